@@ -1,8 +1,11 @@
-"""Can a classifier that has seen only people read the robot? ``python -m benchmarks.legibility``
+"""Can a classifier that has seen only people read the robot?
+
+    python -m benchmarks.legibility [ROBOT]
 
 It is one nearest neighbour on landmarks in the palm's frame, with nothing to tune.
 """
 
+import sys
 from string import ascii_uppercase
 
 import numpy as np
@@ -28,13 +31,13 @@ def misread(signers, hands):
     return {a: b for a, b in read.items() if a.translate(SAME_SHAPE) != b.translate(SAME_SHAPE)}
 
 
-def robot_hands():
-    with thenar.connect() as robot:
+def robot_hands(name="parloma"):
+    with thenar.connect(name) as robot:
         return {signed.letter: signed.landmarks for signed in spell(robot, "".join(STILL))}
 
 
 if __name__ == "__main__":
-    table, clips, robot = table_signer(), clip_signer("asl"), robot_hands()
+    table, clips, robot = table_signer(), clip_signer("asl"), robot_hands(*sys.argv[1:])
     person = {letter: np.median(in_palm_frame(take), axis=0) for letter, take in clips.items()}
     for title, signers, hands in (
         ("the robot, trained on both signers", [table, clips], robot),

@@ -1,4 +1,6 @@
-"""Every ordered pair of letters, in physics: ``python -m benchmarks.transitions [asl|lis]``.
+"""Every ordered pair of letters, in physics.
+
+    python -m benchmarks.transitions [ROBOT [asl|lis]]
 
 A jam is a letter that ends up somewhere else than it does when it is signed from the open hand.
 """
@@ -14,10 +16,10 @@ from thenar.signs import spell
 HOLD = 0.3
 
 
-def transitions(alphabet, firsts=ascii_uppercase):
+def transitions(alphabet, firsts=ascii_uppercase, name="parloma"):
     """For each pair: the worst landmark's miss in metres, and the peak force on the way in N."""
     results = {}
-    with thenar.connect() as robot:
+    with thenar.connect(name) as robot:
         alone, formed = {}, {}
         for letter in ascii_uppercase:
             robot.reset()
@@ -39,8 +41,9 @@ def transitions(alphabet, firsts=ascii_uppercase):
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ("asl", "lis"):
-        pairs = transitions(name)
+    robot, *alphabets = sys.argv[1:] or ["parloma"]
+    for name in alphabets or ("asl", "lis"):
+        pairs = transitions(name, name=robot)
         for title, column, scale, unit in (("miss", 0, 1000, "mm"), ("force", 1, 1, "N")):
             values = {pair: scale * result[column] for pair, result in pairs.items()}
             worst = ", ".join(

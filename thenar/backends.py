@@ -13,6 +13,7 @@ from thenar.hw_bridge.calibration import (
 from thenar.hw_bridge.robot import EmulatedRobot, SerialRobot
 from thenar.robots import load_robot
 from thenar.robots.catalog import Mount, RobotLike
+from thenar.robots.skin import skin_of
 from thenar.sim import Physics, SimRobot
 from thenar.sim.servo_files import read_servos
 
@@ -41,6 +42,7 @@ def connect(
     mount: Mount = None,
     calibration: CalibrationLike | None = None,
     servos: PathLike | None = None,
+    skin: bool = False,
     physics: Physics | None = None,
     gui: bool = False,
 ) -> SimRobot:
@@ -56,12 +58,16 @@ def connect(
         calibration: A board's file or preset. The backend may name it too, after
             ",calibration=". A real board's default is what `thenar hw calibrate` saved.
         servos: A file from `thenar hw identify`, for the simulated servos to follow.
+        skin: Cover the hand in taxels, which `RobotState.touch` then reads.
         physics: The solver's settings, and gravity.
         gui: Show the simulation in a window, in real time.
     """
     kind, port, named = parse_backend(backend)
     description = load_robot(robot, side=side, mount=mount)
     variation = read_servos(servos, description) if servos else None
+    if skin and kind == "serial":
+        raise InvalidValueError("the firmware reads no skin, so skin=True needs sim or emulator")
+    taxels = skin_of(description) if skin else None
     if kind == "sim":
         made = SimRobot(description, control, physics=physics, gui=gui)
     elif kind == "emulator":
@@ -76,6 +82,7 @@ def connect(
                 "Run `thenar hw calibrate`.",
                 stacklevel=2,
             )
+    made.skin = taxels
     if variation:
         made.world.reset(variation)
     return made

@@ -12,6 +12,7 @@ def spell(
     alphabet: Annotated[str, typer.Option(help="asl, lis, or a TOML file of signs.")] = "asl",
     robot: options.Robot = "parloma",
     side: options.Side = None,
+    mount: options.Mount = None,
     backend: options.Backend = "sim",
     hold: Annotated[float, typer.Option(help="Seconds to hold each letter.")] = 0.4,
     out: options.Out = None,
@@ -28,7 +29,7 @@ def spell(
 
     known, words = signs.load_alphabet(alphabet), " ".join(text)
     letters = known.split(words)
-    with connect(robot, backend, side=side, gui=gui) as hand:
+    with connect(robot, backend, side=side, mount=mount, gui=gui) as hand:
         film = Film(hand.world, out, real_time=is_real(backend)) if out else None
         if film:
             film.require_room(len(letters) * (hold + MOVE_SECONDS), len(letters))

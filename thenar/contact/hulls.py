@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import ConvexHull, HalfspaceIntersection
 
-from thenar.core.arrays import Array, Indices
+from thenar.core.arrays import Array, Indices, Mask
 
 
 def sphere_points(count: int) -> Array:
@@ -30,6 +30,16 @@ def height_above(points: Array, hull: Array) -> Array:
     """How far points are beyond the hull's faces: their depth, negated, if they are inside."""
     planes = ConvexHull(hull).equations
     return np.asarray((points @ planes[:, :3].T + planes[:, 3]).max(axis=-1))
+
+
+def exits(hull: Array, starts: Array, direction: Array) -> tuple[Array, Array, Mask]:
+    """Where lines through `starts` leave a hull along `direction`, its normals, and which hit."""
+    planes = ConvexHull(hull).equations
+    ahead = planes[planes[:, :3] @ direction > 1e-9]
+    lengths = -(starts @ ahead[:, :3].T + ahead[:, 3]) / (ahead[:, :3] @ direction)
+    points = starts + lengths.min(axis=1, keepdims=True) * direction
+    inside = (points @ planes[:, :3].T + planes[:, 3]).max(axis=1) < 1e-9
+    return points, ahead[lengths.argmin(axis=1), :3], inside
 
 
 def simplified(points: Array, most: int, tolerance: float) -> Array:

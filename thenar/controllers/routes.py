@@ -35,6 +35,9 @@ class Router:
         self._hand = description.hand_slice
         self._speeds = np.array([actuator.speed for actuator in description.actuators])
         self._thumb = np.array([name.startswith("thumb") for name in self.model.names])
+        bends = self.model.bends
+        self._leaders = np.where(bends.any(axis=0), bends.argmax(axis=0), range(bends.shape[1]))
+        """For an actuator that bends a digit, that digit's flexion."""
         self._known: dict[bytes, list[Array]] = {}
 
     def motion(self, start: Array, goal: Array) -> Array:
@@ -78,8 +81,8 @@ class Router:
             return []
         random = np.random.default_rng(0)
         first = last = np.zeros((0, len(start)))
-        for _ in range(_ROUNDS):
-            stops = self._stops(start, goal, random)
+        for attempt in range(_ROUNDS):
+            stops = self._stops(start, goal, random, whole_digits=attempt % 2 == 0)
             stops = stops[(self.model.gaps(stops) >= floor).all(axis=-1)]
             first = np.concatenate([first, stops[self._clear(start[None], stops)]])
             last = np.concatenate([last, stops[self._clear(stops, goal[None])]])
@@ -93,12 +96,16 @@ class Router:
                     return [before[best]] if same else [before[best], after[best]]
         return None
 
-    def _stops(self, start: Array, goal: Array, random: np.random.Generator) -> Array:
+    def _stops(
+        self, start: Array, goal: Array, random: np.random.Generator, *, whole_digits: bool
+    ) -> Array:
         """Poses in which each actuator is at its start or its goal, or else out of the way."""
         shape, low, high = (_CANDIDATES, len(start)), self.model.low, self.model.high
 
+        leaders = self._leaders if whole_digits else slice(None)
+
         def some(*chances: float) -> Mask:
-            return random.random(shape) < random.choice(chances, (_CANDIDATES, 1))
+            return random.random(shape)[:, leaders] < random.choice(chances, (_CANDIDATES, 1))
 
         stops = np.where(some(0, 0.3, 0.7, 1), goal, start)
         stops = np.where(some(0, 0, 0.3, 0.9), stops * random.random(shape), stops)

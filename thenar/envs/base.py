@@ -26,6 +26,8 @@ Episode = TypeVar("Episode")
 FIDELITIES = ("exact",)
 REWARDS = ("dense", "sparse")
 SENSING = ("full", "real")
+MAX_TOUCH = 50.0
+"""Newtons at which an observed taxel saturates."""
 NOISE_ARM = 0.1
 """Metres of noise in an observed position for each radian of it in an angle."""
 
@@ -74,6 +76,7 @@ class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
         fidelity: str = "exact",
         randomize: Randomize = False,
         sensing: str = "full",
+        skin: bool = False,
         reward_type: str = "dense",
         physics: Physics | None = None,
         render_mode: str | None = None,
@@ -88,7 +91,12 @@ class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
             require_choice("render_mode", render_mode, self.metadata["render_modes"])
         self.render_mode, self.reward_type = render_mode, reward_type
         self.robot = connect(
-            description, backend, control=control, physics=physics, gui=render_mode == "human"
+            description,
+            backend,
+            control=control,
+            skin=skin,
+            physics=physics,
+            gui=render_mode == "human",
         )
         self.world = self.robot.world
         # Hobby servos report nothing. All that a real hand knows is what its commands would do to
@@ -171,7 +179,16 @@ class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
         if self._twin:
             self._twin.send(action)
 
+    def _set_observation_space(self, space: spaces.Space[Any]) -> None:
+        """The task's own space, which gains a "touch" entry if the skin is on."""
+        self._task_space = self.observation_space = space
+        if self.robot.skin is not None:
+            parts = space.spaces if isinstance(space, spaces.Dict) else {"observation": space}
+            touch = spaces.Box(0, MAX_TOUCH, (len(self.robot.skin),), np.float32)
+            self.observation_space = spaces.Dict(parts | {"touch": touch})
+
     def _sense(self, state: RobotState) -> Any:
+        touch = state.touch
         if self._twin:
             state = replace(self._twin.read(), estimated=True)
         elif self.world.variation.sensor_noise:
@@ -187,7 +204,11 @@ class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
                 wrist_rpy=self._noisy(state.wrist_rpy, 1.0),
                 platform_pose=self._noisy(state.platform_pose, np.repeat([NOISE_ARM, 1.0], 3)),
             )
-        self._observation = self._observe(state)
+        seen = self._observe(state)
+        if len(touch):
+            seen = seen if isinstance(seen, dict) else {"observation": seen}
+            seen["touch"] = np.minimum(touch, MAX_TOUCH, dtype=np.float32)
+        self._observation = seen
         return deepcopy(self._observation)
 
     def _noisy(self, values: Array, scale: Array | float) -> Array:

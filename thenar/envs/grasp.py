@@ -21,7 +21,7 @@ from thenar.objects.item import SURFACE_POINTS
 from thenar.objects.random_shapes import SPLITS
 from thenar.robots import RobotDescription, RobotState, load_robot
 from thenar.robots.catalog import Mount, RobotLike
-from thenar.robots.hand import FINGERS
+from thenar.robots.hand_links import FINGERS
 from thenar.robots.hand_model import HandModel
 from thenar.robots.stewart import WORK_HEIGHT
 from thenar.sim import Box, Camera, Contact, Cylinder, Physics, World
@@ -98,10 +98,12 @@ class GraspEnv(RobotEnv[GraspEpisode]):
         super().__init__(description, physics=physics or GRASP_PHYSICS, **options)
         sign = 1 if description.dimensions.side == "right" else -1
         self.world.camera = Camera((-0.03, 0, WORK_HEIGHT + 0.07), 0.46, 70 * sign, 12)
-        self.observation_space = spaces.Dict(
-            observation=box(10.0, len(description.actuators) + 3 + 6 + 63 + 6),
-            object=box(100.0, 18),
-            surface=box(1.0, 6 * SURFACE_POINTS),
+        self._set_observation_space(
+            spaces.Dict(
+                observation=box(10.0, len(description.actuators) + 3 + 6 + 63 + 6),
+                object=box(100.0, 18),
+                surface=box(1.0, 6 * SURFACE_POINTS),
+            )
         )
 
     def grasp_quality(self) -> float:
@@ -224,8 +226,5 @@ class GraspEnv(RobotEnv[GraspEpisode]):
 def _aperture(description: RobotDescription) -> float:
     """Metres between the thumb's tip and the middle finger's, opposed and slightly bent."""
     model = HandModel(description)
-    pose = np.zeros(len(model.names))
-    thumb = model.names.index("thumb_abduction")
-    pose[thumb], pose[model.names.index("middle_flexion")] = model.high[thumb], np.radians(20)
-    tips = model.landmarks(pose)
+    tips = model.landmarks(model.gripping(np.array([0.08, 0, 0.34, 0, 0])))
     return float(np.linalg.norm(tips[4] - tips[12]))

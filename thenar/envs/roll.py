@@ -45,7 +45,7 @@ class RollEnv(RobotEnv[RollEpisode]):
         self._planner = RollingController(description, BALL_MASS, BALL_FRICTION)
         self._tracker = tracker_for("Roll", options.get("backend", "sim"), object_pose)
         super().__init__(description, **options)
-        self.observation_space = box(np.pi, 30)
+        self._set_observation_space(box(np.pi, 30))
 
     def _begin(self, options: Info) -> RollEpisode:
         start, grip = (
@@ -75,7 +75,7 @@ class RollEnv(RobotEnv[RollEpisode]):
         (position, turn), goal = self._ball(), self.episode
         ball = self._noisy(position, NOISE_ARM), self._noisy(turn.as_rotvec(), 1.0)
         return within(
-            self.observation_space,
+            self._task_space,
             *ball,
             goal.position,
             goal.turn.as_rotvec(),

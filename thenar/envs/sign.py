@@ -59,10 +59,12 @@ class SignEnv(RobotEnv[SignEpisode]):
             raise InvalidValueError(f"{signs.source} has only moving signs, and a goal is still")
         self.letters = tuple(self._poses)
         super().__init__(description, **options)
-        self.observation_space = spaces.Dict(
-            observation=box(10.0, len(description.actuators) + 2 * len(description.joints) + 3),
-            achieved_goal=box(REACH, 63),
-            desired_goal=box(REACH, 63),
+        self._set_observation_space(
+            spaces.Dict(
+                observation=box(10.0, len(description.actuators) + 2 * len(description.joints) + 3),
+                achieved_goal=box(REACH, 63),
+                desired_goal=box(REACH, 63),
+            )
         )
 
     def compute_reward(self, achieved_goal: ArrayLike, desired_goal: ArrayLike, info: Any) -> Array:

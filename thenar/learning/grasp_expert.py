@@ -40,6 +40,9 @@ class GraspExpert:
         model, arm = HandModel(description), Arm(description)
         self._description, self._actions = description, ActionMap(description, control)
         self._find, self._mover = GripFinder(model, arm), Mover(description, model, arm)
+        # Servos in series along a digit share the squeeze, as the joints of a tendon do.
+        self._squeeze = model.bends / model.bends.sum(axis=1, keepdims=True)
+        self._squeeze[0] *= THUMB_SQUEEZE
         self._rehearse = Rehearsal(description)
         self.reset()
 
@@ -78,9 +81,11 @@ class GraspExpert:
 
     def _choose(self, grips: list[Grip], target: Target) -> tuple[Grip, Array]:
         """The first grip that holds twice, or else the one that came nearest."""
-        shares = np.ones(len(grips[0].used))
-        shares[0] = THUMB_SQUEEZE
-        trials = [(grip, angle * shares) for grip in grips for angle in SQUEEZES[grip.kind]]
+        trials = [
+            (grip, angle * grip.used @ self._squeeze)
+            for grip in grips
+            for angle in SQUEEZES[grip.kind]
+        ]
         results: list[float] = []
         for grip, squeeze in trials[:MAX_REHEARSALS]:
             moved = self._rehearse(grip, squeeze, target, np.zeros(3))

@@ -25,7 +25,9 @@ class RollExpert:
     def reset(self) -> None:
         self._controller.reset()
 
-    def __call__(self, observation: Action) -> Action:
+    def __call__(self, observation: Action | dict[str, Action]) -> Action:
+        if isinstance(observation, dict):  # with skin=True
+            observation = observation["observation"]
         position, turn, goal, goal_turn = np.reshape(observation[:12], (4, 3)).astype(float)
         now, wanted = Rotation.from_rotvec([turn, goal_turn]).as_quat()
         return self._actions.encode(self._controller.step((goal, wanted), (position, now)))

@@ -3,7 +3,18 @@
 from thenar.robots.actions import ActionMap
 from thenar.robots.catalog import load_robot
 from thenar.robots.description import RobotDescription
+from thenar.robots.heat_map import heat_map
 from thenar.robots.protocol import Robot, RobotState
+from thenar.robots.skin import Skin
 from thenar.robots.urdf import write_urdf
 
-__all__ = ["ActionMap", "Robot", "RobotDescription", "RobotState", "load_robot", "write_urdf"]
+__all__ = [
+    "ActionMap",
+    "Robot",
+    "RobotDescription",
+    "RobotState",
+    "Skin",
+    "heat_map",
+    "load_robot",
+    "write_urdf",
+]

@@ -1,11 +1,10 @@
 """The robots by name, and users' changes to them."""
 
+import dataclasses
 import re
 from collections.abc import Sequence
-from dataclasses import fields
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 import msgspec
 import numpy as np
@@ -16,19 +15,30 @@ from thenar.core.documents import Table, convert, merged, read_document
 from thenar.core.errors import FileError, InvalidValueError, require_choice, unknown
 from thenar.core.files import PathLike
 from thenar.robots.description import Assembly, Joint, RobotDescription
-from thenar.robots.dimensions import Dimensions, Fingertip, Hand, Servo, Stewart, Tripod, Wrist
+from thenar.robots.dimensions import (
+    DEXTEROUS,
+    Dimensions,
+    Fingertip,
+    Hand,
+    Servo,
+    Stewart,
+    Tripod,
+    Wrist,
+)
 from thenar.robots.hand import build_hand, grasp_centre
 from thenar.robots.stewart import build_stewart, forearm_mounting
 from thenar.robots.tripod import build_tripod
 from thenar.robots.wrist import FOREARM_LENGTH, build_forearm, build_wrist, centre_height
 
+_DIGITAL = Servo(dead_band_us=2.0)
 ROBOTS = {
     "parloma": Dimensions(hand=Hand(), wrist=Wrist()),
+    "dexterous": Dimensions(hand=DEXTEROUS, servo=_DIGITAL),
     "wrist": Dimensions(wrist=Wrist()),
     "stewart": Dimensions(stewart=Stewart()),
     "stewart-crossed": Dimensions(stewart=Stewart(crossed=True)),
-    "three-finger": Dimensions(tripod=Tripod(), servo=Servo(dead_band_us=2.0)),
-    "salisbury": Dimensions(tripod=Tripod("salisbury"), servo=Servo(dead_band_us=2.0)),
+    "three-finger": Dimensions(tripod=Tripod(), servo=_DIGITAL),
+    "salisbury": Dimensions(tripod=Tripod("salisbury"), servo=_DIGITAL),
 }
 MOUNTS = ("wrist", "stewart", "both")
 
@@ -130,9 +140,6 @@ def describe(name: str, dimensions: Dimensions) -> RobotDescription:
         mounting = Joint("palm_mount", "wrist_platform", "fixed")
     if hand:
         stack.append(build_hand(hand, dimensions.side, servo, mounting))
-    joined: dict[str, Any] = {
-        field.name: tuple(item for part in stack for item in getattr(part, field.name))
-        for field in fields(Assembly)
-    }
-    joined["actuators"] = tuple(item for part in reversed(stack) for item in part.actuators)
-    return RobotDescription(name, dimensions, Assembly(**joined))
+    actuators = Assembly.of(stack[::-1]).actuators
+    assembly = dataclasses.replace(Assembly.of(stack), actuators=actuators)
+    return RobotDescription(name, dimensions, assembly)

@@ -1,8 +1,9 @@
 """The one description of a robot from which its URDF, kinematics and actions all follow."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -87,8 +88,17 @@ class Pulley:
 
 
 @dataclass(frozen=True)
+class Gear:
+    """A joint whose angle is always `ratio` times that of another."""
+
+    follower: str
+    leader: str
+    ratio: float
+
+
+@dataclass(frozen=True)
 class Actuator:
-    """A servo and what it moves: the joint of the same name, or a tendon over `pulleys`."""
+    """A servo and what it moves: one joint, or a tendon over `pulleys`."""
 
     name: str
     limits: tuple[float, float]
@@ -97,7 +107,13 @@ class Actuator:
     """Servo travel for each unit of the actuator's."""
     pulleys: tuple[Pulley, ...] = ()
     stiffness: float = 0.0
-    """N·m/rad, if elastic cables run from the servo to its one joint."""
+    """N·m/rad, if its one joint yields to a load."""
+    joint: str = ""
+    """That joint, if it does not have the actuator's name."""
+
+    @property
+    def moves(self) -> tuple[Pulley, ...]:
+        return self.pulleys or (Pulley(self.joint or self.name, 1.0, 1.0),)
 
     @property
     def linear(self) -> bool:
@@ -133,6 +149,15 @@ class Assembly:
     """MediaPipe's 21 points, on a hand."""
     overlapping: tuple[tuple[str, str], ...] = ()
     """Links that meet at a joint without being parent and child, and so must not collide."""
+    gears: tuple[Gear, ...] = ()
+
+    @classmethod
+    def of(cls, parts: Sequence["Assembly"]) -> "Assembly":
+        joined: dict[str, Any] = {
+            kind.name: tuple(item for part in parts for item in getattr(part, kind.name))
+            for kind in fields(cls)
+        }
+        return cls(**joined)
 
 
 @dataclass(frozen=True)
@@ -167,8 +192,20 @@ class RobotDescription:
         """The (actuators, joints) matrix that gives each actuator's position from the joints'."""
         matrix = np.zeros((len(self.actuators), len(self.joints)))
         for row, actuator in zip(matrix, self.actuators, strict=True):
-            for pulley in actuator.pulleys or (Pulley(actuator.name, 1.0, 1.0),):
+            for pulley in actuator.moves:
                 row[self.joint_names.index(pulley.joint)] = pulley.weight
+        return matrix
+
+    @cached_property
+    def spread(self) -> Array:
+        """The (actuators, joints) matrix that gives free joints' positions from the actuators'."""
+        matrix, column = np.zeros_like(self.transmission), self.joint_names.index
+        for row, actuator in zip(matrix, self.actuators, strict=True):
+            travel = sum(pulley.weight * pulley.share for pulley in actuator.moves)
+            for pulley in actuator.moves:
+                row[column(pulley.joint)] = pulley.share / travel
+        for gear in self.assembly.gears:
+            matrix[:, column(gear.follower)] = gear.ratio * matrix[:, column(gear.leader)]
         return matrix
 
     @property

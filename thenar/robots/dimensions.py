@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from thenar.contact.superellipsoid import PRESETS_MM, Superellipsoid
 from thenar.kinematics import StewartPlatform
@@ -22,6 +23,7 @@ FittedExponent = Annotated[float, Meta(ge=0.1, le=1.9)]
 SemiAxis = Annotated[float, Meta(ge=2, le=40)]
 Weight = Annotated[float, Meta(ge=0.1, le=0.8)]
 Side = Literal["right", "left"]
+HandKind = Literal["parloma", "dexterous"]
 
 PULSE_SPAN_US = 1831.0
 """Published: the original build turns a servo through 180° with pulses of 610 to 2441 µs."""
@@ -104,15 +106,17 @@ class Finger(Struct, frozen=True):
     radius_mm: Annotated[float, Meta(ge=4, le=30)]
     flexion_deg: tuple[Angle, Angle] = (-5.0, 85.0)
     abduction_deg: tuple[Angle, Angle] = (-20.0, 20.0)
-    """Away from the gap between index and middle. Ring and pinky have no such joint."""
+    """Away from the gap between index and middle, where the finger has such a joint."""
     tip_exponents: tuple[Exponent, Exponent] = (0.85, 0.75)
     """The superellipsoid's e and n."""
     tip: Fingertip | None = None
     """In place of one that fills the last phalanx."""
+    curl_deg: tuple[Angle, Angle] | None = None
+    """The limits of the last two joints, if they are not `flexion_deg`."""
 
     def __post_init__(self) -> None:
-        for name in ("flexion_deg", "abduction_deg"):
-            low, high = getattr(self, name)
+        for name in ("flexion_deg", "abduction_deg", "curl_deg"):
+            low, high = getattr(self, name) or self.flexion_deg
             if not (low <= 0 <= high and 5 <= high - low <= 180):
                 raise ValueError(
                     f"{name} is [{low:g}, {high:g}], and must include 0 and span 5° to 180°"
@@ -122,6 +126,18 @@ class Finger(Struct, frozen=True):
                 f"lengths_mm has a phalanx of {min(self.lengths_mm):g} mm, and each must be at "
                 f"least 1.5 times radius_mm ({self.radius_mm:g})"
             )
+
+    def scaled(self, scale: float) -> "Finger":
+        def times(lengths: tuple[float, ...]) -> tuple[float, ...]:
+            return tuple(scale * length for length in lengths)
+
+        return replace(
+            self,
+            lengths_mm=times(self.lengths_mm),
+            knuckle_mm=times(self.knuckle_mm),
+            radius_mm=scale * self.radius_mm,
+            tip=self.tip and replace(self.tip, semi_axes_mm=times(self.tip.semi_axes_mm)),
+        )
 
 
 class Tendon(Struct, frozen=True):
@@ -144,8 +160,21 @@ class Hand(Struct, frozen=True):
     ring: Finger = Finger((34.5, 22.9, 29.0), (0.0, -23.2, 114.7), 9.6)
     pinky: Finger = Finger((31.0, 20.8, 26.1), (0.0, -47.5, 102.6), 9.0)
     tendon: Tendon = Tendon()
+    model: HandKind = "parloma"
+    """Which paper's joints and drives it has."""
+    stiffness_nm_per_rad: Annotated[float, Meta(ge=1, le=5)] = 4.0
+    """Of a joint that has no tendon, against its servo. Assumed."""
+    scale: Annotated[float, Meta(ge=0.75, le=2)] = 1.0
+    """Multiplies every length."""
+
+    def scaled(self) -> "Hand":
+        """With the fingers' lengths as they are built."""
+        names = ("thumb", "index", "middle", "ring", "pinky")
+        return replace(self, **{name: getattr(self, name).scaled(self.scale) for name in names})
 
     def __post_init__(self) -> None:
+        if self.scale != 1 and self.model != "dexterous":
+            raise ValueError("only the dexterous hand has a scale. Change the lengths instead.")
         names = ("index", "middle", "ring", "pinky")
         for first, second in pairwise(names):
             a, b = getattr(self, first), getattr(self, second)
@@ -157,6 +186,19 @@ class Hand(Struct, frozen=True):
         for name in names:
             if getattr(self, name).knuckle_mm[2] <= self.thumb.knuckle_mm[2] + 10:
                 raise ValueError(f"the z of {name}'s knuckle_mm must be 10 beyond the thumb's")
+
+
+def _fingers_with(**limits: tuple[float, float]) -> Hand:
+    names = ("index", "middle", "ring", "pinky")
+    return replace(Hand(), **{name: replace(getattr(Hand(), name), **limits) for name in names})
+
+
+DEXTEROUS = replace(
+    _fingers_with(flexion_deg=(-20, 95), curl_deg=(-3, 110), abduction_deg=(-25, 25)),
+    thumb=Finger((36, 33, 31), (15, 29, 55), 10.5, (-30, 70), (-40, 130), curl_deg=(-25, 85)),
+    model="dexterous",
+)
+"""The paper gives no lengths or limits. These are the printed hand's fingers, and human limits."""
 
 
 class Wrist(Struct, frozen=True):

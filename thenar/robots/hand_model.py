@@ -1,5 +1,6 @@
 """What a hand does when nothing touches it: its landmarks, and the gaps between its parts."""
 
+import re
 from functools import cached_property
 from itertools import combinations
 
@@ -7,13 +8,27 @@ import numpy as np
 
 from thenar.core.arrays import Array, Indices, unit
 from thenar.core.errors import InvalidValueError
-from thenar.kinematics.rotations import matrix_from_rpy
 from thenar.kinematics.segments import segment_distance
-from thenar.kinematics.tree import Tree
+from thenar.robots.chain import hand_links, tree_of
 from thenar.robots.description import Link, RobotDescription
+from thenar.robots.dimensions import HandKind
+from thenar.robots.hand_links import FINGERS
 from thenar.robots.solids import Blob, Tip
 
 KNUCKLES = [5, 9, 13, 17]
+GRIPS_DEG: dict[HandKind, dict[str, tuple[float, float]]] = {
+    "parloma": {"thumb_abduction": (115, 115), "index_abduction": (-4, -4)},
+    "dexterous": {
+        "thumb_abduction": (115, 115),
+        "index_abduction": (-4, -4),
+        "thumb_flexion": (-15, 40),
+        "thumb_curl": (0, 45),
+        "thumb_tip_curl": (0, 45),
+        **{f"{finger}_flexion": (0, 85) for finger in FINGERS[1:]},
+        **{f"{finger}_curl": (0, 60) for finger in FINGERS[1:]},
+    },
+}
+"""Open and closed. A bend that is not listed runs through the first 80% of its travel."""
 
 
 class HandModel:
@@ -23,17 +38,9 @@ class HandModel:
         if not description.has_hand:
             raise InvalidValueError(f"the robot {description.name!r} has no hand")
         self._assembly = description.assembly
-        self._links: list[Link] = []
-        for link in self._assembly.links:
-            if link.name == "palm" or (link.joint and link.joint.parent in self._index):
-                self._links.append(link)
+        self._links = hand_links(description)
+        self._tree = tree_of(self._links)
         joints = [link.joint for link in self._links[1:] if link.joint]
-        self._tree = Tree(
-            parents=np.array([self._index[joint.parent] for joint in joints]),
-            origins=np.array([joint.xyz for joint in joints]),
-            rotations=matrix_from_rpy(np.array([joint.rpy for joint in joints])),
-            axes=np.array([joint.axis for joint in joints], dtype=float),
-        )
         self._landmark_links = np.array([self._index[p.link] for p in self._assembly.landmarks])
         self._landmark_offsets = np.array([point.xyz for point in self._assembly.landmarks])
 
@@ -41,16 +48,34 @@ class HandModel:
         self.names = tuple(actuator.name for actuator in actuators)
         self.low, self.high = np.array([actuator.limits for actuator in actuators]).T
         self.speeds = np.array([actuator.speed for actuator in actuators])
-        self.joint_low, self.joint_high = np.array([joint.limits for joint in joints]).T
-        columns = [description.joint_names.index(joint.name) for joint in joints]
-        self.transmission = description.transmission[description.hand_slice, columns]
-        shares = {p.joint: p.share for actuator in actuators for p in actuator.pulleys}
-        spread = (self.transmission != 0) * [shares.get(joint.name, 1.0) for joint in joints]
-        self._spread = spread / (spread * self.transmission).sum(axis=1, keepdims=True)
+        self.joint_low, self.joint_high = np.array([j.limits or (0, 0) for j in joints]).T
+        among = np.equal.outer(description.joint_names, [joint.name for joint in joints])
+        self.transmission = description.transmission[description.hand_slice] @ among
+        self._spread = description.spread[description.hand_slice] @ among
+        self.bends = np.array(
+            [
+                [re.fullmatch(f"{d}_.*(flexion|curl)", n) is not None for n in self.names]
+                for d in FINGERS
+            ]
+        )
+        """(digit, actuator): which actuators close each digit."""
+        assert description.dimensions.hand
+        self._grip = self._grip_ends(description.dimensions.hand.model)
+
+    def _grip_ends(self, kind: HandKind) -> Array:
+        ends = np.array([self.low, 0.8 * self.high]) * self.bends.any(axis=0)
+        for name, degrees in GRIPS_DEG[kind].items():
+            ends[:, self.names.index(name)] = np.radians(degrees)
+        return np.asarray(ends.clip(self.low, self.high))
 
     @property
     def _index(self) -> dict[str, int]:
         return {link.name: index for index, link in enumerate(self._links)}
+
+    def gripping(self, closure: Array) -> Array:
+        """Poses with the thumb opposed, and each digit closed by `closure` (..., 5) from 0 to 1."""
+        opened, closed = self._grip
+        return np.asarray(opened + (closure @ self.bends) * (closed - opened))
 
     def joints(self, pose: Array) -> Array:
         """The joint angles of free fingers."""

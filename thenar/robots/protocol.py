@@ -1,8 +1,9 @@
 """The seam between what controls a robot and what runs it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Action, Array
@@ -29,6 +30,8 @@ class RobotState:
     """The Stewart platform's x, y, z, roll, pitch and yaw from home, read from its top plate."""
     estimated: bool = False
     """True where this comes from a model and not from the robot that is moving."""
+    touch: Array = field(default_factory=lambda: np.zeros(0))
+    """Newtons on each taxel, if the robot was connected with ``skin=True``."""
 
 
 class Robot(Protocol):

@@ -28,6 +28,8 @@ _SHIPPED = {
     "parloma_right": ("parloma", None, None),
     "parloma_left": ("parloma", "left", None),
     "parloma_right_on_stewart": ("parloma", None, "stewart"),
+    "dexterous_right": ("dexterous", None, None),
+    "dexterous_right_on_stewart": ("dexterous", None, "stewart"),
     "wrist": ("wrist", None, None),
     "stewart": ("stewart", None, None),
     "stewart_crossed": ("stewart-crossed", None, None),
@@ -130,7 +132,11 @@ def _joint(joint: Joint, child: str, description: RobotDescription) -> ET.Elemen
             element, "dynamics", damping=f"{joint.damping:.6g}", friction=f"{joint.friction:.6g}"
         )
     if joint.limits:
-        weights = description.transmission[:, description.joint_names.index(joint.name)]
+        gear = next((g for g in description.assembly.gears if g.follower == joint.name), None)
+        if gear:
+            ET.SubElement(element, "mimic", joint=gear.leader, multiplier=_numbers([gear.ratio]))
+        column = description.joint_names.index(gear.leader if gear else joint.name)
+        weights = description.transmission[:, column] / (gear.ratio if gear else 1)
         drivers = [(a, w) for a, w in zip(description.actuators, weights, strict=True) if w]
         ET.SubElement(
             element,
@@ -149,7 +155,7 @@ def _beyond_urdf(description: RobotDescription) -> object:
     content = {
         "format": 1,
         "loops": [asdict(loop) for loop in assembly.loops],
-        "driven_joints": [a.name for a in assembly.actuators if not a.pulleys],
+        "driven_joints": [a.moves[0].joint for a in assembly.actuators if not a.pulleys],
         "tendons": {
             actuator.name: {pulley.joint: pulley.weight for pulley in actuator.pulleys}
             for actuator in assembly.actuators

@@ -12,7 +12,7 @@ from thenar.core.arrays import Array
 from thenar.envs.base import Info
 from thenar.kinematics.rotations import rotation_between
 from thenar.robots import RobotDescription, RobotState
-from thenar.robots.hand import FINGERS, PHALANGES
+from thenar.robots.hand_links import FINGERS, PHALANGES
 from thenar.sim import World
 
 Channels = dict[str, Any]

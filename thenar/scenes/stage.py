@@ -31,7 +31,7 @@ from thenar.sim.randomizer import Randomize, Randomizer
 from thenar.sim.shapes import Shape
 from thenar.teleop import follow, read_landmarks
 
-_SHARED_OPTIONS = ("fidelity", "sensing", "reward_type")
+_SHARED_OPTIONS = ("fidelity", "sensing", "skin", "reward_type")
 _SCENE_KEYS = ("self", "options", "object_pose", "robot", "side", "mount", "physics")
 
 

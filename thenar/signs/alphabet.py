@@ -1,18 +1,22 @@
 """Alphabet files, and the splitting of text into their signs."""
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from thenar.core.arrays import Array
 from thenar.core.documents import convert, read_document
 from thenar.core.errors import FileError, InvalidValueError, unknown
 from thenar.core.files import PathLike
-from thenar.robots import ActionMap, RobotDescription
+from thenar.robots import ActionMap, RobotDescription, load_robot
+from thenar.robots.dimensions import HandKind
+from thenar.robots.hand_model import HandModel
 from thenar.robots.wrist_drive import WristDrive
+from thenar.teleop import Retargeter
 
 BUILT_IN = {
     path.stem: path for path in sorted(Path(__file__).with_name("alphabets").glob("*.toml"))
@@ -32,11 +36,14 @@ class Sign(Struct, frozen=True):
     """For a moving letter, the angles that change at each stroke after `pose`."""
     approximate: str = ""
     """How this hand falls short of the real sign, if it does."""
+    hand: HandKind | None = None
+    """The hand whose actions those are, if not the file's."""
 
 
 class _AlphabetFile(Struct):
     signs: dict[str, Sign]
     extends: str | None = None
+    hand: HandKind = "parloma"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +52,8 @@ class Alphabet:
     """A built-in alphabet's name, or the file."""
     signs: dict[str, Sign]
     """By upper-case text, which may be several characters."""
+    variants: dict[tuple[str, str], Sign] = field(default_factory=dict)
+    """By text and hand: the built-in signs that were fitted to the other hands."""
 
     def split(self, text: str) -> list[str]:
         """The signs that spell `text`, longest match first, with `PAUSE` between words.
@@ -73,7 +82,9 @@ class Alphabet:
 
     def keyframes(self, letter: str, robot: RobotDescription) -> Array:
         """A sign's pose and then its moves, as rows of `robot`'s task values in radians."""
-        actions, sign = ActionMap(robot), self.signs[letter]
+        actions, sign = ActionMap(robot), self._sign(letter, robot)
+        if robot.dimensions.hand and sign.hand != robot.dimensions.hand.model:
+            return self._carried_over(letter, load_robot(sign.hand or "parloma"), robot)
         angles: dict[str, float] = {}
         rows = []
         for change in (sign.pose, *sign.moves):
@@ -84,6 +95,31 @@ class Alphabet:
         mirrored = ("wrist_roll", "wrist_yaw") if robot.dimensions.side == "left" else ()
         values = np.array(rows) * [-1 if name in mirrored else 1 for name in actions.names]
         return np.array([actions.decode(actions.from_task(row)) for row in values])
+
+    def shortfall(self, letter: str, robot: RobotDescription) -> str:
+        """How `robot` falls short of the real sign, or empty."""
+        sign = self._sign(letter, robot)
+        turns = any(name.startswith("wrist") for key in (sign.pose, *sign.moves) for name in key)
+        if turns and not robot.has_wrist:
+            return "It needs a wrist, and this hand is not mounted on one."
+        return sign.approximate
+
+    def _sign(self, letter: str, robot: RobotDescription) -> Sign:
+        hand = robot.dimensions.hand
+        return self.variants.get((letter, hand.model if hand else ""), self.signs[letter])
+
+    def _carried_over(
+        self, letter: str, author: RobotDescription, robot: RobotDescription
+    ) -> Array:
+        """The poses of `robot` that look most like those of the hand that has the sign."""
+        author = load_robot(author, side=robot.dimensions.side, mount="wrist")
+        keys = self.keyframes(letter, author)
+        values = np.zeros((len(keys), len(robot.actuators)))
+        landmarks = HandModel(author).landmarks(keys[:, author.hand_slice])
+        values[:, robot.hand_slice] = Retargeter(robot)(landmarks, robot.dimensions.side)
+        if robot.has_wrist:
+            values[:, robot.wrist_slice] = keys[:, author.wrist_slice]
+        return values
 
     def _check(self, letter: str, name: str, value: float, actions: ActionMap) -> None:
         if name not in actions.names and name not in WristDrive.task_names:
@@ -107,7 +143,13 @@ def load_alphabet(alphabet: AlphabetLike = "asl") -> Alphabet:
         raise InvalidValueError(unknown("alphabet", source, BUILT_IN) + " Or give a .toml file.")
     file = convert(read_document(path), _AlphabetFile, path)
     signs: dict[str, Sign] = {}
-    for key, sign in file.signs.items():
+    variants: dict[tuple[str, str], Sign] = {}
+    if source.lower() in BUILT_IN:
+        for other in sorted(path.parent.glob(f"*/{path.name}")):
+            fitted = load_alphabet(other).signs
+            variants |= {(key, other.parent.name): sign for key, sign in fitted.items()}
+    for key, given in file.signs.items():
+        sign = replace(given, hand=given.hand or file.hand)
         if key.split() != [key]:
             raise FileError(f"{path}: the sign {key!r} needs a name without spaces")
         if signs.setdefault(_upper(key), sign) is not sign:
@@ -115,10 +157,12 @@ def load_alphabet(alphabet: AlphabetLike = "asl") -> Alphabet:
     if file.extends is not None:
         if file.extends.lower() not in BUILT_IN:
             raise FileError(f"{path}: {unknown('alphabet to extend', file.extends, BUILT_IN)}")
-        signs = load_alphabet(file.extends).signs | signs
+        base = load_alphabet(file.extends)
+        variants = {key: sign for key, sign in base.variants.items() if key[0] not in signs}
+        signs = base.signs | signs
     if not signs:
         raise FileError(f"{path}: has no signs")
-    return Alphabet(source, signs)
+    return Alphabet(source, signs, variants)
 
 
 def _upper(text: str) -> str:

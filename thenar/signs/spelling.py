@@ -11,6 +11,7 @@ from thenar.controllers.routes import Router
 from thenar.core.arrays import Array
 from thenar.core.errors import InvalidValueError
 from thenar.robots import Robot, RobotDescription
+from thenar.robots.chain import task_values
 from thenar.robots.description import FRAME
 from thenar.signs.alphabet import PAUSE, AlphabetLike, load_alphabet
 
@@ -52,7 +53,7 @@ def spell(
     letters = signs.split(text)
     keyframes = {key: signs.keyframes(key, description) for key in set(letters) - {PAUSE}}
     keyframes[PAUSE] = np.zeros((1, len(robot.actions.names)))
-    current = task_values(robot)
+    current = task_values(description, robot.read())
     signed = []
     for index, letter in enumerate(letters):
         doubled = index > 0 and letters[index - 1] == letter
@@ -64,19 +65,8 @@ def spell(
                 on_frame(index, number == len(frames))
         if letter != PAUSE:
             landmarks = robot.read().landmarks
-            signed.append(SignedLetter(letter, landmarks, signs.signs[letter].approximate))
+            signed.append(SignedLetter(letter, landmarks, signs.shortfall(letter, description)))
     return signed
-
-
-def task_values(robot: Robot) -> Array:
-    """Where the robot is now, in the terms of task actions."""
-    state = robot.read()
-    values = state.actuators.copy()
-    if robot.description.has_wrist:
-        values[robot.description.wrist_slice] = state.wrist_rpy
-    if robot.description.has_platform:
-        values[robot.description.platform_slice] = state.platform_pose
-    return values
 
 
 def _moves(robot: RobotDescription, start: Array, keys: Array, doubled: bool) -> Iterator[Array]:

@@ -1,8 +1,10 @@
-"""Pairs of elastic cables, each between a servo and one joint.
+"""Joints that yield against their servos: on elastic cables, or within the servo's own loop.
 
 A position servo against a rigid ball gives either no force or all of it. Through these, the
 command's distance past the contact sets the force.
 """
+
+from itertools import compress
 
 import numpy as np
 
@@ -26,12 +28,13 @@ class Cables:
         description: RobotDescription,
         variation: Variation,
     ) -> None:
-        actuators = description.actuators
+        elastic = np.array([actuator.stiffness > 0 for actuator in description.actuators])
+        actuators = list(compress(description.actuators, elastic))
         self._engine, self._body = engine, mechanism.body
-        self._joints = [mechanism.joints[description.joint_names.index(a.name)] for a in actuators]
+        self._joints = [mechanism.driven[actuator.name] for actuator in actuators]
         self._stiffness = np.array([actuator.stiffness for actuator in actuators])
-        stall = np.array([actuator.effort for actuator in actuators]) * variation.servo_strength
-        self._stall_stretch = stall / self._stiffness
+        stall = np.array([a.effort for a in description.actuators]) * variation.servo_strength
+        self._stall_stretch = stall[elastic] / self._stiffness
 
     def brace(self, horns: Array) -> None:
         """Commands stay within the joints' travel, so no stop needs backing up."""

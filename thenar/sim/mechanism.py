@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Array
 from thenar.robots.description import Link, Point, RobotDescription
+from thenar.robots.skin import Skin
 from thenar.robots.urdf import urdf_path
 from thenar.sim.engine import Engine
 from thenar.sim.variation import Variation
@@ -29,6 +30,8 @@ class Mechanism:
         self.links = {assembly.links[0].name: -1} | {info[12].decode(): info[0] for info in infos}
         numbers = {info[1].decode(): info[0] for info in infos}
         self.joints = [numbers[name] for name in description.joint_names]
+        self.driven = {a.name: numbers[a.moves[0].joint] for a in description.actuators}
+        """The first joint that each actuator moves."""
 
         # PyBullet's default is a drag on every link, like moving through syrup.
         engine.changeDynamics(self.body, -1, linearDamping=0, angularDamping=0)
@@ -49,6 +52,8 @@ class Mechanism:
             forces=[joint.friction for joint in description.joints],
         )
         self.loops = {loop.name: self._pin(loop.first, loop.second) for loop in assembly.loops}
+        for gear in assembly.gears:
+            self._mesh(numbers[gear.follower], numbers[gear.leader], gear.ratio)
 
     def _set_dynamics(self, link: Link, variation: Variation) -> None:
         engine, number = self._engine, self.links[link.name]
@@ -95,6 +100,14 @@ class Mechanism:
         self._engine.changeConstraint(pin, maxForce=LOOP_STRENGTH)
         return pin
 
+    def _mesh(self, follower: int, leader: int, ratio: float) -> None:
+        engine, body, nowhere = self._engine, self.body, (0, 0, 0)
+        gear = engine.createConstraint(
+            body, follower, body, leader, engine.JOINT_GEAR, (0, 1, 0), nowhere, nowhere
+        )
+        # Without `erp` a gear matches only speeds, and the angles drift apart.
+        engine.changeConstraint(gear, gearRatio=-ratio, erp=1.0, maxForce=LOOP_STRENGTH)
+
     def _from_centre_of_mass(self, point: Point) -> list[float]:
         """Constraints take their anchors in the link's principal axes."""
         centre, axes = self._engine.getDynamicsInfo(self.body, self.links[point.link])[3:5]
@@ -120,6 +133,22 @@ class Mechanism:
         positions, rotations = self.frames([point.link for point in points])
         offsets = np.array([point.xyz for point in points])
         return np.asarray(positions + (rotations @ offsets[..., None])[..., 0])
+
+    def touch(self, skin: Skin) -> Array:
+        """Newtons on each taxel. Where the hand touches itself, both sides feel it."""
+        forces, skinned = np.zeros(len(skin)), {self.links[name]: name for name in skin.links}
+        pushes = [
+            (skinned[point[3 + side]], point[5 + side], point[9])
+            for point in self._engine.getContactPoints(self.body)
+            for side in (0, 1)
+            if point[9] > 0 and point[1 + side] == self.body and point[3 + side] in skinned
+        ]
+        if pushes:
+            frames = self.frames([push[0] for push in pushes])
+            for (link, position, force), origin, axes in zip(pushes, *frames, strict=True):
+                taxels, shares = skin.spread(link, (position - origin) @ axes)
+                forces[taxels] += force * shares
+        return forces
 
     def loop_gaps(self) -> dict[str, float]:
         """Metres between the two sides of each loop."""

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Action, Array
 from thenar.kinematics.rotations import rpy_from_matrix
-from thenar.robots import ActionMap, RobotDescription, RobotState
+from thenar.robots import ActionMap, RobotDescription, RobotState, Skin
 from thenar.robots.description import FRAME
 from thenar.sim.engine import Engine, Physics
 from thenar.sim.world import World
@@ -30,6 +30,8 @@ class SimRobot:
         self.world = World(Engine(physics or Physics(), gui=gui), description)
         self.applied = self.actions.action()
         """The last action, after limits."""
+        self.skin: Skin | None = None
+        """Where the taxels are, if they are switched on."""
         self._due = 0.0
         if description.has_platform:
             self._top_at_home = self.world.mechanism.frames(("stewart_top",))
@@ -65,6 +67,7 @@ class SimRobot:
             landmarks=mechanism.points(self.description.assembly.landmarks),
             wrist_rpy=wrist_rpy,
             platform_pose=self._platform_pose(),
+            touch=np.zeros(0) if self.skin is None else mechanism.touch(self.skin),
         )
 
     def _platform_pose(self) -> Array:

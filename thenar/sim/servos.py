@@ -56,7 +56,7 @@ class Servos:
             self.tendons = kind(engine, mechanism, description, variation)
 
         direct = compress(actuators, ~self._on_tendon)
-        self._joints = [mechanism.joints[description.joint_names.index(a.name)] for a in direct]
+        self._joints = [mechanism.driven[actuator.name] for actuator in direct]
         efforts = np.array([actuator.effort for actuator in actuators]) * variation.servo_strength
         self._efforts = efforts[~self._on_tendon].tolist()
         for joint, speed in zip(self._joints, speeds[~self._on_tendon], strict=True):

@@ -13,7 +13,6 @@ from thenar.robots.hand_model import HandModel
 
 STEPS = 32
 """Flexions at which each digit is tried."""
-THUMB_SWING = np.radians(115.0)
 CLEARANCE = 0.005
 """Metres between the opened hand and the object, on the way down."""
 SCRAPE = 0.0015
@@ -42,7 +41,7 @@ class Grip:
     """Just short of `touching`. Fingers reach deeper when open, so the hand sinks as they close."""
     touching: Array
     used: Array
-    """One for each actuator that squeezes."""
+    """One for each digit that squeezes."""
     score: float
 
 
@@ -55,13 +54,8 @@ def grip_kind(target: Target) -> str:
 
 class GripFinder:
     def __init__(self, model: HandModel, arm: Arm) -> None:
-        self._arm = arm
-        self._poses = np.zeros((STEPS, len(model.names)))
-        self._poses[:, :5] = np.linspace(model.low[:5], 0.8 * model.high[:5], STEPS)
-        thumb = model.names.index("thumb_abduction")
-        self._poses[:, thumb] = min(THUMB_SWING, model.high[thumb])
-        self._poses[:, model.names.index("index_abduction")] = np.radians(-4.0)
-        self._beads, self._radii = model.beads(self._poses)
+        self._model, self._arm = model, arm
+        self._beads, self._radii = model.beads(model.gripping(np.linspace([0] * 5, 1, STEPS)))
         self._palm, self._palm_radii = model.palm_beads()
 
     def __call__(self, target: Target) -> list[Grip]:
@@ -121,7 +115,7 @@ class GripFinder:
                 self._pose(opened[index] * used[index]),
                 self._pose(np.maximum(touch - 1, opened)[index] * used[index]),
                 self._pose(touch[index] * used[index]),
-                np.pad(used[index], (0, self._poses.shape[1] - 5)).astype(float),
+                used[index].astype(float),
                 float(scores[index]),
             )
             for index in best
@@ -142,9 +136,7 @@ class GripFinder:
         )
 
     def _pose(self, steps: Indices) -> Array:
-        pose = self._poses[0].copy()
-        pose[:5] = self._poses[steps, np.arange(5)]
-        return np.asarray(pose)
+        return self._model.gripping(steps / (STEPS - 1))
 
 
 def _first(flags: Mask) -> Indices:

@@ -22,7 +22,7 @@ DROPPED = 0.03
 
 def closing(grip: Grip, squeeze: Array) -> Array:
     """The hand's pose in each frame. All digits arrive together, so none shoves the object away."""
-    firm = grip.touching + squeeze * grip.used
+    firm = grip.touching + squeeze
     return np.concatenate(
         [
             np.linspace(grip.ready, grip.touching, REACH_FRAMES),

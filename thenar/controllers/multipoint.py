@@ -1,0 +1,140 @@
+"""Control of many points on a hand at once. Sugiuchi et al., section 3."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from thenar.controllers.references import (
+    Force,
+    Posture,
+    Reference,
+    SpotReference,
+    SpotState,
+    cubic,
+)
+from thenar.controllers.spots import Reading, locate, taxels
+from thenar.core.arrays import Array
+from thenar.core.errors import InvalidValueError, require_choice
+from thenar.kinematics.resolved_rates import within_limits
+from thenar.kinematics.tree import placed
+from thenar.robots import RobotDescription, RobotState
+from thenar.robots.chain import chain_of
+from thenar.robots.description import FRAME
+
+ARM = 0.05
+"""Metres that count as much as a radian, where the two meet in one norm."""
+SINGULAR = 0.004
+"""Metres for each radian below which a direction is damped."""
+LIMIT_SECONDS = 0.06
+"""A joint comes up to a limit with this time constant."""
+SPEED_SHARE = 0.8
+MAX_LEAD = 0.15
+"""Radians by which a command may run ahead of a stalled servo."""
+_ROW_UNITS = np.repeat([1.0, ARM], 3)
+
+
+class MultiPointController:
+    """Stacks every reference's velocity, and integrates the rates that meet them best.
+
+    Args:
+        description: Any robot with a hand. Its wrist and its platform take part.
+        locked: Task values, by their action names, that must not move.
+    """
+
+    def __init__(self, description: RobotDescription, locked: Iterable[str] = ()) -> None:
+        self._description, self._chain = description, chain_of(description)
+        self._free = np.ones(len(self._chain.names))
+        for name in locked:
+            self._free[self._column(name)] = 0
+        self._units = np.where(self._chain.linear, ARM, 1.0)
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the references, and start again from wherever the robot is next seen."""
+        self._command: Array | None = None
+        self.rates = np.zeros(len(self._free))
+        """Of the task values, in the last step."""
+        self.error = 0.0
+        """E of equation 11 in the last step, in (m/s)². It is zero if every reference was met."""
+        self.follow()
+
+    def follow(self, *references: Reference) -> None:
+        """Start on these references, in place of the last ones, at the next `step`."""
+        for reference in references:
+            if not isinstance(reference, Reference):
+                raise InvalidValueError(
+                    f"{reference!r:.60} is no Position, Orientation, Velocity, Force or Posture"
+                )
+        spots = [r for r in references if isinstance(r, SpotReference)]
+        for reference in spots:
+            require_choice("frame", reference.frame, self._chain.links)
+            if isinstance(reference, Force):
+                taxels(self._description, reference.spot)
+        self._postures = [
+            (r, [self._column(name) for name in r.values], np.array([*r.values.values()]))
+            for r in references
+            if isinstance(r, Posture)
+        ]
+        places = [locate(self._description, reference.spot) for reference in spots]
+        self._links = np.array([place[0] for place in places], dtype=np.intp)
+        self._offsets, self._normals = (np.reshape([p[k] for p in places], (-1, 3)) for k in (1, 2))
+        self._bases = np.array([self._chain.links[r.frame] for r in spots], dtype=np.intp)
+        carries = self._chain.tree.carries
+        self._between = (carries[self._links] - carries[self._bases])[:, None]
+        self._references, self._time = spots, 0.0
+
+    def step(self, state: RobotState) -> Array:
+        """The task values for the next frame. `ActionMap.from_task` makes them an action."""
+        chain, actual = self._chain, self._chain.values(state)
+        command = actual if self._command is None else self._command
+        jacobians, spots = self.sense(Reading(self._description, state))
+        if not self._time:
+            self._starts, self._from = spots, (command, self.rates)
+        rows, wanted = [np.zeros((0, len(command)))], [np.zeros(0)]
+        for reference, jacobian, start, now in zip(
+            self._references, jacobians, self._starts, spots, strict=True
+        ):
+            weights = reference.weight * _ROW_UNITS[reference.rows]
+            rows.append(weights[:, None] * jacobian[reference.rows])
+            wanted.append(weights * reference.wanted(self._time, start, now))
+        self._time += FRAME
+        for posture, columns, goal in self._postures:
+            first, speed = (values[columns] for values in self._from)
+            due = cubic(self._time, posture.seconds, first, goal, (speed, 0.0))[0]
+            weights = posture.weight * ARM / self._units[columns]
+            rows.append(weights[:, None] * np.eye(len(command))[columns])
+            wanted.append(weights * (due - command[columns]) / FRAME)
+        self._solve(np.concatenate(rows), np.concatenate(wanted), command)
+        lead = MAX_LEAD * self._units
+        self._command = (command + FRAME * self.rates).clip(actual - lead, actual + lead)
+        return self._command.clip(chain.low, chain.high)
+
+    def sense(self, reading: Reading) -> tuple[Array, Sequence[SpotState]]:
+        """Each spot's Jacobian (6, task values) and state, in its reference's frame."""
+        origins, axes = reading.frames
+        points = placed(reading.frames, self._links, self._offsets)
+        into = axes[self._bases].swapaxes(1, 2)
+        whole = self._chain.tree.jacobians(reading.frames, points) * self._between
+        halves = (whole @ self._chain.spread.T).reshape(-1, 2, 3, len(self.rates))
+        jacobians = (into[:, None] @ halves).reshape(-1, 6, len(self.rates))
+        positions = (into @ (points - origins[self._bases])[..., None])[..., 0]
+        rotations = into @ axes[self._links]
+        normals = (rotations @ self._normals[..., None])[..., 0]
+        forces = [reading.force(r.spot) if isinstance(r, Force) else 0.0 for r in self._references]
+        columns = positions, rotations, normals, jacobians @ self.rates, forces
+        return jacobians, [SpotState(*row) for row in zip(*columns, strict=True)]
+
+    def _solve(self, jacobian: Array, velocity: Array, command: Array) -> None:
+        chain, units = self._chain, self._units
+        scale = self._free / LIMIT_SECONDS / units
+        low = np.minimum(chain.low - command, 0) * scale
+        high = np.maximum(chain.high - command, 0) * scale
+        rates = units * within_limits(jacobian * units, velocity, low, high, SINGULAR)
+        # All slow down together, so that every spot keeps its direction.
+        self.rates = rates / max((np.abs(rates) / (SPEED_SHARE * chain.speeds)).max(), 1.0)
+        miss = velocity - jacobian @ self.rates
+        self.error = float(miss @ miss)
+
+    def _column(self, name: str) -> int:
+        require_choice("action name", name, self._chain.names)
+        return self._chain.names.index(name)

@@ -1,0 +1,76 @@
+"""A picture of what a hand's skin feels."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image as Pillow
+from PIL import ImageDraw
+
+from thenar.core.arrays import Array, Image, finite
+from thenar.core.errors import InvalidValueError
+from thenar.robots.catalog import RobotLike, load_robot
+from thenar.robots.chain import hand_links, tree_of
+from thenar.robots.description import RobotDescription
+from thenar.robots.hand_links import PHALANGES
+from thenar.robots.skin import skin_of
+
+_BACKDROP, _IDLE = (30, 36, 50), (78, 88, 108)
+_FINE = 3  # drawn this much larger and shrunk, to smooth the discs
+
+
+def heat_map(
+    robot: RobotLike, touch: ArrayLike, *, full_scale: float = 1.0, height: int = 300
+) -> Image:
+    """The hand laid out flat, from the front and the back, as uint8 (height, 2 × height, 3).
+
+    `touch` is `RobotState.touch`. A taxel is brightest at `full_scale` newtons.
+    """
+    from matplotlib import colormaps
+
+    description = load_robot(robot)
+    points, normals = _laid_out(description), skin_of(description).normals
+    forces = finite("touch", touch, len(points))
+    if not (full_scale > 0 and 16 <= height <= 1024):
+        raise InvalidValueError("full_scale must be positive, and height from 16 to 1024")
+    size = _FINE * height
+    scale = 0.92 * size / np.ptp(points[:, 1:], axis=0).max()
+    points = scale * (points - (points.max(axis=0) + points.min(axis=0)) / 2)
+    radius = 0.42 * scale * skin_of(description).pitch
+    hot = colormaps["inferno"](0.35 + 0.65 * np.minimum(forces / full_scale, 1), bytes=True)
+    picture = Pillow.new("RGB", (2 * size, size), _BACKDROP)
+    draw = ImageDraw.Draw(picture)
+    for view, facing in enumerate((1, -1)):
+        seen = np.flatnonzero(facing * normals[:, 0] > -0.2)
+        for taxel in seen[np.lexsort((facing * points[seen, 0], forces[seen]))]:
+            x, y = (view + 0.5) * size + facing * points[taxel, 1], size / 2 - points[taxel, 2]
+            colour = tuple(hot[taxel, :3]) if forces[taxel] > 0 else _IDLE
+            draw.ellipse((x - radius, y - radius, x + radius, y + radius), colour, _BACKDROP, _FINE)
+    return np.array(picture.reduce(_FINE))
+
+
+@lru_cache(maxsize=8)
+def _laid_out(description: RobotDescription) -> Array:
+    """Each taxel's place, with the digits straight, their pads to +x and their links apart."""
+    skin, links = skin_of(description), hand_links(description)
+    origins = tree_of(links).frames(np.zeros(len(links) - 1))[0]
+    starts = {link.name: origin for link, origin in zip(links, origins, strict=True)}
+    places = skin.positions + np.array([starts[name] for name in skin.links])[skin.link]
+    palm = places[np.isin(skin.link, [k for k, n in enumerate(skin.links) if _digit(n) is None])]
+    for digit in filter(None, dict.fromkeys(map(_digit, skin.links))):
+        _, across, along = starts[f"{digit}_proximal"]
+        if digit == "thumb":
+            side = 1 if description.dimensions.side == "right" else -1
+            across = side * ((side * palm[:, 1]).max() + 4 * skin.pitch)
+        else:
+            along = palm[np.abs(palm[:, 1] - across) < skin.pitch, 2].max(initial=along)
+        for phalanx in PHALANGES:
+            own = skin.positions[on := skin.on(f"{digit}_{phalanx}")]
+            places[on] = own + np.array([0, across, along + skin.pitch - own[:, 2].min()])
+            along = places[on, 2].max()
+    return np.asarray(places)
+
+
+def _digit(link: str) -> str | None:
+    digit, _, part = link.partition("_")
+    return digit if part in PHALANGES else None

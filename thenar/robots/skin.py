@@ -1,0 +1,73 @@
+"""Where a hand's taxels are. Sugiuchi et al., section 2: more than 500, read every 20 ms."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from thenar.contact import hulls
+from thenar.core.arrays import Array, Indices, Mask
+from thenar.robots.chain import hand_links
+from thenar.robots.description import RobotDescription
+from thenar.robots.solids import Collider
+
+PITCH = 0.0055
+"""Metres between taxels on a hand of human size. Assumed."""
+TRIPOD_PITCH = 0.0045
+# Where a surface faces two ways equally, rounding must not decide which grid it belongs to.
+_PREFERENCE = np.array([1.0, 0.99, 0.98])
+
+
+@dataclass(frozen=True, eq=False)
+class Skin:
+    """A row for each taxel, in the order of `RobotState.touch`."""
+
+    links: tuple[str, ...]
+    link: Indices
+    """Which of `links` it is on."""
+    positions: Array
+    """In that link's frame."""
+    normals: Array
+    """Outward."""
+    pitch: float
+    """Metres."""
+
+    def __len__(self) -> int:
+        return len(self.link)
+
+    def on(self, link: str) -> Mask:
+        return np.asarray(self.link == self.links.index(link))
+
+    def spread(self, link: str, point: Array) -> tuple[Indices, Array]:
+        """The taxels that feel a push at `point` in a link's frame, and their shares of it."""
+        own = np.flatnonzero(self.on(link))
+        distances = np.linalg.norm(self.positions[own] - point, axis=-1)
+        shares = np.maximum(max(self.pitch, 1.2 * distances.min()) - distances, 0)
+        return own[shares > 0], shares[shares > 0] / shares.sum()
+
+
+@lru_cache(maxsize=8)
+def skin_of(description: RobotDescription) -> Skin:
+    """Square grids on the pad, the back, the sides and the ends of every part that collides."""
+    hand = description.dimensions.hand
+    pitch = PITCH * hand.scale if hand else TRIPOD_PITCH
+    shapes = {link.name: link.collider for link in hand_links(description) if link.collider}
+    taxels = [np.concatenate(list(_grids(shape, pitch))) for shape in shapes.values()]
+    link = np.repeat(np.arange(len(taxels)), [len(rows) for rows in taxels])
+    rows = np.concatenate(taxels)
+    return Skin(tuple(shapes), link, rows[:, :3], rows[:, 3:], pitch)
+
+
+def _grids(shape: Collider, pitch: float) -> Iterator[Array]:
+    """Rows of position and normal: each axis's grid, where the surface faces most along it."""
+    vertices = np.asarray(shape.mesh().vertices)
+    middle, extent = (vertices.max(axis=0) + vertices.min(axis=0)) / 2, np.ptp(vertices, axis=0)
+    counts = 2 * (extent.round(5) / 2 // pitch).astype(int) + 1
+    for axis in range(3):
+        plane = np.where(np.arange(3) == axis, 1, counts)
+        starts = middle + pitch * (np.indices(plane.tolist()).reshape(3, -1).T - (plane - 1) / 2)
+        for direction in (np.eye(3)[axis], -np.eye(3)[axis]):
+            points, normals, hit = hulls.exits(vertices, starts, direction)
+            facing = (np.abs(normals) * _PREFERENCE).argmax(axis=-1) == axis
+            yield np.hstack([points, normals])[hit & facing]
