@@ -31,7 +31,7 @@ FLEXION_DEG = {
 KNUCKLE_AND_CURL_DEG = {
     "|": ((-8, 12), (0, 8)),
     "o": ((25, 95), (80, 110)),
-    "@": ((55, 95), (90, 110)),
+    "@": ((72, 95), (90, 110)),
     ")": ((0, 50), (20, 60)),
     "c": ((10, 80), (45, 100)),
     "e": ((-10, 30), (95, 110)),
@@ -160,6 +160,7 @@ def limits(letter, hand):
     for finger, code in fingers:
         bounds[f"{finger}_flexion"], bounds[f"{finger}_curl"] = KNUCKLE_AND_CURL_DEG[code]
     bounds |= {"ring_abduction": (-12, 12), "pinky_abduction": (-15, 25), "palm_fold": (0, 15)}
+    bounds |= {"thumb_curl": (-25, 60), "thumb_tip_curl": (-25, 60)}
     sideways = ("index_abduction", "middle_abduction")
     return bounds | {k: v for k, v in letter.bounds.items() if k in sideways} | letter.jointed
 

@@ -57,6 +57,8 @@ class Link:
     """kg that the simulator adds without their weight: the same, for a link on a lead screw."""
     spinning_friction: float = 0.0
     """Metres: the torque that resists a twist at a soft contact, for each newton on it."""
+    more_colliders: tuple[Collider, ...] = ()
+    """With `collider`, the convex pieces of a link that is not convex."""
 
 
 @dataclass(frozen=True)

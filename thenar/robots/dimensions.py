@@ -195,7 +195,7 @@ def _fingers_with(**limits: tuple[float, float]) -> Hand:
 
 DEXTEROUS = replace(
     _fingers_with(flexion_deg=(-20, 95), curl_deg=(-3, 110), abduction_deg=(-25, 25)),
-    thumb=Finger((36, 33, 31), (15, 29, 55), 10.5, (-30, 70), (-40, 130), curl_deg=(-25, 85)),
+    thumb=Finger((36, 33, 31), (15, 29, 55), 10.5, (-30, 85), (-40, 130), curl_deg=(-25, 85)),
     model="dexterous",
 )
 """The paper gives no lengths or limits. These are the printed hand's fingers, and human limits."""

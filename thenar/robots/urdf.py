@@ -16,7 +16,8 @@ import numpy as np
 from thenar.core.arrays import Array
 from thenar.core.files import PathLike, make_folder, write_text
 from thenar.robots.catalog import RobotLike, load_robot
-from thenar.robots.description import Joint, Link, RobotDescription
+from thenar.robots.description import Assembly, Joint, Link, RobotDescription
+from thenar.robots.dimensions import Dimensions
 from thenar.robots.solids import HULL_MARGIN
 
 if TYPE_CHECKING:
@@ -59,7 +60,12 @@ def urdf_path(description: RobotDescription) -> Path:
 @lru_cache(maxsize=32)
 def _scratch_urdf(description: RobotDescription) -> tuple[object, Path]:
     folder = tempfile.TemporaryDirectory(prefix="thenar-")
-    return folder, write_urdf(description, folder.name)
+    return folder, _write(description, folder.name, description.name)
+
+
+def tool_urdf(links: tuple[Link, ...]) -> Path:
+    """The URDF of links that nothing drives, written for as long as this process lasts."""
+    return _scratch_urdf(RobotDescription(_digest(links, False), Dimensions(), Assembly(links)))[1]
 
 
 def write_urdf(robot: RobotLike, folder: PathLike, name: str | None = None) -> Path:
@@ -70,6 +76,10 @@ def write_urdf(robot: RobotLike, folder: PathLike, name: str | None = None) -> P
     """
     description = load_robot(robot)
     name = name or description.name
+    return _write(description, folder, name)
+
+
+def _write(description: RobotDescription, folder: PathLike, name: str) -> Path:
     meshes: dict[str, str] = {}
     root = ET.Element("robot", name=name)
     root.append(ET.Comment(" Written by Thenar. The JSON file beside it closes the loops. "))
@@ -114,9 +124,9 @@ def _link(link: Link, meshes: dict[str, str]) -> ET.Element:
         visual = ET.SubElement(element, "visual")
         add_mesh(visual, solid, part.solid, normals=True)
         ET.SubElement(visual, "material", name=part.material.name)
-    if link.collider:
+    for collider in (link.collider, *link.more_colliders) if link.collider else ():
         collision = ET.SubElement(element, "collision")
-        add_mesh(collision, link.collider.mesh(HULL_MARGIN), link.collider, normals=False)
+        add_mesh(collision, collider.mesh(HULL_MARGIN), collider, normals=False)
     return element
 
 

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Vector
+from thenar.robots.urdf import tool_urdf
 from thenar.sim.engine import Engine
-from thenar.sim.shapes import Ball, Box, Mesh, Shape
+from thenar.sim.shapes import Ball, Box, Hinged, Mesh, Shape
 
 _UNIT_BALL = hulls.triangles(hulls.sphere_points(400))
 
@@ -16,13 +17,14 @@ _UNIT_BALL = hulls.triangles(hulls.sphere_points(400))
 class Placement:
     """An object as it was added."""
 
-    shape: Shape
+    shape: Shape | Hinged
     position: Array
     orientation: Array
     mass: float
     friction: float
     rolling_friction: float
     colour: Vector
+    solid: bool = True
 
 
 History = tuple[tuple[str, Placement | None], ...]
@@ -36,11 +38,33 @@ class Objects:
         self.bodies: dict[str, int] = {}
 
     def add(self, name: str, placement: Placement) -> None:
-        engine, shape = self._engine, placement.shape
+        shape = placement.shape
+        if isinstance(shape, Hinged):
+            self.bodies[name] = self._hinged(shape, placement)
+        else:
+            self.bodies[name] = self._rigid(shape, placement)
+        self.history.append((name, placement))
+
+    def _hinged(self, shape: Hinged, placement: Placement) -> int:
+        engine, pose = self._engine, (placement.position, placement.orientation)
+        body: int = engine.loadURDF(
+            str(tool_urdf(shape.links)), *pose, flags=engine.URDF_USE_INERTIA_FROM_FILE
+        )
+        engine.changeDynamics(body, -1, linearDamping=0, angularDamping=0)
+        for link in range(-1, engine.getNumJoints(body)):
+            engine.changeDynamics(body, link, lateralFriction=placement.friction, frictionAnchor=1)
+        return body
+
+    def _rigid(self, shape: Shape, placement: Placement) -> int:
+        engine = self._engine
         with tempfile.TemporaryDirectory() as folder:
-            forms = self._create(shape, Path(folder))
-            body = engine.createMultiBody(
-                placement.mass, *forms, placement.position, placement.orientation
+            collision, visual = self._create(shape, Path(folder))
+            body: int = engine.createMultiBody(
+                placement.mass,
+                collision if placement.solid else -1,
+                visual,
+                placement.position,
+                placement.orientation,
             )
         engine.changeVisualShape(body, -1, rgbaColor=(*placement.colour, 1))
         engine.changeDynamics(
@@ -53,8 +77,7 @@ class Objects:
             angularDamping=0,
             localInertiaDiagonal=shape.inertia(placement.mass).tolist(),
         )
-        self.bodies[name] = body
-        self.history.append((name, placement))
+        return body
 
     def remove(self, name: str) -> None:
         self._engine.removeBody(self.bodies.pop(name))

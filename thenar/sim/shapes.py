@@ -13,6 +13,7 @@ import numpy as np
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Indices, Vector, finite
 from thenar.core.errors import InvalidValueError
+from thenar.robots.description import Link
 from thenar.robots.solids import HULL_MARGIN
 
 
@@ -102,6 +103,16 @@ def obj_text(groups: Sequence[tuple[Array, Indices]]) -> str:
         lines += [f"f {a} {b} {c}" for a, b, c in (faces + count).tolist()]
         count += len(vertices)
     return "\n".join(lines) + "\n"
+
+
+@dataclass(frozen=True)
+class Hinged:
+    """Links with one joint that moves. Their materials give their masses and colours.
+
+    Its pose is that of the first link's centre of mass.
+    """
+
+    links: tuple[Link, ...]
 
 
 Shape = Ball | Box | Cylinder | Mesh

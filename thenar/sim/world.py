@@ -11,10 +11,11 @@ from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots.description import RobotDescription
 from thenar.sim.camera import Camera
 from thenar.sim.engine import Engine, Physics
+from thenar.sim.fixtures import Fixtures, FixtureState
 from thenar.sim.mechanism import Mechanism
 from thenar.sim.objects import History, Objects, Placement
 from thenar.sim.servos import Servos, ServoState
-from thenar.sim.shapes import Shape
+from thenar.sim.shapes import Hinged, Shape
 from thenar.sim.variation import NOMINAL, Variation
 
 
@@ -45,6 +46,7 @@ class Snapshot:
     variation: Variation
     servos: ServoState
     frames: int
+    fixtures: FixtureState
 
 
 class World:
@@ -69,6 +71,7 @@ class World:
         self.servos = Servos(self.engine, self.mechanism, self._description, variation)
         self.frames = 0
         self._objects = Objects(self.engine)
+        self.fixtures = Fixtures(self.engine, self._body)
         self._link_names = {number: name for name, number in self.mechanism.links.items()}
         self._home = self.engine.saveState()
 
@@ -90,7 +93,7 @@ class World:
     def add(
         self,
         name: str,
-        shape: Shape,
+        shape: Shape | Hinged,
         position: ArrayLike,
         orientation: ArrayLike = (0, 0, 0, 1),
         *,
@@ -99,11 +102,13 @@ class World:
         friction: float = 1.0,
         rolling_friction: float = 0.0,
         colour: Vector = (0.85, 0.33, 0.3),
+        solid: bool = True,
     ) -> None:
         """Add an object of `mass` kilograms. With no mass it is a fixture, and stays put.
 
         `velocity` is linear and then angular. A contact's friction is the product of its sides'.
         `rolling_friction` is in metres: the torque that resists rolling, for each newton.
+        What is not `solid` is only seen.
         """
         if name in self._objects.bodies or name in self.mechanism.links:
             raise InvalidValueError(f"the name {name!r} is already taken in this world")
@@ -114,7 +119,7 @@ class World:
             raise InvalidValueError("orientation is all zeros, and needs a quaternion x y z w")
         mass, friction = mass * self.variation.mass, friction * self.variation.friction**0.5
         placement = Placement(
-            shape, pose[0], unit(pose[1]), mass, friction, rolling_friction, colour
+            shape, pose[0], unit(pose[1]), mass, friction, rolling_friction, colour, solid
         )
         self._objects.add(name, placement)
         linear, angular = finite("velocity", velocity, 6).reshape(2, 3)
@@ -125,7 +130,7 @@ class World:
         return tuple(self._objects.bodies)
 
     def remove(self, name: str) -> None:
-        self._body(name)
+        self.fixtures.forget(name)
         self._objects.remove(name)
 
     def pose(self, name: str) -> tuple[Array, Array]:
@@ -164,7 +169,7 @@ class World:
         """Everything that the next frame depends on: bodies, contacts and servos."""
         history, servos = tuple(self._objects.history), deepcopy(self.servos.state)
         return Snapshot(
-            self._description, self.engine.save(), history, self.variation, servos, self.frames
+            self._description, self.engine.save(), history, self.variation, servos, self.frames, self.fixtures.state()
         )
 
     def restore(self, snapshot: Snapshot) -> None:
@@ -174,6 +179,7 @@ class World:
         if (snapshot.history, snapshot.variation) != (tuple(self._objects.history), self.variation):
             self._build(snapshot.variation)
             self._objects.replay(snapshot.history)
+        self.fixtures.restore(snapshot.fixtures)
         self.engine.load(snapshot.bodies)
         self.servos.state, self.frames = deepcopy(snapshot.servos), snapshot.frames
 

@@ -791,7 +791,7 @@
     <origin xyz="0 0 0" rpy="-0.19507574 -0.78400856 -1.68192564" />
     <axis xyz="0 1 0" />
     <dynamics damping="0.004" friction="0" />
-    <limit lower="-0.52359878" upper="1.22173048" effort="1.0787315" velocity="7.47998251" />
+    <limit lower="-0.52359878" upper="1.48352986" effort="1.0787315" velocity="7.47998251" />
   </joint>
   <link name="thumb_middle">
     <inertial>
