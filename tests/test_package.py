@@ -10,18 +10,22 @@ import thenar
 # A program written against a released name keeps working, so this list only grows.
 PUBLIC = {
     "thenar": "Robot RobotState ThenarError UnreachableError connect contact controllers "
-    "hw_bridge kinematics load_policy load_robot objects robots scenes signs sim teleop",
+    "hw_bridge kinematics load_policy load_robot objects robots scenes signs sim tasks teleop",
     "thenar.contact": "PlacedSuperellipsoid RollingContact Superellipsoid collide ferrari_canny "
     "overlap_volume signed_distance",
-    "thenar.controllers": "PlatformController RollingController WristController",
+    "thenar.controllers": "Force MultiPointController Orientation PlatformController Position "
+    "Posture RollingController Spot Velocity WristController",
     "thenar.hw_bridge": "BoardRobot Calibration HardwareFault load_calibration",
     "thenar.kinematics": "SphericalWrist StewartPlatform ThreeFingerHand fit_tendon_weights "
     "grasp_map tendon_angle",
     "thenar.objects": "Item load_object random_object",
-    "thenar.robots": "ActionMap Robot RobotDescription RobotState load_robot write_urdf",
+    "thenar.robots": "ActionMap Robot RobotDescription RobotState Skin heat_map load_robot "
+    "write_urdf",
     "thenar.scenes": "SceneResult check_scenes",
     "thenar.signs": "Alphabet Sign SignedLetter load_alphabet spell",
     "thenar.sim": "Ball Box Camera Contact Cylinder Physics SimRobot World",
+    "thenar.tasks": "DistanceWatch Event Moment Network ReachedToForce ReachedToPosition State "
+    "TimeUp Trace Visited WatchIntegratedError When perform",
     "thenar.teleop": "Retargeter follow read_landmarks",
 }
 EXAMPLES = sorted((Path(thenar.__file__).parents[1] / "examples").glob("*.py"))

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         scenes,
         signs,
         sim,
+        tasks,
         teleop,
     )
     from thenar.backends import connect
@@ -44,6 +45,7 @@ __all__ = [
     "scenes",
     "signs",
     "sim",
+    "tasks",
     "teleop",
 ]
 

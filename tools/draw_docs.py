@@ -6,18 +6,20 @@ from pathlib import Path
 from string import ascii_uppercase
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageSequence
 
 import thenar
 from benchmarks.fitting import scan
 from thenar.contact import Superellipsoid, scans
 from thenar.learning.episodes import make_with_policy, run_episode
+from thenar.sim.film import _save_gif
 
 ROOT = Path(__file__).parents[1]
 COMMANDS = {
     "spell.gif": ["spell", "thenar", "--hold", "0.3"],
     "asl.png": ["spell", ascii_uppercase],
     "lis.png": ["spell", ascii_uppercase, "--alphabet", "lis"],
+    "dexterous.png": ["spell", ascii_uppercase, "--robot", "dexterous", "--mount", "wrist"],
     "grasp.gif": ["grasp", "cylinder", "--episodes", "1", "--seed", "2"],
     "handshapes.png": ["spell", "AÅBCOS15", "--alphabet", "examples/handshapes.toml"],
 }
@@ -45,7 +47,17 @@ def draw_fit(path):
     scans.plot_fit(shape, points, scans.goodness(shape, points).inliers, path)
 
 
+def draw_task(path):
+    """At twice the speed and three quarters of the size, to keep the file small."""
+    subprocess.run([sys.executable, "-m", "thenar", "task", path.stem, "--out", path], check=True)
+    with Image.open(path) as film:
+        frames = [frame.convert("RGB") for frame in ImageSequence.Iterator(film)]
+    _save_gif([frame.resize((360, 360), Image.Resampling.LANCZOS) for frame in frames[::2]], path)
+
+
 DRAWN = {
+    "scissors.gif": draw_task,
+    "chopsticks.gif": draw_task,
     "platforms.png": draw_platforms,
     "three-finger.png": draw_three_fingers,
     "fit.png": draw_fit,

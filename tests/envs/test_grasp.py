@@ -35,6 +35,12 @@ def test_a_left_hand_grasps_under_motor_control():
     assert episode(objects="marker", side="left", control="motor")[0]["is_success"]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("robot", ["dexterous"])
+def test_the_other_hands_grasp_too(robot):
+    assert success_rate(GRASP, 4, objects="paper", robot=robot) >= 0.75
+
+
 def test_with_no_friction_a_pinch_drops_its_object():
     last, infos = episode(objects="sphere", randomize={"friction": 0.01})
     assert max(info["contacts"] for info in infos) > 0

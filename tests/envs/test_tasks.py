@@ -14,6 +14,7 @@ BALANCE, ROLL = "thenar/Balance-v0", "thenar/Roll-v0"
     [
         (SIGN, {}),
         (SIGN, {"control": "motor", "side": "left", "alphabet": "lis"}),
+        (SIGN, {"robot": "dexterous"}),
         (TRACK, {}),
         (TRACK, {"control": "motor", "robot": "parloma"}),
         (TRACK, {"randomize": True}),

@@ -63,6 +63,27 @@ def test_a_classifier_that_has_seen_only_people_reads_the_robot():
         assert 24 - len(legibility.misread([signer], hands)) >= 15
 
 
+@pytest.mark.real_data
+def test_the_same_classifier_reads_20_letters_from_the_dexterous_hand():
+    from benchmarks import legibility
+
+    signers = [legibility.table_signer(), legibility.clip_signer("asl")]
+    assert 24 - len(legibility.misread(signers, legibility.robot_hands("dexterous"))) >= 20
+
+
+def test_a_sign_written_for_one_hand_is_carried_to_another(robot, samples):
+    alphabet = samples / "alphabet-1.toml"
+    with thenar.connect("dexterous", mount="wrist") as other:
+        (carried,), (own,) = spell(other, "ch", alphabet), spell(robot, "ch", alphabet)
+    assert_allclose(carried.landmarks[5:], own.landmarks[5:], atol=0.008)
+
+
+def test_a_letter_that_needs_a_wrist_says_so_on_a_hand_without_one():
+    with thenar.connect("dexterous") as hand:
+        still, turned = spell(hand, "uh")
+    assert (still.approximate, "needs a wrist" in turned.approximate) == ("", True)
+
+
 @pytest.mark.parametrize(
     ("alphabet", "firsts"),
     [("asl", "R")]

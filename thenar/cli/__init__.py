@@ -8,7 +8,7 @@ import warnings
 
 import typer
 
-from thenar.cli import check, fit_tip, follow, grasp, hw, spell, urdf
+from thenar.cli import check, fit_tip, follow, grasp, hw, spell, task, urdf
 from thenar.core.errors import ThenarError
 
 __all__ = ["main"]
@@ -24,6 +24,7 @@ app = typer.Typer(
 app.command()(spell.spell)
 app.command()(follow.follow)
 app.command()(grasp.grasp)
+app.command()(task.task)
 app.command()(check.check)
 app.command()(fit_tip.fit_tip)
 app.command()(urdf.urdf)

@@ -25,6 +25,8 @@ ARM = 0.05
 """Metres that count as much as a radian, where the two meet in one norm."""
 SINGULAR = 0.004
 """Metres for each radian below which a direction is damped."""
+STRAIN, STRAIN_DAMPING = 0.05, 0.02
+"""Past this many m/s of √E damping rises, or a finger that strains for a far point would flail."""
 LIMIT_SECONDS = 0.06
 """A joint comes up to a limit with this time constant."""
 SPEED_SHARE = 0.8
@@ -129,7 +131,8 @@ class MultiPointController:
         scale = self._free / LIMIT_SECONDS / units
         low = np.minimum(chain.low - command, 0) * scale
         high = np.maximum(chain.high - command, 0) * scale
-        rates = units * within_limits(jacobian * units, velocity, low, high, SINGULAR)
+        floor = np.sqrt(SINGULAR**2 + STRAIN_DAMPING * max(np.sqrt(self.error) - STRAIN, 0))
+        rates = units * within_limits(jacobian * units, velocity, low, high, floor)
         # All slow down together, so that every spot keeps its direction.
         self.rates = rates / max((np.abs(rates) / (SPEED_SHARE * chain.speeds)).max(), 1.0)
         miss = velocity - jacobian @ self.rates

@@ -15,7 +15,7 @@ from thenar.robots.description import RobotDescription
 from thenar.robots.hand_links import PHALANGES
 from thenar.robots.skin import skin_of
 
-_BACKDROP, _IDLE = (30, 36, 50), (78, 88, 108)
+_BACKDROP, _IDLE = (30, 36, 50), (96, 108, 130)
 _FINE = 3  # drawn this much larger and shrunk, to smooth the discs
 
 
@@ -36,7 +36,7 @@ def heat_map(
     size = _FINE * height
     scale = 0.92 * size / np.ptp(points[:, 1:], axis=0).max()
     points = scale * (points - (points.max(axis=0) + points.min(axis=0)) / 2)
-    radius = 0.42 * scale * skin_of(description).pitch
+    radius = 0.4 * scale * skin_of(description).pitch
     hot = colormaps["inferno"](0.35 + 0.65 * np.minimum(forces / full_scale, 1), bytes=True)
     picture = Pillow.new("RGB", (2 * size, size), _BACKDROP)
     draw = ImageDraw.Draw(picture)
@@ -44,8 +44,8 @@ def heat_map(
         seen = np.flatnonzero(facing * normals[:, 0] > -0.2)
         for taxel in seen[np.lexsort((facing * points[seen, 0], forces[seen]))]:
             x, y = (view + 0.5) * size + facing * points[taxel, 1], size / 2 - points[taxel, 2]
-            colour = tuple(hot[taxel, :3]) if forces[taxel] > 0 else _IDLE
-            draw.ellipse((x - radius, y - radius, x + radius, y + radius), colour, _BACKDROP, _FINE)
+            colour, half = (tuple(hot[taxel, :3]), 2 * radius) if forces[taxel] else (_IDLE, radius)
+            draw.ellipse((x - half, y - half, x + half, y + half), colour)
     return np.array(picture.reduce(_FINE))
 
 

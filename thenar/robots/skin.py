@@ -12,11 +12,11 @@ from thenar.robots.chain import hand_links
 from thenar.robots.description import RobotDescription
 from thenar.robots.solids import Collider
 
-PITCH = 0.0055
+PITCH = 0.006
 """Metres between taxels on a hand of human size. Assumed."""
-TRIPOD_PITCH = 0.0045
-# Where a surface faces two ways equally, rounding must not decide which grid it belongs to.
-_PREFERENCE = np.array([1.0, 0.99, 0.98])
+TRIPOD_PITCH = 0.005
+_OVERLAP = 0.73
+"""A grid runs on until its axis has this part of the normal's largest, so as to leave no gap."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ def skin_of(description: RobotDescription) -> Skin:
 
 
 def _grids(shape: Collider, pitch: float) -> Iterator[Array]:
-    """Rows of position and normal: each axis's grid, where the surface faces most along it."""
+    """Rows of position and normal: each axis's grid, where the surface faces along it."""
     vertices = np.asarray(shape.mesh().vertices)
     middle, extent = (vertices.max(axis=0) + vertices.min(axis=0)) / 2, np.ptp(vertices, axis=0)
     counts = 2 * (extent.round(5) / 2 // pitch).astype(int) + 1
@@ -69,5 +69,5 @@ def _grids(shape: Collider, pitch: float) -> Iterator[Array]:
         starts = middle + pitch * (np.indices(plane.tolist()).reshape(3, -1).T - (plane - 1) / 2)
         for direction in (np.eye(3)[axis], -np.eye(3)[axis]):
             points, normals, hit = hulls.exits(vertices, starts, direction)
-            facing = (np.abs(normals) * _PREFERENCE).argmax(axis=-1) == axis
+            facing = normals @ direction > _OVERLAP * np.abs(normals).max(axis=-1)
             yield np.hstack([points, normals])[hit & facing]

@@ -49,6 +49,7 @@ class Drive(Struct, frozen=True):
     environment: str | None = None
     policy: str | None = None
     options: dict[str, Any] | None = None
+    task: str | None = None
     seconds: Seconds | None = None
 
     def __post_init__(self) -> None:
@@ -57,6 +58,7 @@ class Drive(Struct, frozen=True):
             "spell": ("alphabet",),
             "recording": ("fps",),
             "environment": ("policy", "options"),
+            "task": (),
         }
         if len(_given(self, *extras)) != 1:
             raise ValueError(f"a drive needs exactly one of {', '.join(extras)}")
@@ -126,3 +128,7 @@ class Scene(Struct, frozen=True):
             raise ValueError("has no [[expect]] table, so it would check nothing")
         if self.drive.environment and self.objects:
             raise ValueError("an environment sets its own objects. Use drive.options.")
+        if self.drive.task and (
+            self.objects or self.randomize or _given(self, "robot", "side", "mount", "physics")
+        ):
+            raise ValueError("a task sets its own robot, objects and physics")

@@ -29,6 +29,7 @@ from thenar.signs import spell
 from thenar.sim import Ball, Box, Cylinder, Physics, SimRobot, World
 from thenar.sim.randomizer import Randomize, Randomizer
 from thenar.sim.shapes import Shape
+from thenar.tasks.performing import perform, task_robot
 from thenar.teleop import follow, read_landmarks
 
 _SHARED_OPTIONS = ("fidelity", "sensing", "skin", "reward_type")
@@ -58,6 +59,8 @@ class Stage:
             options["physics"] = replace(Physics(), **given)
         if drive.environment:
             self._run_policy(drive.environment, options)
+        elif drive.task:
+            self._run_task(drive.task, backend)
         else:
             self._run_script(options)
         if isinstance(self._robot, SerialRobot):
@@ -86,6 +89,12 @@ class Stage:
         while robot.world.frames < round((drive.seconds or 0) / FRAME):
             robot.send(robot.applied)
             self._tick()
+
+    def _run_task(self, name: str, backend: str) -> None:
+        self._adopt(robot := task_robot(backend))
+        result = perform(name, self._scene.seed, robot, lambda _: self._tick())
+        robot.send(robot.applied)
+        self._tick(info={"is_success": result.success, "cycles": result.cycles, **result.figures})
 
     def _run_policy(self, env_id: str, options: dict[str, Any]) -> None:
         scene, drive = self._scene, self._scene.drive

@@ -1,7 +1,7 @@
 """Captioned pictures of a simulation, saved as a GIF, an MP4 or a PNG contact sheet."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from thenar.core.arrays import Image as Pixels
 from thenar.core.errors import FileError, InvalidValueError, import_extra
 from thenar.core.files import PathLike, replacing, require_writable
 from thenar.robots.description import FRAME
@@ -37,6 +38,8 @@ class Film:
         require_writable(path)
         self._pictures: list[Image.Image] = []
         self._frames = 0
+        self.inset: Callable[[], Pixels] | None = None
+        """Gives a small picture for the bottom right corner."""
 
     def require_room(self, seconds: float, stills: int) -> None:
         """Refuse, before it is run, what would be too long for this kind of file."""
@@ -75,6 +78,9 @@ class Film:
             self._later.append((self._world.snapshot(), words, current))
             return
         picture = Image.fromarray(self._world.render())
+        if self.inset:
+            small = Image.fromarray(self.inset())
+            picture.paste(small, (picture.width - small.width, picture.height - small.height))
         draw, font = ImageDraw.Draw(picture), _font(picture.height // 14)
         left, first = font.size / 2, max(current - 8, 0)
         for index, word in enumerate(words[first : first + 20], start=first):

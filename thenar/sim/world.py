@@ -169,7 +169,13 @@ class World:
         """Everything that the next frame depends on: bodies, contacts and servos."""
         history, servos = tuple(self._objects.history), deepcopy(self.servos.state)
         return Snapshot(
-            self._description, self.engine.save(), history, self.variation, servos, self.frames, self.fixtures.state()
+            self._description,
+            self.engine.save(),
+            history,
+            self.variation,
+            servos,
+            self.frames,
+            self.fixtures.state(),
         )
 
     def restore(self, snapshot: Snapshot) -> None:

@@ -12,5 +12,20 @@ from thenar.tasks.events import (
     When,
 )
 from thenar.tasks.network import Network, State, Trace
+from thenar.tasks.performing import perform
 
-__all__ = ["DistanceWatch", "Event", "Moment", "Network", "ReachedToForce", "ReachedToPosition", "State", "TimeUp", "Trace", "Visited", "WatchIntegratedError", "When"]
+__all__ = [
+    "DistanceWatch",
+    "Event",
+    "Moment",
+    "Network",
+    "ReachedToForce",
+    "ReachedToPosition",
+    "State",
+    "TimeUp",
+    "Trace",
+    "Visited",
+    "WatchIntegratedError",
+    "When",
+    "perform",
+]

@@ -18,6 +18,7 @@ class Moment(Reading):
     """What an event may look at: `state`, `position(spot)`, `force(spot)` and these.
 
     Args:
+        entered: The same kind of reading, from when this state began.
         elapsed: Seconds in this state.
         error: The controller's E in the last frame.
         visits: How many times each state has been entered.
@@ -27,11 +28,13 @@ class Moment(Reading):
         self,
         description: RobotDescription,
         state: RobotState,
+        entered: RobotState,
         elapsed: float,
         error: float,
         visits: Mapping[str, int],
     ) -> None:
         super().__init__(description, state)
+        self.entered = Reading(description, entered)
         self.elapsed, self.error, self.visits = elapsed, error, visits
 
 
@@ -144,7 +147,9 @@ class _Joined(Event):
         return all(both) if self.word == "and" else any(both)
 
     def __str__(self) -> str:
-        return f"{_bracketed(self.first, self.word)} {self.word} {_bracketed(self.second, self.word)}"
+        return (
+            f"{_bracketed(self.first, self.word)} {self.word} {_bracketed(self.second, self.word)}"
+        )
 
 
 def _bracketed(event: Event, word: str = "") -> str:

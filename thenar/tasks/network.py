@@ -56,7 +56,7 @@ class Trace:
 
 
 class Network:
-    """States by name. It starts in the first, and ends when an event leads to "done" or "failed"."""
+    """States by name. It starts in the first, and ends by going to "done" or "failed"."""
 
     def __init__(self, **states: State) -> None:
         self.states = states
@@ -81,7 +81,7 @@ class Network:
     def check(self, robot: Robot) -> None:
         """Try every reference and event on `robot` as it stands, without moving it."""
         controller, state = MultiPointController(robot.description), robot.read()
-        now = Moment(robot.description, state, 0.0, 0.0, dict.fromkeys(self.states, 0))
+        now = Moment(robot.description, state, state, 0.0, 0.0, dict.fromkeys(self.states, 0))
         for name, each in self.states.items():
             with _in_state(name):
                 controller.follow(*each.references)
@@ -109,13 +109,13 @@ class Network:
         name, entered, state = next(iter(self.states)), 0, robot.read()
         for frame in range(1, round(seconds / FRAME) + 1):
             if frame == entered + 1:
-                visits[name] += 1
+                visits[name], first = visits[name] + 1, state
                 controller.follow(*self.states[name].references)
             robot.send(robot.actions.from_task(controller.step(state)))
             if on_frame:
                 on_frame(name)
             state, elapsed = robot.read(), (frame - entered) * FRAME
-            now = Moment(robot.description, state, elapsed, controller.error, visits)
+            now = Moment(robot.description, state, first, elapsed, controller.error, visits)
             for event, target in self.states[name].on.items():
                 if event.fired(now):
                     transitions.append(Transition(frame * FRAME, name, str(event), target))

@@ -8,11 +8,12 @@ import numpy as np
 from thenar.backends import connect
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.sim import Physics, SimRobot
+from thenar.tasks.chopsticks import Chopsticks
 from thenar.tasks.network import Trace
 from thenar.tasks.scissors import Scissors
 from thenar.tasks.staging import Task
 
-TASKS: dict[str, type[Task]] = {"scissors": Scissors}
+TASKS: dict[str, type[Task]] = {"scissors": Scissors, "chopsticks": Chopsticks}
 TOOL_PHYSICS = Physics(iterations=60)
 
 

@@ -1,9 +1,11 @@
 """Cutting a sheet with scissors, in the seven states of Sugiuchi et al., section 5.1."""
 
+from typing import ClassVar
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from thenar.controllers import Force, Position, Posture, Spot, Velocity
+from thenar.controllers import Force, Posture, Spot, Velocity
 from thenar.controllers.references import Reference
 from thenar.controllers.spots import Reading
 from thenar.robots.description import FRAME
@@ -16,7 +18,9 @@ from thenar.tasks.staging import FRICTIONS, Pose, bring, degrees, link_pose
 
 CYCLES, ADVANCE = 5, 0.022
 # Solved so that each digit passes squarely through its loop.
-IN_PALM = Pose(np.array([0.0402, 0.092, 0.1215]), Rotation.from_euler("xyz", [47.1, -0.6, 88.4], True))
+IN_PALM = Pose(
+    np.array([0.0402, 0.092, 0.1215]), Rotation.from_euler("xyz", [47.1, -0.6, 88.4], True)
+)
 READY = degrees(thumb_abduction=77, thumb_flexion=64, index_flexion=45, middle_flexion=51)
 READY |= degrees(middle_abduction=2, ring_flexion=-12, ring_abduction=5)
 READY |= degrees(pinky_flexion=-12, pinky_abduction=15)
@@ -30,10 +34,18 @@ HOOKS = degrees(index_curl=20, middle_curl=20, thumb_curl=0, thumb_tip_curl=-15)
 def _stroke(speed: float) -> list[Reference]:
     """The thumb does most of it. Fingers that went as far would tip their loop off its end."""
     moves = []
-    for spot, loop, share in ((INDEX, shears.FINGER_LOOP, 0.1), (MIDDLE, shears.FINGER_LOOP, 0.1), (THUMB, shears.THUMB_LOOP, -1)):
+    for spot, loop, share in (
+        (INDEX, shears.FINGER_LOOP, 0.1),
+        (MIDDLE, shears.FINGER_LOOP, 0.1),
+        (THUMB, shears.THUMB_LOOP, -1),
+    ):
         along_arc = IN_PALM.turn.apply(np.cross((0, 0, share * speed), loop))
         moves.append(Velocity(spot, along_arc, frame="palm"))
-    return [*moves, *(Force(side, 7, 0.1, gain=0.002, frame="palm") for side in WEDGE), Posture(0.3, **HOOKS)]
+    return [
+        *moves,
+        *(Force(side, 7, 0.1, gain=0.002, frame="palm") for side in WEDGE),
+        Posture(0.3, **HOOKS),
+    ]
 
 
 def _on_thumb(side: str, newtons: float) -> Event:
@@ -42,7 +54,7 @@ def _on_thumb(side: str, newtons: float) -> Event:
     return middle | distal
 
 
-GAVE_UP = {TimeUp(5): FAILED}
+GAVE_UP: dict[Event, str] = {TimeUp(5): FAILED}
 NETWORK = Network(
     start=State(Posture(2.5, platform_y=-CYCLES * ADVANCE / 2), on={TimeUp(2.5): "setup"}),
     setup=State(Posture(0.6, **READY), on={TimeUp(0.8): "wait"}),
@@ -57,7 +69,7 @@ NETWORK = Network(
     ),
     open=State(
         *_stroke(-0.45),
-        on={_on_thumb("back", 2): "move", **GAVE_UP},
+        on={_on_thumb("back", 3): "move", **GAVE_UP},
     ),
     move=State(
         Velocity(Spot("palm"), (0, ADVANCE, 0), angular=(0, 0, 0)),
@@ -74,7 +86,8 @@ WIDE, NEARLY_SHUT = shears.OPEN - np.radians(3), shears.CLOSED + np.radians(1)
 class Scissors:
     """The operator slides the loops on, taps the pinky, and lets go once the hand has hold."""
 
-    network, locked = NETWORK, ("palm_fold",)
+    network: ClassVar = NETWORK
+    locked: ClassVar[tuple[str, ...]] = ("palm_fold",)
 
     def __init__(self, robot: SimRobot, random: np.random.Generator) -> None:
         self._robot, self._world, self._random = robot, robot.world, random
@@ -118,7 +131,7 @@ class Scissors:
             start = self._place.then(AWAY)
             tool, friction = shears.scissors(), random.uniform(*FRICTIONS)
             world.add("scissors", tool, start.position, start.turn.as_quat(), friction=friction)
-            edge = place.then((shears.BLADE - ADVANCE, 0, 0))
+            edge = place.then((shears.BLADE - 1.3 * ADVANCE, 0, 0))
             self._sheet = shears.Sheet(
                 world, edge, random.uniform(*TOUGHNESS), random.uniform(*HINGE_FRICTION)
             )

@@ -27,19 +27,22 @@ EDGE = 0.005
 """Metres by which an edge passes the hinge."""
 SHEET = (0.16, 0.0004, 0.09)
 BITE, SLACK, SHUT = 0.001, 0.015, np.radians(0.3)
-"""The blades bite within a millimetre of the slit's end, and the sheet bends `SLACK` to meet them."""
+"""The blades bite this near the slit's end, and the sheet bends by `SLACK` to meet them."""
 
 
 def scissors() -> Hinged:
     screw = Link("screw", None, (Part(Rod((0, 0, -0.004), (0, 0, 0.004), 0.0035), STEEL),))
     fixed = Joint("rivet", "screw", "fixed")
     hinge = Joint("hinge", "screw", limits=(CLOSED, OPEN))
-    halves = _half("fingers", fixed, FINGER_LOOP, FINGER_SPACE), _half("thumb", hinge, THUMB_LOOP, THUMB_SPACE)
+    halves = (
+        _half("fingers", fixed, FINGER_LOOP, FINGER_SPACE),
+        _half("thumb", hinge, THUMB_LOOP, THUMB_SPACE),
+    )
     return Hinged((screw, *halves))
 
 
 def _half(name: str, joint: Joint, centre: Array, space: tuple[float, float]) -> Link:
-    side = np.sign(centre[1])
+    side = float(np.sign(centre[1]))
     turns = np.radians([-90, -54, -18, 18, 54, 90])
     radius = (space[0] + WIRE) / np.cos(np.radians(18))
     end = radius * np.column_stack([np.cos(turns), np.sin(turns), 0 * turns]) + (space[1], 0, 0)
@@ -50,16 +53,18 @@ def _half(name: str, joint: Joint, centre: Array, space: tuple[float, float]) ->
         for ends in pairwise(rim)
     ]
     shank = Blob((vector(rim[2 if side > 0 else 3]), (-0.012, 0.003 * side, 0)), WIRE + 0.001)
-    outline = np.array([[-0.014, 0.004, 0], [0, EDGE, 0], [BLADE, 0, 0], [0.04, -0.006, 0], [0, -0.006, 0]])
+    outline = np.array(
+        [[-0.014, 0.004, 0], [0, EDGE, 0], [BLADE, 0, 0], [0.04, -0.006, 0], [0, -0.006, 0]]
+    )
     turned = Rotation.from_euler("z", side * CLOSED / 2).apply(outline * (1, side, 1))
-    blade = Blob(tuple(vector(at + (0, 0, side * 0.0012)) for at in turned), 0.0012)
+    blade = Blob(tuple((x, y, side * 0.0012) for x, y, _ in turned.tolist()), 0.0012)
     parts = (*(Part(piece, PLA_ORANGE) for piece in (*loop, shank)), Part(blade, STEEL))
     return Link(f"{name}_half", joint, parts, shank, more_colliders=tuple(loop))
 
 
 def crossing(angle: float) -> float:
     """Metres from the hinge to where the edges cross, which is where they cut."""
-    return EDGE / (EDGE / BLADE + np.tan(max(angle - CLOSED, 0.0) / 2))
+    return float(EDGE / (EDGE / BLADE + np.tan(max(angle - CLOSED, 0.0) / 2)))
 
 
 class Sheet:
@@ -71,7 +76,7 @@ class Sheet:
     def __init__(self, world: World, pose: Pose, toughness: float, hinge_friction: float) -> None:
         self._world, (self._edge, self._turn) = world, pose
         self._toughness, self._friction = toughness, hinge_friction
-        self.cut = self._drawn = 0.0
+        self._angle = self._drawn = self.cut = 0.0
         """Metres of slit."""
         self._show("sheet", (0, SHEET[0]), SHEET[1:], (0.97, 0.95, 0.8))
 
@@ -83,15 +88,22 @@ class Sheet:
         axis = Rotation.from_quat(quaternion) * Rotation.from_euler("z", angle / 2)
         point = position + axis.apply([crossing(angle), 0, 0])
         along, beside, _ = self._turn.inv().apply(point - self._edge)
-        biting = along > self.cut - BITE and abs(beside) < SLACK and angle > CLOSED + SHUT
-        world.fixtures.brake("scissors", self._friction + biting * self._toughness * crossing(angle))
+        closing, self._angle = CLOSED + SHUT < angle <= self._angle + 1e-4, angle
+        biting = closing and along > self.cut - BITE and abs(beside) < SLACK
+        world.fixtures.brake(
+            "scissors", self._friction + biting * self._toughness * crossing(angle)
+        )
         if biting:
             self.cut = max(self.cut, float(along))
         elif self.cut > self._drawn + BITE:
-            self._show(f"slit_{len(world.objects)}", (self._drawn, self.cut), (0.001, 0.003), (0.1,) * 3)
+            self._show(
+                f"slit_{len(world.objects)}", (self._drawn, self.cut), (0.001, 0.003), (0.1,) * 3
+            )
             self._drawn = self.cut
 
-    def _show(self, name: str, span: tuple[float, float], size: tuple[float, ...], colour: Vector) -> None:
+    def _show(
+        self, name: str, span: tuple[float, float], size: tuple[float, ...], colour: Vector
+    ) -> None:
         centre = self._edge + self._turn.apply([np.mean(span), 0, 0])
         box = Box(vector([span[1] - span[0], *size]))
         self._world.add(name, box, centre, self._turn.as_quat(), colour=colour, solid=False)

@@ -1,6 +1,6 @@
 """What the paper's two experiments share: the hand, and an operator who hands it a tool."""
 
-from typing import NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,7 +28,10 @@ class Pose(NamedTuple):
 
     def then(self, position: ArrayLike, turn: Rotation | None = None) -> "Pose":
         """The pose that is given in this one's frame."""
-        return Pose(self.position + self.turn.apply(position), self.turn if turn is None else self.turn * turn)
+        return Pose(
+            self.position + self.turn.apply(position),
+            self.turn if turn is None else self.turn * turn,
+        )
 
     def roughly(self, random: np.random.Generator) -> "Pose":
         shift, twist = random.uniform(-1, 1, (2, 3))
@@ -38,8 +41,8 @@ class Pose(NamedTuple):
 class Task(Protocol):
     """A network, and the surroundings that it runs in."""
 
-    network: Network
-    locked: tuple[str, ...]
+    network: ClassVar[Network]
+    locked: ClassVar[tuple[str, ...]]
 
     def __init__(self, robot: SimRobot, random: np.random.Generator) -> None: ...
 

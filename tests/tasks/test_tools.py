@@ -1,0 +1,84 @@
+"""The paper's two experiments. Each also has a built-in scene."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import thenar
+from tests.driving import hold
+from thenar.sim import Ball
+from thenar.tasks import chopsticks, perform, scissors, shears
+from thenar.tasks.performing import task_robot
+
+
+def test_scissors_make_five_cuts_switched_by_touch(cli):
+    result = cli("task", "scissors", "--seed", 1, "--json").json
+    assert result["states"] == ["start", "setup", "wait", *["hold", "close", "open", "move"] * 5]
+    assert (result["success"], result["cycles"]) == (True, 5)
+    by_touch = {step["source"] for step in result["trace"] if " N" in step["event"]}
+    assert by_touch == {"wait", "hold", "close", "open"}
+    assert result["cut_mm"] == pytest.approx(5.3 * 1000 * scissors.ADVANCE, rel=0.1)
+
+
+def test_chopsticks_lift_a_cube_with_nothing_but_contact_holding_them():
+    with task_robot() as robot:
+        own, extra = robot.world.engine.getNumConstraints(), []
+
+        def count(state):
+            if state == "close":
+                extra.append(set(robot.world.fixtures.held))
+
+        result = perform("chopsticks", 1, robot, count)
+        assert (result.success, result.cycles, len(set(result.trace.states))) == (True, 5, 6)
+        assert "N more" in result.trace.transitions[-2].event
+        assert set().union(*extra) == {"tray"}
+        assert robot.world.engine.getNumConstraints() == own + 1
+        hold(robot, 40)
+        assert all(robot.world.pose(name)[0][2] < 0.1 for name in ("lower", "upper"))
+
+
+@pytest.mark.slow
+def test_with_no_cube_none_is_felt(monkeypatch):
+    monkeypatch.setattr(chopsticks.Chopsticks, "_offer", lambda *_: None)
+    result = perform("chopsticks", 1)
+    assert (result.success, result.trace.states.count("close")) == (False, 6)
+
+
+@pytest.mark.slow
+def test_a_sheet_that_is_too_tough_stops_the_blades(monkeypatch):
+    monkeypatch.setattr(scissors, "TOUGHNESS", (30, 30))
+    result = perform("scissors")
+    assert (result.success, result.cycles) == (False, 0)
+
+
+def test_a_fixture_carries_an_object_until_it_lets_go_and_a_snapshot_keeps_it(robot):
+    world, goal = robot.world, (0.2, 0.05, 0.5)
+    world.add("ball", Ball(0.01), (0.2, 0, 0.5), mass=0.1)
+    world.fixtures.hold("ball", goal)
+    hold(robot, 20)
+    held = world.snapshot()
+    world.fixtures.release("ball")
+    hold(robot, 10)
+    assert world.pose("ball")[0][2] == pytest.approx(0.5 - 9.81 * 0.2**2 / 2, abs=0.005)
+    robot.reset()
+    world.restore(held)
+    hold(robot, 10)
+    assert_allclose(world.pose("ball")[0], goal, atol=1e-4)
+
+
+@pytest.mark.parametrize(("brake", "angle"), [(0.0, shears.CLOSED), (0.1, 0.0)])
+def test_the_scissors_hinge_is_free_but_for_its_brake(robot, brake, angle):
+    thumb_loop_up = (-1, 0, 0, 1)
+    robot.world.add("scissors", shears.scissors(), (0.3, 0, 0.5), thumb_loop_up)
+    robot.world.fixtures.hold("scissors", (0.3, 0, 0.5), thumb_loop_up)
+    robot.world.fixtures.brake("scissors", brake)
+    hold(robot, 30)
+    assert robot.world.fixtures.hinge("scissors") == pytest.approx(angle, abs=np.radians(0.5))
+
+
+def test_the_command_draws_a_network_and_refuses_an_unknown_one(cli):
+    assert cli("task", "chopsticks", "--diagram").out.startswith("stateDiagram-v2\n")
+    refused = cli("task", "scisors")
+    assert (refused.code, "Did you mean 'scissors'" in refused.err) == (2, True)
+    with pytest.raises(thenar.ThenarError, match="negative"):
+        perform("scissors", -1)
