@@ -12,7 +12,7 @@ import numpy as np
 
 import thenar
 from thenar.signs import spell
-from thenar.teleop.retarget import in_palm_frame
+from thenar.teleop.landmarks import in_palm_frame
 from tools.signers import clip_signer, table_signer
 
 STILL = [letter for letter in ascii_uppercase if letter not in "JZ"]

@@ -16,8 +16,8 @@ PUBLIC = {
     "thenar.controllers": "Force MultiPointController Orientation PlatformController Position "
     "Posture RollingController Spot Velocity WristController",
     "thenar.hw_bridge": "BoardRobot Calibration HardwareFault load_calibration",
-    "thenar.kinematics": "SphericalWrist StewartPlatform ThreeFingerHand fit_tendon_weights "
-    "grasp_map tendon_angle",
+    "thenar.kinematics": "GroupDriveFinger HumanThumb RadialProjection RobotThumb SphericalWrist "
+    "StewartPlatform ThreeFingerHand fit_tendon_weights grasp_map tendon_angle",
     "thenar.objects": "Item load_object random_object",
     "thenar.robots": "ActionMap Robot RobotDescription RobotState Skin heat_map load_robot "
     "write_urdf",
@@ -26,7 +26,8 @@ PUBLIC = {
     "thenar.sim": "Ball Box Camera Contact Cylinder Physics SimRobot World",
     "thenar.tasks": "DistanceWatch Event Moment Network ReachedToForce ReachedToPosition State "
     "TimeUp Trace Visited WatchIntegratedError When perform",
-    "thenar.teleop": "Retargeter follow read_landmarks",
+    "thenar.teleop": "HandTracker Profile Recording Retargeter ThumbTracker TrackingLostError "
+    "follow load_profile read_recording teleoperate",
 }
 EXAMPLES = sorted((Path(thenar.__file__).parents[1] / "examples").glob("*.py"))
 
@@ -54,6 +55,8 @@ def test_each_example_is_short_and_runs(example, tmp_path, request):
     if "emulator" in example.read_text():
         request.getfixturevalue("toolchain")
     assert len(example.read_text().splitlines()) < 40
+    if example.name == "webcam.py":
+        return  # it needs a camera, and has a test of its own
     done = subprocess.run([sys.executable, example], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert done.stdout

@@ -13,6 +13,7 @@ from benchmarks.fitting import scan
 from thenar.contact import Superellipsoid, scans
 from thenar.learning.episodes import make_with_policy, run_episode
 from thenar.sim.film import _save_gif
+from thenar.teleop.workspaces import plot_workspaces
 
 ROOT = Path(__file__).parents[1]
 COMMANDS = {
@@ -56,6 +57,7 @@ def draw_task(path):
 
 
 DRAWN = {
+    "thumbs.png": lambda path: plot_workspaces(thenar.teleop.load_profile(), path),
     "scissors.gif": draw_task,
     "chopsticks.gif": draw_task,
     "platforms.png": draw_platforms,

@@ -13,6 +13,7 @@ from typing import get_args
 import numpy as np
 
 import thenar.signs
+from thenar.core.arrays import unit
 from thenar.core.files import make_folder, write_text
 from thenar.kinematics.least_squares import solve_batch
 from thenar.robots.dimensions import HandKind
@@ -155,6 +156,9 @@ def limits(letter, hand):
     """Degrees, by actuator."""
     fingers = list(zip(("index", "middle", "ring", "pinky"), letter.fingers, strict=True))
     bounds = {"index_abduction": (-12, 8), "middle_abduction": (-6, 8)}
+    if hand == "thumb4":  # its thumb's joints are others, and are left to the fit
+        own = {k: v for k, v in letter.bounds.items() if not k.startswith("thumb")}
+        return {f"{f}_flexion": FLEXION_DEG[code] for f, code in fingers} | own
     if hand != "dexterous":
         return bounds | {f"{f}_flexion": FLEXION_DEG[code] for f, code in fingers} | letter.bounds
     for finger, code in fingers:
@@ -165,6 +169,23 @@ def limits(letter, hand):
     return bounds | {k: v for k, v in letter.bounds.items() if k in sideways} | letter.jointed
 
 
+def unlikeness(model, poses, shape):
+    """Metres by which the bones' directions differ from a signer's, and so does any pinch."""
+    rest = model.landmarks(np.zeros(len(model.names)))
+    robot = model.landmarks(poses)[..., 1:, :].reshape(*poses.shape[:-1], 5, 4, 3)
+    human, lengths = shape[1:].reshape(5, 4, 3), np.diff(rest[1:].reshape(5, 4, 3), axis=1)
+    wanted = unit(np.diff(human, axis=1)) * np.linalg.norm(lengths, axis=-1, keepdims=True)
+    along = (robot[..., 1:, :] - robot[..., :1, :] - wanted.cumsum(axis=1)) * [[0.6], [0.8], [1]]
+    reach = human[1:3, 3] - human[0, 3]
+    gap = np.linalg.norm(reach, axis=-1, keepdims=True)
+    closeness = np.clip(
+        (0.45 - gap / np.linalg.norm(rest[5::4].mean(axis=0) - rest[0])) / 0.25, 0, 1
+    )
+    pinch = 3 * closeness * (robot[..., 1:3, 3, :] - robot[..., :1, 3, :] - 0.7 * reach)
+    flat = (*poses.shape[:-1], -1)
+    return np.concatenate([along.reshape(flat), pinch.reshape(flat), 0.008 * poses], axis=-1)
+
+
 def fit(letter, takes, retargeter, hand):
     model, bounds = retargeter.model, limits(letter, hand)
     low, high = np.radians([bounds.get(name, (-180, 180)) for name in model.names]).T
@@ -173,7 +194,7 @@ def fit(letter, takes, retargeter, hand):
 
     def residuals(poses):
         overlap = OVERLAP_WEIGHT * np.minimum(model.gaps(poses) - GAP, 0)
-        return np.concatenate([*(retargeter.residuals(poses, s) for s in shapes), overlap], -1)
+        return np.concatenate([*(unlikeness(model, poses, s) for s in shapes), overlap], -1)
 
     starts = np.random.default_rng(0).uniform(low, high, (32, len(low)))
     poses, costs = solve_batch(residuals, starts, low, high, iterations=25)
@@ -198,6 +219,8 @@ def write(name, title, letters, signers, hand):
         sentences = re.findall(r"\S[^.]*\.", letter.approximate)
         if hand == "dexterous":
             sentences = [s for s in sentences if not s.startswith(("A finger", "The index"))]
+        if hand == "thumb4" and {"index_abduction", "middle_abduction"} <= set(letter.bounds):
+            sentences += [] if letter.bounds is TOGETHER else ["The fingers cannot move sideways."]
         if sentences:
             lines.append(f'approximate = "{" ".join(sentences)}"')
         lines += [f"pose.{actuator} = {angle:.0f}" for actuator, angle in pose.items() if angle]

@@ -7,8 +7,8 @@ from string import ascii_uppercase
 import numpy as np
 from pose_format import Pose
 
-from thenar.teleop import read_landmarks
-from thenar.teleop.retarget import infer_side
+from thenar.teleop import read_recording
+from thenar.teleop.landmarks import infer_side
 
 DATA = Path(__file__).parents[2] / "shared" / "data" / "landmarks"
 
@@ -23,7 +23,7 @@ def table_signer():
     path = DATA / "asl-alphabet.csv"
     with path.open() as file:
         labels = np.array([row["label"] for row in csv.DictReader(file)])
-    hands = read_landmarks(path) * (16 / 9, 1, 16 / 9)
+    hands = read_recording(path, hand="right", aspect=16 / 9).landmarks
     return _as_right_hands({letter: hands[labels == letter] for letter in ascii_uppercase})
 
 

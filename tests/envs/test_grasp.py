@@ -36,7 +36,7 @@ def test_a_left_hand_grasps_under_motor_control():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("robot", ["dexterous"])
+@pytest.mark.parametrize("robot", ["dexterous", "thumb4", "group-drive"])
 def test_the_other_hands_grasp_too(robot):
     assert success_rate(GRASP, 4, objects="paper", robot=robot) >= 0.75
 

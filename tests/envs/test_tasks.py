@@ -15,6 +15,8 @@ BALANCE, ROLL = "thenar/Balance-v0", "thenar/Roll-v0"
         (SIGN, {}),
         (SIGN, {"control": "motor", "side": "left", "alphabet": "lis"}),
         (SIGN, {"robot": "dexterous"}),
+        (SIGN, {"robot": "thumb4"}),
+        (SIGN, {"robot": "group-drive"}),
         (TRACK, {}),
         (TRACK, {"control": "motor", "robot": "parloma"}),
         (TRACK, {"randomize": True}),

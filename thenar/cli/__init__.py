@@ -8,7 +8,7 @@ import warnings
 
 import typer
 
-from thenar.cli import check, fit_tip, follow, grasp, hw, spell, task, urdf
+from thenar.cli import check, fit_tip, follow, grasp, hw, spell, task, teleop, urdf
 from thenar.core.errors import ThenarError
 
 __all__ = ["main"]
@@ -23,6 +23,7 @@ app = typer.Typer(
 )
 app.command()(spell.spell)
 app.command()(follow.follow)
+app.command()(teleop.teleop)
 app.command()(grasp.grasp)
 app.command()(task.task)
 app.command()(check.check)

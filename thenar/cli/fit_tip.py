@@ -20,12 +20,12 @@ def fit_tip(
     Example: thenar fit-tip index.ply --out index.toml --out index.png
     """
     import numpy as np
-    import tomli_w
 
     from thenar.contact import Superellipsoid
     from thenar.contact.scans import goodness, plot_fit
+    from thenar.core.documents import write_document
     from thenar.core.errors import FileError, InvalidValueError
-    from thenar.core.files import require_writable, write_text
+    from thenar.core.files import require_writable
     from thenar.objects.catalog import UNITS, chosen_units
     from thenar.objects.point_files import read_points
 
@@ -54,7 +54,7 @@ def fit_tip(
         if path.suffix.lower() == ".png":
             plot_fit(shape, points, fit.inliers, path)
         else:
-            write_text(path, tomli_w.dumps({"format": 1} | tip))
+            write_document(path, tip)
         notes.append(f"Wrote {path}")
     for note in notes:
         options.note(note)

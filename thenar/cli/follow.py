@@ -10,46 +10,54 @@ SHEET_PICTURES = 28
 
 
 def follow(
-    file: Annotated[Path, typer.Argument(help="A .npy or CSV file of 21 landmarks a frame.")],
+    file: Annotated[Path, typer.Argument(help="21 landmarks a frame: CSV, NumPy, JSON or .pose.")],
     robot: options.Robot = "parloma",
     side: options.Side = None,
+    mount: options.Mount = None,
     backend: options.Backend = "sim",
-    fps: Annotated[float, typer.Option(min=1, max=1000, help="The recording's rate.")] = 30.0,
-    hand: Annotated[
-        str | None, typer.Option(help="The recorded hand: right or left. Inferred by default.")
+    fps: options.Fps = None,
+    hand: options.Hand = None,
+    units: options.HandUnits = None,
+    aspect: options.Aspect = None,
+    wrist: Annotated[bool, typer.Option(help="Turn the wrist as the palm turns.")] = True,
+    save_sign: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Keep the shape that is held longest.")
     ] = None,
-    aspect: Annotated[
-        float,
-        typer.Option(min=0.1, max=10, help="Image width over height, if x and y run from 0 to 1."),
-    ] = 1.0,
+    alphabet: Annotated[str, typer.Option(help="Where the sign goes: mine, or a file.")] = "mine",
+    replace: Annotated[bool, typer.Option("--replace", help="Overwrite that sign.")] = False,
     out: options.Out = None,
     gui: options.Gui = False,
     json: options.Json = False,
 ) -> None:
-    """Copy the fingers of a recorded human hand.
+    """Copy a recorded human hand.
 
     Example: thenar follow recording.npy --out follow.gif
     """
     from thenar import teleop
     from thenar.backends import connect, is_real
+    from thenar.core.files import make_folder
     from thenar.robots.description import FRAME
+    from thenar.signs.alphabet import own_alphabet
+    from thenar.signs.capture import AlphabetEdit, held_pose
     from thenar.sim.film import Film
     from thenar.teleop.follow import LEAD_FRAMES
-    from thenar.teleop.retarget import has_palm, infer_side
 
-    landmarks = teleop.read_landmarks(file) * (aspect, 1, aspect)
-    seen = has_palm(landmarks)
-    if hand is None:
-        hand = infer_side(landmarks[seen])
-        options.note(f"Reading this as a {hand} hand. --hand overrides that.")
-    if not seen.all():
-        options.note(f"{(~seen).sum()} of {len(seen)} frames have no hand; the robot holds still.")
-    total = int((len(landmarks) - 1) / fps / FRAME) + 2 * LEAD_FRAMES
+    recording = teleop.read_recording(file, hand=hand, units=units, aspect=options.ratio(aspect))
+    edit = None
+    if save_sign is not None:
+        if alphabet == "mine":
+            make_folder(own_alphabet().parent)
+        path = own_alphabet() if alphabet == "mine" else alphabet
+        edit = AlphabetEdit(path, save_sign, replace=replace)
+    fps = fps or recording.fps
+    total = int((len(recording.landmarks) - 1) / fps / FRAME) + 2 * LEAD_FRAMES
     every, ticks = max(total // SHEET_PICTURES + 1, LEAD_FRAMES), count(1)
-    with connect(robot, backend, side=side, gui=gui) as follower:
+    with connect(robot, backend, side=side, mount=mount, gui=gui) as follower:
         film = Film(follower.world, out, real_time=is_real(backend)) if out else None
         if film:
             film.require_room(total * FRAME, total // every)
+        for note in recording.notes:
+            options.note(note)
         with options.progress("Following", total) as advance:
 
             def on_frame() -> None:
@@ -58,8 +66,18 @@ def follow(
                     seconds = max(tick - LEAD_FRAMES, 0) * FRAME
                     film.frame([f"{seconds:.1f} s"], still=tick % every == 0)
 
-            actions = teleop.follow(follower, landmarks, fps=fps, side=hand, on_frame=on_frame)
+            actions = teleop.follow(
+                follower,
+                recording.landmarks,
+                fps=fps,
+                side=recording.side,
+                wrist=wrist,
+                on_frame=on_frame,
+            )
         options.finish(follower, film, out)
+    if edit and (built := follower.description.dimensions.hand):
+        edit.save(held_pose(recording, follower.description), built.model)
+        options.note(f"Saved {save_sign} in {path}. Spell it with --alphabet {alphabet}.")
     if json:
         options.print_json({"action_names": follower.actions.names, "actions": actions.tolist()})
     else:

@@ -113,11 +113,7 @@ def calibrate(
         with closing(Board(SerialWire(_chosen(port)))) as board:
             board.keep_alive()
             options.note("One servo moves at a time. Ctrl-C releases it, and keeps your answers.")
-
-            def ask(question: str, default: str) -> str:
-                return str(typer.prompt(question, default, err=True))
-
-            wizard = Wizard(board, description, start, path, ask, options.note)
+            wizard = Wizard(board, description, start, path, options.ask, options.note)
             wizard.run(channel or list(description.actuator_names))
     typer.echo(f"Saved {path}")
 

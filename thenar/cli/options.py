@@ -1,12 +1,15 @@
 """The options and the output that commands share."""
 
 import json
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from thenar.core.errors import InvalidValueError
 
 if TYPE_CHECKING:
     from thenar.sim import SimRobot
@@ -23,6 +26,16 @@ Out = Annotated[
 Workers = Annotated[int | None, typer.Option(min=1, help="Processes. One a core by default.")]
 Mount = Annotated[str | None, typer.Option(help="Put the hand on: wrist, stewart or both.")]
 Units = Annotated[str | None, typer.Option(help="The file's: m, cm, mm or in. Guessed by default.")]
+Hand = Annotated[str | None, typer.Option(help="The person's: right or left. Inferred by default.")]
+HandUnits = Annotated[
+    str | None, typer.Option(help="metres, pixels, image or stretched. Inferred by default.")
+]
+Aspect = Annotated[
+    str | None, typer.Option(help="The image's shape, such as 16:9. Inferred by default.")
+]
+Fps = Annotated[
+    float | None, typer.Option(min=1, max=1000, help="The rate, if the input has no times.")
+]
 Gui = Annotated[bool, typer.Option("--gui", help="Watch in a window.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
@@ -30,6 +43,23 @@ Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 def note(message: str) -> None:
     """Say something that is not the result."""
     typer.echo(message, err=True)
+
+
+def ask(question: str, default: str) -> str:
+    return str(typer.prompt(question, default, show_default=bool(default), err=True))
+
+
+def ratio(text: str | None) -> float | None:
+    """16:9, 1280x720 or 1.78."""
+    if text is None:
+        return None
+    try:
+        width, height, *more = *map(float, re.split("[:x×/]", text.replace(",", "."))), 1.0
+        if len(more) < 2:
+            return width / height
+    except (ValueError, ZeroDivisionError):
+        pass
+    raise InvalidValueError(f"the aspect {text!r} is not like 16:9, 1280x720 or 1.78")
 
 
 def finish(robot: "SimRobot", film: "Film | None", out: Path | None) -> None:

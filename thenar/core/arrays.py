@@ -12,6 +12,8 @@ Mask = NDArray[np.bool_]
 Image = NDArray[np.uint8]
 Vector = tuple[float, float, float]
 
+_NEXT = np.array([1, 2, 0])
+
 
 def finite(name: str, value: ArrayLike, *shape: int, batch: bool = False) -> Array:
     """Return `value` as finite floats of `shape`, after any leading dimensions if `batch`."""
@@ -31,6 +33,11 @@ def vector(value: ArrayLike) -> Vector:
     """Three numbers as a tuple, which a frozen description can hold."""
     x, y, z = np.asarray(value, dtype=np.float64).tolist()
     return x, y, z
+
+
+def cross(a: Array, b: Array) -> Array:
+    """`np.cross`, in a fifth of its time on a few vectors."""
+    return (a * b.take(_NEXT, -1) - a.take(_NEXT, -1) * b).take(_NEXT, -1)
 
 
 def unit(vectors: Array) -> Array:

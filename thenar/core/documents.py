@@ -8,7 +8,7 @@ import msgspec
 from msgspec import inspect
 
 from thenar.core.errors import FileError, unknown
-from thenar.core.files import MEGABYTE, PathLike, read_text
+from thenar.core.files import MEGABYTE, PathLike, read_text, write_text
 
 MAX_DOCUMENT_BYTES = MEGABYTE
 
@@ -29,6 +29,13 @@ def read_document(path: PathLike, version: int = 1) -> Table:
             f"{version}). A file from a later release needs that release."
         )
     return table
+
+
+def write_document(path: PathLike, table: Table) -> None:
+    """Write a TOML file of format 1, whole or not at all."""
+    import tomlkit
+
+    write_text(path, tomlkit.dumps({"format": 1} | table))
 
 
 def convert(table: Table, schema: type[Schema], source: PathLike) -> Schema:

@@ -30,12 +30,16 @@ class Table:
         filled = [cell for cell in cells if cell.lower() not in _MISSING]
         return 2 * sum(_number(cell) is not None for cell in filled) > len(filled)
 
-    def numbers(self, columns: list[int]) -> Array:
-        """Those columns as (rows, columns), with NaN for an empty cell."""
+    def thinned(self, most: int) -> "Table":
+        step = len(self.rows) // most + 1
+        return Table(self.header, self.rows[::step], self.lines[::step], self.path)
+
+    def numbers(self, columns: list[int], *, strict: bool = True) -> Array:
+        """Those columns as (rows, columns). An empty cell is NaN, as is a word if not `strict`."""
         values = np.empty((len(self.rows), len(columns)))
         for index, (row, line) in enumerate(zip(self.rows, self.lines, strict=True)):
             parsed = [_number(row[column]) for column in columns]
-            if None in parsed:
+            if strict and None in parsed:
                 column = columns[parsed.index(None)]
                 raise FileError(
                     f"{self.path}: line {line}, column {column + 1} has {row[column]!r:.40} "
@@ -63,6 +67,8 @@ def read_table(path: PathLike, max_bytes: int) -> Table:
     while 2 * _filled(numbered[0][1]) < width:
         del numbered[0]
     header = numbered.pop(0)[1] if _is_header(numbered[0][1]) else None
+    if header and numbered and _is_units(numbered[0][1]):
+        del numbered[0]
     numbered = [(n, row) for n, row in numbered if row != header and not _ASIDE.match(row[0])]
     if not numbered:
         raise FileError(f"{path}: has a header and no rows")
@@ -95,6 +101,11 @@ def _is_header(row: list[str]) -> bool:
     counted = [int(cell) for cell in row if re.fullmatch(r"[0-9]{1,4}", cell)]
     counting = len(counted) > 2 and bool((np.diff(counted) == 1).all())
     return 2 * words > _filled(row) or (counting and 2 * len(counted) > len(row))
+
+
+def _is_units(row: list[str]) -> bool:
+    """A second line of header, with a word or a dash under each name."""
+    return all(cell in ("", "-") or _number(cell) is None for cell in row)
 
 
 def _number(cell: str) -> float | None:

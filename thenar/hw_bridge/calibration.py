@@ -7,13 +7,12 @@ from typing import Annotated
 
 import msgspec
 import numpy as np
-import tomli_w
 from msgspec import Meta, Struct
 
 from thenar.core.arrays import Array
-from thenar.core.documents import convert, read_document
+from thenar.core.documents import convert, read_document, write_document
 from thenar.core.errors import FileError, InvalidValueError, unknown
-from thenar.core.files import PathLike, config_folder, write_text
+from thenar.core.files import PathLike, config_folder
 from thenar.hw_bridge.board import Output
 from thenar.hw_bridge.protocol import MAX_CHANNELS, PCA_OUTPUT, PULSE_LIMITS_US
 from thenar.robots import RobotDescription, load_robot
@@ -77,7 +76,7 @@ class Calibration(Struct, frozen=True):
                 raise ValueError(f"{other} and {name} are both on {channel.output}")
 
     def save(self, path: PathLike) -> None:
-        write_text(path, tomli_w.dumps({"format": 1} | msgspec.to_builtins(self)))
+        write_document(path, msgspec.to_builtins(self))
 
 
 class PulseMap:

@@ -7,13 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import msgspec
-import tomli_w
 from msgspec import Struct, field
 from msgspec.structs import replace
 
-from thenar.core.documents import convert, read_document
+from thenar.core.documents import convert, read_document, write_document
 from thenar.core.errors import InvalidValueError
-from thenar.core.files import write_text
 from thenar.hw_bridge.board import Board, Output
 from thenar.hw_bridge.calibration import Calibration, Channel, PulseMap, output_number, slew_for
 from thenar.hw_bridge.protocol import PULSE_LIMITS_US
@@ -137,9 +135,7 @@ class Wizard:
             self.say("That needs a number.")
 
     def _save(self) -> None:
-        write_text(
-            self.progress_path, tomli_w.dumps({"format": 1} | msgspec.to_builtins(self._progress))
-        )
+        write_document(self.progress_path, msgspec.to_builtins(self._progress))
 
 
 def _end_name(actuator: Actuator, end: int) -> str:

@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from thenar.core.arrays import Array, Indices, Mask
+from thenar.core.arrays import Array, Indices, Mask, cross
+
+_IDENTITY = np.eye(4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,13 +27,14 @@ class Tree:
 
     def frames(self, angles: Array) -> tuple[Array, Array]:
         """Every link's position (..., links, 3) and rotation (..., links, 3, 3) in the root."""
-        terms = np.stack([np.ones_like(angles), np.sin(angles), np.cos(angles), angles], axis=-1)
-        rows = terms.reshape(-1, *terms.shape[-2:]).swapaxes(0, 1)
+        flat = angles.reshape(-1, len(self.parents)).T
+        rows = np.ones((*flat.shape, 4))
+        rows[..., 1], rows[..., 2], rows[..., 3] = np.sin(flat), np.cos(flat), flat
         poses = np.empty((len(self.parents) + 1, rows.shape[1], 4, 4))
-        poses[0] = np.eye(4)
+        poses[0] = _IDENTITY
         local = (rows @ self._transforms).reshape(poses[1:].shape)
-        for joints, parents in self._generations:
-            poses[joints + 1] = poses[parents] @ local[joints]
+        for joints, parents, children in self._generations:
+            poses[children] = poses.take(parents, 0) @ local.take(joints, 0)
         poses = poses.swapaxes(0, 1).reshape(*angles.shape[:-1], len(poses), 4, 4)
         return poses[..., :3, 3], poses[..., :3, :3]
 
@@ -39,20 +42,25 @@ class Tree:
         """Points (n, 3) fixed in `links` (n,), as (..., n, 3) in the root's frame."""
         return placed(self.frames(angles), links, offsets)
 
-    def jacobians(self, frames: tuple[Array, Array], points: Array) -> Array:
-        """(..., n, 6, joints): each joint's velocity and spin at `points` (..., n, 3) in the root.
+    def velocities(self, frames: tuple[Array, Array], points: Array) -> Array:
+        """(..., n, 3, joints): what each joint would do to `points` (..., n, 3) in the root.
 
         Multiply by a row of `carries` for a point that is fixed in one link.
         """
-        origins, rotations = frames[0][..., 1:, :], frames[1][..., 1:, :, :]
-        axes = (rotations @ self.axes[..., None])[..., None, :, :, 0].swapaxes(-1, -2)
-        arms = points[..., None] - origins[..., None, :, :].swapaxes(-1, -2)
-        after, before = [1, 2, 0], [2, 0, 1]  # np.cross takes five times as long
-        linear = axes[..., after, :] * arms[..., before, :]
-        linear -= axes[..., before, :] * arms[..., after, :]
+        axes = self._turned_axes(frames)[..., None, :, :]
+        moves = cross(axes, points[..., None, :] - frames[0][..., None, 1:, :])
         if self.sliding is not None:
-            linear, axes = np.where(self.sliding, axes, linear), axes * ~self.sliding
-        return np.concatenate([linear, np.broadcast_to(axes, linear.shape)], axis=-2)
+            moves = np.where(self.sliding[:, None], axes, moves)
+        return moves.swapaxes(-1, -2)
+
+    def jacobians(self, frames: tuple[Array, Array], points: Array) -> Array:
+        """`velocities`, and then three rows of angular velocity."""
+        linear, spins = self.velocities(frames, points), self._turned_axes(frames).swapaxes(-1, -2)
+        spins = spins if self.sliding is None else spins * ~self.sliding
+        return np.concatenate([linear, np.broadcast_to(spins[..., None, :, :], linear.shape)], -2)
+
+    def _turned_axes(self, frames: tuple[Array, Array]) -> Array:
+        return np.asarray((frames[1][..., 1:, :, :] @ self.axes[..., None])[..., 0])
 
     @cached_property
     def carries(self) -> Array:
@@ -63,11 +71,11 @@ class Tree:
         return rows
 
     @cached_property
-    def _generations(self) -> list[tuple[Indices, Indices]]:
-        """The joints at each depth, which can be worked out together, and their parents."""
+    def _generations(self) -> list[tuple[Indices, Indices, Indices]]:
+        """The joints at each depth, which can be worked out together, and the links they join."""
         depths = self.carries[1:].sum(axis=1)
         groups = (np.flatnonzero(depths == depth) for depth in np.unique(depths))
-        return [(joints, self.parents[joints]) for joints in groups]
+        return [(joints, self.parents[joints], joints + 1) for joints in groups]
 
     @cached_property
     def _transforms(self) -> Array:
@@ -86,5 +94,5 @@ class Tree:
 def placed(frames: tuple[Array, Array], links: Indices, offsets: Array) -> Array:
     """Points (n, 3) fixed in `links` (n,), where `Tree.frames` has those links."""
     positions, rotations = frames
-    turned = (rotations[..., links, :, :] @ offsets[..., None])[..., 0]
-    return np.asarray(positions[..., links, :] + turned)
+    turned = (rotations.take(links, -3) @ offsets[..., None])[..., 0]
+    return np.asarray(positions.take(links, -2) + turned)

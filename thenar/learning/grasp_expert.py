@@ -41,7 +41,7 @@ class GraspExpert:
         self._description, self._actions = description, ActionMap(description, control)
         self._find, self._mover = GripFinder(model, arm), Mover(description, model, arm)
         # Servos in series along a digit share the squeeze, as the joints of a tendon do.
-        self._squeeze = model.bends / model.bends.sum(axis=1, keepdims=True)
+        self._squeeze = model.closing / np.abs(model.closing).sum(axis=1, keepdims=True)
         self._squeeze[0] *= THUMB_SQUEEZE
         self._rehearse = Rehearsal(description)
         self.reset()

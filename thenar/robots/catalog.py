@@ -17,6 +17,8 @@ from thenar.core.files import PathLike
 from thenar.robots.description import Assembly, Joint, RobotDescription
 from thenar.robots.dimensions import (
     DEXTEROUS,
+    GROUP_DRIVE,
+    THUMB4,
     Dimensions,
     Fingertip,
     Hand,
@@ -33,6 +35,8 @@ from thenar.robots.wrist import FOREARM_LENGTH, build_forearm, build_wrist, cent
 _DIGITAL = Servo(dead_band_us=2.0)
 ROBOTS = {
     "parloma": Dimensions(hand=Hand(), wrist=Wrist()),
+    "thumb4": Dimensions(hand=THUMB4),
+    "group-drive": Dimensions(hand=GROUP_DRIVE),
     "dexterous": Dimensions(hand=DEXTEROUS, servo=_DIGITAL),
     "wrist": Dimensions(wrist=Wrist()),
     "stewart": Dimensions(stewart=Stewart()),

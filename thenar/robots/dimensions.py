@@ -13,6 +13,7 @@ from msgspec.structs import replace
 
 from thenar.contact.superellipsoid import PRESETS_MM, Superellipsoid
 from thenar.kinematics import StewartPlatform
+from thenar.kinematics.group_drive import PAPER_LENGTHS
 from thenar.kinematics.tendon import PAPER_WEIGHTS
 
 Length = Annotated[float, Meta(ge=5, le=500)]
@@ -23,7 +24,7 @@ FittedExponent = Annotated[float, Meta(ge=0.1, le=1.9)]
 SemiAxis = Annotated[float, Meta(ge=2, le=40)]
 Weight = Annotated[float, Meta(ge=0.1, le=0.8)]
 Side = Literal["right", "left"]
-HandKind = Literal["parloma", "dexterous"]
+HandKind = Literal["parloma", "dexterous", "thumb4", "group-drive"]
 
 PULSE_SPAN_US = 1831.0
 """Published: the original build turns a servo through 180° with pulses of 610 to 2441 µs."""
@@ -199,6 +200,24 @@ DEXTEROUS = replace(
     model="dexterous",
 )
 """The paper gives no lengths or limits. These are the printed hand's fingers, and human limits."""
+THUMB4 = Hand(Finger((18.0, 22.4, 30.2), (14, 25, 65), 9.5, (0, 90), (0, 90)), model="thumb4")
+"""The thumb's lengths and limits are published. Its first link is 20.9 mm more."""
+
+
+def _geared(finger: Finger) -> Finger:
+    """As long as the printed hand's, with the paper's proportions and limits."""
+    a, b, c = (round(sum(finger.lengths_mm) * n / sum(PAPER_LENGTHS), 1) for n in PAPER_LENGTHS)
+    return replace(finger, lengths_mm=(a, b, c), flexion_deg=(0, 75), curl_deg=(0, 90))
+
+
+GROUP_DRIVE = Hand(
+    replace(Hand().thumb, flexion_deg=(-5, 54), curl_deg=(-5, 65)),
+    _geared(Hand().index),
+    _geared(Hand().middle),
+    _geared(Hand().ring),
+    _geared(Hand().pinky),
+    model="group-drive",
+)
 
 
 class Wrist(Struct, frozen=True):

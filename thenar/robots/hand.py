@@ -1,18 +1,31 @@
 """The five-fingered hands: one palm, with the digits of each paper."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from thenar.core.arrays import Array
 from thenar.robots.description import Actuator, Assembly, Joint
-from thenar.robots.dimensions import Hand, Servo, Side
+from thenar.robots.dimensions import Hand, HandKind, Servo, Side
 from thenar.robots.hand_links import FINGERS, Skeleton
-from thenar.robots.servo_digits import dexterous_digit
+from thenar.robots.servo_digits import dexterous_digit, four_joint_thumb, geared_digit
 from thenar.robots.tendon_digits import tendon_digit
 
-_DIGITS = {"parloma": tendon_digit, "dexterous": dexterous_digit}
-_ORDER = ("flexion", "curl", "tip_curl", "abduction", "roll", "fold")
+
+def _thumb4_digit(skeleton: Skeleton, name: str, servo: Servo) -> Assembly:
+    if name == "thumb":
+        return four_joint_thumb(skeleton, servo)
+    return tendon_digit(skeleton, name, servo, swings=False)
+
+
+_DIGITS: dict[HandKind, Callable[[Skeleton, str, Servo], Assembly]] = {
+    "parloma": tendon_digit,
+    "dexterous": dexterous_digit,
+    "thumb4": _thumb4_digit,
+    "group-drive": geared_digit,
+}
+_ORDER = ("flexion", "curl", "tip_curl", "abduction", "fold")
 
 
 def build_hand(hand: Hand, side: Side, servo: Servo, mounting: Joint) -> Assembly:
@@ -27,7 +40,7 @@ def build_hand(hand: Hand, side: Side, servo: Servo, mounting: Joint) -> Assembl
     return replace(
         whole,
         actuators=tuple(sorted(whole.actuators, key=_place)),
-        overlapping=tuple(pair for pair in joined if pair not in parents),
+        overlapping=(*(pair for pair in joined if pair not in parents), *whole.overlapping),
     )
 
 

@@ -6,9 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
-from thenar.core.arrays import Array, Indices, unit
+from thenar.core.arrays import Array, Indices, cross, unit
 from thenar.core.errors import InvalidValueError
 from thenar.kinematics.segments import segment_distance
+from thenar.kinematics.tree import placed
 from thenar.robots.chain import hand_links, tree_of
 from thenar.robots.description import Link, RobotDescription
 from thenar.robots.dimensions import HandKind
@@ -18,6 +19,13 @@ from thenar.robots.solids import Blob, Tip
 KNUCKLES = [5, 9, 13, 17]
 GRIPS_DEG: dict[HandKind, dict[str, tuple[float, float]]] = {
     "parloma": {"thumb_abduction": (115, 115), "index_abduction": (-4, -4)},
+    "group-drive": {"thumb_abduction": (115, 115), "index_abduction": (-4, -4)},
+    "thumb4": {
+        "thumb_abduction": (88, 25),
+        "thumb_flexion": (0, 35),
+        "thumb_curl": (0, 50),
+        "thumb_tip_curl": (0, 30),
+    },
     "dexterous": {
         "thumb_abduction": (115, 115),
         "index_abduction": (-4, -4),
@@ -60,7 +68,10 @@ class HandModel:
         )
         """(digit, actuator): which actuators close each digit."""
         assert description.dimensions.hand
-        self._grip = self._grip_ends(description.dimensions.hand.model)
+        self._opened, closed = self._grip_ends(description.dimensions.hand.model)
+        digits = np.equal.outer(FINGERS, [name.partition("_")[0] for name in self.names])
+        self.closing: Array = digits * (closed - self._opened)
+        """(digit, actuator): how each digit goes from open to closed in a grip."""
 
     def _grip_ends(self, kind: HandKind) -> Array:
         ends = np.array([self.low, 0.8 * self.high]) * self.bends.any(axis=0)
@@ -74,8 +85,7 @@ class HandModel:
 
     def gripping(self, closure: Array) -> Array:
         """Poses with the thumb opposed, and each digit closed by `closure` (..., 5) from 0 to 1."""
-        opened, closed = self._grip
-        return np.asarray(opened + (closure @ self.bends) * (closed - opened))
+        return np.asarray(self._opened + closure @ self.closing)
 
     def joints(self, pose: Array) -> Array:
         """The joint angles of free fingers."""
@@ -87,6 +97,29 @@ class HandModel:
 
     def landmarks_at(self, joints: Array) -> Array:
         return self._tree.points(joints, self._landmark_links, self._landmark_offsets)
+
+    @cached_property
+    def tip_radii(self) -> Array:
+        links, _, radii, _, _ = self._capsules
+        return np.array([radii[links == link][0] for link in self._landmark_links[4::4]])
+
+    def points_and_slopes(self, pose: Array) -> tuple[Array, Array]:
+        """The landmarks and then the centres of the five tips' rounded ends, as (..., 26, 3).
+
+        With them comes their Jacobian (..., 26, 3, actuators).
+        """
+        links, offsets, carries = self._tracked
+        frames = self._tree.frames(pose @ self._spread)
+        points = placed(frames, links, offsets)
+        return points, (self._tree.velocities(frames, points) * carries) @ self._spread.T
+
+    @cached_property
+    def _tracked(self) -> tuple[Indices, Array, Array]:
+        capsule_links, ends, _, _, _ = self._capsules
+        tips = self._landmark_links[4::4]
+        centres = [ends[capsule_links == link][0, 1] for link in tips]
+        links = np.concatenate([self._landmark_links, tips])
+        return links, np.vstack([self._landmark_offsets, centres]), self._tree.carries[links, None]
 
     def beads(self, pose: Array) -> tuple[Array, Array]:
         """Balls that stand for the digits: centres (..., digit, 7, 3) and radii (digit, 7)."""
@@ -172,5 +205,5 @@ def palm_frame(landmarks: Array) -> Array:
     hand's palm, and out of the back of a left hand.
     """
     along = unit(landmarks[..., KNUCKLES, :].mean(axis=-2) - landmarks[..., 0, :])
-    normal = unit(np.cross(landmarks[..., 5, :] - landmarks[..., 17, :], along))
-    return np.stack([normal, np.cross(along, normal), along], axis=-1)
+    normal = unit(cross(landmarks[..., 5, :] - landmarks[..., 17, :], along))
+    return np.stack([normal, cross(along, normal), along], axis=-1)

@@ -58,14 +58,15 @@ def _laid_out(description: RobotDescription) -> Array:
     places = skin.positions + np.array([starts[name] for name in skin.links])[skin.link]
     palm = places[np.isin(skin.link, [k for k, n in enumerate(skin.links) if _digit(n) is None])]
     for digit in filter(None, dict.fromkeys(map(_digit, skin.links))):
-        _, across, along = starts[f"{digit}_proximal"]
+        links_of = [name for name in skin.links if _digit(name) == digit]
+        _, across, along = starts[links_of[0]]
         if digit == "thumb":
             side = 1 if description.dimensions.side == "right" else -1
             across = side * ((side * palm[:, 1]).max() + 4 * skin.pitch)
         else:
             along = palm[np.abs(palm[:, 1] - across) < skin.pitch, 2].max(initial=along)
-        for phalanx in PHALANGES:
-            own = skin.positions[on := skin.on(f"{digit}_{phalanx}")]
+        for name in links_of:
+            own = skin.positions[on := skin.on(name)]
             places[on] = own + np.array([0, across, along + skin.pitch - own[:, 2].min()])
             along = places[on, 2].max()
     return np.asarray(places)
@@ -73,4 +74,4 @@ def _laid_out(description: RobotDescription) -> Array:
 
 def _digit(link: str) -> str | None:
     digit, _, part = link.partition("_")
-    return digit if part in PHALANGES else None
+    return digit if part in ("knuckle", *PHALANGES) else None

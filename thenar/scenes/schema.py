@@ -50,6 +50,8 @@ class Drive(Struct, frozen=True):
     policy: str | None = None
     options: dict[str, Any] | None = None
     task: str | None = None
+    tracker: str | None = None
+    profile: str | None = None
     seconds: Seconds | None = None
 
     def __post_init__(self) -> None:
@@ -59,6 +61,7 @@ class Drive(Struct, frozen=True):
             "recording": ("fps",),
             "environment": ("policy", "options"),
             "task": (),
+            "tracker": ("profile",),
         }
         if len(_given(self, *extras)) != 1:
             raise ValueError(f"a drive needs exactly one of {', '.join(extras)}")

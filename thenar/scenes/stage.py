@@ -30,7 +30,8 @@ from thenar.sim import Ball, Box, Cylinder, Physics, SimRobot, World
 from thenar.sim.randomizer import Randomize, Randomizer
 from thenar.sim.shapes import Shape
 from thenar.tasks.performing import perform, task_robot
-from thenar.teleop import follow, read_landmarks
+from thenar.teleop import ThumbTracker, follow, read_recording, teleoperate
+from thenar.teleop.sources import read_volts
 
 _SHARED_OPTIONS = ("fidelity", "sensing", "skin", "reward_type")
 _SCENE_KEYS = ("self", "options", "object_pose", "robot", "side", "mount", "physics")
@@ -84,8 +85,13 @@ class Stage:
             alphabet = self._beside(drive.alphabet or "asl")
             spell(robot, drive.spell, alphabet, on_frame=lambda *_: self._tick())
         elif drive.recording is not None:
-            landmarks = read_landmarks(self._folder / drive.recording)
-            follow(robot, landmarks, fps=drive.fps or 30.0, on_frame=self._tick)
+            hand = read_recording(self._folder / drive.recording)
+            fps = drive.fps or hand.fps
+            follow(robot, hand.landmarks, fps=fps, side=hand.side, on_frame=self._tick)
+        elif drive.tracker is not None:
+            tracker = ThumbTracker(robot.description, self._beside(drive.profile or "volunteer-1"))
+            volts = read_volts(self._folder / drive.tracker)
+            teleoperate(robot, tracker, volts, on_frame=lambda _: self._tick())
         while robot.world.frames < round((drive.seconds or 0) / FRAME):
             robot.send(robot.applied)
             self._tick()

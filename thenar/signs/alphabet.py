@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from thenar.core.arrays import Array
 from thenar.core.documents import convert, read_document
 from thenar.core.errors import FileError, InvalidValueError, unknown
-from thenar.core.files import PathLike
+from thenar.core.files import PathLike, config_folder
 from thenar.robots import ActionMap, RobotDescription, load_robot
 from thenar.robots.dimensions import HandKind
 from thenar.robots.hand_model import HandModel
@@ -63,7 +63,7 @@ class Alphabet:
         if len(text) > MAX_TEXT:
             raise InvalidValueError(f"the text has {len(text)} characters; the limit is {MAX_TEXT}")
         by_length = sorted([*self.signs, PAUSE], key=len, reverse=True)
-        rest, found = PAUSE.join(_upper(text).split()), []
+        rest, found = PAUSE.join(upper(text).split()), []
         while rest:
             if key := next((key for key in by_length if rest.startswith(key)), None):
                 found.append(key)
@@ -133,12 +133,17 @@ class Alphabet:
 AlphabetLike = str | PathLike | Alphabet
 
 
+def own_alphabet() -> Path:
+    """The alphabet "mine", where `thenar follow --save-sign` writes unless it is told otherwise."""
+    return config_folder() / "alphabet.toml"
+
+
 def load_alphabet(alphabet: AlphabetLike = "asl") -> Alphabet:
-    """Load "asl", "lis" or a TOML file. One with ``extends = "asl"`` gives only changes."""
+    """Load "asl", "lis", "mine" or a TOML file. One that ``extends`` another gives only changes."""
     if isinstance(alphabet, Alphabet):
         return alphabet
     source = str(alphabet)
-    path = BUILT_IN.get(source.lower(), Path(source))
+    path = own_alphabet() if source == "mine" else BUILT_IN.get(source.lower(), Path(source))
     if path.suffix.lower() != ".toml" and not path.is_file():
         raise InvalidValueError(unknown("alphabet", source, BUILT_IN) + " Or give a .toml file.")
     file = convert(read_document(path), _AlphabetFile, path)
@@ -152,8 +157,8 @@ def load_alphabet(alphabet: AlphabetLike = "asl") -> Alphabet:
         sign = replace(given, hand=given.hand or file.hand)
         if key.split() != [key]:
             raise FileError(f"{path}: the sign {key!r} needs a name without spaces")
-        if signs.setdefault(_upper(key), sign) is not sign:
-            raise FileError(f"{path}: has {_upper(key)!r} twice, as case does not count")
+        if signs.setdefault(upper(key), sign) is not sign:
+            raise FileError(f"{path}: has {upper(key)!r} twice, as case does not count")
     if file.extends is not None:
         if file.extends.lower() not in BUILT_IN:
             raise FileError(f"{path}: {unknown('alphabet to extend', file.extends, BUILT_IN)}")
@@ -165,7 +170,7 @@ def load_alphabet(alphabet: AlphabetLike = "asl") -> Alphabet:
     return Alphabet(source, signs, variants)
 
 
-def _upper(text: str) -> str:
+def upper(text: str) -> str:
     return unicodedata.normalize("NFC", text.upper())
 
 

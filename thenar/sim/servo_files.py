@@ -4,12 +4,11 @@ from typing import Annotated
 
 import msgspec
 import numpy as np
-import tomli_w
 from msgspec import Meta, Struct
 
-from thenar.core.documents import convert, read_document
+from thenar.core.documents import convert, read_document, write_document
 from thenar.core.errors import FileError, unknown
-from thenar.core.files import PathLike, write_text
+from thenar.core.files import PathLike
 from thenar.robots import RobotDescription
 from thenar.sim.variation import Variation
 
@@ -30,7 +29,7 @@ class _ServoFile(Struct):
 
 
 def write_servos(path: PathLike, servos: dict[str, ServoFit]) -> None:
-    write_text(path, tomli_w.dumps({"format": 1} | msgspec.to_builtins(_ServoFile(servos))))
+    write_document(path, msgspec.to_builtins(_ServoFile(servos)))
 
 
 def read_servos(path: PathLike, robot: RobotDescription) -> Variation:

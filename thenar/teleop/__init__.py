@@ -1,7 +1,22 @@
 """A person's hand drives the robot's."""
 
+from thenar.teleop.camera import HandTracker
 from thenar.teleop.follow import follow
-from thenar.teleop.recordings import read_landmarks
+from thenar.teleop.live import TrackingLostError, teleoperate
+from thenar.teleop.profiles import Profile, load_profile
+from thenar.teleop.recordings import Recording, read_recording
 from thenar.teleop.retarget import Retargeter
+from thenar.teleop.tracker import ThumbTracker
 
-__all__ = ["Retargeter", "follow", "read_landmarks"]
+__all__ = [
+    "HandTracker",
+    "Profile",
+    "Recording",
+    "Retargeter",
+    "ThumbTracker",
+    "TrackingLostError",
+    "follow",
+    "load_profile",
+    "read_recording",
+    "teleoperate",
+]

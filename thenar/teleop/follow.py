@@ -9,7 +9,9 @@ from thenar.core.arrays import Action
 from thenar.core.errors import InvalidValueError
 from thenar.robots import Robot
 from thenar.robots.description import FRAME
-from thenar.teleop.retarget import Retargeter, has_palm
+from thenar.teleop.landmarks import has_palm, infer_side
+from thenar.teleop.retarget import Retargeter
+from thenar.teleop.wrists import usual_attitude, wrist_angles
 
 LEAD_FRAMES = 25
 """Servo frames given to reach the first pose and to settle into the last."""
@@ -21,14 +23,15 @@ def follow(
     *,
     fps: float = 30.0,
     side: str | None = None,
+    wrist: bool = True,
     on_frame: Callable[[], object] | None = None,
 ) -> Action:
-    """Copy the fingers of a recording (frames, 21, 3), and return the action for each frame.
+    """Copy a recorded hand (frames, 21, 3), and return the action for each frame.
 
-    The wrist stays level. Where the recording has lost the hand, the robot holds its last pose.
-    `on_frame` is called after each 20 ms servo frame.
+    If `wrist`, one turns as the palm does from its mean attitude. Where the recording has lost
+    the hand, the robot holds its last pose. `on_frame` is called after each 20 ms servo frame.
     """
-    points = np.asarray(landmarks, dtype=np.float64)
+    points, description = np.asarray(landmarks, dtype=np.float64), robot.description
     if points.ndim != 3 or points.shape[1:] != (21, 3):
         raise InvalidValueError(f"landmarks has shape {points.shape}, and needs (frames, 21, 3)")
     if not 1 <= fps <= 1000:
@@ -36,10 +39,14 @@ def follow(
     seen = has_palm(points)
     if not seen.any():
         raise InvalidValueError("no frame of the recording shows a hand")
-    poses = Retargeter(robot.description)(points[seen], side)
-    values = np.zeros((len(points), len(robot.actions.names)))
-    values[:, robot.description.hand_slice] = poses[np.maximum(np.cumsum(seen) - 1, 0)]
-    actions = robot.actions.encode(values)
+    hands = points[seen]
+    side, values = side or infer_side(hands), np.zeros((len(hands), len(robot.actions.names)))
+    values[:, description.hand_slice] = Retargeter(description)(hands, side)
+    if wrist and description.has_wrist:
+        turns = wrist_angles(hands, usual_attitude(hands), side, description.dimensions.side)
+        values[:, description.wrist_slice] = turns
+    held = np.maximum(np.cumsum(seen) - 1, 0)
+    actions: Action = np.array([robot.actions.from_task(row) for row in values])[held]
 
     frames = np.arange(len(actions))
     ticks = np.arange(-LEAD_FRAMES, int(frames[-1] / fps / FRAME) + LEAD_FRAMES) * FRAME * fps

@@ -1,0 +1,1342 @@
+<?xml version='1.0' encoding='utf-8'?>
+<robot name="group_drive_right_on_stewart">
+  <!-- Written by Thenar. The JSON file beside it closes the loops. -->
+  <material name="frame">
+    <color rgba="0.55 0.58 0.63 1" />
+  </material>
+  <material name="pla_shell">
+    <color rgba="0.95 0.93 0.88 1" />
+  </material>
+  <material name="pla_dark">
+    <color rgba="0.27 0.29 0.33 1" />
+  </material>
+  <material name="pla_orange">
+    <color rgba="0.98 0.56 0.18 1" />
+  </material>
+  <material name="servo">
+    <color rgba="0.16 0.17 0.2 1" />
+  </material>
+  <material name="aluminium">
+    <color rgba="0.78 0.8 0.83 1" />
+  </material>
+  <material name="forearm">
+    <color rgba="0.95 0.93 0.88 1" />
+  </material>
+  <material name="rubber">
+    <color rgba="0.13 0.58 0.62 1" />
+  </material>
+  <material name="pla">
+    <color rgba="0.95 0.93 0.88 1" />
+  </material>
+  <link name="frame">
+    <inertial>
+      <origin xyz="-0.42168349 0 0.45457085" />
+      <mass value="1.34064" />
+      <inertia ixx="0.129539" ixy="0" ixz="-0.0415222" iyy="0.166611" iyz="0" izz="0.0380073" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/frame_aabdd5ec.obj" />
+      </geometry>
+      <material name="frame" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/frame_9392d5ce.obj" />
+      </geometry>
+      <material name="frame" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/frame_e5b30601.obj" />
+      </geometry>
+      <material name="frame" />
+    </visual>
+  </link>
+  <link name="stewart_base">
+    <inertial>
+      <origin xyz="0 0 -0.01829717" />
+      <mass value="0.412237" />
+      <inertia ixx="0.00361695" ixy="0" ixz="0" iyy="0.00361695" iyz="0" izz="0.00721379" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_base_24393c1e.obj" />
+      </geometry>
+      <material name="pla_shell" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_base_4ee946fc.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_base_90656dbc.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_base_22d08915.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_base_e3f2c183.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_base_3bfdaed1.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_base_c9497df0.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+  </link>
+  <joint name="stewart_mount" type="fixed">
+    <parent link="frame" />
+    <child link="stewart_base" />
+    <origin xyz="0 0 0.72959448" rpy="3.14159265 0 0" />
+  </joint>
+  <link name="stewart_cross_1">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.0066794" />
+      <inertia ixx="3.15964e-07" ixy="0" ixz="0" iyy="3.15964e-07" iyz="0" izz="3.15964e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_phi_1" type="revolute">
+    <parent link="stewart_base" />
+    <child link="stewart_cross_1" />
+    <origin xyz="0.15756924 -0.02778371 0" rpy="0 -0.3338077 -0.17453293" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.71338985" upper="1.38100526" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_body_1">
+    <inertial>
+      <origin xyz="0 0 0.109" />
+      <mass value="0.0564958" />
+      <inertia ixx="0.000192495" ixy="0" ixz="0" iyy="0.000192495" iyz="0" izz="2.22657e-06" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_body_78edab2b.obj" />
+      </geometry>
+      <material name="servo" />
+    </visual>
+  </link>
+  <joint name="stewart_psi_1" type="revolute">
+    <parent link="stewart_cross_1" />
+    <child link="stewart_body_1" />
+    <origin xyz="0 0 0" rpy="0.16492302 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-1.21212057" upper="0.88227453" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_rod_1">
+    <inertial>
+      <origin xyz="0 0 -0.07530722" />
+      <mass value="0.0320817" />
+      <inertia ixx="9.19727e-05" ixy="0" ixz="0" iyy="9.19727e-05" iyz="0" izz="3.96074e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_cd5467f0.obj" />
+      </geometry>
+      <material name="aluminium" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_leg_1" type="prismatic">
+    <parent link="stewart_body_1" />
+    <child link="stewart_rod_1" />
+    <origin xyz="0 0 0.3" rpy="0 0 0" />
+    <axis xyz="0 0 1" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.0707" upper="0.0707" effort="50" velocity="0.032" />
+  </joint>
+  <link name="stewart_cross_2">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.0066794" />
+      <inertia ixx="3.15964e-07" ixy="0" ixz="0" iyy="3.15964e-07" iyz="0" izz="3.15964e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_phi_2" type="revolute">
+    <parent link="stewart_base" />
+    <child link="stewart_cross_2" />
+    <origin xyz="0.15756924 0.02778371 0" rpy="0 -0.3338077 0.17453293" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.71338985" upper="1.38100526" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_body_2">
+    <inertial>
+      <origin xyz="0 0 0.109" />
+      <mass value="0.0564958" />
+      <inertia ixx="0.000192495" ixy="0" ixz="0" iyy="0.000192495" iyz="0" izz="2.22657e-06" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_body_78edab2b.obj" />
+      </geometry>
+      <material name="servo" />
+    </visual>
+  </link>
+  <joint name="stewart_psi_2" type="revolute">
+    <parent link="stewart_cross_2" />
+    <child link="stewart_body_2" />
+    <origin xyz="0 0 0" rpy="-0.16492302 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.88227453" upper="1.21212057" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_rod_2">
+    <inertial>
+      <origin xyz="0 0 -0.07530722" />
+      <mass value="0.0320817" />
+      <inertia ixx="9.19727e-05" ixy="0" ixz="0" iyy="9.19727e-05" iyz="0" izz="3.96074e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_cd5467f0.obj" />
+      </geometry>
+      <material name="aluminium" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_leg_2" type="prismatic">
+    <parent link="stewart_body_2" />
+    <child link="stewart_rod_2" />
+    <origin xyz="0 0 0.3" rpy="0 0 0" />
+    <axis xyz="0 0 1" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.0707" upper="0.0707" effort="50" velocity="0.032" />
+  </joint>
+  <link name="stewart_cross_3">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.0066794" />
+      <inertia ixx="3.15964e-07" ixy="0" ixz="0" iyy="3.15964e-07" iyz="0" izz="3.15964e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_phi_3" type="revolute">
+    <parent link="stewart_base" />
+    <child link="stewart_cross_3" />
+    <origin xyz="-0.05472322 0.15035082 0" rpy="0 -0.3338077 1.91986218" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.71338985" upper="1.38100526" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_body_3">
+    <inertial>
+      <origin xyz="0 0 0.109" />
+      <mass value="0.0564958" />
+      <inertia ixx="0.000192495" ixy="0" ixz="0" iyy="0.000192495" iyz="0" izz="2.22657e-06" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_body_78edab2b.obj" />
+      </geometry>
+      <material name="servo" />
+    </visual>
+  </link>
+  <joint name="stewart_psi_3" type="revolute">
+    <parent link="stewart_cross_3" />
+    <child link="stewart_body_3" />
+    <origin xyz="0 0 0" rpy="0.16492302 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-1.21212057" upper="0.88227453" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_rod_3">
+    <inertial>
+      <origin xyz="0 0 -0.07530722" />
+      <mass value="0.0320817" />
+      <inertia ixx="9.19727e-05" ixy="0" ixz="0" iyy="9.19727e-05" iyz="0" izz="3.96074e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_cd5467f0.obj" />
+      </geometry>
+      <material name="aluminium" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_leg_3" type="prismatic">
+    <parent link="stewart_body_3" />
+    <child link="stewart_rod_3" />
+    <origin xyz="0 0 0.3" rpy="0 0 0" />
+    <axis xyz="0 0 1" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.0707" upper="0.0707" effort="50" velocity="0.032" />
+  </joint>
+  <link name="stewart_cross_4">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.0066794" />
+      <inertia ixx="3.15964e-07" ixy="0" ixz="0" iyy="3.15964e-07" iyz="0" izz="3.15964e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_phi_4" type="revolute">
+    <parent link="stewart_base" />
+    <child link="stewart_cross_4" />
+    <origin xyz="-0.10284602 0.12256711 0" rpy="0 -0.3338077 2.26892803" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.71338985" upper="1.38100526" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_body_4">
+    <inertial>
+      <origin xyz="0 0 0.109" />
+      <mass value="0.0564958" />
+      <inertia ixx="0.000192495" ixy="0" ixz="0" iyy="0.000192495" iyz="0" izz="2.22657e-06" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_body_78edab2b.obj" />
+      </geometry>
+      <material name="servo" />
+    </visual>
+  </link>
+  <joint name="stewart_psi_4" type="revolute">
+    <parent link="stewart_cross_4" />
+    <child link="stewart_body_4" />
+    <origin xyz="0 0 0" rpy="-0.16492302 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.88227453" upper="1.21212057" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_rod_4">
+    <inertial>
+      <origin xyz="0 0 -0.07530722" />
+      <mass value="0.0320817" />
+      <inertia ixx="9.19727e-05" ixy="0" ixz="0" iyy="9.19727e-05" iyz="0" izz="3.96074e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_cd5467f0.obj" />
+      </geometry>
+      <material name="aluminium" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_leg_4" type="prismatic">
+    <parent link="stewart_body_4" />
+    <child link="stewart_rod_4" />
+    <origin xyz="0 0 0.3" rpy="0 0 0" />
+    <axis xyz="0 0 1" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.0707" upper="0.0707" effort="50" velocity="0.032" />
+  </joint>
+  <link name="stewart_cross_5">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.0066794" />
+      <inertia ixx="3.15964e-07" ixy="0" ixz="0" iyy="3.15964e-07" iyz="0" izz="3.15964e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_phi_5" type="revolute">
+    <parent link="stewart_base" />
+    <child link="stewart_cross_5" />
+    <origin xyz="-0.10284602 -0.12256711 0" rpy="0 -0.3338077 4.01425728" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.71338985" upper="1.38100526" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_body_5">
+    <inertial>
+      <origin xyz="0 0 0.109" />
+      <mass value="0.0564958" />
+      <inertia ixx="0.000192495" ixy="0" ixz="0" iyy="0.000192495" iyz="0" izz="2.22657e-06" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_body_78edab2b.obj" />
+      </geometry>
+      <material name="servo" />
+    </visual>
+  </link>
+  <joint name="stewart_psi_5" type="revolute">
+    <parent link="stewart_cross_5" />
+    <child link="stewart_body_5" />
+    <origin xyz="0 0 0" rpy="0.16492302 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-1.21212057" upper="0.88227453" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_rod_5">
+    <inertial>
+      <origin xyz="0 0 -0.07530722" />
+      <mass value="0.0320817" />
+      <inertia ixx="9.19727e-05" ixy="0" ixz="0" iyy="9.19727e-05" iyz="0" izz="3.96074e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_cd5467f0.obj" />
+      </geometry>
+      <material name="aluminium" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_leg_5" type="prismatic">
+    <parent link="stewart_body_5" />
+    <child link="stewart_rod_5" />
+    <origin xyz="0 0 0.3" rpy="0 0 0" />
+    <axis xyz="0 0 1" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.0707" upper="0.0707" effort="50" velocity="0.032" />
+  </joint>
+  <link name="stewart_cross_6">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.0066794" />
+      <inertia ixx="3.15964e-07" ixy="0" ixz="0" iyy="3.15964e-07" iyz="0" izz="3.15964e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_phi_6" type="revolute">
+    <parent link="stewart_base" />
+    <child link="stewart_cross_6" />
+    <origin xyz="-0.05472322 -0.15035082 0" rpy="0 -0.3338077 4.36332313" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.71338985" upper="1.38100526" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_body_6">
+    <inertial>
+      <origin xyz="0 0 0.109" />
+      <mass value="0.0564958" />
+      <inertia ixx="0.000192495" ixy="0" ixz="0" iyy="0.000192495" iyz="0" izz="2.22657e-06" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_body_78edab2b.obj" />
+      </geometry>
+      <material name="servo" />
+    </visual>
+  </link>
+  <joint name="stewart_psi_6" type="revolute">
+    <parent link="stewart_cross_6" />
+    <child link="stewart_body_6" />
+    <origin xyz="0 0 0" rpy="-0.16492302 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.88227453" upper="1.21212057" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_rod_6">
+    <inertial>
+      <origin xyz="0 0 -0.07530722" />
+      <mass value="0.0320817" />
+      <inertia ixx="9.19727e-05" ixy="0" ixz="0" iyy="9.19727e-05" iyz="0" izz="3.96074e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_cd5467f0.obj" />
+      </geometry>
+      <material name="aluminium" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_leg_6" type="prismatic">
+    <parent link="stewart_body_6" />
+    <child link="stewart_rod_6" />
+    <origin xyz="0 0 0.3" rpy="0 0 0" />
+    <axis xyz="0 0 1" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.0707" upper="0.0707" effort="50" velocity="0.032" />
+  </joint>
+  <link name="stewart_gimbal_1">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.000303528" />
+      <inertia ixx="2.96657e-09" ixy="0" ixz="0" iyy="2.96657e-09" iyz="0" izz="2.96657e-09" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+  </link>
+  <joint name="stewart_ball_yaw" type="continuous">
+    <parent link="stewart_rod_1" />
+    <child link="stewart_gimbal_1" />
+    <origin xyz="0 0 0" rpy="-0.11278295 0.35415291 0.12648348" />
+    <axis xyz="0 0 1" />
+    <dynamics damping="0" friction="0" />
+  </joint>
+  <link name="stewart_gimbal_2">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.000303528" />
+      <inertia ixx="2.96657e-09" ixy="0" ixz="0" iyy="2.96657e-09" iyz="0" izz="2.96657e-09" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+  </link>
+  <joint name="stewart_ball_pitch" type="continuous">
+    <parent link="stewart_gimbal_1" />
+    <child link="stewart_gimbal_2" />
+    <origin xyz="0 0 0" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+  </joint>
+  <link name="stewart_gimbal_3">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.000303528" />
+      <inertia ixx="2.96657e-09" ixy="0" ixz="0" iyy="2.96657e-09" iyz="0" izz="2.96657e-09" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+  </link>
+  <joint name="stewart_ball_roll" type="continuous">
+    <parent link="stewart_gimbal_2" />
+    <child link="stewart_gimbal_3" />
+    <origin xyz="0 0 0" rpy="0 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+  </joint>
+  <link name="stewart_top">
+    <inertial>
+      <origin xyz="0 0 0.01449208" />
+      <mass value="0.0749897" />
+      <inertia ixx="0.000177592" ixy="0" ixz="0" iyy="0.000177592" iyz="0" izz="0.000353134" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_top_0f8421f0.obj" />
+      </geometry>
+      <material name="pla_shell" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_top_d3db05dd.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_top_aa19f0b7.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_top_8b4b5617.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_top_42e605f8.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_top_7cda1e4e.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_top_a88c3257.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/stewart_top_3ce38c82.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="stewart_top_mount" type="fixed">
+    <parent link="stewart_gimbal_3" />
+    <child link="stewart_top" />
+    <origin xyz="-0.05353045 0.05945159 0" rpy="0 0 0" />
+  </joint>
+  <link name="bracket">
+    <inertial>
+      <origin xyz="-0.06580637 0.00376106 0.0247878" />
+      <mass value="0.091603" />
+      <inertia ixx="1.18925e-05" ixy="1.60445e-05" ixz="2.04257e-05" iyy="0.000157111" iyz="-2.75618e-06" izz="0.000155751" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/bracket_d964ccaf.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/bracket_e92f1e7f.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="bracket_mount" type="fixed">
+    <parent link="stewart_top" />
+    <child link="bracket" />
+    <origin xyz="0 0 0" rpy="0 0 0" />
+  </joint>
+  <link name="forearm">
+    <inertial>
+      <origin xyz="0 0 0.06357863" />
+      <mass value="0.897725" />
+      <inertia ixx="0.00191593" ixy="0" ixz="0" iyy="0.00181962" iyz="0" izz="0.0008336" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/forearm_54e55cbf.obj" />
+      </geometry>
+      <material name="forearm" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/forearm_acbc7fb3.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/forearm_16360230.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/forearm_0b53763e.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="forearm_mount" type="fixed">
+    <parent link="bracket" />
+    <child link="forearm" />
+    <origin xyz="-0.22646374 0.01368 0.03482348" rpy="0 -1.22173048 3.14159265" />
+  </joint>
+  <link name="palm">
+    <inertial>
+      <origin xyz="0.00289763 0.0032637 0.06059334" />
+      <mass value="0.0755508" />
+      <inertia ixx="7.94181e-05" ixy="-5.77506e-07" ixz="-4.26197e-07" iyy="5.69027e-05" iyz="-9.38918e-06" izz="3.0328e-05" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/palm_8c20e517.obj" />
+      </geometry>
+      <material name="pla_shell" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/palm_412a0394.obj" />
+      </geometry>
+      <material name="rubber" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/palm_1502b9d1.obj" />
+      </geometry>
+      <material name="pla_shell" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/palm_b42ba1c8.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/palm_af59704b.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="palm_mount" type="fixed">
+    <parent link="forearm" />
+    <child link="palm" />
+    <origin xyz="0 0 0.146" rpy="0 0 0" />
+  </joint>
+  <link name="thumb_knuckle">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.00241006" />
+      <inertia ixx="9.37495e-08" ixy="0" ixz="0" iyy="9.37495e-08" iyz="0" izz="9.37495e-08" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_knuckle_0e0289aa.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+  </link>
+  <joint name="thumb_abduction" type="revolute">
+    <parent link="palm" />
+    <child link="thumb_knuckle" />
+    <origin xyz="0.017 0.029 0.0577" rpy="0 0 0" />
+    <axis xyz="-0.45876301 0.62830586 -0.62830586" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.17453293" upper="2.0943951" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="thumb_proximal">
+    <inertial>
+      <origin xyz="0 0 0.01076788" />
+      <mass value="0.00681031" />
+      <inertia ixx="7.52981e-07" ixy="0" ixz="0" iyy="7.33579e-07" iyz="0" izz="3.15469e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_proximal_6a1123d7.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_proximal_e8a3e346.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/thumb_proximal_aacf2bc8.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="thumb_1" type="revolute">
+    <parent link="thumb_knuckle" />
+    <child link="thumb_proximal" />
+    <origin xyz="0 0 0" rpy="-0.19507574 -0.78400856 -1.68192564" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <mimic joint="thumb_2" multiplier="0.83" />
+    <limit lower="-0.08726646" upper="0.9424778" effort="1.29967651" velocity="6.20838548" />
+  </joint>
+  <link name="thumb_middle">
+    <inertial>
+      <origin xyz="0 0 0.01329451" />
+      <mass value="0.00718573" />
+      <inertia ixx="9.81613e-07" ixy="0" ixz="0" iyy="9.63969e-07" iyz="0" izz="3.16883e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_middle_a0a6ab6c.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_middle_b159a27d.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/thumb_middle_91b0198a.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="thumb_2" type="revolute">
+    <parent link="thumb_proximal" />
+    <child link="thumb_middle" />
+    <origin xyz="0 0 0.0302" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <limit lower="-0.08726646" upper="1.13446401" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="thumb_distal">
+    <inertial>
+      <origin xyz="0 0 0.01236092" />
+      <mass value="0.00691458" />
+      <inertia ixx="8.15611e-07" ixy="0" ixz="0" iyy="7.96061e-07" iyz="0" izz="2.69172e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_distal_423813fe.obj" />
+      </geometry>
+      <material name="rubber" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_distal_d4d9a678.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/thumb_distal_3e485aec.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="thumb_3" type="revolute">
+    <parent link="thumb_middle" />
+    <child link="thumb_distal" />
+    <origin xyz="0 0 0.035" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <mimic joint="thumb_2" multiplier="1" />
+    <limit lower="-0.08726646" upper="1.13446401" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="index_knuckle">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.00195947" />
+      <inertia ixx="6.63976e-08" ixy="0" ixz="0" iyy="6.63976e-08" iyz="0" izz="6.63976e-08" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/index_knuckle_23151423.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+  </link>
+  <joint name="index_abduction" type="revolute">
+    <parent link="palm" />
+    <child link="index_knuckle" />
+    <origin xyz="0 0.0342 0.119" rpy="0 0 0" />
+    <axis xyz="-1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.34906585" upper="0.34906585" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="index_proximal">
+    <inertial>
+      <origin xyz="0 0 0.01546251" />
+      <mass value="0.00751999" />
+      <inertia ixx="1.23295e-06" ixy="0" ixz="0" iyy="1.21623e-06" iyz="0" izz="3.16972e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/index_proximal_bb8a3eb0.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/index_proximal_3170783f.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/index_proximal_4cc760e7.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="index_1" type="revolute">
+    <parent link="index_knuckle" />
+    <child link="index_proximal" />
+    <origin xyz="0 0 0" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <mimic joint="index_2" multiplier="0.83" />
+    <limit lower="0" upper="1.30899694" effort="1.29967651" velocity="6.20838548" />
+  </joint>
+  <link name="index_middle">
+    <inertial>
+      <origin xyz="0 0 0.01039238" />
+      <mass value="0.00515726" />
+      <inertia ixx="4.95997e-07" ixy="0" ixz="0" iyy="4.84445e-07" iyz="0" izz="1.94401e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/index_middle_2e38fd4d.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/index_middle_7c163707.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/index_middle_9b9c3af7.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="index_2" type="revolute">
+    <parent link="index_proximal" />
+    <child link="index_middle" />
+    <origin xyz="0 0 0.0394" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <limit lower="0" upper="1.57079633" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="index_distal">
+    <inertial>
+      <origin xyz="0 0 0.00781234" />
+      <mass value="0.00449614" />
+      <inertia ixx="3.02137e-07" ixy="0" ixz="0" iyy="2.90347e-07" iyz="0" izz="1.50522e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/index_distal_83f47608.obj" />
+      </geometry>
+      <material name="rubber" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/index_distal_fc988686.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/index_distal_dc15d0bd.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="index_3" type="revolute">
+    <parent link="index_middle" />
+    <child link="index_distal" />
+    <origin xyz="0 0 0.0285" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <mimic joint="index_2" multiplier="1" />
+    <limit lower="0" upper="1.57079633" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="middle_knuckle">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.0020819" />
+      <inertia ixx="7.34552e-08" ixy="0" ixz="0" iyy="7.34552e-08" iyz="0" izz="7.34552e-08" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/middle_knuckle_910d0cf6.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+  </link>
+  <joint name="middle_abduction" type="revolute">
+    <parent link="palm" />
+    <child link="middle_knuckle" />
+    <origin xyz="0 0.007 0.1233" rpy="0 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.34906585" upper="0.34906585" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="middle_proximal">
+    <inertial>
+      <origin xyz="0 0 0.01684484" />
+      <mass value="0.00839419" />
+      <inertia ixx="1.56772e-06" ixy="0" ixz="0" iyy="1.54859e-06" iyz="0" izz="3.70524e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/middle_proximal_730e9db1.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/middle_proximal_b9c6d2c8.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/middle_proximal_8b088daf.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="middle_1" type="revolute">
+    <parent link="middle_knuckle" />
+    <child link="middle_proximal" />
+    <origin xyz="0 0 0" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <mimic joint="middle_2" multiplier="0.83" />
+    <limit lower="0" upper="1.30899694" effort="1.29967651" velocity="6.20838548" />
+  </joint>
+  <link name="middle_middle">
+    <inertial>
+      <origin xyz="0 0 0.01138606" />
+      <mass value="0.00575653" />
+      <inertia ixx="6.26456e-07" ixy="0" ixz="0" iyy="6.13279e-07" iyz="0" izz="2.2771e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/middle_middle_1ddb19e2.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/middle_middle_c2a36cd0.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/middle_middle_3cb3dfeb.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="middle_2" type="revolute">
+    <parent link="middle_proximal" />
+    <child link="middle_middle" />
+    <origin xyz="0 0 0.0424" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <limit lower="0" upper="1.57079633" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="middle_distal">
+    <inertial>
+      <origin xyz="0 0 0.00853934" />
+      <mass value="0.00495856" />
+      <inertia ixx="3.71796e-07" ixy="0" ixz="0" iyy="3.58408e-07" iyz="0" izz="1.73256e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/middle_distal_d6c33c13.obj" />
+      </geometry>
+      <material name="rubber" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/middle_distal_3b4cf4d1.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/middle_distal_7cd53853.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="middle_3" type="revolute">
+    <parent link="middle_middle" />
+    <child link="middle_distal" />
+    <origin xyz="0 0 0.0307" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <mimic joint="middle_2" multiplier="1" />
+    <limit lower="0" upper="1.57079633" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="ring_metacarpal">
+    <inertial>
+      <origin xyz="0 -0.00023376 0.01002897" />
+      <mass value="0.00470134" />
+      <inertia ixx="7.6826e-07" ixy="0" ixz="0" iyy="7.24735e-07" iyz="-1.82751e-08" izz="3.35928e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/ring_metacarpal_46ff06a2.obj" />
+      </geometry>
+      <material name="pla_shell" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/ring_metacarpal_ddcf8970.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="ring_palm" type="fixed">
+    <parent link="palm" />
+    <child link="ring_metacarpal" />
+    <origin xyz="0 -0.0232 0.0805" rpy="0 0 0" />
+  </joint>
+  <link name="ring_proximal">
+    <inertial>
+      <origin xyz="0 0 0.0147122" />
+      <mass value="0.00691688" />
+      <inertia ixx="1.04635e-06" ixy="0" ixz="0" iyy="1.03149e-06" iyz="0" izz="2.79039e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/ring_proximal_8a63181b.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/ring_proximal_c2a36cd0.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/ring_proximal_0c814fb9.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="ring_1" type="revolute">
+    <parent link="ring_metacarpal" />
+    <child link="ring_proximal" />
+    <origin xyz="0 0 0.0342" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <mimic joint="ring_2" multiplier="0.83" />
+    <limit lower="0" upper="1.30899694" effort="1.29967651" velocity="6.20838548" />
+  </joint>
+  <link name="ring_middle">
+    <inertial>
+      <origin xyz="0 0 0.00988216" />
+      <mass value="0.00475036" />
+      <inertia ixx="4.23813e-07" ixy="0" ixz="0" iyy="4.13523e-07" iyz="0" izz="1.71254e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/ring_middle_22f229b4.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/ring_middle_07e69b97.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/ring_middle_53024684.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="ring_2" type="revolute">
+    <parent link="ring_proximal" />
+    <child link="ring_middle" />
+    <origin xyz="0 0 0.0377" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <limit lower="0" upper="1.57079633" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="ring_distal">
+    <inertial>
+      <origin xyz="0 0 0.00740633" />
+      <mass value="0.00415339" />
+      <inertia ixx="2.59389e-07" ixy="0" ixz="0" iyy="2.48882e-07" iyz="0" izz="1.33279e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/ring_distal_aaf8b9d7.obj" />
+      </geometry>
+      <material name="rubber" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/ring_distal_aa096467.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/ring_distal_55102e91.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="ring_3" type="revolute">
+    <parent link="ring_middle" />
+    <child link="ring_distal" />
+    <origin xyz="0 0 0.0273" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <mimic joint="ring_2" multiplier="1" />
+    <limit lower="0" upper="1.57079633" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="pinky_metacarpal">
+    <inertial>
+      <origin xyz="0 -0.00024095 0.01645891" />
+      <mass value="0.00593453" />
+      <inertia ixx="1.5057e-06" ixy="0" ixz="0" iyy="1.42967e-06" iyz="-3.26982e-08" izz="4.1572e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/pinky_metacarpal_c6859756.obj" />
+      </geometry>
+      <material name="pla_shell" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/pinky_metacarpal_cb97b8c5.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="pinky_palm" type="fixed">
+    <parent link="palm" />
+    <child link="pinky_metacarpal" />
+    <origin xyz="0 -0.0475 0.0562" rpy="0 0 0" />
+  </joint>
+  <link name="pinky_proximal">
+    <inertial>
+      <origin xyz="0 0 0.01314124" />
+      <mass value="0.00549892" />
+      <inertia ixx="6.85632e-07" ixy="0" ixz="0" iyy="6.75124e-07" iyz="0" izz="1.94106e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/pinky_proximal_2c8b3405.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/pinky_proximal_8fa6da9b.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/pinky_proximal_a0dd55a8.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="pinky_1" type="revolute">
+    <parent link="pinky_metacarpal" />
+    <child link="pinky_proximal" />
+    <origin xyz="0 0 0.0464" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <mimic joint="pinky_2" multiplier="0.83" />
+    <limit lower="0" upper="1.30899694" effort="1.29967651" velocity="6.20838548" />
+  </joint>
+  <link name="pinky_middle">
+    <inertial>
+      <origin xyz="0 0 0.00878615" />
+      <mass value="0.00377639" />
+      <inertia ixx="2.79144e-07" ixy="0" ixz="0" iyy="2.71852e-07" iyz="0" izz="1.18927e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/pinky_middle_7f92dddb.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/pinky_middle_d7bdab08.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/pinky_middle_b0cd5168.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="pinky_2" type="revolute">
+    <parent link="pinky_proximal" />
+    <child link="pinky_middle" />
+    <origin xyz="0 0 0.034" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <limit lower="0" upper="1.57079633" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="pinky_distal">
+    <inertial>
+      <origin xyz="0 0 0.00659867" />
+      <mass value="0.0033321" />
+      <inertia ixx="1.74221e-07" ixy="0" ixz="0" iyy="1.6675e-07" iyz="0" izz="9.3809e-08" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/pinky_distal_5bdca411.obj" />
+      </geometry>
+      <material name="rubber" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/pinky_distal_34a2716b.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/pinky_distal_9a3a5eab.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="pinky_3" type="revolute">
+    <parent link="pinky_middle" />
+    <child link="pinky_distal" />
+    <origin xyz="0 0 0.0246" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.004" friction="0" />
+    <mimic joint="pinky_2" multiplier="1" />
+    <limit lower="0" upper="1.57079633" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+</robot>

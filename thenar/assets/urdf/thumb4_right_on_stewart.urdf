@@ -1,0 +1,1313 @@
+<?xml version='1.0' encoding='utf-8'?>
+<robot name="thumb4_right_on_stewart">
+  <!-- Written by Thenar. The JSON file beside it closes the loops. -->
+  <material name="frame">
+    <color rgba="0.55 0.58 0.63 1" />
+  </material>
+  <material name="pla_shell">
+    <color rgba="0.95 0.93 0.88 1" />
+  </material>
+  <material name="pla_dark">
+    <color rgba="0.27 0.29 0.33 1" />
+  </material>
+  <material name="pla_orange">
+    <color rgba="0.98 0.56 0.18 1" />
+  </material>
+  <material name="servo">
+    <color rgba="0.16 0.17 0.2 1" />
+  </material>
+  <material name="aluminium">
+    <color rgba="0.78 0.8 0.83 1" />
+  </material>
+  <material name="forearm">
+    <color rgba="0.95 0.93 0.88 1" />
+  </material>
+  <material name="rubber">
+    <color rgba="0.13 0.58 0.62 1" />
+  </material>
+  <material name="pla">
+    <color rgba="0.95 0.93 0.88 1" />
+  </material>
+  <link name="frame">
+    <inertial>
+      <origin xyz="-0.42168349 0 0.45457085" />
+      <mass value="1.34064" />
+      <inertia ixx="0.129539" ixy="0" ixz="-0.0415222" iyy="0.166611" iyz="0" izz="0.0380073" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/frame_aabdd5ec.obj" />
+      </geometry>
+      <material name="frame" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/frame_9392d5ce.obj" />
+      </geometry>
+      <material name="frame" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/frame_e5b30601.obj" />
+      </geometry>
+      <material name="frame" />
+    </visual>
+  </link>
+  <link name="stewart_base">
+    <inertial>
+      <origin xyz="0 0 -0.01829717" />
+      <mass value="0.412237" />
+      <inertia ixx="0.00361695" ixy="0" ixz="0" iyy="0.00361695" iyz="0" izz="0.00721379" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_base_24393c1e.obj" />
+      </geometry>
+      <material name="pla_shell" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_base_4ee946fc.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_base_90656dbc.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_base_22d08915.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_base_e3f2c183.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_base_3bfdaed1.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_base_c9497df0.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+  </link>
+  <joint name="stewart_mount" type="fixed">
+    <parent link="frame" />
+    <child link="stewart_base" />
+    <origin xyz="0 0 0.72959448" rpy="3.14159265 0 0" />
+  </joint>
+  <link name="stewart_cross_1">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.0066794" />
+      <inertia ixx="3.15964e-07" ixy="0" ixz="0" iyy="3.15964e-07" iyz="0" izz="3.15964e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_phi_1" type="revolute">
+    <parent link="stewart_base" />
+    <child link="stewart_cross_1" />
+    <origin xyz="0.15756924 -0.02778371 0" rpy="0 -0.3338077 -0.17453293" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.71338985" upper="1.38100526" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_body_1">
+    <inertial>
+      <origin xyz="0 0 0.109" />
+      <mass value="0.0564958" />
+      <inertia ixx="0.000192495" ixy="0" ixz="0" iyy="0.000192495" iyz="0" izz="2.22657e-06" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_body_78edab2b.obj" />
+      </geometry>
+      <material name="servo" />
+    </visual>
+  </link>
+  <joint name="stewart_psi_1" type="revolute">
+    <parent link="stewart_cross_1" />
+    <child link="stewart_body_1" />
+    <origin xyz="0 0 0" rpy="0.16492302 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-1.21212057" upper="0.88227453" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_rod_1">
+    <inertial>
+      <origin xyz="0 0 -0.07530722" />
+      <mass value="0.0320817" />
+      <inertia ixx="9.19727e-05" ixy="0" ixz="0" iyy="9.19727e-05" iyz="0" izz="3.96074e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_cd5467f0.obj" />
+      </geometry>
+      <material name="aluminium" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_leg_1" type="prismatic">
+    <parent link="stewart_body_1" />
+    <child link="stewart_rod_1" />
+    <origin xyz="0 0 0.3" rpy="0 0 0" />
+    <axis xyz="0 0 1" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.0707" upper="0.0707" effort="50" velocity="0.032" />
+  </joint>
+  <link name="stewart_cross_2">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.0066794" />
+      <inertia ixx="3.15964e-07" ixy="0" ixz="0" iyy="3.15964e-07" iyz="0" izz="3.15964e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_phi_2" type="revolute">
+    <parent link="stewart_base" />
+    <child link="stewart_cross_2" />
+    <origin xyz="0.15756924 0.02778371 0" rpy="0 -0.3338077 0.17453293" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.71338985" upper="1.38100526" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_body_2">
+    <inertial>
+      <origin xyz="0 0 0.109" />
+      <mass value="0.0564958" />
+      <inertia ixx="0.000192495" ixy="0" ixz="0" iyy="0.000192495" iyz="0" izz="2.22657e-06" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_body_78edab2b.obj" />
+      </geometry>
+      <material name="servo" />
+    </visual>
+  </link>
+  <joint name="stewart_psi_2" type="revolute">
+    <parent link="stewart_cross_2" />
+    <child link="stewart_body_2" />
+    <origin xyz="0 0 0" rpy="-0.16492302 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.88227453" upper="1.21212057" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_rod_2">
+    <inertial>
+      <origin xyz="0 0 -0.07530722" />
+      <mass value="0.0320817" />
+      <inertia ixx="9.19727e-05" ixy="0" ixz="0" iyy="9.19727e-05" iyz="0" izz="3.96074e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_cd5467f0.obj" />
+      </geometry>
+      <material name="aluminium" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_leg_2" type="prismatic">
+    <parent link="stewart_body_2" />
+    <child link="stewart_rod_2" />
+    <origin xyz="0 0 0.3" rpy="0 0 0" />
+    <axis xyz="0 0 1" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.0707" upper="0.0707" effort="50" velocity="0.032" />
+  </joint>
+  <link name="stewart_cross_3">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.0066794" />
+      <inertia ixx="3.15964e-07" ixy="0" ixz="0" iyy="3.15964e-07" iyz="0" izz="3.15964e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_phi_3" type="revolute">
+    <parent link="stewart_base" />
+    <child link="stewart_cross_3" />
+    <origin xyz="-0.05472322 0.15035082 0" rpy="0 -0.3338077 1.91986218" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.71338985" upper="1.38100526" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_body_3">
+    <inertial>
+      <origin xyz="0 0 0.109" />
+      <mass value="0.0564958" />
+      <inertia ixx="0.000192495" ixy="0" ixz="0" iyy="0.000192495" iyz="0" izz="2.22657e-06" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_body_78edab2b.obj" />
+      </geometry>
+      <material name="servo" />
+    </visual>
+  </link>
+  <joint name="stewart_psi_3" type="revolute">
+    <parent link="stewart_cross_3" />
+    <child link="stewart_body_3" />
+    <origin xyz="0 0 0" rpy="0.16492302 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-1.21212057" upper="0.88227453" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_rod_3">
+    <inertial>
+      <origin xyz="0 0 -0.07530722" />
+      <mass value="0.0320817" />
+      <inertia ixx="9.19727e-05" ixy="0" ixz="0" iyy="9.19727e-05" iyz="0" izz="3.96074e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_cd5467f0.obj" />
+      </geometry>
+      <material name="aluminium" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_leg_3" type="prismatic">
+    <parent link="stewart_body_3" />
+    <child link="stewart_rod_3" />
+    <origin xyz="0 0 0.3" rpy="0 0 0" />
+    <axis xyz="0 0 1" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.0707" upper="0.0707" effort="50" velocity="0.032" />
+  </joint>
+  <link name="stewart_cross_4">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.0066794" />
+      <inertia ixx="3.15964e-07" ixy="0" ixz="0" iyy="3.15964e-07" iyz="0" izz="3.15964e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_phi_4" type="revolute">
+    <parent link="stewart_base" />
+    <child link="stewart_cross_4" />
+    <origin xyz="-0.10284602 0.12256711 0" rpy="0 -0.3338077 2.26892803" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.71338985" upper="1.38100526" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_body_4">
+    <inertial>
+      <origin xyz="0 0 0.109" />
+      <mass value="0.0564958" />
+      <inertia ixx="0.000192495" ixy="0" ixz="0" iyy="0.000192495" iyz="0" izz="2.22657e-06" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_body_78edab2b.obj" />
+      </geometry>
+      <material name="servo" />
+    </visual>
+  </link>
+  <joint name="stewart_psi_4" type="revolute">
+    <parent link="stewart_cross_4" />
+    <child link="stewart_body_4" />
+    <origin xyz="0 0 0" rpy="-0.16492302 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.88227453" upper="1.21212057" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_rod_4">
+    <inertial>
+      <origin xyz="0 0 -0.07530722" />
+      <mass value="0.0320817" />
+      <inertia ixx="9.19727e-05" ixy="0" ixz="0" iyy="9.19727e-05" iyz="0" izz="3.96074e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_cd5467f0.obj" />
+      </geometry>
+      <material name="aluminium" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_leg_4" type="prismatic">
+    <parent link="stewart_body_4" />
+    <child link="stewart_rod_4" />
+    <origin xyz="0 0 0.3" rpy="0 0 0" />
+    <axis xyz="0 0 1" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.0707" upper="0.0707" effort="50" velocity="0.032" />
+  </joint>
+  <link name="stewart_cross_5">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.0066794" />
+      <inertia ixx="3.15964e-07" ixy="0" ixz="0" iyy="3.15964e-07" iyz="0" izz="3.15964e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_phi_5" type="revolute">
+    <parent link="stewart_base" />
+    <child link="stewart_cross_5" />
+    <origin xyz="-0.10284602 -0.12256711 0" rpy="0 -0.3338077 4.01425728" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.71338985" upper="1.38100526" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_body_5">
+    <inertial>
+      <origin xyz="0 0 0.109" />
+      <mass value="0.0564958" />
+      <inertia ixx="0.000192495" ixy="0" ixz="0" iyy="0.000192495" iyz="0" izz="2.22657e-06" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_body_78edab2b.obj" />
+      </geometry>
+      <material name="servo" />
+    </visual>
+  </link>
+  <joint name="stewart_psi_5" type="revolute">
+    <parent link="stewart_cross_5" />
+    <child link="stewart_body_5" />
+    <origin xyz="0 0 0" rpy="0.16492302 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-1.21212057" upper="0.88227453" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_rod_5">
+    <inertial>
+      <origin xyz="0 0 -0.07530722" />
+      <mass value="0.0320817" />
+      <inertia ixx="9.19727e-05" ixy="0" ixz="0" iyy="9.19727e-05" iyz="0" izz="3.96074e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_cd5467f0.obj" />
+      </geometry>
+      <material name="aluminium" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_leg_5" type="prismatic">
+    <parent link="stewart_body_5" />
+    <child link="stewart_rod_5" />
+    <origin xyz="0 0 0.3" rpy="0 0 0" />
+    <axis xyz="0 0 1" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.0707" upper="0.0707" effort="50" velocity="0.032" />
+  </joint>
+  <link name="stewart_cross_6">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.0066794" />
+      <inertia ixx="3.15964e-07" ixy="0" ixz="0" iyy="3.15964e-07" iyz="0" izz="3.15964e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_phi_6" type="revolute">
+    <parent link="stewart_base" />
+    <child link="stewart_cross_6" />
+    <origin xyz="-0.05472322 -0.15035082 0" rpy="0 -0.3338077 4.36332313" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.71338985" upper="1.38100526" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_body_6">
+    <inertial>
+      <origin xyz="0 0 0.109" />
+      <mass value="0.0564958" />
+      <inertia ixx="0.000192495" ixy="0" ixz="0" iyy="0.000192495" iyz="0" izz="2.22657e-06" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_body_78edab2b.obj" />
+      </geometry>
+      <material name="servo" />
+    </visual>
+  </link>
+  <joint name="stewart_psi_6" type="revolute">
+    <parent link="stewart_cross_6" />
+    <child link="stewart_body_6" />
+    <origin xyz="0 0 0" rpy="-0.16492302 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.88227453" upper="1.21212057" effort="0" velocity="100" />
+  </joint>
+  <link name="stewart_rod_6">
+    <inertial>
+      <origin xyz="0 0 -0.07530722" />
+      <mass value="0.0320817" />
+      <inertia ixx="9.19727e-05" ixy="0" ixz="0" iyy="9.19727e-05" iyz="0" izz="3.96074e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_cd5467f0.obj" />
+      </geometry>
+      <material name="aluminium" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="stewart_leg_6" type="prismatic">
+    <parent link="stewart_body_6" />
+    <child link="stewart_rod_6" />
+    <origin xyz="0 0 0.3" rpy="0 0 0" />
+    <axis xyz="0 0 1" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="-0.0707" upper="0.0707" effort="50" velocity="0.032" />
+  </joint>
+  <link name="stewart_gimbal_1">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.000303528" />
+      <inertia ixx="2.96657e-09" ixy="0" ixz="0" iyy="2.96657e-09" iyz="0" izz="2.96657e-09" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+  </link>
+  <joint name="stewart_ball_yaw" type="continuous">
+    <parent link="stewart_rod_1" />
+    <child link="stewart_gimbal_1" />
+    <origin xyz="0 0 0" rpy="-0.11278295 0.35415291 0.12648348" />
+    <axis xyz="0 0 1" />
+    <dynamics damping="0" friction="0" />
+  </joint>
+  <link name="stewart_gimbal_2">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.000303528" />
+      <inertia ixx="2.96657e-09" ixy="0" ixz="0" iyy="2.96657e-09" iyz="0" izz="2.96657e-09" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+  </link>
+  <joint name="stewart_ball_pitch" type="continuous">
+    <parent link="stewart_gimbal_1" />
+    <child link="stewart_gimbal_2" />
+    <origin xyz="0 0 0" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+  </joint>
+  <link name="stewart_gimbal_3">
+    <inertial>
+      <origin xyz="0 0 0" />
+      <mass value="0.000303528" />
+      <inertia ixx="2.96657e-09" ixy="0" ixz="0" iyy="2.96657e-09" iyz="0" izz="2.96657e-09" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+  </link>
+  <joint name="stewart_ball_roll" type="continuous">
+    <parent link="stewart_gimbal_2" />
+    <child link="stewart_gimbal_3" />
+    <origin xyz="0 0 0" rpy="0 0 0" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+  </joint>
+  <link name="stewart_top">
+    <inertial>
+      <origin xyz="0 0 0.01449208" />
+      <mass value="0.0749897" />
+      <inertia ixx="0.000177592" ixy="0" ixz="0" iyy="0.000177592" iyz="0" izz="0.000353134" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_top_0f8421f0.obj" />
+      </geometry>
+      <material name="pla_shell" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_top_d3db05dd.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_top_aa19f0b7.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_top_8b4b5617.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_top_42e605f8.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_top_7cda1e4e.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/stewart_top_a88c3257.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/stewart_top_3ce38c82.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="stewart_top_mount" type="fixed">
+    <parent link="stewart_gimbal_3" />
+    <child link="stewart_top" />
+    <origin xyz="-0.05353045 0.05945159 0" rpy="0 0 0" />
+  </joint>
+  <link name="bracket">
+    <inertial>
+      <origin xyz="-0.06578963 0.00376074 0.02476672" />
+      <mass value="0.0915785" />
+      <inertia ixx="1.18592e-05" ixy="1.60373e-05" ixz="2.03283e-05" iyy="0.000156983" iyz="-2.74365e-06" izz="0.000155654" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/bracket_034267ab.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/bracket_2ae4bcbb.obj" />
+      </geometry>
+      <material name="pla_orange" />
+    </visual>
+  </link>
+  <joint name="bracket_mount" type="fixed">
+    <parent link="stewart_top" />
+    <child link="bracket" />
+    <origin xyz="0 0 0" rpy="0 0 0" />
+  </joint>
+  <link name="forearm">
+    <inertial>
+      <origin xyz="0 0 0.06357863" />
+      <mass value="0.897725" />
+      <inertia ixx="0.00191593" ixy="0" ixz="0" iyy="0.00181962" iyz="0" izz="0.0008336" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/forearm_54e55cbf.obj" />
+      </geometry>
+      <material name="forearm" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/forearm_acbc7fb3.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/forearm_16360230.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/forearm_0b53763e.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="forearm_mount" type="fixed">
+    <parent link="bracket" />
+    <child link="forearm" />
+    <origin xyz="-0.22643637 0.01368 0.0347483" rpy="0 -1.22173048 3.14159265" />
+  </joint>
+  <link name="palm">
+    <inertial>
+      <origin xyz="0.00260144 0.00239559 0.06396805" />
+      <mass value="0.0679201" />
+      <inertia ixx="6.76928e-05" ixy="-3.49407e-07" ixz="-9.27092e-07" iyy="4.97566e-05" iyz="-8.03274e-06" izz="2.46976e-05" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/palm_f1f3a7a6.obj" />
+      </geometry>
+      <material name="pla_shell" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/palm_9096c36a.obj" />
+      </geometry>
+      <material name="rubber" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/palm_2a4bb1ce.obj" />
+      </geometry>
+      <material name="pla_shell" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/palm_456e6f99.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/palm_6abf2e45.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="palm_mount" type="fixed">
+    <parent link="forearm" />
+    <child link="palm" />
+    <origin xyz="0 0 0.146" rpy="0 0 0" />
+  </joint>
+  <link name="thumb_knuckle">
+    <inertial>
+      <origin xyz="0 0 0.00475025" />
+      <mass value="0.00582014" />
+      <inertia ixx="3.70052e-07" ixy="0" ixz="0" iyy="3.59723e-07" iyz="0" izz="2.06042e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_knuckle_27e6e283.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_knuckle_a362a181.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_knuckle_b87f09ca.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/thumb_knuckle_a3bf29d9.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="thumb_abduction" type="revolute">
+    <parent link="palm" />
+    <child link="thumb_knuckle" />
+    <origin xyz="0.014 0.025 0.065" rpy="-1.01229097 0.12217305 -0.34906585" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="0" upper="1.57079633" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="thumb_proximal">
+    <inertial>
+      <origin xyz="0 0 0.00533606" />
+      <mass value="0.00349534" />
+      <inertia ixx="1.82081e-07" ixy="0" ixz="0" iyy="1.72458e-07" iyz="0" izz="1.22652e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_proximal_29353837.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_proximal_b87f09ca.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/thumb_proximal_6d6a2c32.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="thumb_1" type="revolute">
+    <parent link="thumb_knuckle" />
+    <child link="thumb_proximal" />
+    <origin xyz="0 0 0.0209" rpy="0 0 -0.37699112" />
+    <axis xyz="1 0 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="0" upper="1.57079633" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="thumb_middle">
+    <inertial>
+      <origin xyz="0 0 0.00756596" />
+      <mass value="0.00389039" />
+      <inertia ixx="2.59624e-07" ixy="0" ixz="0" iyy="2.50783e-07" iyz="0" izz="1.33143e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_middle_568515eb.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_middle_faabf709.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/thumb_middle_cec6666e.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="thumb_2" type="revolute">
+    <parent link="thumb_proximal" />
+    <child link="thumb_middle" />
+    <origin xyz="0 0 0.018" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="0" upper="1.57079633" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="thumb_distal">
+    <inertial>
+      <origin xyz="0 0 0.01151615" />
+      <mass value="0.00521404" />
+      <inertia ixx="5.21363e-07" ixy="0" ixz="0" iyy="5.09351e-07" iyz="0" izz="1.66304e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_distal_dd6f0e3e.obj" />
+      </geometry>
+      <material name="rubber" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/thumb_distal_4ffe11cf.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/thumb_distal_e1096761.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="thumb_3" type="revolute">
+    <parent link="thumb_middle" />
+    <child link="thumb_distal" />
+    <origin xyz="0 0 0.0224" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0" friction="0" />
+    <limit lower="0" upper="1.57079633" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="index_proximal">
+    <inertial>
+      <origin xyz="0 0 0.01381432" />
+      <mass value="0.00691874" />
+      <inertia ixx="9.7692e-07" ixy="0" ixz="0" iyy="9.61106e-07" iyz="0" izz="2.88609e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/index_proximal_e29f1dad.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/index_proximal_3170783f.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/index_proximal_1c68e47a.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="index_1" type="revolute">
+    <parent link="palm" />
+    <child link="index_proximal" />
+    <origin xyz="0 0.0342 0.119" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.006" friction="0.0015" />
+    <limit lower="-0.08726646" upper="1.48352986" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="index_middle">
+    <inertial>
+      <origin xyz="0 0 0.00823097" />
+      <mass value="0.00441746" />
+      <inertia ixx="3.3059e-07" ixy="0" ixz="0" iyy="3.20059e-07" iyz="0" izz="1.61969e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/index_middle_a80fe711.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/index_middle_7c163707.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/index_middle_10592ebd.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="index_2" type="revolute">
+    <parent link="index_proximal" />
+    <child link="index_middle" />
+    <origin xyz="0 0 0.036" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.003" friction="0.00075" />
+    <limit lower="-0.08726646" upper="1.48352986" effort="0.53936575" velocity="14.959965" />
+  </joint>
+  <link name="index_distal">
+    <inertial>
+      <origin xyz="0 0 0.01147718" />
+      <mass value="0.00560404" />
+      <inertia ixx="5.72299e-07" ixy="0" ixz="0" iyy="5.58486e-07" iyz="0" izz="1.90007e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/index_distal_a1fbe264.obj" />
+      </geometry>
+      <material name="rubber" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/index_distal_fc988686.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/index_distal_7e680c09.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="index_3" type="revolute">
+    <parent link="index_middle" />
+    <child link="index_distal" />
+    <origin xyz="0 0 0.024" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.003" friction="0.00075" />
+    <limit lower="-0.08726646" upper="1.48352986" effort="0.53936575" velocity="14.959965" />
+  </joint>
+  <link name="middle_proximal">
+    <inertial>
+      <origin xyz="0 0 0.01514534" />
+      <mass value="0.00774974" />
+      <inertia ixx="1.25214e-06" ixy="0" ixz="0" iyy="1.23402e-06" iyz="0" izz="3.38869e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/middle_proximal_c4f300e4.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/middle_proximal_b9c6d2c8.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/middle_proximal_44cab218.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="middle_1" type="revolute">
+    <parent link="palm" />
+    <child link="middle_proximal" />
+    <origin xyz="0 0.007 0.1233" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.006" friction="0.0015" />
+    <limit lower="-0.08726646" upper="1.48352986" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="middle_middle">
+    <inertial>
+      <origin xyz="0 0 0.00907406" />
+      <mass value="0.00493488" />
+      <inertia ixx="4.16321e-07" ixy="0" ixz="0" iyy="4.04324e-07" iyz="0" izz="1.90204e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/middle_middle_bddafd4f.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/middle_middle_c2a36cd0.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/middle_middle_c1b83a8e.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="middle_2" type="revolute">
+    <parent link="middle_proximal" />
+    <child link="middle_middle" />
+    <origin xyz="0 0 0.0389" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.003" friction="0.00075" />
+    <limit lower="-0.08726646" upper="1.48352986" effort="0.53936575" velocity="14.959965" />
+  </joint>
+  <link name="middle_distal">
+    <inertial>
+      <origin xyz="0 0 0.01245814" />
+      <mass value="0.00618515" />
+      <inertia ixx="7.0825e-07" ixy="0" ixz="0" iyy="6.92529e-07" iyz="0" izz="2.18774e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/middle_distal_058e6916.obj" />
+      </geometry>
+      <material name="rubber" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/middle_distal_3b4cf4d1.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/middle_distal_e84475c6.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="middle_3" type="revolute">
+    <parent link="middle_middle" />
+    <child link="middle_distal" />
+    <origin xyz="0 0 0.0259" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.003" friction="0.00075" />
+    <limit lower="-0.08726646" upper="1.48352986" effort="0.53936575" velocity="14.959965" />
+  </joint>
+  <link name="ring_metacarpal">
+    <inertial>
+      <origin xyz="0 -0.00026519 0.00783121" />
+      <mass value="0.00414415" />
+      <inertia ixx="5.69487e-07" ixy="0" ixz="0" iyy="5.31814e-07" iyz="-1.58598e-08" izz="2.92104e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/ring_metacarpal_6cd253e6.obj" />
+      </geometry>
+      <material name="pla_shell" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/ring_metacarpal_e0c63d4e.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="ring_palm" type="revolute">
+    <parent link="palm" />
+    <child link="ring_metacarpal" />
+    <origin xyz="0 -0.0232 0.08488" rpy="0 0 0" />
+    <axis xyz="0 0.70710678 0.70710678" />
+    <dynamics damping="0.008" friction="0.0003" />
+    <limit lower="0" upper="0.22252948" effort="0.2157463" velocity="37.3999125" />
+  </joint>
+  <link name="ring_proximal">
+    <inertial>
+      <origin xyz="0 0 0.0131621" />
+      <mass value="0.00637386" />
+      <inertia ixx="8.33327e-07" ixy="0" ixz="0" iyy="8.19249e-07" iyz="0" izz="2.54458e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/ring_proximal_0553afc8.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/ring_proximal_c2a36cd0.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/ring_proximal_621db13c.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="ring_1" type="revolute">
+    <parent link="ring_metacarpal" />
+    <child link="ring_proximal" />
+    <origin xyz="0 0 0.02982" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.006" friction="0.0015" />
+    <limit lower="-0.08726646" upper="1.48352986" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="ring_middle">
+    <inertial>
+      <origin xyz="0 0 0.00777161" />
+      <mass value="0.00405622" />
+      <inertia ixx="2.80858e-07" ixy="0" ixz="0" iyy="2.71486e-07" iyz="0" izz="1.42053e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/ring_middle_f4f0ff25.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/ring_middle_07e69b97.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/ring_middle_85ff7881.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="ring_2" type="revolute">
+    <parent link="ring_proximal" />
+    <child link="ring_middle" />
+    <origin xyz="0 0 0.0345" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.003" friction="0.00075" />
+    <limit lower="-0.08726646" upper="1.48352986" effort="0.53936575" velocity="14.959965" />
+  </joint>
+  <link name="ring_distal">
+    <inertial>
+      <origin xyz="0 0 0.01092223" />
+      <mass value="0.00517616" />
+      <inertia ixx="4.90258e-07" ixy="0" ixz="0" iyy="4.77958e-07" iyz="0" izz="1.68257e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/ring_distal_e082c553.obj" />
+      </geometry>
+      <material name="rubber" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/ring_distal_aa096467.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/ring_distal_cfa7bdf9.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="ring_3" type="revolute">
+    <parent link="ring_middle" />
+    <child link="ring_distal" />
+    <origin xyz="0 0 0.0229" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.003" friction="0.00075" />
+    <limit lower="-0.08726646" upper="1.48352986" effort="0.53936575" velocity="14.959965" />
+  </joint>
+  <link name="pinky_metacarpal">
+    <inertial>
+      <origin xyz="0 -0.00026443 0.01426254" />
+      <mass value="0.00540758" />
+      <inertia ixx="1.18417e-06" ixy="0" ixz="0" iyy="1.11547e-06" iyz="-2.95576e-08" izz="3.76173e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/pinky_metacarpal_6dd22e2c.obj" />
+      </geometry>
+      <material name="pla_shell" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/pinky_metacarpal_f3058b84.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="pinky_palm" type="revolute">
+    <parent link="palm" />
+    <child link="pinky_metacarpal" />
+    <origin xyz="0 -0.0475 0.06058" rpy="0 0 0" />
+    <axis xyz="0 0.70710678 0.70710678" />
+    <dynamics damping="0.008" friction="0.0003" />
+    <limit lower="0" upper="0.22252948" effort="0.2157463" velocity="37.3999125" />
+  </joint>
+  <link name="pinky_proximal">
+    <inertial>
+      <origin xyz="0 0 0.01169005" />
+      <mass value="0.00505148" />
+      <inertia ixx="5.42121e-07" ixy="0" ixz="0" iyy="5.32179e-07" iyz="0" izz="1.76304e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/pinky_proximal_43b02b84.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/pinky_proximal_8fa6da9b.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/pinky_proximal_28dfda6f.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="pinky_1" type="revolute">
+    <parent link="pinky_metacarpal" />
+    <child link="pinky_proximal" />
+    <origin xyz="0 0 0.04202" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.006" friction="0.0015" />
+    <limit lower="-0.08726646" upper="1.48352986" effort="1.0787315" velocity="7.47998251" />
+  </joint>
+  <link name="pinky_middle">
+    <inertial>
+      <origin xyz="0 0 0.00696715" />
+      <mass value="0.0032495" />
+      <inertia ixx="1.89396e-07" ixy="0" ixz="0" iyy="1.82716e-07" iyz="0" izz="9.94458e-08" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/pinky_middle_36d07c08.obj" />
+      </geometry>
+      <material name="pla" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/pinky_middle_d7bdab08.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/pinky_middle_dc18ef0c.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="pinky_2" type="revolute">
+    <parent link="pinky_proximal" />
+    <child link="pinky_middle" />
+    <origin xyz="0 0 0.031" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.003" friction="0.00075" />
+    <limit lower="-0.08726646" upper="1.48352986" effort="0.53936575" velocity="14.959965" />
+  </joint>
+  <link name="pinky_distal">
+    <inertial>
+      <origin xyz="0 0 0.00972948" />
+      <mass value="0.0041364" />
+      <inertia ixx="3.24551e-07" ixy="0" ixz="0" iyy="3.15842e-07" iyz="0" izz="1.17985e-07" />
+    </inertial>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/pinky_distal_a68d41e7.obj" />
+      </geometry>
+      <material name="rubber" />
+    </visual>
+    <visual>
+      <geometry>
+        <mesh filename="meshes/pinky_distal_34a2716b.obj" />
+      </geometry>
+      <material name="pla_dark" />
+    </visual>
+    <collision>
+      <geometry>
+        <mesh filename="meshes/pinky_distal_434cac0d.obj" />
+      </geometry>
+    </collision>
+  </link>
+  <joint name="pinky_3" type="revolute">
+    <parent link="pinky_middle" />
+    <child link="pinky_distal" />
+    <origin xyz="0 0 0.0208" rpy="0 0 0" />
+    <axis xyz="0 1 0" />
+    <dynamics damping="0.003" friction="0.00075" />
+    <limit lower="-0.08726646" upper="1.48352986" effort="0.53936575" velocity="14.959965" />
+  </joint>
+</robot>

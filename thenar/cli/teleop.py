@@ -1,0 +1,164 @@
+import sys
+from collections.abc import Iterable
+from contextlib import ExitStack, closing, suppress
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from thenar.cli import options
+from thenar.core.errors import InvalidValueError
+
+if TYPE_CHECKING:
+    from thenar.core.arrays import Array
+    from thenar.sim import SimRobot
+    from thenar.teleop.profiles import Profile
+
+
+def teleop(
+    source: Annotated[
+        str | None,
+        typer.Argument(
+            help="The tracker and glove: on serial:PORT, on the robot's own `board`, or in a CSV "
+            "file. Or - for landmarks as JSON lines on stdin."
+        ),
+    ] = None,
+    profile: Annotated[
+        str | None, typer.Option(help="volunteer-1, volunteer-2 or a file. By default, the saved.")
+    ] = None,
+    calibrate: Annotated[
+        bool, typer.Option("--calibrate", help="Measure the wearer on serial:PORT, into --profile.")
+    ] = False,
+    workspaces: Annotated[
+        Path | None, typer.Option(help="Plot the wearer's and the robot thumb's reach, and stop.")
+    ] = None,
+    robot: Annotated[
+        str | None, typer.Option(help="By default thumb4, or parloma for landmarks.")
+    ] = None,
+    side: options.Side = None,
+    mount: options.Mount = None,
+    backend: options.Backend = "sim",
+    hand: options.Hand = None,
+    units: options.HandUnits = None,
+    aspect: options.Aspect = None,
+    fps: options.Fps = None,
+    smoothing: Annotated[
+        float, typer.Option(min=0, max=100, help="Hertz at rest. Lower is steadier; 0 is off.")
+    ] = 1.5,
+    seconds: Annotated[float | None, typer.Option(min=0.02, help="Stop after this long.")] = None,
+    record: Annotated[Path | None, typer.Option(help="A CSV of readings and actions.")] = None,
+    out: options.Out = None,
+    gui: options.Gui = False,
+    json: options.Json = False,
+) -> None:
+    """Drive the robot from a person's hand. Ctrl-C ends it.
+
+    Example: thenar teleop serial:/dev/ttyUSB0 --gui --record session.csv
+    """
+    from thenar.backends import connect, is_real
+    from thenar.robots import load_robot
+    from thenar.robots.description import FRAME
+    from thenar.sim.film import MAX_SECONDS, Film
+    from thenar.teleop import HandTracker, ThumbTracker, teleoperate
+    from thenar.teleop.journal import Journal
+    from thenar.teleop.live import Interpreter, Step
+    from thenar.teleop.workspaces import plot_workspaces
+
+    if workspaces:
+        plot_workspaces(_profile(profile), workspaces)
+        typer.echo(f"Wrote {workspaces}")
+        return
+    if source is None:
+        raise InvalidValueError("give a source: serial:PORT, board, a CSV file, or - for stdin")
+    if calibrate:
+        _calibrate(source, profile)
+        return
+    chosen = load_robot(robot or ("parloma" if source == "-" else "thumb4"), side=side, mount=mount)
+    interpreter: Interpreter = (
+        HandTracker(chosen, hand=hand, units=units, aspect=options.ratio(aspect), say=options.note)
+        if source == "-"
+        else ThumbTracker(chosen, _profile(profile))
+    )
+    journal = Journal(interpreter.inputs, record, keep=json, say=options.note)
+    with ExitStack() as stack:
+        driven = stack.enter_context(connect(chosen, backend, gui=gui))
+        film = Film(driven.world, out, real_time=is_real(backend)) if out else None
+        readings = _readings(source, driven, fps, hand, gui or is_real(backend), stack)
+
+        def on_frame(step: Step) -> None:
+            journal.add(step)
+            if film and journal.frames * FRAME < MAX_SECONDS:
+                caption = "holding" if step.lost else f"{journal.frames * FRAME:.1f} s"
+                film.frame([caption], still=journal.frames % 50 == 1)
+
+        frames = round(min(seconds, 1e9) / FRAME) if seconds else None
+        try:
+            with suppress(KeyboardInterrupt):
+                teleoperate(
+                    driven,
+                    interpreter,
+                    islice(readings, frames),
+                    smoothing=smoothing,
+                    on_frame=on_frame,
+                )
+        finally:
+            journal.save(driven.actions.names)
+        if journal.held == journal.frames:
+            raise InvalidValueError(f"no reading from {source} could be used: {journal.lost}")
+        options.finish(driven, film, out)
+    if json:
+        summary = {"action_names": driven.actions.names, "held_frames": journal.held}
+        options.print_json(summary | {"actions": [step.action.tolist() for step in journal.steps]})
+    else:
+        typer.echo(f"Ran {journal.frames * FRAME:.1f} s, {journal.held * FRAME:.1f} s of it held")
+
+
+def _readings(
+    source: str,
+    robot: "SimRobot",
+    fps: float | None,
+    hand: str | None,
+    live: bool,
+    stack: ExitStack,
+) -> Iterable["Array"]:
+    from thenar.teleop import sources
+    from thenar.teleop.recordings import DEFAULT_FPS
+
+    if source == "-":
+        # Not sys.stdin, whose lock a waiting thread would still hold as Python exits.
+        stream = open(sys.stdin.fileno(), encoding="utf-8-sig", errors="replace", closefd=False)  # noqa: SIM115
+        read = sources.live_json_lines if live else sources.json_lines
+        return read(stream, fps or DEFAULT_FPS, hand)
+    if source == "board":
+        return sources.own_board(robot)
+    if source.startswith("serial:"):
+        return stack.enter_context(closing(sources.other_board(source.removeprefix("serial:"))))
+    return sources.read_volts(source, fps)
+
+
+def _profile(given: str | None) -> "Profile":
+    from thenar.teleop.profiles import load_profile, saved_profile
+
+    if not given and not saved_profile().exists():
+        options.note("No profile is saved, so volunteer-1's is in use. --calibrate makes yours.")
+        return load_profile()
+    return load_profile(given or saved_profile())
+
+
+def _calibrate(source: str, given: str | None) -> None:
+    from thenar.core.files import make_folder, require_writable
+    from thenar.teleop.fitting import calibrate
+    from thenar.teleop.profiles import load_profile, saved_profile
+    from thenar.teleop.sources import other_board
+
+    path = Path(given or saved_profile())
+    if not source.startswith("serial:") or path.suffix.lower() != ".toml":
+        raise InvalidValueError("--calibrate reads serial:PORT, and --profile names a .toml file")
+    make_folder(path.parent)
+    require_writable(path)
+    start = load_profile(path) if path.exists() else load_profile()
+    with closing(other_board(source.removeprefix("serial:"))) as volts:
+        next(volts)  # a missing board is reported before the first question
+        calibrate(start, volts, options.ask).save(path)
+    typer.echo(f"Saved {path}")

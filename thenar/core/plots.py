@@ -1,0 +1,31 @@
+"""Plots that are written whole or not at all."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from thenar.core.errors import FileError
+from thenar.core.files import PathLike, replacing, require_writable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+KINDS = (".png", ".svg", ".pdf")
+
+
+def require_plot_path(path: PathLike) -> None:
+    if Path(path).suffix.lower() not in KINDS:
+        raise FileError(f"{path}: plots are written as {', '.join(KINDS)}")
+    require_writable(path)
+
+
+@contextmanager
+def figure_at(path: PathLike, inches: tuple[float, float]) -> Iterator["Figure"]:
+    """Yield a figure, and save it if the block succeeds."""
+    from matplotlib.figure import Figure
+
+    require_plot_path(path)
+    yield (figure := Figure(figsize=inches, layout="constrained"))
+    with replacing(path) as scratch:
+        figure.savefig(scratch, dpi=100)

@@ -1,0 +1,32 @@
+"""The one-euro filter of Casiez, Roussel and Vogel (2012), at one sample for each servo frame."""
+
+import numpy as np
+
+from thenar.core.arrays import Array
+from thenar.robots.description import FRAME
+
+SPEED_CUTOFF = 1.0
+"""Hertz."""
+
+
+class OneEuro:
+    """A low-pass filter that opens as its input speeds up: steady at rest, and prompt in motion.
+
+    Args:
+        start: The output before the first sample.
+        cutoff: Hertz at rest.
+        beta: Hertz more for each radian a second.
+    """
+
+    def __init__(self, start: Array, cutoff: float, beta: float = 1.5) -> None:
+        self._value, self._speed, self._cutoff, self._beta = start, 0 * start, cutoff, beta
+
+    def __call__(self, sample: Array) -> Array:
+        change = sample - self._value
+        self._speed = self._speed + _share(SPEED_CUTOFF) * (change / FRAME - self._speed)
+        self._value = self._value + _share(self._cutoff + self._beta * np.abs(self._speed)) * change
+        return self._value
+
+
+def _share(cutoff: Array | float) -> Array | float:
+    return 1 / (1 + 1 / (2 * np.pi * cutoff * FRAME))

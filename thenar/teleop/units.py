@@ -1,0 +1,134 @@
+"""Giving landmarks one scale along all three axes, from the lengths of a hand's bones."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from thenar.core.arrays import Array
+from thenar.core.errors import InvalidValueError, require_choice
+from thenar.teleop.landmarks import (
+    PALM_BONES,
+    PARENTS,
+    USUAL_BONES,
+    bones,
+    has_palm,
+    log_ratios,
+    misfit,
+    sample,
+)
+
+UNITS = ("metres", "pixels", "image", "stretched")
+ASPECTS = (9 / 16, 3 / 4, 1.0, 4 / 3, 16 / 9)
+HINT, PROOF = 0.01, 0.065
+"""By how much an aspect must mend the bones, for values within an image's 0 to 1 and for others."""
+FLAT = 0.02
+"""Depth that spans less than this part of the hand's size is in another unit than x and y."""
+
+
+@dataclass(frozen=True)
+class Scale:
+    """How a recording is distorted.
+
+    "image" has x and y as parts of the image's width and height, and z as x.
+    "stretched" has x and y each stretched over one range in every frame.
+    """
+
+    units: str
+    aspect: float = 1.0
+    depth: float | None = 1.0
+    """The factor on z, or None if there is no z."""
+
+    def undo(self, landmarks: Array) -> Array:
+        """Frames (n, 21, 3) without their distortion."""
+        if self.units == "stretched":
+            landmarks = _unstretched(landmarks)
+        landmarks = landmarks * (self.aspect, 1, self.aspect * (self.depth or 0))
+        return landmarks if self.depth else _lifted(landmarks)
+
+
+def check_scale(units: str | None, aspect: float | None) -> None:
+    if units is not None:
+        require_choice("units", units, UNITS)
+    if aspect is not None and not 0.1 <= aspect <= 10:
+        raise InvalidValueError(f"aspect is {aspect:g}, and must be from 0.1 to 10")
+    if aspect and units not in (None, "image"):
+        raise InvalidValueError(f"an aspect goes with the units image, not with {units}")
+
+
+def guess_scale(
+    landmarks: Array, units: str | None, aspect: float | None
+) -> tuple[Scale, list[str]]:
+    """Fill in what is not given, with a sentence for each guess."""
+    known, notes = sample(landmarks, 300), []
+    if not (units or aspect):
+        units = _guess_units(known)
+        notes.append(f"Reading the units as {units}. --units overrides that.")
+    if units == "image" and not aspect:
+        aspect = _best_aspect(known, HINT)
+        width, height = Fraction(aspect).limit_denominator(16).as_integer_ratio()
+        notes.append(f"Reading the image as {width}:{height}. --aspect overrides that.")
+    spans = np.ptp(known, axis=1)
+    depth: float | None = 1.0
+    if not spans[:, 2].any():
+        depth = None
+        notes.append("There is no z, so depth is guessed from how short the bones look.")
+    elif units == "pixels" and np.median(spans[:, 2] / spans[:, :2].max(axis=1)) < FLAT:
+        depth = _best_depth(known)
+        notes.append(f"z is not in pixels, so it is multiplied by {depth:.0f} to fit the bones.")
+    return Scale(units or "image", aspect or 1.0, depth), notes
+
+
+def _guess_units(known: Array) -> str:
+    spans = np.ptp(known[..., :2], axis=1)
+    fills = np.allclose(spans, spans[0, 0], rtol=1e-3)
+    if fills and (len(known) > 1 or np.isclose(spans[0, 0], 1)):
+        return "stretched"
+    centres = known[..., :2].mean(axis=1)
+    in_image = (centres > 0.03).all() and (centres < 1.1).all() and abs(known[:, 0, 2]).max() < 1e-3
+    if in_image or _best_aspect(known, PROOF) != 1:
+        return "image"
+    return "pixels" if np.median(spans) > 5 else "metres"
+
+
+def _best_aspect(known: Array, margin: float) -> float:
+    vectors = bones(known)
+    return min(ASPECTS, key=lambda a: misfit(log_ratios(vectors * (a, 1, a))) + margin * (a != 1))
+
+
+def _best_depth(known: Array) -> float:
+    """The factor on z with which the bones' squares fit a hand's best."""
+    squares = (bones(known) / USUAL_BONES[:, None]) ** 2
+    flat = squares[..., :2].sum(axis=-1)
+    rows = np.stack([flat, squares[..., 2]], axis=-1) / flat.mean(axis=1)[:, None, None]
+    across, deep = np.linalg.lstsq(rows.reshape(-1, 2), np.ones(flat.size))[0]
+    return float(np.sqrt(max(deep / across, 1.0)))
+
+
+def _unstretched(landmarks: Array) -> Array:
+    """Each frame's x and y get factors of their own, and z gets one for the whole recording."""
+    seen = has_palm(landmarks)
+    squares = (bones(landmarks[seen]) / USUAL_BONES[:, None]) ** 2
+    deep = max(float(np.median(np.linalg.pinv(squares).sum(axis=-1)[:, 2])), 0.0)
+    rest = np.maximum(1 - deep * squares[..., 2:], 0)
+    factors = np.ones((len(landmarks), 1, 3))
+    factors[seen, 0, :2] = (np.linalg.pinv(squares[..., :2]) @ rest)[..., 0].clip(1e-12)
+    factors[..., 2] = deep
+    return np.asarray(landmarks * np.sqrt(factors))
+
+
+def _lifted(landmarks: Array) -> Array:
+    """With the palm facing the camera, a bone that looks short comes towards it.
+
+    Past a finger's middle joint, one that points back to the wrist is curling away again.
+    """
+    vectors = bones(np.nan_to_num(landmarks))
+    lengths = np.linalg.norm(vectors, axis=-1)
+    size = np.median((lengths / USUAL_BONES)[:, PALM_BONES], axis=1, keepdims=True)
+    rise = np.sqrt(np.maximum((0.85 * size * USUAL_BONES) ** 2 - lengths**2, 0))
+    rise[:, PALM_BONES] = 0
+    rise[:, 7:20:4] *= np.sign((vectors[:, 7:20:4] * vectors[:, 8:9]).sum(axis=-1))
+    lifted = landmarks.copy()
+    for point, parent in enumerate(PARENTS, start=1):
+        lifted[:, point, 2] = lifted[:, parent, 2] - rise[:, point - 1]
+    return lifted
