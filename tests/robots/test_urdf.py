@@ -42,7 +42,7 @@ def test_yourdfpy_loads_it_and_the_stated_loops_are_closed_at_home(name):
     assert len(model.scene.geometry) >= len(model.link_map)
     model.update_cfg(np.zeros(model.num_actuated_joints))
     loops = json.loads((ASSETS / f"{name}.json").read_text())["loops"]
-    assert bool(loops) == ("finger" not in name and "salisbury" not in name)
+    assert bool(loops) == any(word in name for word in ("parloma", "wrist", "stewart"))
     for loop in loops:
         ends = [loop["first"], loop["second"]]
         first, second = (model.get_transform(end["link"]) @ [*end["xyz"], 1] for end in ends)

@@ -15,6 +15,8 @@ from thenar.teleop.landmarks import has_palm, in_palm_frame, infer_side
 # Gaps between the thumb's tip and a finger's, in palm lengths, at which a pinch counts in full
 # and not at all. Tracked tips stay about a finger's width apart when the pads touch.
 PINCHED, APART = 0.22, 0.5
+NARROWING = 0.6
+"""The part of such a gap that the robot keeps."""
 TIP_WEIGHTS = np.array([2.0, 3.0, 0.5, 0.5])
 """Of matching that gap's direction, for index to pinky."""
 PAD_WEIGHTS = np.array([8.0, 6.0, 1.0, 1.0])
@@ -96,7 +98,7 @@ class Retargeter:
         reach = shapes[:, 8::4] - shapes[:, 4:5]
         gaps = np.linalg.norm(reach, axis=-1) / self._palm_length
         pinched = _ramp(gaps, APART, PINCHED)
-        lengths = self._touching + 0.7 * self._palm_length * np.maximum(gaps - PINCHED, 0)
+        lengths = self._touching + NARROWING * self._palm_length * np.maximum(gaps - PINCHED, 0)
 
         # The index passes on the palm's side of the middle, as it does in a sign.
         across = (shapes[:, 8] - shapes[:, 12]) / self._palm_length
@@ -116,7 +118,7 @@ class Retargeter:
         apart = np.linalg.norm(shapes[:, _ENDS[_SIDES]] - shapes[:, _STARTS[_SIDES]], axis=-1)
         sides = SIDE_WEIGHT * _ramp(apart / self._palm_length, 0.5, 0.35)
         sides[:, :3] *= 1 - crossed[:, None]
-        vectors = np.concatenate([along, 0.7 * reach, passing], axis=1)
+        vectors = np.concatenate([along, NARROWING * reach, passing], axis=1)
         return _Goal(vectors, weights, lengths, PAD_WEIGHTS * pinched, sides)
 
     def _fit(self, shapes: Array) -> Array:
