@@ -10,11 +10,14 @@ import thenar
 # A program written against a released name keeps working, so this list only grows.
 PUBLIC = {
     "thenar": "Robot RobotState ThenarError UnreachableError connect contact controllers "
-    "hw_bridge kinematics load_policy load_robot objects robots scenes signs sim tasks teleop",
+    "design hw_bridge kinematics load_policy load_robot objects robots scenes signs sim tasks "
+    "teleop",
     "thenar.contact": "PlacedSuperellipsoid RollingContact Superellipsoid collide ferrari_canny "
     "overlap_volume signed_distance",
     "thenar.controllers": "Force MultiPointController Orientation PlatformController Position "
     "Posture RollingController Spot Velocity WristController",
+    "thenar.design": "Design FiveBar HeldBall Mechanism PlatformRange Problem Scara Workspace "
+    "WristRange synthesize workspace",
     "thenar.hw_bridge": "BoardRobot Calibration HardwareFault load_calibration",
     "thenar.kinematics": "GroupDriveFinger HumanThumb RadialProjection RobotThumb SphericalWrist "
     "StewartPlatform ThreeFingerHand fit_tendon_weights grasp_map tendon_angle",
@@ -44,7 +47,7 @@ def test_the_mathematics_works_without_pybullet():
 import sys; sys.modules["pybullet"] = None
 import thenar
 print(thenar.kinematics.SphericalWrist().condition([0, 0, 0]).round(3))
-thenar.contact.Superellipsoid(1, 1, 1, 1, 1); thenar.load_robot()
+thenar.contact.Superellipsoid(1, 1, 1, 1, 1); thenar.load_robot(); thenar.design.Scara()
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("2.449\n", "")

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from thenar import (
         contact,
         controllers,
+        design,
         hw_bridge,
         kinematics,
         objects,
@@ -36,6 +37,7 @@ __all__ = [
     "connect",
     "contact",
     "controllers",
+    "design",
     "hw_bridge",
     "kinematics",
     "load_policy",

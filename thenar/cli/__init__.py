@@ -8,7 +8,19 @@ import warnings
 
 import typer
 
-from thenar.cli import check, fit_tip, follow, grasp, hw, spell, task, teleop, urdf
+from thenar.cli import (
+    check,
+    fit_tip,
+    follow,
+    grasp,
+    hw,
+    spell,
+    synthesize,
+    task,
+    teleop,
+    urdf,
+    workspace,
+)
 from thenar.core.errors import ThenarError
 
 __all__ = ["main"]
@@ -28,6 +40,8 @@ app.command()(grasp.grasp)
 app.command()(task.task)
 app.command()(check.check)
 app.command()(fit_tip.fit_tip)
+app.command()(workspace.workspace)
+app.command()(synthesize.synthesize)
 app.command()(urdf.urdf)
 app.add_typer(hw.app, name="hw")
 

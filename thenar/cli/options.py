@@ -36,6 +36,12 @@ Aspect = Annotated[
 Fps = Annotated[
     float | None, typer.Option(min=1, max=1000, help="The rate, if the input has no times.")
 ]
+BallRadius = Annotated[float | None, typer.Option(help="Of a hand's ball, in mm. 17.5 by default.")]
+ContactModel = Annotated[
+    str | None, typer.Option(help="A hand's: point, spherical (the default) or rolling.")
+]
+MaxCondition = Annotated[float | None, typer.Option(help="Leave out worse conditioned poses.")]
+Plot = Annotated[Path | None, typer.Option(help="Write a .png, .svg or .pdf plot.")]
 Gui = Annotated[bool, typer.Option("--gui", help="Watch in a window.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 

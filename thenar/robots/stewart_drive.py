@@ -9,6 +9,8 @@ from thenar.robots.dimensions import Stewart
 
 MIN_DETERMINANT = 0.25
 """Of the inverse Jacobian's at home. It vanishes where the top can move with the legs locked."""
+SIDEWAYS = 0.85
+"""How far the platform is asked to move each way from home, in strokes."""
 MAX_TILT, MAX_YAW = np.radians([25.0, 60.0])
 
 _HOME = np.zeros(6)
@@ -22,7 +24,7 @@ class StewartDrive:
     def __init__(self, stewart: Stewart, hanging: bool) -> None:
         self.ideal = stewart.ideal()
         self.travel = self.ideal.stroke / 2
-        sideways = 0.85 * self.ideal.stroke
+        sideways = SIDEWAYS * self.ideal.stroke
         self.task_range = np.array([sideways, sideways, self.travel, MAX_TILT, MAX_TILT, MAX_YAW])
         # Hanging is half a turn about x.
         self._signs = np.tile([1.0, -1.0, -1.0], 2) if hanging else np.ones(6)

@@ -70,7 +70,7 @@ NETWORK = Network(
     open=State(
         *_stroke(-0.45),
         # The thumb may catch on its loop early on, which is not the stop.
-        on={_on_thumb("back", 3) & TimeUp(0.9): "move", **GAVE_UP},
+        on={_on_thumb("back", 3) & TimeUp(1.15): "move", **GAVE_UP},
     ),
     move=State(
         Velocity(Spot("palm"), (0, ADVANCE, 0), angular=(0, 0, 0)),

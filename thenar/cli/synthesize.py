@@ -1,0 +1,121 @@
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from thenar.cli import options
+from thenar.core.errors import InvalidValueError, require_choice
+
+if TYPE_CHECKING:
+    from thenar.core.arrays import Array
+
+NAMES = ("five-bar", "stewart", "stewart-crossed", "three-finger", "salisbury")
+
+
+def synthesize(
+    mechanism: Annotated[str, typer.Argument(help=f"{', '.join(NAMES[:-1])} or {NAMES[-1]}.")],
+    constraint: Annotated[
+        list[str] | None,
+        typer.Option("--constraint", "-c", help='Such as "stroke <= 140". It may be repeated.'),
+    ] = None,
+    box: Annotated[
+        str | None,
+        typer.Option(help="Cover this, such as -40:40,-40:40,-20:20. A robot's is in mm."),
+    ] = None,
+    case: Annotated[str | None, typer.Option(help="A five-bar's shape: I, II, III or IV.")] = None,
+    radius: options.BallRadius = None,
+    contact: options.ContactModel = None,
+    max_condition: options.MaxCondition = None,
+    starts: Annotated[int, typer.Option(min=1, max=100, help="Designs to start from.")] = 4,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same design.")] = 0,
+    out: Annotated[Path | None, typer.Option(help="Write the design as a robot file.")] = None,
+    plot: options.Plot = None,
+    json: options.Json = False,
+) -> None:
+    """Find the dimensions with the largest workspace, or that cover a box. Exits 1 if none does.
+
+    Example: thenar synthesize stewart --box -40:40,-40:40,-20:20 --out platform.toml
+    """
+    from thenar import design
+    from thenar.core.documents import write_document
+    from thenar.core.files import require_writable
+    from thenar.core.plots import require_plot_path
+    from thenar.design import problems
+    from thenar.design.plots import plot_sensitivities
+    from thenar.design.subjects import subject
+    from thenar.robots.catalog import robot_from_table
+
+    require_choice("mechanism", mechanism, NAMES)
+    chosen, crossed = subject(mechanism, radius=radius, contact=contact), "crossed" in mechanism
+    ball = chosen.mechanism if isinstance(chosen.mechanism, design.HeldBall) else None
+    if (out and mechanism == "five-bar") or (case and mechanism != "five-bar"):
+        raise InvalidValueError("only a five-bar has a --case, and it has no robot file for --out")
+    if out:
+        require_writable(out)
+    if plot:
+        require_plot_path(plot)
+    if mechanism == "five-bar":
+        problem = problems.five_bar(case.upper() if case else "any")
+    else:
+        problem = problems.hand(ball) if ball else problems.stewart(crossed)
+    problem = replace(problem, max_condition=max_condition or problem.max_condition)
+    scale, unit = chosen.scale(False), chosen.unit(False)
+    with options.progress("Designing", starts + 1) as advance:
+        required = None if box is None else _box(box) / scale
+        found = design.synthesize(
+            problem, constraint or (), box=required, starts=starts, seed=seed, on_progress=advance
+        )
+    cubed, what = (
+        scale**chosen.mechanism.positions,
+        "the margin" if box else f"the workspace, in {unit},",
+    )
+    slopes = {text: value * (1 if box else cubed) for text, value in found.sensitivities.items()}
+    result: dict[str, Any] = {"design": found.values, "volume": cubed * found.workspace.volume}
+    result |= {"ci95": cubed * found.workspace.ci95, "unit": unit, "sensitivities": slopes}
+    result |= {"coverage": found.coverage, "at_fault": found.at_fault}
+    short = found.coverage is not None and found.coverage < 1
+    if plot:
+        plot_sensitivities(slopes, what, plot)
+    if out and not short:
+        values = found.values
+        table = (
+            problems.hand_file(values, ball.hand.model)
+            if ball
+            else problems.stewart_file(values, crossed)
+        )
+        robot_from_table(table, out)  # what would not load is not written
+        write_document(out, table)
+        options.note(f"Wrote {out}")
+    if json:
+        options.print_json(result)
+    else:
+        typer.echo("\n".join(_lines(result, what)))
+    if short:
+        cause = f" The constraint most at fault is {found.at_fault}." if found.at_fault else ""
+        options.note(f"No design was found that covers the box.{cause}")
+    raise typer.Exit(short)
+
+
+def _box(text: str) -> "Array":
+    import numpy as np
+
+    try:
+        return np.array(
+            [side.split(":") for side in text.replace("−", "-").split(",")], dtype=float
+        )
+    except ValueError as error:
+        raise InvalidValueError(f"the box {text!r:.60} is not like -40:40,-40:40,0:20") from error
+
+
+def _lines(result: dict[str, Any], what: str) -> list[str]:
+    lines = [f"{name} = {value:.5g}" for name, value in result["design"].items()]
+    lines.append("Workspace, on fresh samples: {volume:.5g} ± {ci95:.2g} {unit}".format(**result))
+    if result["coverage"] is not None:
+        lines.append(f"It reaches {int(1000 * result['coverage']) / 10:g}% of the box.")
+    for text, slope in result["sensitivities"].items():
+        way = "Raising" if slope > 0 else "Lowering"
+        lines.append(
+            f"{way} the right side of {text} by 1 raises {what} by about {abs(slope):.3g}."
+        )
+    return lines

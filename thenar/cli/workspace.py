@@ -1,0 +1,197 @@
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from thenar.cli import options
+from thenar.core.errors import InvalidValueError
+
+if TYPE_CHECKING:
+    from thenar.design import Workspace
+    from thenar.design.subjects import Subject
+
+MOST_FOR_AN_ERROR = 10**8
+Five = tuple[float, float, float, float, float]
+Three = tuple[float, float, float]
+
+
+def workspace(
+    mechanism: Annotated[
+        str,
+        typer.Argument(
+            help="five-bar, scara, stewart, stewart-crossed, wrist, three-finger, salisbury, "
+            "or a robot file."
+        ),
+    ],
+    links: Annotated[
+        Five | None, typer.Option(metavar="D L1 L2 L3 L4", help="A five-bar's.")
+    ] = None,
+    arm: Annotated[Three | None, typer.Option(metavar="L1 L2 STROKE", help="A SCARA's.")] = None,
+    radius: options.BallRadius = None,
+    contact: options.ContactModel = None,
+    cone: Annotated[
+        float | None, typer.Option(help="Degrees that a pad may face away from the ball. 90.")
+    ] = None,
+    tilt: Annotated[
+        float | None, typer.Option(max=180, help="Degrees that each angle is tried either way.")
+    ] = None,
+    kind: Annotated[
+        str | None, typer.Option(help="constant, reachable, average or orientations.")
+    ] = None,
+    at: Annotated[
+        Three | None, typer.Option(help="The constant angles in degrees, or the position in mm.")
+    ] = None,
+    max_condition: options.MaxCondition = None,
+    sampler: Annotated[
+        str | None, typer.Option(help="sobol, uniform, importance or chebyshev.")
+    ] = None,
+    samples: Annotated[int | None, typer.Option(help="150,000 by default.")] = None,
+    error: Annotated[
+        float | None, typer.Option(help="Go on until the interval is this part, such as 0.01.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same figures.")] = 0,
+    sweep: Annotated[
+        str | None, typer.Option(help="Such as radius=5:40:8 or max-condition=3,10,100.")
+    ] = None,
+    log: Annotated[Path | None, typer.Option(help="A CSV of tracked x, y, z to compare.")] = None,
+    smooth: Annotated[int, typer.Option(min=0, help="Samples that the log is smoothed over.")] = 9,
+    plot: options.Plot = None,
+    mesh: Annotated[Path | None, typer.Option(help="Write the surface as STL, OBJ or PLY.")] = None,
+    workers: options.Workers = None,
+    json: options.Json = False,
+) -> None:
+    """Measure what a mechanism can reach.
+
+    Example: thenar workspace five-bar --links 4 1 1 1 3 --plot reach.png
+    """
+    import numpy as np
+
+    from thenar import design
+    from thenar.core.plots import require_plot_path
+    from thenar.design.envelope import POINTS, Envelope, require_mesh_path
+    from thenar.design.plots import plot_workspace
+    from thenar.design.subjects import subject
+    from thenar.design.tracks import read_track, smoothed
+
+    shape = {"links": links, "arm": arm, "radius": radius, "contact": contact}
+    make = partial(subject, mechanism, **shape, cone=cone, tilt=tilt)
+    chosen = make()
+    kind = kind or chosen.kind
+    angles, most = kind == "orientations", samples or (MOST_FOR_AN_ERROR if error else 150_000)
+    settings: dict[str, Any] = {"kind": kind, "max_condition": max_condition, "seed": seed}
+    settings |= {"sampler": sampler or chosen.sampler, "samples": most, "error": error}
+    settings["at"] = at and np.divide(at, chosen.scale(not angles))
+    if plot:
+        require_plot_path(plot)
+    if sweep:
+        if mesh or log:
+            raise InvalidValueError("a sweep has no one surface, so it takes no --mesh or --log")
+        _sweep(make, sweep, settings, workers, plot, json)
+        return
+    if mesh:
+        require_mesh_path(mesh)
+    axes, scale = chosen.axes(angles), chosen.scale(angles)
+    track = smoothed(read_track(log, axes), smooth) if log else None
+    with options.progress("Sampling", most) as advance:
+        keep = POINTS if plot or mesh or log else 0
+        found = design.workspace(
+            chosen.mechanism, **settings, condition_index=True, keep=keep, on_progress=advance
+        )
+    result = _figures(found, chosen)
+    if error and found.ci95 > error * found.volume:
+        options.note(f"{found.samples} samples did not bring the interval down to {error:g}.")
+    if keep:
+        envelope, inside = Envelope(scale * found.points), None
+        if track is not None:
+            inside = found.region.contains(track / scale)
+            outside = envelope.distances(track[~inside]) if not inside.all() else np.zeros(0)
+            result["log"] = {"inside": inside.tolist(), "outside_by": outside.tolist()}
+        if mesh:
+            envelope.save(mesh)
+        if plot:
+            unit = "°" if angles else chosen.length
+            labels = [f"{axis}, {unit}" if unit else axis for axis in axes]
+            marked = None if track is None or inside is None else (track, inside)
+            plot_workspace(envelope, labels, plot, marked)
+        for path in filter(None, (mesh, plot)):
+            options.note(f"Wrote {path}")
+    if json:
+        options.print_json(result)
+    else:
+        typer.echo("\n".join(_lines(result)))
+
+
+def _figures(found: "Workspace", chosen: "Subject") -> dict[str, Any]:
+    angles = found.region.kind == "orientations"
+    scale = chosen.scale(angles) ** len(chosen.axes(angles))
+    result = {
+        "volume": scale * found.volume,
+        "ci95": scale * found.ci95,
+        "unit": chosen.unit(angles),
+    }
+    result |= {"kind": found.region.kind, "samples": found.samples, "accepted": found.accepted}
+    if found.condition_index:
+        result |= zip(
+            ("condition_index", "condition_index_ci95"), found.condition_index, strict=True
+        )
+    return result
+
+
+def _lines(result: dict[str, Any]) -> list[str]:
+    lines = [
+        "Workspace ({kind}): {volume:.5g} ± {ci95:.2g} {unit}".format(**result),
+        "{accepted} of {samples} samples accepted; intervals are 95%".format(**result),
+    ]
+    if "condition_index" in result:
+        index = "{condition_index:.4f} ± {condition_index_ci95:.2g}".format(**result)
+        lines.append(f"Global condition index: {index}")
+    if "log" in result:
+        inside, outside = result["log"].values()
+        furthest = f"; the furthest is {max(outside):.3g} outside" if outside else ""
+        lines.append(f"Log: {sum(inside)} of {len(inside)} points are inside{furthest}")
+    return lines
+
+
+def _measure(job: tuple["Subject", dict[str, Any]]) -> dict[str, Any]:
+    from thenar import design
+
+    return _figures(design.workspace(job[0].mechanism, **job[1]), job[0])
+
+
+def _sweep(
+    make: "partial[Subject]",
+    text: str,
+    settings: dict[str, Any],
+    workers: int | None,
+    plot: Path | None,
+    json: bool,
+) -> None:
+    import numpy as np
+
+    from thenar.core.workers import map_jobs
+    from thenar.design.plots import plot_sweep
+    from thenar.design.subjects import swept
+
+    name, values = swept(text)
+    jobs = [
+        (make(radius=value), settings)
+        if name == "radius"
+        else (make(), settings | {"max_condition": value})
+        for value in values.tolist()
+    ]
+    rows: list[dict[str, Any]] = []
+    with options.progress("Sweeping", len(jobs)) as advance:
+        for value, figures in zip(values.tolist(), map_jobs(_measure, jobs, workers), strict=True):
+            rows.append({"value": value} | figures)
+            advance(len(rows))
+    if plot:
+        table = np.array([[row[key] for key in ("value", "volume", "ci95")] for row in rows])
+        plot_sweep(name + ", mm" * (name == "radius"), table, f"in {rows[0]['unit']}", plot)
+        options.note(f"Wrote {plot}")
+    if json:
+        options.print_json({"swept": name, "sweep": rows})
+    for row in () if json else rows:
+        typer.echo(
+            f"{name} {row['value']:g}: {row['volume']:.5g} ± {row['ci95']:.2g} {row['unit']}"
+        )

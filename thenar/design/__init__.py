@@ -1,0 +1,22 @@
+"""What a mechanism can reach, and what dimensions reach a given space."""
+
+from thenar.design.hands import HeldBall
+from thenar.design.linkages import FiveBar, Scara
+from thenar.design.mechanism import Mechanism
+from thenar.design.montecarlo import Workspace, workspace
+from thenar.design.platforms import PlatformRange, WristRange
+from thenar.design.synthesis import Design, Problem, synthesize
+
+__all__ = [
+    "Design",
+    "FiveBar",
+    "HeldBall",
+    "Mechanism",
+    "PlatformRange",
+    "Problem",
+    "Scara",
+    "Workspace",
+    "WristRange",
+    "synthesize",
+    "workspace",
+]

@@ -1,0 +1,76 @@
+"""Constraints as people write them, such as ``l1 + l2 <= 2 * d``. They are parsed, never run."""
+
+import ast
+import operator
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from thenar.core.errors import InvalidValueError, unknown
+
+MAX_LENGTH = 200
+Values = Mapping[str, float]
+
+_BINARY: dict[type, Callable[[np.float64, np.float64], np.float64]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+}
+_SIGNS = str.maketrans({"≤": "<=", "≥": ">=", "×": "*", "−": "-", "^": "**"})
+
+
+@dataclass(frozen=True, eq=False)
+class Constraint:
+    text: str
+    left: ast.expr
+    right: ast.expr
+    sense: int
+    """1 for at most, −1 for at least, and 0 for equal."""
+
+    @classmethod
+    def parse(cls, text: str, names: Collection[str]) -> "Constraint":
+        """Numbers, `names`, + − * / **, brackets and abs(), either side of <=, >= or =."""
+        parts = re.split(r"(<=?|>=?|==?)", text.translate(_SIGNS))
+        try:
+            if len(parts) != 3 or len(text) > MAX_LENGTH:
+                raise SyntaxError(f"it needs one of <=, >= and =, in {MAX_LENGTH} characters")
+            left, right = (ast.parse(side.strip(), mode="eval").body for side in parts[::2])
+            made = cls(text.strip(), left, right, "> <".find(parts[1][0].replace("=", " ")) - 1)
+            made.excess(dict.fromkeys(names, 1.0))
+        except (SyntaxError, ValueError, OverflowError) as error:
+            cause = error.msg if isinstance(error, SyntaxError) else error
+            raise InvalidValueError(
+                f"the constraint {text!r:.80} cannot be read: {cause}"
+            ) from error
+        return made
+
+    def excess(self, values: Values) -> float:
+        """The left side less the right."""
+        with np.errstate(all="ignore"):
+            difference = _value(self.left, values) - _value(self.right, values)
+        return float(np.nan_to_num(difference, nan=1e12).clip(-1e12, 1e12))
+
+    def replaces(self, other: "Constraint") -> bool:
+        """It has the same left side, and bounds it the same way or fixes it."""
+        return ast.dump(self.left) == ast.dump(other.left) and self.sense * other.sense >= 0
+
+
+def _value(node: ast.expr, values: Values) -> np.float64:
+    match node:
+        case ast.Constant(value=int() | float() as number):
+            return np.float64(number)
+        case ast.Name(id=name):
+            if name not in values:
+                raise ValueError(unknown("dimension", name, values))
+            return np.float64(values[name])
+        case ast.UnaryOp(op=ast.USub(), operand=inner):
+            return -_value(inner, values)
+        case ast.BinOp(left=left, op=op, right=right) if type(op) in _BINARY:
+            return _BINARY[type(op)](_value(left, values), _value(right, values))
+        case ast.Call(func=ast.Name(id="abs"), args=[inner], keywords=[]):
+            return abs(_value(inner, values))
+    raise ValueError(f"{ast.unparse(node)!r:.40} is not arithmetic")

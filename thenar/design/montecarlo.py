@@ -1,0 +1,120 @@
+"""The size of a workspace by Monte Carlo: Chaudhury (2017), section 2.2 and Algorithm 4.
+
+Samples come in independent batches, each with a seed of its own. The spread of their estimates
+gives the interval, whatever the way of sampling, and only one batch is in memory at a time.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+from thenar.core.arrays import Array
+from thenar.core.errors import InvalidValueError, require_choice
+from thenar.design import sampling
+from thenar.design.mechanism import Mechanism
+from thenar.design.regions import Region
+
+SAMPLERS = ("sobol", "uniform", "importance", "chebyshev")
+MIN_BATCHES, MAX_BATCH = 16, 8192
+MIN_SAMPLES, MAX_SAMPLES = 256, 10**9
+
+
+@dataclass(frozen=True, eq=False)
+class Workspace:
+    """Each interval is the half-width of a 95% one."""
+
+    region: Region
+    volume: float
+    """In the mechanism's unit, squared or cubed; or in rad³ of roll, pitch and yaw."""
+    ci95: float
+    samples: int
+    accepted: int
+    condition_index: tuple[float, float] | None
+    """The mean of 1/κ over the workspace, and its interval, if that was asked for."""
+    points: Array
+    """Some of the accepted samples' positions, or their angles, if that was asked for."""
+
+
+def workspace(
+    mechanism: Mechanism,
+    kind: str = "constant",
+    *,
+    at: ArrayLike | None = None,
+    max_condition: float | None = None,
+    sampler: str = "sobol",
+    samples: int = 150_000,
+    error: float | None = None,
+    seed: int = 0,
+    condition_index: bool = False,
+    keep: int = 0,
+    on_progress: Callable[[int], object] | None = None,
+) -> Workspace:
+    """Estimate a workspace. The first four arguments are those of `Region`.
+
+    Args:
+        sampler: "sobol", "uniform", "importance" or "chebyshev".
+        samples: About how many to draw; with `error`, the most.
+        error: Stop once the interval is this part of the volume.
+        seed: The same seed gives the same result.
+        condition_index: Work out the global condition index too.
+        keep: How many accepted samples to return as `points`.
+        on_progress: Is given the number of samples so far.
+    """
+    region = Region(mechanism, kind, at, max_condition)
+    if not (MIN_SAMPLES <= samples <= MAX_SAMPLES and seed >= 0):
+        raise InvalidValueError(
+            f"samples must be {MIN_SAMPLES} to {MAX_SAMPLES:.0e}, and seed 0 or more"
+        )
+    if error is not None and not 0 < error < 1:
+        raise InvalidValueError(f"error is {error}, and must be between 0 and 1")
+    draw = sampler_for(region, sampler, np.random.default_rng([seed, 0]))
+    size = min(2 ** int(np.log2(samples / MIN_BATCHES)), MAX_BATCH)
+    sums, products, kept = np.zeros(2), np.zeros((2, 2)), [np.zeros((0, len(mechanism.bounds)))]
+    drawn = accepted = batches = 0
+    while drawn < samples or batches < MIN_BATCHES:
+        batches += 1
+        points, weights = draw(size, region.dimensions, np.random.default_rng([seed, batches]))
+        poses, weights = region.poses(points[weights > 0]), weights[weights > 0]
+        margins, conditions = region.assess(poses, conditions=condition_index)
+        hits = margins.min(axis=1) >= 0
+        means = np.array([weights[hits].sum(), (weights / conditions)[hits].sum()]) / len(points)
+        sums, products = sums + means, products + np.outer(means, means)
+        kept += [poses[hits][: keep - accepted]] * (accepted < keep)
+        drawn, accepted = drawn + len(points), accepted + int(hits.sum())
+        if on_progress:
+            on_progress(drawn)
+        enough = error and batches >= MIN_BATCHES and accepted >= 100
+        if (
+            enough
+            and error
+            and _interval(sums, products, batches, (1, 0)) <= error * sums[0] / batches
+        ):
+            break
+    share, index = sums[0] / batches, None
+    # With no hits at all there is no spread, and the rule of three gives the bound.
+    half = _interval(sums, products, batches, (1, 0)) if accepted else 3 / drawn
+    if condition_index and accepted:
+        mean = float(sums[1] / sums[0])
+        index = mean, float(_interval(sums, products, batches, (-mean, 1)) / share)
+    found, box = np.concatenate(kept)[:, region.measured], region.box_volume
+    return Workspace(region, float(box * share), box * half, drawn, accepted, index, found)
+
+
+def sampler_for(region: Region, name: str, random: sampling.Random) -> sampling.Draw:
+    require_choice("sampler", name, SAMPLERS)
+    if name != "importance":
+        draw: sampling.Draw = getattr(sampling, name)
+        return draw
+    wider = replace(region, max_condition=None)  # nearly the same set, at half the cost
+    return sampling.adapted(
+        lambda points: wider.margins(wider.poses(points)).min(axis=1), region.dimensions, random
+    )
+
+
+def _interval(sums: Array, products: Array, batches: int, mix: tuple[float, float]) -> float:
+    """Student's, for the mean of a combination of the batches' two figures."""
+    variance = float(np.dot(mix, products @ mix) - (sums @ mix) ** 2 / batches) / (batches - 1)
+    return float(stdtrit(batches - 1, 0.975) * np.sqrt(max(variance, 0) / batches))

@@ -1,0 +1,77 @@
+"""The Stewart platform and the spherical wrist, as the design tools see them."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from thenar.core.arrays import Array
+from thenar.design.mechanism import FAR, condition_numbers
+from thenar.kinematics import StewartPlatform
+from thenar.kinematics.rotations import matrix_from_rpy
+from thenar.robots.dimensions import Wrist
+from thenar.robots.wrist_drive import WristDrive
+
+
+class AnyPlatform(StewartPlatform):
+    def __post_init__(self) -> None:
+        """A design on its way to the optimum may have no pose at all, let alone a home."""
+
+
+@dataclass(frozen=True)
+class PlatformRange:
+    """Poses are in the base's frame. `tilt` is how far roll, pitch and yaw are each tried."""
+
+    platform: StewartPlatform = field(default_factory=StewartPlatform)
+    tilt: float = float(np.radians(30.0))
+    positions: ClassVar[int] = 3
+
+    @cached_property
+    def bounds(self) -> Array:
+        """The top's centre is the mean of the six legs, so it is within the longest."""
+        own = self.platform
+        longest = own.retracted + own.stroke
+        sideways = longest * np.sin(min(1.15 * own.universal_limit, np.pi / 2))
+        lowest = own.retracted * np.cos(own.universal_limit) ** 2
+        return np.array(
+            [*[[-sideways, sideways]] * 2, [lowest, longest], *[[-self.tilt, self.tilt]] * 3]
+        )
+
+    def solve(self, poses: Array) -> tuple[Array, Array]:
+        """The shortest and the longest leg, and the worst universal and spherical joints."""
+        own = self.platform
+        turned = matrix_from_rpy(poses[:, 3:]).reshape(-1, 3) @ own.top_joints.T
+        legs = turned.reshape(-1, 3, 6) + poses[:, :3, None] - own.base_joints.T
+        parts = (np.sqrt(np.einsum("nij,nij->jn", legs, legs)) - own.retracted) / own.stroke
+        margins = np.ones((4, len(poses)))
+        margins[:2] = 2 * parts.min(axis=0), 2 * (1 - parts.max(axis=0))
+        near = margins.min(axis=0) > -FAR
+        leans = np.abs(own.passive_angles(poses[near]))
+        margins[2, near] = 1 - leans[..., :2].max(axis=(1, 2)) / own.universal_limit
+        margins[3, near] = 1 - leans[..., 2:].max(axis=(1, 2)) / own.spherical_limit
+        return poses, margins.T
+
+    def condition(self, poses: Array) -> Array:
+        """Equation 3.5: the larger of κ_V and κ_ω."""
+        rates = self.platform.inverse_jacobian(poses) + 1e-14 * np.eye(6)
+        jacobian = np.asarray(np.linalg.inv(rates), dtype=float)
+        return np.maximum(condition_numbers(jacobian[:, :3]), condition_numbers(jacobian[:, 3:]))
+
+
+@dataclass(frozen=True)
+class WristRange:
+    """The robot's wrist, within its shafts' travel and its tilt limit."""
+
+    wrist: Wrist
+    positions: ClassVar[int] = 0
+
+    @property
+    def bounds(self) -> Array:
+        return np.outer(WristDrive(self.wrist).task_range * (1, 1, 1.3), (-1, 1))
+
+    def solve(self, poses: Array) -> tuple[Array, Array]:
+        return poses, np.where(WristDrive(self.wrist).reachable(poses), 1.0, -1.0)[:, None]
+
+    def condition(self, poses: Array) -> Array:
+        return WristDrive(self.wrist).ideal.condition(poses)

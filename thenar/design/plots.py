@@ -1,0 +1,71 @@
+"""Pictures of workspaces, of sweeps and of sensitivities."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+
+from thenar.core.arrays import Array, Mask
+from thenar.core.files import PathLike
+from thenar.core.plots import figure_at
+from thenar.design.envelope import Envelope
+
+TEAL, ORANGE, RED = "#13808c", "#e07b00", "#c62828"
+SLICE = 0.08
+"""The part of a workspace's depth that a section shows."""
+
+
+def plot_workspace(
+    envelope: Envelope,
+    labels: Sequence[str],
+    path: PathLike,
+    track: tuple[Array, Mask] | None = None,
+) -> None:
+    """A plane one whole. Of a solid one, the surface, and each shadow with its middle section."""
+    points, solid = envelope.points, len(labels) == 3
+    with figure_at(path, (15, 4.2) if solid else (6, 6)) as figure:
+        if solid:
+            view = figure.add_subplot(141, projection="3d")
+            view.plot_trisurf(*points.T, triangles=envelope.sides, color=TEAL, linewidth=0)
+            view.set(xlabel=labels[0], ylabel=labels[1], zlabel=labels[2], aspect="equal")
+            view.locator_params(nbins=4)
+        for index, pair in enumerate(map(list, combinations(range(len(labels)), 2))):
+            axes = figure.add_subplot(1, 4, index + 2) if solid else figure.add_subplot()
+            if solid:
+                depth = points[:, 3 - sum(pair)]
+                cut = np.abs(depth - np.median(depth)) < SLICE / 2 * np.ptp(depth)
+                axes.plot(*points[:, pair].T, ".", color="#c4dde0", markersize=3, rasterized=True)
+                axes.plot(*points[cut][:, pair].T, ".", color=TEAL, markersize=2, rasterized=True)
+            else:
+                axes.add_collection(PolyCollection(list(points[envelope.cells]), color=TEAL))
+                axes.autoscale()
+            for inside, colour in ((True, ORANGE), (False, RED)) if track else ():
+                assert track
+                chosen = track[0][track[1] == inside][:, pair]
+                axes.plot(*chosen.T, ".", color=colour, markersize=2, rasterized=True)
+            axes.set(xlabel=labels[pair[0]], ylabel=labels[pair[1]])
+            axes.set_aspect("equal", "datalim")
+
+
+def plot_sweep(name: str, rows: Array, unit: str, path: PathLike) -> None:
+    """Rows are the value, the volume and its interval."""
+    with figure_at(path, (6, 4)) as figure:
+        axes = figure.add_subplot()
+        axes.errorbar(*rows.T, color=TEAL, marker="o", capsize=3)
+        axes.set(xlabel=name, ylabel=f"Workspace {unit}", ylim=(0, None))
+        axes.set_xscale("log" if rows[:, 0].max() > 20 * rows[:, 0].min() else "linear")
+
+
+def plot_sensitivities(sensitivities: Mapping[str, float], what: str, path: PathLike) -> None:
+    with figure_at(path, (8, 1.5 + 0.4 * len(sensitivities))) as figure:
+        axes, values = figure.add_subplot(), list(sensitivities.values())
+        bars = axes.barh(
+            list(sensitivities), values, color=[TEAL if v > 0 else ORANGE for v in values]
+        )
+        axes.bar_label(bars, fmt="%.3g", padding=3)
+        axes.axvline(0, color="#222222", linewidth=0.8)
+        axes.margins(x=0.2)
+        axes.use_sticky_edges = False
+        axes.invert_yaxis()
+        axes.set_xlabel(f"Change in {what} for each unit that the right side rises")

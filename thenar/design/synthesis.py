@@ -1,0 +1,186 @@
+"""Gradient-based design: Chaudhury (2017), section 4.2.
+
+A count of accepted samples is a staircase, and has no gradient. So each sample counts by a sigmoid
+of its margins, and every design is tried on the same samples.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import log_expit, logsumexp
+
+from thenar.core.arrays import Array, finite
+from thenar.core.errors import InvalidValueError
+from thenar.design import sampling
+from thenar.design.constraints import Constraint, Values
+from thenar.design.feasible import Feasible
+from thenar.design.mechanism import Mechanism
+from thenar.design.montecarlo import Workspace, sampler_for, workspace
+from thenar.design.regions import Region
+
+SOFTNESS = (0.06, 0.02)
+"""The sigmoids' widths, in margins: while the starts are compared, and then for the best."""
+REACH, MAX_ROUNDS = 1.25, 6
+"""Importance samples suit designs within this factor of theirs, and are then drawn again."""
+BOX_STEPS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A family of mechanisms.
+
+    Args:
+        ranges: Each dimension's least, typical and greatest value, all positive.
+        build: Makes the mechanism that has those dimensions.
+        constraints: The usual ones, which `synthesize` may add to or replace.
+        kind, max_condition, sampler: As for `workspace`.
+        samples: How many each design is tried on.
+    """
+
+    ranges: Mapping[str, tuple[float, float, float]]
+    build: Callable[[Values], Mechanism]
+    constraints: Sequence[str] = ()
+    kind: str = "constant"
+    max_condition: float | None = None
+    sampler: str = "sobol"
+    samples: int = 2**14
+
+    def region(self, values: Values) -> Region:
+        return Region(self.build(values), self.kind, None, self.max_condition)
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    values: dict[str, float]
+    workspace: Workspace
+    """From fresh samples, with no smoothing."""
+    sensitivities: dict[str, float]
+    """The Lagrange multiplier of each binding constraint: what the objective gains for each unit
+    that its right side rises. That is the volume, or for a box the least margin in it."""
+    coverage: float | None
+    """The part of a required box that is reached, from fresh samples."""
+    at_fault: str | None
+    """If it is not all reached, the constraint whose easing would help most."""
+
+
+def synthesize(
+    problem: Problem,
+    constraints: Sequence[str] = (),
+    *,
+    box: ArrayLike | None = None,
+    starts: int = 4,
+    seed: int = 0,
+    on_progress: Callable[[int], object] | None = None,
+) -> Design:
+    """Find the largest workspace, or else cover `box` (positions, 2) with the most to spare.
+
+    One of `constraints` replaces the problem's own if it has the same left side. `on_progress`
+    is given how many of the starts, and then the last refinement, are done.
+    """
+    if not (1 <= starts <= 100 and seed >= 0 and len(constraints) <= 50):
+        raise InvalidValueError("starts must be 1 to 100, seed 0 or more, and constraints up to 50")
+    given = [Constraint.parse(text, problem.ranges) for text in constraints]
+    usual = [Constraint.parse(text, problem.ranges) for text in problem.constraints]
+    usual = [old for old in usual if not any(new.replaces(old) for new in given)]
+    feasible, random = Feasible(problem.ranges, [*usual, *given]), np.random.default_rng(seed)
+    first = feasible.starts(starts, random)
+    search = _Search(problem, feasible, random, None if box is None else _checked(box, problem))
+    results = []
+    for start in first:
+        results.append(search.climb(start, SOFTNESS[0], problem.samples // 4))
+        if on_progress:
+            on_progress(len(results))
+    best = max(results, key=lambda result: result[1](result[0]))[0]
+    x, objective = search.climb(best, SOFTNESS[1], problem.samples)
+    values, multipliers = feasible.values(x), feasible.multipliers(objective, x)
+    region = problem.region(values)
+    confirmed = workspace(
+        region.mechanism,
+        region.kind,
+        max_condition=region.max_condition,
+        sampler=problem.sampler,
+        samples=16 * problem.samples,
+        seed=seed + 1,
+    )
+    coverage = at_fault = None
+    if search.box is None:
+        multipliers *= confirmed.volume  # the objective is its logarithm
+    else:
+        low, high = search.box.T
+        fresh = low + (high - low) * sampling.sobol(4096, len(low), random)[0]
+        coverage = float(region.contains(np.vstack([fresh, _lattice(search.box, 2)])).mean())
+        if coverage < 1 and multipliers.any():
+            at_fault = feasible.constraints[np.abs(multipliers * feasible.sizes(x)).argmax()].text
+    named = zip(feasible.constraints, multipliers.tolist(), strict=True)
+    sensitivities = {constraint.text: value for constraint, value in named if value}
+    return Design(values, confirmed, sensitivities, coverage, at_fault)
+
+
+Objective = Callable[[Array], float]
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    problem: Problem
+    feasible: Feasible
+    random: np.random.Generator
+    box: Array | None
+
+    def climb(self, x: Array, softness: float, samples: int) -> tuple[Array, Objective]:
+        local = self.box is None and self.problem.sampler == "importance"
+        for _ in range(MAX_ROUNDS):
+            objective = (
+                self._volume(x, softness, samples) if self.box is None else self._room(softness)
+            )
+            before, x = x, self.feasible.maximise(objective, x, REACH if local else 3.0)
+            if np.abs(np.log(x / before)).max() < (0.9 * np.log(REACH) if local else 0.02):
+                break
+        return x, objective
+
+    def _region(self, x: Array) -> Region:
+        return self.problem.region(self.feasible.values(x))
+
+    def _volume(self, around: Array, softness: float, samples: int) -> Objective:
+        """The logarithm of the smoothed volume, which still has a slope where the volume is nil."""
+        first = self._region(around)
+        draw = sampler_for(first, self.problem.sampler, self.random)
+        points, weights = draw(samples, first.dimensions, self.random)
+        points, logs = points[weights > 0], np.log(weights[weights > 0] / len(points))
+        # Importance samples stay where they are in space. Others stretch with the design's bounds.
+        fixed = first.poses(points) if self.problem.sampler == "importance" else None
+
+        def objective(x: Array) -> float:
+            region = self._region(x)
+            poses = region.poses(points) if fixed is None else fixed
+            counts = log_expit(region.margins(poses, 5 * softness) / softness).sum(axis=1)
+            box = region.box_volume if fixed is None else first.box_volume
+            return float(logsumexp(counts + logs) + np.log(box))
+
+        return objective
+
+    def _room(self, softness: float) -> Objective:
+        """A smooth minimum of the margins over the box."""
+        assert self.box is not None
+        lattice = _lattice(self.box, BOX_STEPS ** (4 - len(self.box)))
+
+        def objective(x: Array) -> float:
+            region = self._region(x)
+            margins = region.margins(region.poses_at(lattice), np.inf)
+            return float(-softness / 4 * logsumexp(-4 * margins / softness))
+
+        return objective
+
+
+def _checked(box: ArrayLike, problem: Problem) -> Array:
+    typical = problem.build({name: sizes[1] for name, sizes in problem.ranges.items()})
+    ends = finite("the box", box, typical.positions, 2)
+    if (ends[:, 1] <= ends[:, 0]).any():
+        raise InvalidValueError("each side of the box needs its lower end first")
+    return ends
+
+
+def _lattice(box: Array, steps: int) -> Array:
+    sides = np.meshgrid(*(np.linspace(low, high, steps) for low, high in box))
+    return np.stack(sides, axis=-1).reshape(-1, len(box))

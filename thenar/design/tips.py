@@ -1,0 +1,168 @@
+"""One finger and its superellipsoid tip against a ball, for many poses at once.
+
+Vectors are in the finger's frame, or in its last link's: x out of the pad, and z along the link.
+"""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from thenar.core.arrays import Array, unit
+from thenar.design.mechanism import FAR
+from thenar.kinematics.fingers import Finger
+from thenar.robots.solids import Tip
+
+ROLL_STEPS, GAP_STEPS = 10, 6
+ROLL_TOLERANCE = np.radians(2.0)
+"""A contact that is still this far from closing after those steps has no solution."""
+AMPLE = 0.002
+_TINY = 1e-12
+
+
+class Rolled(NamedTuple):
+    angles: Array
+    margin: Array
+    point: Array
+    """The contact, from the end of the last link."""
+    normal: Array
+    """The tip's, there."""
+
+
+def pad_of(tip: Tip) -> Array:
+    """The middle of the pad."""
+    return np.asarray(tip.centre + tip.shape.axes.min() * np.array([1.0, 0, 0]))
+
+
+def link_frames(finger: Finger, angles: Array) -> tuple[Array, Array]:
+    """The last link's end (n, 3) and axes (n, 3, 3): `Finger.frames`, in a third of the time."""
+    (swing, first, second), (a, b, c) = angles.T, finger.lengths
+    slope = first + second + (finger.rigid_end or 0)
+    near, far = (0 * first, first) if finger.rigid_end is None else (first, first + second)
+    cos, sin, ahead, down = np.cos(swing), np.sin(swing), np.cos(slope), np.sin(slope)
+    out = a * np.cos(near) + b * np.cos(far) + c * ahead
+    end = [out * cos, out * sin, -a * np.sin(near) - b * np.sin(far) - c * down]
+    axes = [
+        [-down * cos, -down * sin, -ahead],
+        [-sin, cos, 0 * cos],
+        [ahead * cos, ahead * sin, -down],
+    ]
+    return np.array(end).T, np.array(axes).T
+
+
+def into_link(finger: Finger, angles: Array, vectors: Array) -> Array:
+    """Vectors (n, 3) along the last link's axes."""
+    slope, (x, y, z) = angles[:, 1] + angles[:, 2] + (finger.rigid_end or 0), vectors.T
+    cos, sin, ahead, down = np.cos(angles[:, 0]), np.sin(angles[:, 0]), np.cos(slope), np.sin(slope)
+    out = cos * x + sin * y
+    return np.array([-down * out - ahead * z, cos * y - sin * x, ahead * out - down * z]).T
+
+
+def reach_for(finger: Finger, limits: Array, target: Array, point: Array) -> tuple[Array, Array]:
+    """The angles that put `point` of the last link on `target`, and the least of their margins.
+
+    It is `Finger.solve`, for a point that need not be the link's end.
+    """
+    (x, y, z), (out, side, along), (a, b, c) = target.T, point.T, finger.lengths
+    last = c + along + 1j * out
+    offset, near, far = a, b, last
+    if finger.rigid_end is not None:
+        offset, near, far = 0.0, a, b + last * np.exp(1j * finger.rigid_end)
+    facing = np.where(x < 0, -1.0, 1.0)  # behind its base, a finger reaches under itself
+    radial = facing * np.sqrt(np.maximum(x * x + y * y - side * side, _TINY))
+    swing = np.arctan2(radial * y - side * x, radial * x + side * y)
+    goal, span = radial - offset - 1j * z, np.abs(far)
+    cosine = (goal.real**2 + goal.imag**2 - near**2 - span**2) / (2 * near * span)
+    bent = cosine.clip(-1, 1)
+    shoulder = np.angle(goal * (near + span * (bent - 1j * np.sqrt(1 - bent * bent))))
+    angles = np.array([swing, shoulder, np.arccos(bent) - np.angle(far)])
+    room = 1 - np.abs(angles - limits.mean(axis=1)[:, None]) / (np.diff(limits) / 2)
+    # Out of reach, the elbow stays straight and only the distance still says how far out.
+    return angles.T, room.min(axis=0).clip(None, 15 * (1 - np.abs(cosine)))
+
+
+def roll_onto(
+    finger: Finger, limits: Array, tip: Tip, ball: tuple[Array, Array, float], angles: Array
+) -> Rolled:
+    """Roll from the pad's middle on the ball's place until tip and ball are tangent.
+
+    `ball` is its centres, the directions of that place, and its radius. Without slip or spin, the
+    contact goes as far over the one as over the other, which is Montana's solution for that path.
+    """
+    centres, places, radius = ball
+    count, half = len(centres), tip.turn @ tip.shape.axes
+    result = Rolled(angles.copy(), np.zeros(count), np.zeros((count, 3)), np.zeros((count, 3)))
+    # Broyden's method on where the contact is, from the slope that a round tip would have.
+    rows, tilt = np.arange(count), np.zeros((count, 2))
+    inverse = np.tile(np.diag(1 / (1.25 + half[1:] / radius)), (count, 1, 1))
+    miss = _bearing(-into_link(finger, angles, places))
+    for attempt in range(ROLL_STEPS):
+        step = np.einsum("nij,nj->ni", inverse, miss).clip(-0.7, 0.7)
+        tilt = tilt + step
+        point, normal, place = _contact(tip, tilt, radius)
+        found, margin = reach_for(finger, limits, centres[rows], point + radius * normal)
+        seen = into_link(finger, found, places[rows])
+        change, miss = miss, _bearing(-seen) - _bearing(-place)
+        error = np.sqrt(_dot(miss, miss))[:, 0]
+        result.angles[rows], result.point[rows], result.normal[rows] = found, point, normal
+        result.margin[rows] = np.minimum(margin, 2 - 2 * error / ROLL_TOLERANCE)
+        moved = np.einsum("nij,nj->ni", inverse, change - miss)
+        along = np.einsum("ni,nij->nj", step, inverse) / np.maximum(
+            _dot(step, moved), 0.2 * _dot(step, step) + _TINY
+        )
+        inverse = inverse + (step - moved)[:, :, None] * along[:, None]
+        going = (error > ROLL_TOLERANCE / 4) & ((attempt < 1) | (margin > -FAR - 6 * error))
+        rows, tilt, miss, inverse = rows[going], tilt[going], miss[going], inverse[going]
+    return result
+
+
+def _contact(tip: Tip, tilt: Array, radius: float) -> tuple[Array, Array, Array]:
+    """The point and the normal at this `_bearing`, and where the ball's place then is."""
+    size = np.sqrt(_dot(tilt, tilt)) + _TINY
+    ray = np.hstack([np.cos(size), np.sin(size) * tilt / size]) @ tip.turn * tip.shape.axes
+    point, normal = (part @ tip.turn.T for part in tip.shape.along(ray))
+    point += tip.centre
+    chord, turned = pad_of(tip) - point, np.arccos(normal[:, :1].clip(-1, 1))
+    arc = np.sqrt(_dot(chord, chord)) / np.sinc(turned / (2 * np.pi)) / radius
+    back = chord - _dot(chord, normal) * normal
+    back /= np.sqrt(_dot(back, back)) + _TINY
+    return point, normal, np.sin(arc) * back - np.cos(arc) * normal
+
+
+def _dot(a: Array, b: Array) -> Array:
+    return np.asarray(np.einsum("ni,ni->n", a, b)[:, None])
+
+
+def _bearing(directions: Array) -> Array:
+    """The angle (n, 2) from +x to unit vectors, towards y and z."""
+    aside = np.sqrt(directions[:, 1:2] ** 2 + directions[:, 2:] ** 2) + _TINY
+    return np.asarray(directions[:, 1:] * np.arctan2(aside, directions[:, :1]) / aside)
+
+
+def tip_gaps(tips: list[Tip], frames: list[tuple[Array, Array]]) -> Array:
+    """Metres between the nearest two tips, or `AMPLE` if that is less.
+
+    As in `signed_distance`, it is the widest gap between their shadows on any line.
+    """
+    gaps = np.full(len(frames[0][0]), AMPLE)
+    for pair in combinations(range(len(tips)), 2):
+        between = frames[pair[1]][0] - frames[pair[0]][0]
+        size = sum(float(tips[k].shape.axes.max()) for k in pair)
+        rows = np.flatnonzero(np.linalg.norm(between, axis=1) < 1.4 * size + AMPLE)
+        line, widest = unit(between[rows]), np.full(len(between), AMPLE)
+        widest[rows] = -np.inf
+        for step in range(GAP_STEPS):
+            link = between[rows]
+            for k in pair:  # each is symmetric about its centre
+                turn = frames[k][1][rows]
+                furthest = tips[k].shape.support(np.einsum("ni,nij->nj", line, turn))
+                link -= np.einsum("nij,nj->ni", turn, furthest)
+            gap = _dot(link, line)
+            widest[rows] = np.maximum(widest[rows], gap[:, 0])
+            close = widest[rows] < AMPLE
+            rows, line = (
+                rows[close],
+                unit(line + (link - gap * line) / size / (1 + step / 2))[close],
+            )
+        gaps = np.minimum(gaps, widest)
+    return gaps
