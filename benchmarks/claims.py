@@ -1,4 +1,4 @@
-"""The thesis's two claims about the human hand, tried: ``python -m benchmarks.claims``."""
+"""The thesis's two claims about the human hand, tried: ``python -m benchmarks.claims [PLOT]``."""
 
 import sys
 
@@ -31,4 +31,5 @@ if __name__ == "__main__":
                 found = rows[:, 0] > 0
                 axes.errorbar(RADII[found], *rows[found].T, marker="o", capsize=2, label=contact)
             axes.axvline(EQUAL_AREAS, color="#555555", linestyle=":", label="area of the palm")
+            axes.set_ylim(1e-3, 2e3)
             axes.legend()

@@ -21,6 +21,8 @@ COMMANDS = {
     "asl.png": ["spell", ascii_uppercase],
     "lis.png": ["spell", ascii_uppercase, "--alphabet", "lis"],
     "dexterous.png": ["spell", ascii_uppercase, "--robot", "dexterous", "--mount", "wrist"],
+    "workspace.png": ["workspace", "stewart", "--samples", "500000"],
+    "sensitivities.png": ["synthesize", "stewart"],
     "grasp.gif": ["grasp", "cylinder", "--episodes", "1", "--seed", "2"],
     "handshapes.png": ["spell", "AÅBCOS15", "--alphabet", "examples/handshapes.toml"],
 }
@@ -70,5 +72,6 @@ for name in sys.argv[1:] or [*COMMANDS, *DRAWN]:
     if name in DRAWN:
         DRAWN[name](path)
     else:
-        command = [sys.executable, "-m", "thenar", *COMMANDS[name], "--out", path]
+        flag = "--plot" if COMMANDS[name][0] in ("workspace", "synthesize") else "--out"
+        command = [sys.executable, "-m", "thenar", *COMMANDS[name], flag, path]
         subprocess.run(command, cwd=ROOT, check=True)

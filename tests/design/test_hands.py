@@ -77,8 +77,7 @@ def test_a_rolled_tip_is_tangent_and_montanas_equations_roll_it_back_to_the_star
             for _ in range(25):
                 point, normal = tip.shape.along(contact.on_finger)
                 way = pad - point - (pad - point) @ normal * normal
-                turning = np.linalg.solve(np.eye(3), way / ball.radius)
-                contact.advance(np.cross(normal, turning), 0.4)
+                contact.advance(np.cross(normal, way) / ball.radius, 0.4)
             assert np.linalg.norm(contact.on_finger - pad) < 0.0003
             assert np.linalg.norm(contact.on_object - place) < 0.001
 

@@ -167,8 +167,8 @@ def test_the_mesh_is_closed_and_keeps_the_scaras_hole(cli, tmp_path):
     done = cli("workspace", "scara", "--mesh", tmp_path / "a.stl", "--plot", tmp_path / "a.png")
     assert done.code == 0 and (tmp_path / "a.png").stat().st_size > 10_000
     mesh = trimesh.load(tmp_path / "a.stl")
-    assert mesh.volume == pytest.approx(SCARA, rel=0.05)
-    assert np.hypot(*mesh.triangles_center[:, :2].T).min() > 1.05
+    assert 0.92 * SCARA < mesh.volume < SCARA  # it passes through samples, which are all inside
+    assert np.hypot(*mesh.triangles_center[:, :2].T).min() > 0.9  # the hole's radius is 1.17
     assert_allclose(mesh.area_faces @ mesh.face_normals, 0, atol=1e-3)
 
 

@@ -1,19 +1,18 @@
 """Constraints as people write them, such as ``l1 + l2 <= 2 * d``. They are parsed, never run."""
 
 import ast
+import math
 import operator
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from thenar.core.errors import InvalidValueError, unknown
 
-MAX_LENGTH = 200
+MAX_LENGTH, HUGE = 200, 1e12
 Values = Mapping[str, float]
 
-_BINARY: dict[type, Callable[[np.float64, np.float64], np.float64]] = {
+_BINARY: dict[type, Callable[[float, float], float]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
@@ -40,8 +39,9 @@ class Constraint:
                 raise SyntaxError(f"it needs one of <=, >= and =, in {MAX_LENGTH} characters")
             left, right = (ast.parse(side.strip(), mode="eval").body for side in parts[::2])
             made = cls(text.strip(), left, right, "> <".find(parts[1][0].replace("=", " ")) - 1)
-            made.excess(dict.fromkeys(names, 1.0))
-        except (SyntaxError, ValueError, OverflowError) as error:
+            if abs(made.excess({name: 1.5 - k / 97 for k, name in enumerate(names)})) == HUGE:
+                raise ValueError("it has no finite value")
+        except (SyntaxError, ValueError) as error:
             cause = error.msg if isinstance(error, SyntaxError) else error
             raise InvalidValueError(
                 f"the constraint {text!r:.80} cannot be read: {cause}"
@@ -50,27 +50,29 @@ class Constraint:
 
     def excess(self, values: Values) -> float:
         """The left side less the right."""
-        with np.errstate(all="ignore"):
+        try:
             difference = _value(self.left, values) - _value(self.right, values)
-        return float(np.nan_to_num(difference, nan=1e12).clip(-1e12, 1e12))
+        except (ArithmeticError, TypeError):  # as for 1 / 0, or a root of a negative number
+            difference = math.nan
+        return difference if abs(difference) < HUGE else HUGE * (self.sense or 1)
 
     def replaces(self, other: "Constraint") -> bool:
         """It has the same left side, and bounds it the same way or fixes it."""
         return ast.dump(self.left) == ast.dump(other.left) and self.sense * other.sense >= 0
 
 
-def _value(node: ast.expr, values: Values) -> np.float64:
+def _value(node: ast.expr, values: Values) -> float:
     match node:
         case ast.Constant(value=int() | float() as number):
-            return np.float64(number)
+            return float(number)
         case ast.Name(id=name):
             if name not in values:
                 raise ValueError(unknown("dimension", name, values))
-            return np.float64(values[name])
+            return float(values[name])
         case ast.UnaryOp(op=ast.USub(), operand=inner):
             return -_value(inner, values)
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _BINARY:
-            return _BINARY[type(op)](_value(left, values), _value(right, values))
+            return float(_BINARY[type(op)](_value(left, values), _value(right, values)))
         case ast.Call(func=ast.Name(id="abs"), args=[inner], keywords=[]):
             return abs(_value(inner, values))
     raise ValueError(f"{ast.unparse(node)!r:.40} is not arithmetic")

@@ -11,7 +11,7 @@ from thenar.core.files import PathLike, replacing, require_writable
 
 POINTS = 20_000
 """Enough for a smooth surface, in about a second."""
-ALPHA = 1.6
+ALPHA = 2.2
 """In distances to a sample's sixth neighbour. A hole or a dent wider than that is kept."""
 MESHES = (".stl", ".obj", ".ply")
 _NEAREST = 16

@@ -11,7 +11,7 @@ from thenar.core.arrays import Array
 from thenar.core.errors import InvalidValueError
 from thenar.design.constraints import Constraint
 
-TRIES, MET, BINDING = 12, 1e-6, 1e-3
+TRIES, MET, BINDING = 8, 1e-6, 1e-3
 STEP = 1e-3
 """For differences, in typical sizes. It spans a few samples' worth of a smoothed boundary."""
 
@@ -84,7 +84,7 @@ class Feasible:
         return np.asarray(np.abs(_slopes(self._slacks, x)) @ x * self._scales)
 
     def _slacks(self, x: Array) -> Array:
-        values = dict(zip(self.names, x * self._typical, strict=True))
+        values = self.values(x)
         excesses = np.array([constraint.excess(values) for constraint in self.constraints])
         return np.asarray(excesses * np.where(self._senses < 0, 1, -1) / self._scales)
 
@@ -100,7 +100,9 @@ class Feasible:
             def distance(x: Array, wish: Array = wish) -> float:
                 return float(np.sum(np.log(x / wish) ** 2))
 
-            x = self._minimise(distance, wish, chosen, (self.low, self.high), {"ftol": 1e-9})
+            x = self._minimise(
+                distance, wish, chosen, (self.low, self.high), {"ftol": 1e-9, "maxiter": 20}
+            )
             if self._meets(x, chosen, MET):
                 return x
         return None

@@ -28,8 +28,9 @@ def plot_workspace(
         if solid:
             view = figure.add_subplot(141, projection="3d")
             view.plot_trisurf(*points.T, triangles=envelope.sides, color=TEAL, linewidth=0)
-            view.set(xlabel=labels[0], ylabel=labels[1], zlabel=labels[2], aspect="equal")
+            view.set(xlabel=labels[0], ylabel=labels[1], zlabel=labels[2])
             view.locator_params(nbins=4)
+            view.set_box_aspect(np.ptp(points, axis=0), zoom=0.8)
         for index, pair in enumerate(map(list, combinations(range(len(labels)), 2))):
             axes = figure.add_subplot(1, 4, index + 2) if solid else figure.add_subplot()
             if solid:

@@ -18,6 +18,7 @@ BALL_RADIUS = 0.0175
 """The thesis's ball, which the three-finger hand is about to touch at home."""
 BALL_CENTRE = (0.8, 0.0, 0.4)
 """In palm lengths. This leaves every joint at least 24° from its limits."""
+ROOM = np.radians(10.0)
 SPREAD = np.radians(42.0)
 """The fingers touch it this far to either side of the top, and the thumb from below."""
 HUMAN_LIMITS = np.radians(
@@ -42,34 +43,52 @@ class TripodModel:
             for d, n in zip(digits, lengths, strict=True)
         ]
         self.limits = HUMAN_LIMITS if tripod.model == "human" else THESIS_LIMITS[tripod.model]
-        self.ball = self.ideal.palm * np.array(BALL_CENTRE)
 
-    @cached_property
+    @property
+    def ball(self) -> Array:
+        return self._start[0]
+
+    @property
     def home(self) -> Array:
         """(digit, 3), in the thesis's terms."""
-        angles = self.limits.mean(axis=-1)
+        return self._start[1]
+
+    @cached_property
+    def _start(self) -> tuple[Array, Array]:
+        """The usual place for the ball, or for other proportions the one with the most room."""
+        balls = self.ideal.palm * np.array([BALL_CENTRE])
         if self.ideal.model != "human":
-            return np.asarray(angles * (1, 0.6, 1))
+            return balls[0], self.limits.mean(axis=-1) * (1, 0.6, 1)
+        angles, room = self._around(balls)
+        if room[0] < ROOM:
+            across, up = np.meshgrid(np.linspace(0, 1.5, 31), np.linspace(-0.8, 1.5, 41))
+            grid = np.stack([across, 0 * up, up], axis=-1).reshape(-1, 3)
+            angles, room = self._around(balls := sum(self.ideal.lengths[0]) * grid)
+        return balls[room.argmax()], angles[room.argmax()].round(6)
+
+    def _around(self, balls: Array) -> tuple[Array, Array]:
+        """The angles at which the tips touch each ball, and their least distance from a limit."""
         outward = Rotation.from_euler("x", [[SPREAD], [-SPREAD], [np.pi]]).apply([0, 0, 1])
+        angles = np.tile(self.limits.mean(axis=-1), (len(balls), 1, 1))
         for _ in range(40):
-            frames = self.tip_frames(angles)
             pads = [
-                at + turn @ tip.shape.support(-out @ turn)
-                for (at, turn), tip, out in zip(frames, self.tips, outward, strict=True)
+                at + (turn @ tip.shape.support(-out @ turn)[..., None])[..., 0]
+                for (at, turn), tip, out in zip(
+                    self.tip_frames(angles), self.tips, outward, strict=True
+                )
             ]
-            miss = self.ball + BALL_RADIUS * outward - pads
+            miss = balls[:, None] + BALL_RADIUS * outward - np.stack(pads, axis=1)
             angles = self.ideal.solve(self.ideal.forward(angles) + 0.5 * miss, self.limits)[0]
-        return np.asarray(angles.round(6))
+        room = np.minimum(angles - self.limits[..., 0], self.limits[..., 1] - angles)
+        return angles, room.min(axis=(1, 2)) - 100 * np.abs(miss).max(axis=(1, 2))
 
     def tip_frames(self, angles: Array) -> list[tuple[Array, Array]]:
         """Each superellipsoid's centre and axes in the palm's frame, for the thesis's angles."""
         hand, frames = self.ideal, []
-        for finger, base, turn, tip, own in zip(
-            hand.fingers, hand.bases, hand.turns, self.tips, angles, strict=True
-        ):
-            last = turn @ finger.frames(own)[2][:3]
-            centre = base + last @ [0, 0, tip.centre[2] - finger.lengths[2], 1]
-            frames.append((centre, last[:, :3] @ tip.turn))
+        for digit, (finger, tip) in enumerate(zip(hand.fingers, self.tips, strict=True)):
+            last = hand.turns[digit] @ finger.frames(angles[..., digit, :])[2][..., :3, :]
+            centre = hand.bases[digit] + last @ [0, 0, tip.centre[2] - finger.lengths[2], 1]
+            frames.append((centre, last[..., :3] @ tip.turn))
         return frames
 
     def jacobians(self, angles: Array, points: Array) -> Array:
