@@ -11,7 +11,7 @@ import thenar
 from tests.driving import hold, joint_degrees
 from thenar.core.arrays import unit
 from thenar.kinematics import GroupDriveFinger, HumanThumb, RadialProjection, RobotThumb
-from thenar.kinematics.thumbs import four_bar_angle
+from thenar.kinematics.four_bar import four_bar_angle
 
 PROJECTION, FINGER = RadialProjection(), GroupDriveFinger((5.8, 4.2, 3.3))
 quarter = st.floats(0, np.pi / 2)

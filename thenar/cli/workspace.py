@@ -34,7 +34,8 @@ def workspace(
         float | None, typer.Option(help="Degrees that a pad may face away from the ball. 90.")
     ] = None,
     tilt: Annotated[
-        float | None, typer.Option(max=180, help="Degrees that each angle is tried either way.")
+        float | None,
+        typer.Option(min=0.1, max=180, help="Degrees that each angle is tried either way."),
     ] = None,
     kind: Annotated[
         str | None, typer.Option(help="constant, reachable, average or orientations.")
@@ -81,7 +82,7 @@ def workspace(
     angles, most = kind == "orientations", samples or (MOST_FOR_AN_ERROR if error else 150_000)
     settings: dict[str, Any] = {"kind": kind, "max_condition": max_condition, "seed": seed}
     settings |= {"sampler": sampler or chosen.sampler, "samples": most, "error": error}
-    settings["at"] = at and np.divide(at, chosen.scale(not angles))
+    settings["at"] = np.divide(at, chosen.scale(not angles)) if at else chosen.home(angles)
     if plot:
         require_plot_path(plot)
     if sweep:

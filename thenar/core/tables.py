@@ -30,6 +30,13 @@ class Table:
         filled = [cell for cell in cells if cell.lower() not in _MISSING]
         return 2 * sum(_number(cell) is not None for cell in filled) > len(filled)
 
+    def readings(self, count: int) -> Array:
+        """The numeric columns, less any leading index or clock while more than `count` are left."""
+        values = self.numbers([k for k in range(len(self.rows[0])) if self.is_numeric(k)])
+        while values.shape[1] > count and (np.diff(values[:, 0]) > 0).all():
+            values = values[:, 1:]
+        return values
+
     def thinned(self, most: int) -> "Table":
         step = len(self.rows) // most + 1
         return Table(self.header, self.rows[::step], self.lines[::step], self.path)

@@ -39,6 +39,11 @@ class Subject:
         """From the mechanism's units to those that are shown."""
         return math.degrees(1) if angles else 1000.0 if self.length else 1.0
 
+    def home(self, angles: bool) -> Array | None:
+        """The position at which orientations are measured, unless another is given."""
+        own = self.mechanism
+        return own.platform.home[:3] if angles and isinstance(own, PlatformRange) else None
+
     def unit(self, angles: bool) -> str:
         power = "²" if self.mechanism.positions == 2 else "³"
         return "deg³" if angles else f"{self.length or 'unit'}{power}"

@@ -26,9 +26,7 @@ def read_track(path: PathLike, axes: tuple[str, ...]) -> Array:
             raise FileError(f"{path}: has no column for {axes[columns.index(None)]}")
         values = table.numbers([column for column in columns if column is not None])
     else:
-        values = table.numbers([k for k in range(len(table.rows[0])) if table.is_numeric(k)])
-        while values.shape[1] > len(axes) and (np.diff(values[:, 0]) > 0).all():
-            values = values[:, 1:]
+        values = table.readings(len(axes))
     points = values[:, : len(axes)]
     points = points[(np.abs(points) < 1e12).all(axis=1)]
     if points.shape[1] < len(axes) or not len(points):

@@ -18,6 +18,10 @@ _RANGES = {
     "thumb_abduction": (_STILL, (60, 60), (0, 90)),
     "index_abduction": (_STILL, (-7, 18), (18, 18)),
     "middle_abduction": (_STILL, (4, 4), (6, -17)),
+    "ring_abduction": (_STILL, _STILL, (0, 15)),
+    "pinky_abduction": (_STILL, (0, 20), (20, 20)),
+    "curl": (_STILL, (0, 25), _STILL),
+    "fold": (_STILL, _STILL, (0, 20)),
     "shaft": ((-15, 15),) * 3,
     "leg": ((-12, 12),) * 3,
 }

@@ -16,9 +16,6 @@ from thenar.core.errors import FileError, InvalidValueError, require_choice, unk
 from thenar.core.files import PathLike
 from thenar.robots.description import Assembly, Joint, RobotDescription
 from thenar.robots.dimensions import (
-    DEXTEROUS,
-    GROUP_DRIVE,
-    THUMB4,
     Dimensions,
     Fingertip,
     Hand,
@@ -28,6 +25,7 @@ from thenar.robots.dimensions import (
     Wrist,
 )
 from thenar.robots.hand import build_hand, grasp_centre
+from thenar.robots.hand_sizes import DEXTEROUS, GROUP_DRIVE, THUMB4
 from thenar.robots.stewart import build_stewart, forearm_mounting
 from thenar.robots.tripod import build_tripod
 from thenar.robots.wrist import FOREARM_LENGTH, build_forearm, build_wrist, centre_height

@@ -44,7 +44,7 @@ class HandModel:
 
     def __init__(self, description: RobotDescription) -> None:
         if not description.has_hand:
-            raise InvalidValueError(f"the robot {description.name!r} has no hand")
+            raise InvalidValueError(f"the robot {description.name!r} has no hand with five digits")
         self._assembly = description.assembly
         self._links = hand_links(description)
         self._tree = tree_of(self._links)

@@ -10,7 +10,7 @@ from msgspec import Meta, Struct
 from thenar.core.documents import convert, read_document, write_document
 from thenar.core.errors import InvalidValueError, unknown
 from thenar.core.files import PathLike, config_folder
-from thenar.kinematics.thumbs import four_bar_angle
+from thenar.kinematics.four_bar import four_bar_angle
 from thenar.robots.hand_links import FINGERS
 
 SUPPLY = 5.0

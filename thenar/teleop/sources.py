@@ -68,9 +68,7 @@ def read_volts(path: PathLike, fps: float | None = None) -> Array:
             raise FileError(f"{path}: has no column for {', '.join(missing)}")
         values = table.numbers([names.index(pin) for pin in pins])
     else:
-        values = table.numbers([k for k in range(len(table.rows[0])) if table.is_numeric(k)])
-        while values.shape[1] > len(pins) and (np.diff(values[:, 0]) > 0).all():
-            values = values[:, 1:]  # an index, or a clock
+        values = table.readings(len(pins))
         if values.shape[1] != len(pins):
             raise FileError(
                 f"{path}: has {values.shape[1]} columns of readings, and needs 7, or a header "

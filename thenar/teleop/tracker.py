@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Array, finite
-from thenar.kinematics.thumbs import QUARTER, RadialProjection
+from thenar.kinematics import RadialProjection
+from thenar.kinematics.thumbs import QUARTER
 from thenar.robots import load_robot
 from thenar.robots.catalog import RobotLike
 from thenar.robots.hand_links import FINGERS
@@ -23,6 +24,9 @@ WIRES = (
 MARGIN = 0.4
 """A wire is loose if it reads this part of its range beyond either end, or next to a rail."""
 RAIL = 0.05
+
+_JOINTED_THUMB = {"thumb_abduction": 0, "thumb_flexion": 1, "thumb_curl": 2, "thumb_tip_curl": 3}
+_TENDON_THUMB = {"thumb_abduction": 0, "thumb_flexion": 2}
 
 
 class ThumbTracker:
@@ -42,19 +46,15 @@ class ThumbTracker:
         self._glove = np.array(own.glove_volts).T
         adducted, abducted = own.abduction_deg
         ends = [own.flexion_deg, (0, abducted - adducted), own.mcp_deg, own.ip_deg]
-        self.ranges = np.radians(ends).T
-        """The first and the last of each of `human_angles`."""
+        self._ranges = np.radians(ends).T
         self._bounds = self._projection.bounds.T
 
         # From θ1 to θ4 as parts of their travel, and then each finger's bend.
         self._spread = np.zeros((8, len(description.actuators)))
         self._spread[4:, description.hand_slice] = model.bends[1:] * model.high
-        thumb = ["thumb_abduction", "thumb_flexion", "thumb_curl", "thumb_tip_curl"]
-        for row, name in enumerate(
-            thumb if "thumb_curl" in model.names else [thumb[0], "", thumb[1]]
-        ):
-            if name:
-                self._spread[row, model.names.index(name)] = model.high[model.names.index(name)]
+        rows = _JOINTED_THUMB if "thumb_curl" in model.names else _TENDON_THUMB
+        for name, row in rows.items():
+            self._spread[row, model.names.index(name)] = model.high[model.names.index(name)]
 
     def __call__(self, volts: ArrayLike) -> Array:
         readings = self._checked(volts)
@@ -70,7 +70,7 @@ class ThumbTracker:
 
     def robot_angles(self, human: Array) -> Array:
         """Stage 2, equations 6 and 14 about `RadialProjection`: θ1 to θ4 of `RobotThumb`."""
-        parts = _within((human - self.ranges[0]) / (self.ranges[1] - self.ranges[0]))
+        parts = _within((human - self._ranges[0]) / (self._ranges[1] - self._ranges[0]))
         mapped = self._bounds[0] + parts[:2] * (self._bounds[1] - self._bounds[0])
         return np.concatenate([self._projection.map(*mapped), QUARTER * parts[2:]])
 
@@ -91,7 +91,7 @@ class ThumbTracker:
         if math.isnan(flexion := own.flexion(readings[0])):
             raise TrackingLostError("the linkage cannot be where A0 says. Has the ring slipped?")
         abduction = own.linkage.pot_angle(readings[1]) - math.radians(own.abduction_deg[0])
-        last_two = self.ranges[0, 2:] + bend * (self.ranges[1, 2:] - self.ranges[0, 2:])
+        last_two = self._ranges[0, 2:] + bend * (self._ranges[1, 2:] - self._ranges[0, 2:])
         return np.array([flexion, abduction, *last_two])
 
 

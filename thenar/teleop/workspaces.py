@@ -4,7 +4,8 @@ import numpy as np
 
 from thenar.core.files import PathLike
 from thenar.core.plots import figure_at
-from thenar.kinematics.thumbs import QUARTER, HumanThumb, RadialProjection, RobotThumb
+from thenar.kinematics import HumanThumb, RadialProjection, RobotThumb
+from thenar.kinematics.thumbs import QUARTER
 from thenar.teleop.profiles import Profile
 
 _STEPS = np.linspace(0.001, 0.999, 19)

@@ -1,0 +1,95 @@
+"""The Radial Projection Algorithm, from a human thumb's base to the robot thumb's first joints."""
+
+import math
+from dataclasses import dataclass
+from operator import mul
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from thenar.core.arrays import Array, Vector, finite
+from thenar.core.errors import InvalidValueError
+from thenar.kinematics.thumbs import QUARTER, TWIST, RobotThumb
+
+
+@dataclass(frozen=True)
+class RadialProjection:
+    """Points the end of the robot thumb's first two links where the human metacarpal points.
+
+    The paper minimises a cross product from (0, 0), which is itself a false minimum past about
+    75° of abduction. This is the closed form, so it has no start.
+    """
+
+    first: float = RobotThumb.lengths[0]
+    second: float = RobotThumb.lengths[1]
+
+    @property
+    def bounds(self) -> Array:
+        """Rows for flexion and abduction: the box around the directions that the robot reaches.
+
+        The paper rounds them to (0°, 70°) and (−10°, 90°).
+        """
+        outward = math.hypot(self.first, self.second)
+        lowest = -math.asin(self.second * math.cos(TWIST) / outward)
+        return np.array([[0, TWIST], [lowest, QUARTER]])
+
+    def map(self, flexion: ArrayLike, abduction: ArrayLike) -> Array:
+        """θ1 and θ2 (..., 2) for the mapped angles of equation 6, in radians.
+
+        A direction that is out of reach gives the nearest one that is not.
+        """
+        try:
+            pairs = np.stack(np.broadcast_arrays(flexion, abduction), axis=-1)
+        except ValueError as error:
+            raise InvalidValueError(f"flexion and abduction differ in shape: {error}") from error
+        rows = finite("flexion or abduction", pairs, 2, batch=True).reshape(-1, 2).tolist()
+        return np.reshape([self._solve(*row) for row in rows], pairs.shape)
+
+    def _solve(self, flexion: float, abduction: float) -> tuple[float, float]:
+        level = math.cos(abduction)  # equations 7 to 9
+        d = level * math.cos(flexion), math.sin(abduction), -level * math.sin(flexion)
+        k, dz2 = (self.second * math.sin(TWIST)) ** 2, d[2] ** 2
+        half = self.first * self.second * dz2
+        square = half**2 - k * (dz2 * (self.first**2 + self.second**2) - k)
+        sine = (math.sqrt(square) - half) / k if square >= 0 else -1.0
+        if d[2] <= 0 <= sine:
+            second = math.asin(min(sine, 1.0))
+            if 0 <= (first := self._azimuth(d, second)) <= QUARTER:
+                return first, second
+        edges = [(_within(self._azimuth(d, second)), second) for second in (0.0, QUARTER)]
+        edges += [(first, self._elevation(d, first)) for first in (0.0, QUARTER)]
+        return max(edges, key=lambda angles: self._cosine(d, *angles))
+
+    def _end(self, second: float) -> tuple[float, float, float]:
+        """Equations 11 to 13 at θ1 = 0."""
+        drop = self.second * math.cos(second)
+        return (
+            self.first + self.second * math.sin(second),
+            -drop * math.cos(TWIST),
+            -drop * math.sin(TWIST),
+        )
+
+    def _azimuth(self, d: Vector, second: float) -> float:
+        """The θ1 that comes nearest to `d` at this θ2."""
+        x, y, _ = self._end(second)
+        return math.atan2(x * d[1] - y * d[0], x * d[0] + y * d[1])
+
+    def _elevation(self, d: Vector, first: float) -> float:
+        """The θ2 that comes nearest to `d` at this θ1, where the end stays in one plane."""
+        x, y, z = _turned_back(d, first)
+        angle = math.atan2(-y * math.cos(TWIST) - z * math.sin(TWIST), x)
+        angle = min(max(angle, 0.0), math.atan2(self.second, self.first))
+        return _within(math.acos(self.first * math.sin(angle) / self.second) - angle)
+
+    def _cosine(self, d: Vector, first: float, second: float) -> float:
+        end = self._end(second)
+        return sum(map(mul, _turned_back(d, first), end)) / math.hypot(*end)
+
+
+def _turned_back(d: Vector, angle: float) -> Vector:
+    cos, sin = math.cos(angle), math.sin(angle)
+    return cos * d[0] + sin * d[1], cos * d[1] - sin * d[0], d[2]
+
+
+def _within(angle: float) -> float:
+    return min(max(angle, 0.0), QUARTER)

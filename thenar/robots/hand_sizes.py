@@ -1,0 +1,37 @@
+"""The dimensions of the hands that are not the printed one."""
+
+from msgspec.structs import replace
+
+from thenar.kinematics.group_drive import PAPER_LENGTHS
+from thenar.robots.dimensions import Finger, Hand
+
+
+def _fingers_with(**limits: tuple[float, float]) -> Hand:
+    names = ("index", "middle", "ring", "pinky")
+    return replace(Hand(), **{name: replace(getattr(Hand(), name), **limits) for name in names})
+
+
+DEXTEROUS = replace(
+    _fingers_with(flexion_deg=(-20, 95), curl_deg=(-3, 110), abduction_deg=(-25, 25)),
+    thumb=Finger((36, 33, 31), (15, 29, 55), 10.5, (-30, 85), (-40, 130), curl_deg=(-25, 85)),
+    model="dexterous",
+)
+"""The paper gives no lengths or limits. These are the printed hand's fingers, and human limits."""
+THUMB4 = Hand(Finger((18.0, 22.4, 30.2), (14, 25, 65), 9.5, (0, 90), (0, 90)), model="thumb4")
+"""The thumb's lengths and limits are published. Its first link is 20.9 mm more."""
+
+
+def _geared(finger: Finger) -> Finger:
+    """As long as the printed hand's, with the paper's proportions and limits."""
+    a, b, c = (round(sum(finger.lengths_mm) * n / sum(PAPER_LENGTHS), 1) for n in PAPER_LENGTHS)
+    return replace(finger, lengths_mm=(a, b, c), flexion_deg=(0, 75), curl_deg=(0, 90))
+
+
+GROUP_DRIVE = Hand(
+    replace(Hand().thumb, flexion_deg=(-5, 54), curl_deg=(-5, 65)),
+    _geared(Hand().index),
+    _geared(Hand().middle),
+    _geared(Hand().ring),
+    _geared(Hand().pinky),
+    model="group-drive",
+)
