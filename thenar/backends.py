@@ -1,6 +1,7 @@
 """Choosing what runs a robot."""
 
 import warnings
+from typing import Any
 
 from thenar.core.errors import InvalidValueError, unknown
 from thenar.core.files import PathLike
@@ -43,6 +44,7 @@ def connect(
     calibration: CalibrationLike | None = None,
     servos: PathLike | None = None,
     skin: bool = False,
+    fidelity: str = "exact",
     physics: Physics | None = None,
     gui: bool = False,
 ) -> SimRobot:
@@ -59,6 +61,7 @@ def connect(
             ",calibration=". A real board's default is what `thenar hw calibrate` saved.
         servos: A file from `thenar hw identify`, for the simulated servos to follow.
         skin: Cover the hand in taxels, which `RobotState.touch` then reads.
+        fidelity: "exact", or "fast" for a reduced model with no closed loops.
         physics: The solver's settings, and gravity.
         gui: Show the simulation in a window, in real time.
     """
@@ -68,14 +71,15 @@ def connect(
     if skin and kind == "serial":
         raise InvalidValueError("the firmware reads no skin, so skin=True needs sim or emulator")
     taxels = skin_of(description) if skin else None
+    simulation: dict[str, Any] = {"fidelity": fidelity, "physics": physics, "gui": gui}
     if kind == "sim":
-        made = SimRobot(description, control, physics=physics, gui=gui)
+        made = SimRobot(description, control, **simulation)
     elif kind == "emulator":
         wiring = load_calibration(calibration or named or "original", description)
-        made = EmulatedRobot(description, control, wiring, physics=physics, gui=gui)
+        made = EmulatedRobot(description, control, wiring, **simulation)
     else:
         wiring = chosen_calibration(description, calibration or named)
-        made = SerialRobot(port, description, control, wiring, physics=physics, gui=gui)
+        made = SerialRobot(port, description, control, wiring, **simulation)
         if not (calibration or named or saved_path(description).exists()):
             warnings.warn(
                 "this robot has no saved calibration, so the original build's is in use. "

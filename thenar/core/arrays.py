@@ -35,6 +35,11 @@ def vector(value: ArrayLike) -> Vector:
     return x, y, z
 
 
+def clip(values: Array, low: Array | float, high: Array | float) -> Array:
+    """`np.clip`, in a third of its time on a few values."""
+    return np.minimum(np.maximum(values, low), high)
+
+
 def cross(a: Array, b: Array) -> Array:
     """`np.cross`, in a fifth of its time on a few vectors."""
     return (a * b.take(_NEXT, -1) - a.take(_NEXT, -1) * b).take(_NEXT, -1)

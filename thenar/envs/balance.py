@@ -1,5 +1,6 @@
 """``thenar/Balance-v0``: roll a ball to a goal on the Stewart platform, and keep it there."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -90,18 +91,19 @@ class BalanceEnv(RobotEnv[BalanceEpisode]):
         return (position - centre) @ axes - (0, 0, PLATE_TOP), velocity @ axes
 
     def _observe(self, state: RobotState) -> Action:
-        ball = (self._noisy(part[:2], NOISE_ARM) for part in self._ball())
+        ball = (self._noisy(part[:2], NOISE_ARM) for part in self._on_plate)
         return within(
             self.observation_space, *ball, self.episode.goal, state.platform_pose, state.actuators
         )
 
     def _judge(self, state: RobotState) -> tuple[float, bool, Info]:
-        episode, position = self.episode, self._ball()[0]
-        error = float(np.linalg.norm(position[:2] - episode.goal))
-        fallen = bool(np.linalg.norm(position[:2]) > self._radius or position[2] < 0)
-        near = error < TOLERANCE and position[2] < BALL_RADIUS + 0.002 and not fallen
+        self._on_plate = self._ball()
+        episode, (x, y, z) = self.episode, self._on_plate[0].tolist()
+        error = math.dist((x, y), episode.goal)
+        fallen = math.hypot(x, y) > self._radius or z < 0
+        near = error < TOLERANCE and z < BALL_RADIUS + 0.002 and not fallen
         episode.frames_near = episode.frames_near + 1 if near else 0
         success = episode.frames_near >= round(HOLD_SECONDS / self.dt)
         # Rewards are positive, so that dropping the ball is never a way to cut a loss.
-        reward = near if self.reward_type == "sparse" else (not fallen) * np.exp(-error / 0.03)
+        reward = near if self.reward_type == "sparse" else (not fallen) * math.exp(-error / 0.03)
         return float(reward), fallen, {"is_success": success, "error": error}

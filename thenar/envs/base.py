@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from copy import copy, deepcopy
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
 
 import gymnasium
@@ -23,7 +24,6 @@ from thenar.sim.world import Snapshot
 Info = dict[str, Any]
 Episode = TypeVar("Episode")
 
-FIDELITIES = ("exact",)
 REWARDS = ("dense", "sparse")
 SENSING = ("full", "real")
 MAX_TOUCH = 50.0
@@ -47,8 +47,8 @@ def box(bound: float, size: int) -> spaces.Box:
 def within(space: spaces.Space[Any], *parts: ArrayLike) -> Action:
     """The parts end to end, as a member of the box `space`."""
     assert isinstance(space, spaces.Box)
-    joined = np.concatenate([np.ravel(part) for part in parts], dtype=np.float32)
-    return np.asarray(joined.clip(space.low, space.high))
+    joined = np.concatenate(parts, axis=None, dtype=np.float32)
+    return np.asarray(np.minimum(np.maximum(joined, space.low), space.high))
 
 
 class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
@@ -81,7 +81,6 @@ class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
         physics: Physics | None = None,
         render_mode: str | None = None,
     ) -> None:
-        require_choice("fidelity", fidelity, FIDELITIES)
         require_choice("reward_type", reward_type, REWARDS)
         require_choice("sensing", sensing, SENSING)
         self._randomizer, self._backend = Randomizer(randomize, description), backend
@@ -95,6 +94,7 @@ class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
             backend,
             control=control,
             skin=skin,
+            fidelity=fidelity,
             physics=physics,
             gui=render_mode == "human",
         )
@@ -102,7 +102,7 @@ class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
         # Hobby servos report nothing. All that a real hand knows is what its commands would do to
         # a nominal robot with nothing in its way.
         twinned = sensing == "real" and not is_real(backend)
-        self._twin = connect(description, control=control) if twinned else None
+        self._twin = connect(description, control=control, fidelity=fidelity) if twinned else None
         self.estimated = twinned or is_real(backend)
         self.action_names = self.robot.actions.names
         self.action_space = box(1.0, len(self.action_names))
@@ -116,7 +116,10 @@ class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
 
     @abstractmethod
     def _judge(self, state: RobotState) -> tuple[float, bool, Info]:
-        """The reward, whether the episode has ended, and an info with ``is_success``."""
+        """The reward, whether the episode has ended, and an info with ``is_success``.
+
+        It is called once for each state, before `_observe`.
+        """
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Any, Info]:
         super().reset(seed=seed)
@@ -129,7 +132,8 @@ class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
         self.robot.reset()
         self.episode = self._begin(options or {})
         state = self.robot.read()
-        return self._sense(state), self._judge(state)[2] | {"estimated": self.estimated}
+        info = self._judge(state)[2]
+        return self._sense(state), info | {"estimated": self.estimated}
 
     def step(self, action: Action) -> tuple[Any, float, bool, bool, Info]:
         self._send(action)
@@ -192,24 +196,29 @@ class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
         if self._twin:
             state = replace(self._twin.read(), estimated=True)
         elif self.world.variation.sensor_noise:
-            description = self.robot.description
-            linear = [joint.kind == "prismatic" for joint in description.joints]
-            legs = [actuator.linear for actuator in description.actuators]
+            legs, linear, pose = self._noise_arms
             state = replace(
                 state,
-                actuators=self._noisy(state.actuators, np.where(legs, NOISE_ARM, 1.0)),
-                joints=self._noisy(state.joints, np.where(linear, NOISE_ARM, 1.0)),
+                actuators=self._noisy(state.actuators, legs),
+                joints=self._noisy(state.joints, linear),
                 joint_velocities=self._noisy(state.joint_velocities, 1.0),
                 landmarks=self._noisy(state.landmarks, NOISE_ARM),
                 wrist_rpy=self._noisy(state.wrist_rpy, 1.0),
-                platform_pose=self._noisy(state.platform_pose, np.repeat([NOISE_ARM, 1.0], 3)),
+                platform_pose=self._noisy(state.platform_pose, pose),
             )
         seen = self._observe(state)
         if len(touch):
             seen = seen if isinstance(seen, dict) else {"observation": seen}
             seen["touch"] = np.minimum(touch, MAX_TOUCH, dtype=np.float32)
         self._observation = seen
-        return deepcopy(self._observation)
+        return {k: v.copy() for k, v in seen.items()} if isinstance(seen, dict) else seen.copy()
+
+    @cached_property
+    def _noise_arms(self) -> list[Array]:
+        """For the actuators, the joints and the platform's pose."""
+        robot = self.robot.description
+        linear = [a.linear for a in robot.actuators], [j.kind == "prismatic" for j in robot.joints]
+        return [np.where(flags, NOISE_ARM, 1.0) for flags in (*linear, np.arange(6) < 3)]
 
     def _noisy(self, values: Array, scale: Array | float) -> Array:
         deviation = self.world.variation.sensor_noise

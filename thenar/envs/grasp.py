@@ -1,9 +1,11 @@
 """``thenar/Grasp-v0``: pick an object off a table and hold it."""
 
+import math
 import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from scipy.spatial.transform import Rotation
 
 from thenar.contact import ferrari_canny, hulls
 from thenar.core.arrays import Action, Array
-from thenar.core.errors import InvalidValueError
+from thenar.core.errors import InvalidValueError, require_choice
 from thenar.envs.base import NOISE_ARM, Info, RobotEnv, box, within
 from thenar.envs.tracking import ObjectPose, tracker_for
 from thenar.objects import Item, load_object, random_object
@@ -24,7 +26,7 @@ from thenar.robots.catalog import Mount, RobotLike
 from thenar.robots.hand_links import FINGERS
 from thenar.robots.hand_model import HandModel
 from thenar.robots.stewart import WORK_HEIGHT
-from thenar.sim import Box, Camera, Contact, Cylinder, Physics, World
+from thenar.sim import Box, Camera, Cylinder, Physics, World
 
 LIFT, HOLD_SECONDS = 0.03, 2.0
 """Success is the object's lowest point this high for this long, touching only the robot."""
@@ -38,11 +40,11 @@ APERTURE_SHARE = 0.8
 REACH_SCALE = 0.15
 """Metres from the fingertips to the object at which the reward for nearing it runs out."""
 
-GRASP_PHYSICS = Physics(iterations=60)
-"""With fewer, what the solver leaves unsolved makes a long object creep in the hand."""
+GRASP_PHYSICS = {"exact": Physics(iterations=60), "fast": Physics(substeps=2, iterations=20)}
+"""With fewer iterations, what the solver leaves unsolved makes a long object creep in the hand."""
 SETS = ("paper", *SPLITS)
 
-_TIPS = [4, 8, 12]
+_AMID_TIPS = np.isin(range(21), [4, 8, 12]) / 3
 
 
 def set_table(world: World, top: Array, turn: Rotation) -> None:
@@ -62,6 +64,10 @@ class GraspEpisode:
     """The object's position and quaternion when it was put down."""
     frames_held: int = 0
 
+    @cached_property
+    def surface(self) -> Action:
+        return self.item.surface.astype(np.float32).ravel().clip(-1, 1)
+
 
 class GraspEnv(RobotEnv[GraspEpisode]):
     """Each episode puts one of `objects` on the table, the way that it would lie by itself."""
@@ -77,6 +83,7 @@ class GraspEnv(RobotEnv[GraspEpisode]):
         objects: ObjectLike | Sequence[ObjectLike] = "train",
         units: str | None = None,
         mass: float | None = None,
+        fidelity: str = "exact",
         physics: Physics | None = None,
         object_pose: ObjectPose | None = None,
         **options: Any,
@@ -95,7 +102,10 @@ class GraspEnv(RobotEnv[GraspEpisode]):
         self._tracker = tracker_for("Grasp", options.get("backend", "sim"), object_pose)
         if self._tracker and (self._split or len(self._items) > 1):
             raise InvalidValueError("on a real robot, objects= names the one that is on the table")
-        super().__init__(description, physics=physics or GRASP_PHYSICS, **options)
+        require_choice("fidelity", fidelity, GRASP_PHYSICS)
+        physics = physics or GRASP_PHYSICS[fidelity]
+        super().__init__(description, fidelity=fidelity, physics=physics, **options)
+        self._digits = {link: _digit(link) for link in self.world.mechanism.links}
         sign = 1 if description.dimensions.side == "right" else -1
         self.world.camera = Camera((-0.03, 0, WORK_HEIGHT + 0.07), 0.46, 70 * sign, 12)
         self._set_observation_space(
@@ -110,7 +120,8 @@ class GraspEnv(RobotEnv[GraspEpisode]):
         """The Ferrari–Canny measure of the robot's grip now. Above zero, it has force closure."""
         if self._tracker:
             raise InvalidValueError("a real hand cannot sense its contacts")
-        grips, centre = self._grips(), self.world.pose("object")[0]
+        grips = [c for c in self.world.contacts("object") if c.second in self._digits]
+        centre = self.world.pose("object")[0]
         patches = {k.name: k.spinning_friction for k in self.robot.description.assembly.links}
         return ferrari_canny(
             [contact.position - centre for contact in grips],
@@ -124,7 +135,7 @@ class GraspEnv(RobotEnv[GraspEpisode]):
         item = load_object(source, units=self._units, mass=self._mass)
         if item.notes and not isinstance(source, Item):
             warnings.warn(f"{source}: {' '.join(item.notes)}", stacklevel=2)
-        if (width := hulls.narrowest(item.hull)) > self._widest:
+        if item.size.min() > self._widest and (width := hulls.narrowest(item.hull)) > self._widest:
             raise InvalidValueError(
                 f"{item.name} is too large for this hand: it is {1000 * width:.0f} mm at its "
                 f"narrowest, and the hand takes {1000 * self._widest:.0f} mm"
@@ -141,7 +152,8 @@ class GraspEnv(RobotEnv[GraspEpisode]):
             item = self._items[random.integers(len(self._items))]
         if self._tracker:
             self._tracker.update(first=True)
-            return GraspEpisode(item, self._lowest(item), np.concatenate(self._pose_of("object")))
+            pose = self._pose_of("object")
+            return GraspEpisode(item, _lowest(item, *pose), np.concatenate(pose))
         turn = Rotation.from_euler("z", random.uniform(-np.pi, np.pi)) * item.resting
         heights = turn.apply(item.hull)[:, 2]
         under_hand = self.robot.read().landmarks[:, 2].min() - HEAD_GAP - np.ptp(heights)
@@ -161,31 +173,29 @@ class GraspEnv(RobotEnv[GraspEpisode]):
 
     def _observe(self, state: RobotState) -> dict[str, Action]:
         assert isinstance(self.observation_space, spaces.Dict)
-        space, episode, touch = self.observation_space, self.episode, np.zeros(6)
+        space, episode, touch = self.observation_space.spaces, self.episode, [0.0] * 6
         pose, velocity = episode.start, np.zeros(6)
         if self._tracker:
             pose, velocity[:3] = np.concatenate(self._pose_of("object")), self._tracker.velocity
         elif not state.estimated:
             pose = self._noisy(np.concatenate(self.world.pose("object")), NOISE_ARM)
             velocity = np.concatenate(self.world.velocity("object"))
-            for contact in self._grips():
-                digit, _, part = contact.second.partition("_")
-                on_digit = digit in FINGERS and part != "metacarpal"
-                touch[FINGERS.index(digit) if on_digit else 5] += contact.force / 10
+            for digit, force in self._grips:
+                touch[digit] += force / 10
         body = state.actuators, state.wrist_rpy, state.platform_pose, state.landmarks, touch
         item = episode.item
         return {
             "object": within(space["object"], pose, velocity, item.size, item.mass, episode.table),
             "observation": within(space["observation"], *body),
-            "surface": within(space["surface"], item.surface),
+            "surface": episode.surface,
         }
 
     def _judge(self, state: RobotState) -> tuple[float, bool, Info]:
-        episode, position = self.episode, self._pose_of("object")[0]
-        lift, grips = self._lowest(episode.item) - episode.table, self._grips()
-        held = lift >= LIFT
-        if not self._tracker:
-            held = held and len(grips) == len(self.world.contacts("object")) > 0
+        episode, (position, quaternion) = self.episode, self._pose_of("object")
+        pushes = [] if self._tracker else self.world.pushes("object")
+        grips = [(self._digits[name], force) for name, force in pushes if name in self._digits]
+        self._grips, lift = grips, _lowest(episode.item, position, quaternion) - episode.table
+        held = lift >= LIFT and bool(self._tracker or len(grips) == len(pushes) > 0)
         episode.frames_held = episode.frames_held + 1 if held else 0
         needed = round(HOLD_SECONDS / self.dt)
         success = episode.frames_held >= needed
@@ -195,32 +205,33 @@ class GraspEnv(RobotEnv[GraspEpisode]):
             "lift": lift,
         }
         if not self._tracker:
-            info |= {"contacts": len(grips), "grip_force": float(sum(c.force for c in grips))}
+            info |= {"contacts": len(grips), "grip_force": float(sum(force for _, force in grips))}
         if grips and episode.frames_held == needed:  # a 6-D hull is too slow for every step
             quality = self.grasp_quality()
             info |= {"ferrari_canny": quality, "force_closure": quality > 0}
         if self.reward_type == "sparse":
             return held - 1.0, success, info
-        distance = np.linalg.norm(state.landmarks[_TIPS].mean(axis=0) - position)
-        digits = {contact.second.split("_")[0] for contact in grips}
+        distance = math.dist(_AMID_TIPS.dot(state.landmarks).tolist(), position.tolist())
+        digits = {digit for digit, _ in grips}
         progress = (
             max(1 - distance / REACH_SCALE, 0.0),
-            "thumb" in digits and len(digits) > 1,
-            np.clip(lift / LIFT, 0, 1) * bool(grips or self._tracker),
+            0 in digits and len(digits) > 1,
+            min(max(lift / LIFT, 0.0), 1.0) * bool(grips or self._tracker),
             held,
         )
-        return float(np.mean(progress) - 1), success, info
+        return sum(progress) / len(progress) - 1, success, info
 
-    def _lowest(self, item: Item) -> float:
-        position, quaternion = self._pose_of("object")
-        return float(
-            position[2] + (item.hull @ Rotation.from_quat(quaternion).as_matrix()[2]).min()
-        )
 
-    def _grips(self) -> list[Contact]:
-        if self._tracker:
-            return []
-        return [c for c in self.world.contacts("object") if c.second in self.world.mechanism.links]
+def _lowest(item: Item, position: Array, quaternion: Array) -> float:
+    x, y, z, w = quaternion.tolist()
+    up = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
+    return float(position[2] + item.hull.dot(up).min())
+
+
+def _digit(link: str) -> int:
+    """Which of the five a link is part of, or 5 for the palm and all else."""
+    digit, _, part = link.partition("_")
+    return FINGERS.index(digit) if digit in FINGERS and part != "metacarpal" else 5
 
 
 def _aperture(description: RobotDescription) -> float:

@@ -26,11 +26,13 @@ REWARD_SCALE = 0.1
 REACH = 2.0
 SETTLE_FRAMES = 20
 
+_BY_LANDMARK = np.repeat(np.eye(21), 3, axis=0)
+
 
 @dataclass
 class SignEpisode:
     letter: str
-    goal: Array
+    goal: Action
 
 
 class SignEnv(RobotEnv[SignEpisode]):
@@ -50,14 +52,11 @@ class SignEnv(RobotEnv[SignEpisode]):
         description = load_robot(robot, side=side, mount=mount)
         HandModel(description)
         signs = load_alphabet(alphabet)
-        self._poses = {
-            letter: tuple(signs.keyframes(letter, description)[0])
-            for letter, sign in signs.signs.items()
-            if not sign.moves
-        }
-        if not self._poses:
+        self.letters = tuple(letter for letter, sign in signs.signs.items() if not sign.moves)
+        if not self.letters:
             raise InvalidValueError(f"{signs.source} has only moving signs, and a goal is still")
-        self.letters = tuple(self._poses)
+        poses = tuple(tuple(signs.keyframes(letter, description)[0]) for letter in self.letters)
+        self._goals = dict(zip(self.letters, _measured_goals(description, poses), strict=True))
         super().__init__(description, **options)
         self._set_observation_space(
             spaces.Dict(
@@ -69,10 +68,7 @@ class SignEnv(RobotEnv[SignEpisode]):
 
     def compute_reward(self, achieved_goal: ArrayLike, desired_goal: ArrayLike, info: Any) -> Array:
         """The reward for goals (..., 63). It depends on nothing else, so HER can relabel."""
-        errors = landmark_errors(achieved_goal, desired_goal)
-        if self.reward_type == "sparse":
-            return np.asarray((errors.max(axis=-1) < TOLERANCE) - 1.0)
-        return np.asarray(-errors.mean(axis=-1) / REWARD_SCALE)
+        return np.asarray(self._reward(landmark_errors(achieved_goal, desired_goal)))
 
     def compute_terminated(
         self, achieved_goal: ArrayLike, desired_goal: ArrayLike, info: Any
@@ -82,41 +78,51 @@ class SignEnv(RobotEnv[SignEpisode]):
 
     compute_truncated = compute_terminated
 
+    def _reward(self, errors: Array) -> Any:
+        if self.reward_type == "sparse":
+            return (errors.max(axis=-1) < TOLERANCE) - 1.0
+        return np.add.reduce(errors, -1) / (-21 * REWARD_SCALE)
+
     def _begin(self, options: Info) -> SignEpisode:
         letter = str(options.get("letter") or self.np_random.choice(self.letters)).upper()
         require_choice("still letter", letter, self.letters)
-        return SignEpisode(letter, _measured_goal(self.robot.description, self._poses[letter]))
+        return SignEpisode(letter, self._goals[letter])
 
     def _observe(self, state: RobotState) -> dict[str, Action]:
         assert isinstance(self.observation_space, spaces.Dict)
-        space = self.observation_space
+        space = self.observation_space.spaces
         body = state.actuators, state.wrist_rpy, state.joints, state.joint_velocities / 10
         return {
             "achieved_goal": within(space["achieved_goal"], state.landmarks),
-            "desired_goal": within(space["desired_goal"], self.episode.goal),
+            "desired_goal": self.episode.goal,
             "observation": within(space["observation"], *body),
         }
 
     def _judge(self, state: RobotState) -> tuple[float, bool, Info]:
-        achieved, goal = (
-            x.ravel().astype(np.float32) for x in (state.landmarks, self.episode.goal)
-        )
-        error = float(landmark_errors(achieved, goal).max())
+        errors = landmark_errors(state.landmarks.astype(np.float32).ravel(), self.episode.goal)
+        error = max(errors.tolist())
         info = {"is_success": error < TOLERANCE, "letter": self.episode.letter, "error": error}
-        return float(self.compute_reward(achieved, goal, info)), False, info
+        return float(self._reward(errors)), False, info
 
 
 def landmark_errors(achieved: ArrayLike, desired: ArrayLike) -> Array:
     """Metres between matching landmarks of goals (..., 63), as (..., 21)."""
     difference = np.subtract(achieved, desired, dtype=np.float64)
-    return np.asarray(np.linalg.norm(difference.reshape(*difference.shape[:-1], 21, 3), axis=-1))
+    return np.asarray(np.sqrt((difference * difference).dot(_BY_LANDMARK)))
 
 
-@lru_cache(maxsize=1024)
-def _measured_goal(description: RobotDescription, pose: tuple[float, ...]) -> Array:
-    """Where a sign's landmarks end up on a second, nominal robot, so that a goal is reachable."""
-    with connect(description) as robot:
-        motion = router(description).motion(np.zeros(len(pose)), np.array(pose))
-        for values in (*motion, *[motion[-1]] * SETTLE_FRAMES):
-            robot.send(robot.actions.from_task(values))
-        return robot.read().landmarks
+@lru_cache(maxsize=32)
+def _measured_goals(robot: RobotDescription, poses: tuple[tuple[float, ...], ...]) -> list[Action]:
+    """Where signs' landmarks end up on a second, nominal robot, so that each goal is reachable.
+
+    That robot is a fast one at either fidelity, which gives both the same goals.
+    """
+    goals = []
+    with connect(robot, fidelity="fast") as hand:
+        for pose in poses:
+            hand.reset()
+            motion = router(robot).motion(np.zeros(len(pose)), np.array(pose))
+            for values in (*motion, *[motion[-1]] * SETTLE_FRAMES):
+                hand.send(hand.actions.encode(values))
+            goals.append(hand.read().landmarks.astype(np.float32).ravel())
+    return goals

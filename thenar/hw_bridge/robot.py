@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +18,7 @@ from thenar.hw_bridge.faults import HardwareFault
 from thenar.hw_bridge.ports import SerialWire, Wire
 from thenar.robots import RobotDescription, RobotState
 from thenar.robots.description import FRAME
-from thenar.sim import Physics, SimRobot
+from thenar.sim import SimRobot
 
 STAGGER_FRAMES = 3
 """Between one servo's first pulse and the next's, so that their starting currents do not add."""
@@ -36,11 +37,9 @@ class BoardRobot(SimRobot, ABC):
         description: RobotDescription,
         control: str,
         calibration: Calibration,
-        *,
-        physics: Physics | None = None,
-        gui: bool = False,
+        **simulation: Any,
     ) -> None:
-        super().__init__(description, control, physics=physics, gui=gui)
+        super().__init__(description, control, **simulation)
         self.calibration, self._map = calibration, PulseMap(calibration, description)
         self._command = np.zeros(len(description.actuators))
         try:
@@ -154,12 +153,10 @@ class SerialRobot(BoardRobot):
         description: RobotDescription,
         control: str,
         calibration: Calibration,
-        *,
-        physics: Physics | None = None,
-        gui: bool = False,
+        **simulation: Any,
     ) -> None:
         self._port = port
-        super().__init__(description, control, calibration, physics=physics, gui=gui)
+        super().__init__(description, control, calibration, **simulation)
 
     def reset(self) -> RobotState:
         """Go home slowly."""

@@ -7,6 +7,7 @@ import numpy as np
 from thenar.core.arrays import Array, Mask
 
 _STEPS = np.linspace(0.0, 1.0, 33)
+_NEAR = 5e-4
 
 
 def pull_back(
@@ -26,3 +27,24 @@ def pull_back(
         first_out = int(np.argmin(within))
         inside, outside = line[first_out - 1], line[first_out]
     return inside
+
+
+def shrink(pose: list[float], load: Callable[[list[float]], float]) -> list[float]:
+    """`pose`, scaled down if need be until its `load` is within a thousandth under 1.
+
+    The load is 0 at the origin and grows about in proportion, so a few secants find the place.
+    """
+    outside, above = 1.0, load(pose)
+    if above <= 1 + 1e-9:
+        return pose
+    inside = below = 0.0
+    for _ in range(30):
+        share = inside + (outside - inside) * (1 - _NEAR - below) / (above - below)
+        found = load(scaled := [share * value for value in pose])
+        if found > 1:
+            outside, above = share, found
+        elif found < 1 - 2 * _NEAR:
+            inside, below = share, found
+        else:
+            return scaled
+    return [inside * value for value in pose]

@@ -1,15 +1,30 @@
 """Actions: named numbers from −1 to 1 that mean the same on every backend."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thenar.core.arrays import Action, Array, finite
+from thenar.core.arrays import Action, Array, clip, finite
 from thenar.core.errors import require_choice
 from thenar.robots.description import RobotDescription
 from thenar.robots.stewart_drive import StewartDrive
 from thenar.robots.wrist_drive import WristDrive
 
 CONTROLS = ("task", "motor")
+
+
+@lru_cache(maxsize=32)
+def drives_of(robot: RobotDescription) -> tuple[tuple[slice, WristDrive | StewartDrive], ...]:
+    """The robot's parallel mechanisms, each with its place in an action."""
+    drives: list[tuple[slice, WristDrive | StewartDrive]] = []
+    if robot.dimensions.wrist:
+        drives.append((robot.wrist_slice, WristDrive(robot.dimensions.wrist)))
+    if robot.dimensions.stewart:
+        drives.append(
+            (robot.platform_slice, StewartDrive(robot.dimensions.stewart, robot.has_hand))
+        )
+    return tuple(drives)
 
 
 class ActionMap:
@@ -23,12 +38,7 @@ class ActionMap:
     def __init__(self, description: RobotDescription, control: str = "task") -> None:
         require_choice("control", control, CONTROLS)
         self.control = control
-        self._drives: list[tuple[slice, WristDrive | StewartDrive]] = []
-        if description.dimensions.wrist:
-            self._drives.append((description.wrist_slice, WristDrive(description.dimensions.wrist)))
-        if description.dimensions.stewart:
-            platform = StewartDrive(description.dimensions.stewart, description.has_hand)
-            self._drives.append((description.platform_slice, platform))
+        self._drives = drives_of(description)
         names = list(description.actuator_names)
         self.low, self.high = np.array([a.limits for a in description.actuators]).T
         if control == "task":
@@ -36,6 +46,7 @@ class ActionMap:
                 names[part] = drive.task_names
                 self.low[part], self.high[part] = -drive.task_range, drive.task_range
         self.names = tuple(names)
+        self._middle, self._half = (self.high + self.low) / 2, (self.high - self.low) / 2
 
     def action(self, **values: float) -> Action:
         """The action with the named values, in radians or metres, and the rest at home."""
@@ -46,13 +57,12 @@ class ActionMap:
     def encode(self, values: ArrayLike) -> Action:
         """Values (..., n) in radians or metres as actions, clipped."""
         known = finite("values", values, len(self.names), batch=True)
-        scaled = 2 * (known - self.low) / (self.high - self.low) - 1
-        return np.asarray(scaled.clip(-1, 1), dtype=np.float32)
+        return clip((known - self._middle) / self._half, -1.0, 1.0).astype(np.float32)
 
     def decode(self, action: ArrayLike) -> Array:
         """One action as values. NaN or a wrong shape is refused, and the rest is clipped."""
-        clipped = finite("the action", action, len(self.names)).clip(-1, 1)
-        return np.asarray(self.low + (clipped + 1) / 2 * (self.high - self.low))
+        clipped = clip(finite("the action", action, len(self.names)), -1.0, 1.0)
+        return np.asarray(self._middle + clipped * self._half)
 
     def resolve(self, action: ArrayLike) -> tuple[Action, Array]:
         """The action once it is within reach, and the actuator positions that it asks for."""
@@ -60,11 +70,11 @@ class ActionMap:
         positions = values.copy()
         for part, drive in self._drives:
             if self.control == "task":
-                values[part] = drive.clamp(values[part])
-                positions[part] = drive.to_actuators(values[part])
+                values[part] = pose = drive.clamp(values[part])
+                positions[part] = drive.legs.actuators(pose.tolist())
             else:
                 values[part] = positions[part] = drive.clamp_actuators(values[part])
-        return self.encode(values), positions
+        return ((values - self._middle) / self._half).astype(np.float32), positions
 
     def from_task(self, values: ArrayLike) -> Action:
         """The action, in either control mode, that asks for these task values."""

@@ -118,6 +118,11 @@ class Actuator:
         return self.pulleys or (Pulley(self.joint or self.name, 1.0, 1.0),)
 
     @property
+    def elastic(self) -> bool:
+        """Whether a tendon or a cable lies between the servo and its joints."""
+        return bool(self.pulleys or self.stiffness)
+
+    @property
     def linear(self) -> bool:
         return isinstance(self.servo, LinearServo)
 

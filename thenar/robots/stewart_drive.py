@@ -1,9 +1,12 @@
 """The Stewart platform as built: within its limits, and clear of singularities."""
 
+import math
+
 import numpy as np
 
 from thenar.core.arrays import Array, Mask
-from thenar.kinematics.reach import pull_back
+from thenar.kinematics.one_pose import PlatformLegs
+from thenar.kinematics.reach import pull_back, shrink
 from thenar.kinematics.rotations import rotation_between
 from thenar.robots.dimensions import Stewart
 
@@ -23,6 +26,7 @@ class StewartDrive:
 
     def __init__(self, stewart: Stewart, hanging: bool) -> None:
         self.ideal = stewart.ideal()
+        self.legs = PlatformLegs(self.ideal, hanging)
         self.travel = self.ideal.stroke / 2
         sideways = SIDEWAYS * self.ideal.stroke
         self.task_range = np.array([sideways, sideways, self.travel, MAX_TILT, MAX_TILT, MAX_YAW])
@@ -53,7 +57,17 @@ class StewartDrive:
 
     def clamp(self, pose: Array) -> Array:
         """Shrink a pose towards home until it is reachable."""
-        return pull_back(pose, _HOME, self.reachable)
+        beyond = np.abs(pose / self.task_range).max()
+        within = shrink((pose / max(beyond, 1.0)).tolist(), self._load)
+        # The stroke is nearly always what limits it, and the quick tests then spare the full one.
+        determinant = np.linalg.det(self.legs.at(within).slopes) / math.cos(within[4])
+        stiff = determinant / self._determinant >= MIN_DETERMINANT
+        if stiff and self.legs.surely_within_joints(within):
+            return np.array(within)
+        return pull_back(np.array(within), _HOME, self.reachable)
+
+    def _load(self, pose: list[float]) -> float:
+        return max(map(abs, self.legs.actuators(pose))) / self.travel
 
     def clamp_actuators(self, legs: Array) -> Array:
         """Shrink leg positions towards half stroke until they make a reachable pose."""

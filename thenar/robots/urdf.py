@@ -90,11 +90,11 @@ def _write(description: RobotDescription, folder: PathLike, name: str) -> Path:
     links = description.assembly.links
     for material in dict.fromkeys(part.material for link in links for part in link.parts):
         element = ET.SubElement(root, "material", name=material.name)
-        ET.SubElement(element, "color", rgba=_numbers((*material.colour, 1)))
+        ET.SubElement(element, "color", rgba=numbers((*material.colour, 1)))
     for link in links:
         root.append(_link(link, meshes))
         if link.joint:
-            root.append(_joint(link.joint, link.name, description))
+            root.append(joint_element(link.joint, link.name, description))
     ET.indent(root)
 
     target = make_folder(folder)
@@ -111,7 +111,7 @@ def _link(link: Link, meshes: dict[str, str]) -> ET.Element:
     solids = [part.solid.mesh() for part in link.parts]
     mass, centre, inertia = _mass_properties(solids, [p.material.density for p in link.parts])
     inertial = ET.SubElement(element, "inertial")
-    ET.SubElement(inertial, "origin", xyz=_numbers(centre))
+    ET.SubElement(inertial, "origin", xyz=numbers(centre))
     ET.SubElement(inertial, "mass", value=f"{mass:.6g}")
     inertia[np.abs(inertia) < 1e-6 * inertia.max()] = 0
     entries = {
@@ -134,31 +134,31 @@ def _link(link: Link, meshes: dict[str, str]) -> ET.Element:
     return element
 
 
-def _joint(joint: Joint, child: str, description: RobotDescription) -> ET.Element:
+def joint_element(joint: Joint, child: str, description: RobotDescription) -> ET.Element:
     kind = "continuous" if joint.kind == "revolute" and joint.limits is None else joint.kind
     element = ET.Element("joint", name=joint.name, type=kind)
     ET.SubElement(element, "parent", link=joint.parent)
     ET.SubElement(element, "child", link=child)
-    ET.SubElement(element, "origin", xyz=_numbers(joint.xyz), rpy=_numbers(joint.rpy))
+    ET.SubElement(element, "origin", xyz=numbers(joint.xyz), rpy=numbers(joint.rpy))
     if joint.kind != "fixed":
-        ET.SubElement(element, "axis", xyz=_numbers(joint.axis))
+        ET.SubElement(element, "axis", xyz=numbers(joint.axis))
         ET.SubElement(
             element, "dynamics", damping=f"{joint.damping:.6g}", friction=f"{joint.friction:.6g}"
         )
     if joint.limits:
         gear = next((g for g in description.assembly.gears if g.follower == joint.name), None)
         if gear:
-            ET.SubElement(element, "mimic", joint=gear.leader, multiplier=_numbers([gear.ratio]))
+            ET.SubElement(element, "mimic", joint=gear.leader, multiplier=numbers([gear.ratio]))
         column = description.joint_names.index(gear.leader if gear else joint.name)
         weights = description.transmission[:, column] / (gear.ratio if gear else 1)
         drivers = [(a, w) for a, w in zip(description.actuators, weights, strict=True) if w]
         ET.SubElement(
             element,
             "limit",
-            lower=_numbers(joint.limits[:1]),
-            upper=_numbers(joint.limits[1:]),
-            effort=_numbers([sum(actuator.effort * weight for actuator, weight in drivers)]),
-            velocity=_numbers([max((a.speed / weight for a, weight in drivers), default=100)]),
+            lower=numbers(joint.limits[:1]),
+            upper=numbers(joint.limits[1:]),
+            effort=numbers([sum(actuator.effort * weight for actuator, weight in drivers)]),
+            velocity=numbers([max((a.speed / weight for a, weight in drivers), default=100)]),
         )
     return element
 
@@ -199,9 +199,9 @@ def _obj(mesh: "Trimesh", normals: bool) -> str:
 
 def _digest(recipe: object, normals: bool) -> str:
     """A short name for a solid, which the last bits of its numbers do not change."""
-    text = re.sub(r"-?\d[\d.e+-]*", lambda number: _numbers([float(number[0])]), repr(recipe))
+    text = re.sub(r"-?\d[\d.e+-]*", lambda number: numbers([float(number[0])]), repr(recipe))
     return hashlib.sha256(f"{text}{normals}".encode()).hexdigest()[:8]
 
 
-def _numbers(values: Iterable[float]) -> str:
+def numbers(values: Iterable[float]) -> str:
     return " ".join(f"{round(float(value), 8) + 0.0:.9g}" for value in values)

@@ -1,5 +1,6 @@
 """The wrist as built: the ideal mechanism within its shafts' travel and clear of singularities."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -8,11 +9,10 @@ from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Array, Mask
 from thenar.kinematics import SphericalWrist
-from thenar.kinematics.reach import pull_back
+from thenar.kinematics.one_pose import WristLegs
+from thenar.kinematics.reach import shrink
 from thenar.kinematics.rotations import rotation_between, wrap
 from thenar.robots.dimensions import Wrist
-
-_LEVEL = np.zeros(3)
 
 
 class WristDrive:
@@ -22,6 +22,7 @@ class WristDrive:
 
     def __init__(self, wrist: Wrist) -> None:
         self.ideal = SphericalWrist(float(np.radians(wrist.proximal_angle_deg)))
+        self.legs = WristLegs(self.ideal)
         self.travel = np.pi / 2 / wrist.gearing
         self.max_tilt = float(np.radians(wrist.max_tilt_deg))
         self.task_range = np.array([self.max_tilt, self.max_tilt, self.travel])
@@ -48,7 +49,11 @@ class WristDrive:
 
     def clamp(self, rpy: Array) -> Array:
         """Shrink an orientation towards level until it is reachable."""
-        return pull_back(rpy, _LEVEL, self.reachable)
+        return np.array(shrink(rpy.tolist(), self._load))
+
+    def _load(self, rpy: list[float]) -> float:
+        tilt = math.acos(math.cos(rpy[0]) * math.cos(rpy[1]))
+        return max(tilt / self.max_tilt, max(map(abs, self.legs.actuators(rpy))) / self.travel)
 
     def clamp_actuators(self, shafts: Array) -> Array:
         """Shrink shaft angles towards their mean until the platform is within its tilt.

@@ -8,10 +8,11 @@ from itertools import compress
 
 import numpy as np
 
-from thenar.core.arrays import Array
+from thenar.core.arrays import Array, clip
 from thenar.robots.description import RobotDescription
 from thenar.sim.engine import Engine
 from thenar.sim.mechanism import Mechanism
+from thenar.sim.tendons import stall_torques
 from thenar.sim.variation import Variation
 
 CABLE_LAG = 0.01
@@ -33,8 +34,7 @@ class Cables:
         self._engine, self._body = engine, mechanism.body
         self._joints = [mechanism.driven[actuator.name] for actuator in actuators]
         self._stiffness = np.array([actuator.stiffness for actuator in actuators])
-        stall = np.array([a.effort for a in description.actuators]) * variation.servo_strength
-        self._stall_stretch = stall[elastic] / self._stiffness
+        self._stall_stretch = stall_torques(description, variation)[elastic] / self._stiffness
 
     def brace(self, horns: Array) -> None:
         """Commands stay within the joints' travel, so no stop needs backing up."""
@@ -43,7 +43,7 @@ class Cables:
         """Apply one step's torques. Returns `horns`, held back where a servo stalls."""
         states = self._engine.getJointStates(self._body, self._joints)
         angles, rates = np.array([state[:2] for state in states]).T
-        horns = horns.clip(angles - self._stall_stretch, angles + self._stall_stretch)
+        horns = clip(horns, angles - self._stall_stretch, angles + self._stall_stretch)
         torques = self._stiffness * (horns - angles - CABLE_LAG * rates)
         self._engine.setJointMotorControlArray(
             self._body, self._joints, self._engine.TORQUE_CONTROL, forces=torques.tolist()

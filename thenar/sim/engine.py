@@ -117,6 +117,7 @@ class Engine:
             raise AttributeError(name)
         attribute = getattr(bullet(), name)
         if not callable(attribute):
+            self.__dict__[name] = attribute
             return attribute
         if self.closed:
             raise ThenarError("this simulation has been closed")
@@ -138,10 +139,10 @@ def _open_window() -> int:
     try:
         with silenced():
             client: int = bullet().connect(bullet().GUI, options="--width=900 --height=900")
-            bullet().configureDebugVisualizer(bullet().COV_ENABLE_GUI, 0, physicsClientId=client)
-            bullet().configureDebugVisualizer(
-                bullet().COV_ENABLE_MOUSE_PICKING, 0, physicsClientId=client
-            )
+            # Setting up shadows prints, from another thread and at no set time.
+            for feature in ("GUI", "MOUSE_PICKING", "SHADOWS"):
+                switch = getattr(bullet(), f"COV_ENABLE_{feature}")
+                bullet().configureDebugVisualizer(switch, 0, physicsClientId=client)
             bullet().getCameraImage(1, 1, physicsClientId=client)  # its first drawing prints
     except bullet().error as error:
         raise ThenarError(f"cannot open a window, and a process can have one: {error}") from error

@@ -1,28 +1,44 @@
 """A robot's URDF in the engine, with its loops closed."""
 
 from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from thenar.core.arrays import Array
-from thenar.robots.description import Link, Point, RobotDescription
+from thenar.core.arrays import Array, Vector
+from thenar.robots.description import ORIGIN, Link, Point, RobotDescription
 from thenar.robots.skin import Skin
 from thenar.robots.urdf import urdf_path
 from thenar.sim.engine import Engine
 from thenar.sim.variation import Variation
 
 LOOP_STRENGTH = 1e4  # N; more than any servo here can load a pin with
+_ROOT = {4: ORIGIN, 5: (0.0, 0.0, 0.0, 1.0)}
+
+
+class JointStates(NamedTuple):
+    angles: Array
+    rates: Array
+    motors: Array
+    """The torque of each joint's engine motor in the last step."""
 
 
 class Mechanism:
     """The links and joints of one robot. Its servos are elsewhere."""
 
-    def __init__(self, engine: Engine, description: RobotDescription, variation: Variation) -> None:
-        self._engine = engine
+    def __init__(
+        self,
+        engine: Engine,
+        description: RobotDescription,
+        variation: Variation,
+        urdf: Path | None = None,
+    ) -> None:
+        self._engine, self.description = engine, description
         self._assembly = assembly = description.assembly
         self.body: int = engine.loadURDF(
-            str(urdf_path(description)),
+            str(urdf or urdf_path(description)),
             useFixedBase=True,
             flags=engine.URDF_USE_INERTIA_FROM_FILE | engine.URDF_USE_SELF_COLLISION,
         )
@@ -113,26 +129,32 @@ class Mechanism:
         centre, axes = self._engine.getDynamicsInfo(self.body, self.links[point.link])[3:5]
         return list(Rotation.from_quat(axes).inv().apply(np.subtract(point.xyz, centre)))
 
-    def joint_states(self) -> tuple[Array, Array]:
-        states = self._engine.getJointStates(self.body, self.joints)
-        return np.array([s[0] for s in states]), np.array([s[1] for s in states])
+    def joint_states(self) -> JointStates:
+        angles, rates, _, motors = zip(
+            *self._engine.getJointStates(self.body, self.joints), strict=True
+        )
+        return JointStates(np.array(angles), np.array(rates), np.array(motors))
 
     def frames(self, links: Sequence[str]) -> tuple[Array, Array]:
         """The positions (n, 3) and rotations (n, 3, 3) of links, in the world."""
-        numbers = [self.links[link] for link in links]
-        moving = [number for number in numbers if number >= 0]
-        states = iter(self._engine.getLinkStates(self.body, moving, computeForwardKinematics=1))
-        poses = [next(states)[4:6] if n >= 0 else ((0, 0, 0), (0, 0, 0, 1)) for n in numbers]
-        positions, quaternions = zip(*poses, strict=True)
-        return np.array(positions), Rotation.from_quat(quaternions).as_matrix()
+        states = self._states([self.links[link] for link in links])
+        matrices = [self._engine.getMatrixFromQuaternion(state[5]) for state in states]
+        return np.array([state[4] for state in states]), np.array(matrices).reshape(-1, 3, 3)
+
+    def _states(self, numbers: list[int]) -> Sequence[Any]:
+        """The engine's, in which a link's position and quaternion are items 4 and 5."""
+        if -1 not in numbers:
+            return self._engine.getLinkStates(self.body, numbers, 0, 1) if numbers else ()
+        moving = iter(self._states([number for number in numbers if number >= 0]))
+        return [next(moving) if number >= 0 else _ROOT for number in numbers]
 
     def points(self, points: Sequence[Point]) -> Array:
         """Where points fixed in links are now, as (n, 3)."""
-        if not points:
-            return np.zeros((0, 3))
-        positions, rotations = self.frames([point.link for point in points])
-        offsets = np.array([point.xyz for point in points])
-        return np.asarray(positions + (rotations @ offsets[..., None])[..., 0])
+        flat: list[float] = []
+        states = self._states([self.links[point.link] for point in points])
+        for point, state in zip(points, states, strict=True):
+            flat += state[4] if point.xyz == ORIGIN else _carried(point.xyz, state[4], state[5])
+        return np.array(flat).reshape(-1, 3)
 
     def touch(self, skin: Skin) -> Array:
         """Newtons on each taxel. Where the hand touches itself, both sides feel it."""
@@ -156,3 +178,14 @@ class Mechanism:
         ends = self.points([point for loop in loops for point in (loop.first, loop.second)])
         gaps = np.linalg.norm(ends[::2] - ends[1::2], axis=-1)
         return {loop.name: float(gap) for loop, gap in zip(loops, gaps, strict=True)}
+
+
+def _carried(point: Vector, position: Vector, quaternion: Sequence[float]) -> Vector:
+    """A link's point in the world. Written out, as this runs for each fingertip in each frame."""
+    (a, b, c), (px, py, pz), (x, y, z, w) = point, position, quaternion
+    i, j, k = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
+    return (
+        px + a + w * i + y * k - z * j,
+        py + b + w * j + z * i - x * k,
+        pz + c + w * k + x * j - y * i,
+    )

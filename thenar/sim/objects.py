@@ -1,8 +1,10 @@
 """The free and fixed bodies of a world, by name."""
 
 import tempfile
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Vector
@@ -32,8 +34,8 @@ History = tuple[tuple[str, Placement | None], ...]
 
 
 class Objects:
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
+    def __init__(self, engine: Engine, *, drawn: bool = True) -> None:
+        self._engine, self._drawn = engine, drawn
         self.history: list[tuple[str, Placement | None]] = []
         self.bodies: dict[str, int] = {}
 
@@ -57,16 +59,16 @@ class Objects:
 
     def _rigid(self, shape: Shape, placement: Placement) -> int:
         engine = self._engine
-        with tempfile.TemporaryDirectory() as folder:
-            collision, visual = self._create(shape, Path(folder))
+        with ExitStack() as files:
             body: int = engine.createMultiBody(
                 placement.mass,
-                collision if placement.solid else -1,
-                visual,
+                self._collider(shape, files) if placement.solid else -1,
+                self._visual(shape, files) if self._drawn else -1,
                 placement.position,
                 placement.orientation,
             )
-        engine.changeVisualShape(body, -1, rgbaColor=(*placement.colour, 1))
+        if self._drawn:
+            engine.changeVisualShape(body, -1, rgbaColor=(*placement.colour, 1))
         engine.changeDynamics(
             body,
             -1,
@@ -90,30 +92,34 @@ class Objects:
             else:
                 self.remove(name)
 
-    def _create(self, shape: Shape, folder: Path) -> tuple[int, int]:
-        """A shape's collision and visual forms."""
-        engine = self._engine
-        collision, visual = engine.createCollisionShape, engine.createVisualShape
+    def _collider(self, shape: Shape, files: ExitStack) -> Any:
+        engine, create = self._engine, self._engine.createCollisionShape
         if isinstance(shape, Mesh):
-            files = folder / "pieces.obj", folder / "surface.obj"
-            for file, text in zip(files, shape.obj_texts, strict=True):
-                file.write_text(text)
-            kind = engine.GEOM_MESH
-            return collision(kind, fileName=str(files[0])), visual(kind, fileName=str(files[1]))
+            return create(engine.GEOM_MESH, fileName=_file(shape.colliding_obj, files))
+        if isinstance(shape, Ball):
+            return create(engine.GEOM_SPHERE, shape.radius)
+        if isinstance(shape, Box):
+            return create(engine.GEOM_BOX, halfExtents=[side / 2 for side in shape.size])
+        return create(engine.GEOM_CYLINDER, shape.radius, height=shape.height)
+
+    def _visual(self, shape: Shape, files: ExitStack) -> Any:
+        engine, create = self._engine, self._engine.createVisualShape
+        if isinstance(shape, Mesh):
+            return create(engine.GEOM_MESH, fileName=_file(shape.drawn_obj, files))
         if isinstance(shape, Ball):
             normals, faces = _UNIT_BALL  # PyBullet's own is drawn with a dozen facets around
-            drawn = visual(
+            return create(
                 engine.GEOM_MESH,
                 vertices=(shape.radius * normals).tolist(),
                 indices=faces.ravel().tolist(),
                 normals=normals.tolist(),
             )
-            return collision(engine.GEOM_SPHERE, shape.radius), drawn
         if isinstance(shape, Box):
-            kind, half = engine.GEOM_BOX, [side / 2 for side in shape.size]
-            return collision(kind, halfExtents=half), visual(kind, halfExtents=half)
-        kind = engine.GEOM_CYLINDER
-        return (
-            collision(kind, shape.radius, height=shape.height),
-            visual(kind, shape.radius, length=shape.height),
-        )
+            return create(engine.GEOM_BOX, halfExtents=[side / 2 for side in shape.size])
+        return create(engine.GEOM_CYLINDER, shape.radius, length=shape.height)
+
+
+def _file(obj: str, files: ExitStack) -> str:
+    path = Path(files.enter_context(tempfile.TemporaryDirectory()), "shape.obj")
+    path.write_text(obj)
+    return str(path)

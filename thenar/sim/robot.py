@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Action, Array
-from thenar.kinematics.rotations import rpy_from_matrix
 from thenar.robots import ActionMap, RobotDescription, RobotState, Skin
 from thenar.robots.description import FRAME
-from thenar.sim.engine import Engine, Physics
+from thenar.sim.engine import Physics
 from thenar.sim.world import World
+
+_NO_TOUCH = np.zeros(0)
 
 
 class SimRobot:
@@ -22,19 +23,18 @@ class SimRobot:
         description: RobotDescription,
         control: str = "task",
         *,
+        fidelity: str = "exact",
         physics: Physics | None = None,
         gui: bool = False,
     ) -> None:
         self.description = description
         self.actions = ActionMap(description, control)
-        self.world = World(Engine(physics or Physics(), gui=gui), description)
+        self.world = World(description, fidelity, physics, gui=gui)
         self.applied = self.actions.action()
         """The last action, after limits."""
         self.skin: Skin | None = None
         """Where the taxels are, if they are switched on."""
         self._due = 0.0
-        if description.has_platform:
-            self._top_at_home = self.world.mechanism.frames(("stewart_top",))
 
     def reset(self) -> RobotState:
         self.world.reset()
@@ -48,37 +48,26 @@ class SimRobot:
 
     def _step(self, command: Array) -> None:
         self.world.step(command)
-        if self.world.engine.gui:
+        if self.world.gui:
             time.sleep(max(self._due - time.monotonic(), 0.0))
             self._due = time.monotonic() + FRAME
 
     def read(self) -> RobotState:
-        mechanism = self.world.mechanism
-        joints, velocities = mechanism.joint_states()
-        wrist_rpy = np.zeros(3)
-        if self.description.has_wrist:
-            forearm, platform = mechanism.frames(("forearm", "wrist_platform"))[1]
-            wrist_rpy = rpy_from_matrix(forearm.T @ platform)
+        world, skin = self.world, self.skin
+        actuators, joints, velocities, wrist_rpy, platform_pose = world.servos.read()
         return RobotState(
-            time=self.world.frames * FRAME,
-            actuators=self.world.servos.positions(joints),
-            joints=joints,
-            joint_velocities=velocities,
-            landmarks=mechanism.points(self.description.assembly.landmarks),
-            wrist_rpy=wrist_rpy,
-            platform_pose=self._platform_pose(),
-            touch=np.zeros(0) if self.skin is None else mechanism.touch(self.skin),
+            world.frames * FRAME,
+            actuators,
+            joints,
+            velocities,
+            world.mechanism.points(self.description.assembly.landmarks),
+            wrist_rpy,
+            platform_pose,
+            touch=_NO_TOUCH if skin is None else world.mechanism.touch(skin),
         )
 
-    def _platform_pose(self) -> Array:
-        if not self.description.has_platform:
-            return np.zeros(6)
-        (position,), (rotation,) = self.world.mechanism.frames(("stewart_top",))
-        (home,), (level,) = self._top_at_home
-        return np.concatenate([position - home, rpy_from_matrix(rotation @ level.T)])
-
     def close(self) -> None:
-        self.world.engine.close()
+        self.world.close()
 
     def __enter__(self) -> Self:
         return self

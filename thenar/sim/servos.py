@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
-from thenar.core.arrays import Array
+from thenar.core.arrays import Array, clip
+from thenar.kinematics.rotations import rpy_from_matrix
 from thenar.robots.description import FRAME, RobotDescription
 from thenar.sim.cables import Cables
 from thenar.sim.engine import Engine, Physics
@@ -29,6 +31,45 @@ class ServoState:
     """The last commands, newest first, for as far back as latency reaches."""
 
 
+class Reading(NamedTuple):
+    """These fields of a `RobotState`."""
+
+    actuators: Array
+    joints: Array
+    joint_velocities: Array
+    wrist_rpy: Array
+    platform_pose: Array
+
+
+class Hearing:
+    """What servos make of their commands: late, scaled, offset, and only past their dead band."""
+
+    def __init__(self, description: RobotDescription, variation: Variation) -> None:
+        actuators = description.actuators
+        travel = np.array([actuator.travel for actuator in actuators])
+        dead_band = np.array([a.servo.dead_band / a.gearing for a in actuators])
+        self._play = (dead_band + variation.backlash * travel) / 2
+        self._scales, self._offsets = variation.servo_gain, variation.servo_offset * travel
+        self._latency = np.broadcast_to(variation.latency, len(actuators))
+
+    def goals(self, command: Array, before: Array) -> Array:
+        heard = self._scales * command + self._offsets
+        return clip(before, heard - self._play, heard + self._play)
+
+    def blends(self, physics: Physics) -> Array:
+        """(step, age, actuator): the part of each step in which the command of that age is heard.
+
+        With no latency, the first step stands for all of them.
+        """
+        latency, steps = self._latency, physics.substeps
+        if not latency.any():
+            return np.ones((1, 1, len(latency)))
+        ages = np.arange(np.ceil(latency.max() / FRAME) + 1)[:, None]
+        arrives, step = (latency / FRAME - ages) * steps, np.arange(steps)[:, None, None]
+        overlap = np.minimum(step + 1, arrives + steps) - np.maximum(step, arrives)
+        return np.asarray(np.maximum(overlap, 0))
+
+
 class Servos:
     """Each takes one command a frame, and follows it within its dead band, speed and torque."""
 
@@ -42,13 +83,10 @@ class Servos:
         self._engine, self._mechanism = engine, mechanism
         self._transmission = description.transmission
         actuators = description.actuators
-        travel = np.array([actuator.travel for actuator in actuators])
-        dead_band = np.array([a.servo.dead_band / a.gearing for a in actuators])
-        self._play = (dead_band + variation.backlash * travel) / 2
-        self._scales, self._offsets = variation.servo_gain, variation.servo_offset * travel
-        self._blends = _blends(np.broadcast_to(variation.latency, len(actuators)), engine.physics)
+        self._hearing = Hearing(description, variation)
+        self._blends = self._hearing.blends(engine.physics)
         speeds = np.array([actuator.speed for actuator in actuators]) * variation.servo_speed
-        self._on_tendon = np.array([bool(a.pulleys or a.stiffness) for a in actuators])
+        self._on_tendon = np.array([actuator.elastic for actuator in actuators])
         self._gain = min(engine.physics.time_step / SERVO_LAG, 1.0)
         self.tendons: Tendons | Cables | None = None
         if self._on_tendon.any():
@@ -65,10 +103,12 @@ class Servos:
                 mechanism.body, joint, engine.POSITION_CONTROL, maxVelocity=speed
             )
         self._steps = speeds[self._on_tendon] * engine.physics.time_step
+        if description.has_platform:
+            self._top_at_home = mechanism.frames(("stewart_top",))
         self.reset()
 
     def reset(self) -> None:
-        home = np.zeros(len(self._play))
+        home = np.zeros(len(self._on_tendon))
         self.state = ServoState(home, np.zeros(len(self._steps)), 0 * self._blends[0])
 
     def run_frame(self, command: Array) -> None:
@@ -81,15 +121,14 @@ class Servos:
             if step < len(self._blends):
                 goals = self._hear((self._blends[step] * state.recent).sum(axis=0))
             if self.tendons:
-                wanted = self._gain * (goals - state.horns)
-                turn = np.minimum(np.maximum(wanted, -self._steps), self._steps)
+                turn = clip(self._gain * (goals - state.horns), -self._steps, self._steps)
                 state.horns = self.tendons.pull(state.horns + turn)
             self._mechanism.step()
 
     def _hear(self, command: Array) -> Array:
         """Aim the joints' servos, and return the goals of the tendons'."""
-        heard, state = self._scales * command + self._offsets, self.state
-        state.goals = state.goals.clip(heard - self._play, heard + self._play)
+        state = self.state
+        state.goals = self._hearing.goals(command, state.goals)
         if not self._joints:
             return state.goals
         self._engine.setJointMotorControlArray(
@@ -102,22 +141,17 @@ class Servos:
         )
         return np.asarray(state.goals[self._on_tendon])
 
-    def positions(self, joints: Array) -> Array:
-        """Where every actuator is."""
-        positions = self._transmission @ joints
-        positions[self._on_tendon] = self.state.horns
-        return positions
-
-
-def _blends(latency: Array, physics: Physics) -> Array:
-    """(step, age, actuator): the part of each step in which the command of that age is heard.
-
-    With no latency, the first step stands for all of them.
-    """
-    if not latency.any():
-        return np.ones((1, 1, len(latency)))
-    ages = np.arange(np.ceil(latency.max() / FRAME) + 1)[:, None]
-    arrives = (latency / FRAME - ages) * physics.substeps
-    step = np.arange(physics.substeps)[:, None, None]
-    overlap = np.minimum(step + 1, arrives + physics.substeps) - np.maximum(step, arrives)
-    return np.asarray(np.maximum(overlap, 0))
+    def read(self) -> Reading:
+        mechanism = self._mechanism
+        joints, velocities, _ = mechanism.joint_states()
+        actuators = self._transmission @ joints
+        actuators[self._on_tendon] = self.state.horns
+        wrist_rpy, platform_pose = np.zeros(3), np.zeros(6)
+        if "wrist_platform" in mechanism.links:
+            forearm, platform = mechanism.frames(("forearm", "wrist_platform"))[1]
+            wrist_rpy = rpy_from_matrix(forearm.T @ platform)
+        if "stewart_top" in mechanism.links:
+            (position,), (rotation,) = mechanism.frames(("stewart_top",))
+            (home,), (level,) = self._top_at_home
+            platform_pose = np.concatenate([position - home, rpy_from_matrix(rotation @ level.T)])
+        return Reading(actuators, joints, velocities, wrist_rpy, platform_pose)

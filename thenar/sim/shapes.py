@@ -88,11 +88,13 @@ class Mesh:
         return mass * self.unit_inertia
 
     @cached_property
-    def obj_texts(self) -> tuple[str, str]:
-        """What collides and what is drawn. PyBullet takes several hulls only from a file."""
-        inset = [hulls.triangles(hulls.shrunk(piece, HULL_MARGIN)) for piece in self.pieces]
-        drawn = [self.surface] if self.surface else [hulls.triangles(p) for p in self.pieces]
-        return obj_text(inset), obj_text(drawn)
+    def colliding_obj(self) -> str:
+        """PyBullet takes several hulls only from a file."""
+        return obj_text([hulls.triangles(hulls.shrunk(p, HULL_MARGIN)) for p in self.pieces])
+
+    @cached_property
+    def drawn_obj(self) -> str:
+        return obj_text([self.surface] if self.surface else list(map(hulls.triangles, self.pieces)))
 
 
 def obj_text(groups: Sequence[tuple[Array, Indices]]) -> str:

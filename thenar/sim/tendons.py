@@ -21,6 +21,13 @@ STOP_RESERVE = 0.25
 """N·m that a stop is backed with beyond its tendon's pull, for a finger that is pushed into it."""
 
 
+def stall_torques(description: RobotDescription, variation: Variation) -> Array:
+    """The most that each actuator delivers, after what a tendon's sheath takes."""
+    hand, actuators = description.dimensions.hand, description.actuators
+    passed = [hand.tendon.efficiency if hand and a.pulleys else 1.0 for a in actuators]
+    return np.asarray(np.array([a.effort for a in actuators]) * variation.servo_strength * passed)
+
+
 class Tendons:
     """All of one hand's tendons. Torques and angles are in terms of β*."""
 
@@ -41,12 +48,8 @@ class Tendons:
         self._joints = [mechanism.joints[column] for column in columns]
         self._weights = description.transmission[np.ix_(rows, columns)]
         self._stiffness = spec.stiffness_nm_per_rad
-        strength, slack = (
-            np.broadcast_to(values, len(description.actuators))[rows]
-            for values in (variation.servo_strength, variation.tendon_slack)
-        )
-        stall = np.array([tendon.effort for tendon in tendons]) * strength * spec.efficiency
-        self._stall_stretch = stall / self._stiffness
+        slack = np.broadcast_to(variation.tendon_slack, len(description.actuators))[rows]
+        self._stall_stretch = stall_torques(description, variation)[rows] / self._stiffness
         # Springs in proportion to weight over share make a free finger bend by its shares.
         weights, shares = np.array([(pulley.weight, pulley.share) for pulley in pulleys]).T
         self._springs = spec.spring_nm_per_rad * weights / shares

@@ -2,6 +2,7 @@
 
 from copy import deepcopy
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,12 +12,17 @@ from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots.description import RobotDescription
 from thenar.sim.camera import Camera
 from thenar.sim.engine import Engine, Physics
+from thenar.sim.fast.model import reduced
+from thenar.sim.fast.puppet import Puppet
+from thenar.sim.fast.servos import FastServos
 from thenar.sim.fixtures import Fixtures, FixtureState
 from thenar.sim.mechanism import Mechanism
 from thenar.sim.objects import History, Objects, Placement
-from thenar.sim.servos import Servos, ServoState
+from thenar.sim.servos import Servos
 from thenar.sim.shapes import Hinged, Shape
 from thenar.sim.variation import NOMINAL, Variation
+
+FIDELITIES = {"exact": Physics(), "fast": Physics(substeps=1, iterations=15)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +47,11 @@ class Snapshot:
     """A moment of a world, for use in this run. It is not a format to store."""
 
     description: RobotDescription
+    fidelity: str
     bodies: bytes
     history: History
     variation: Variation
-    servos: ServoState
+    servos: Any
     frames: int
     fixtures: FixtureState
 
@@ -52,12 +59,25 @@ class Snapshot:
 class World:
     """One robot in an engine of its own, and the objects that are added to it."""
 
-    def __init__(self, engine: Engine, description: RobotDescription) -> None:
-        self.engine, self._description = engine, description
+    servos: Servos | FastServos
+
+    def __init__(
+        self,
+        description: RobotDescription,
+        fidelity: str = "exact",
+        physics: Physics | None = None,
+        *,
+        gui: bool = False,
+    ) -> None:
+        require_choice("fidelity", fidelity, FIDELITIES)
+        self.fidelity, self.gui, self._description = fidelity, gui, description
+        self._fast = fidelity == "fast"
+        self.engine = Engine(physics or FIDELITIES[fidelity], gui=gui and not self._fast)
+        self._puppet = Puppet(description, gui=True) if gui and self._fast else None
         self.camera = default_camera(description)
         self._build(NOMINAL)
-        if engine.gui:
-            self.camera.aim_window(engine)
+        if gui:
+            self.camera.aim_window(self._shown())
 
     def _build(self, variation: Variation) -> None:
         """Start from an empty engine.
@@ -67,10 +87,12 @@ class World:
         """
         self.engine.clear()
         self.variation = variation
-        self.mechanism = Mechanism(self.engine, self._description, variation)
-        self.servos = Servos(self.engine, self.mechanism, self._description, variation)
+        robot, urdf, _ = reduced(self._description) if self._fast else (self._description, None, 0)
+        self.mechanism = Mechanism(self.engine, robot, variation, urdf)
+        servos = FastServos if self._fast else Servos
+        self.servos = servos(self.engine, self.mechanism, self._description, variation)
         self.frames = 0
-        self._objects = Objects(self.engine)
+        self._objects = Objects(self.engine, drawn=not self._fast)
         self.fixtures = Fixtures(self.engine, self._body)
         self._link_names = {number: name for name, number in self.mechanism.links.items()}
         self._home = self.engine.saveState()
@@ -89,6 +111,13 @@ class World:
         """Run one frame with the servos commanded to these actuator positions."""
         self.servos.run_frame(command)
         self.frames += 1
+        if self.gui:
+            self._shown()
+
+    def close(self) -> None:
+        self.engine.close()
+        if self._puppet:
+            self._puppet.engine.close()
 
     def add(
         self,
@@ -145,12 +174,11 @@ class World:
 
     def contacts(self, name: str | None = None) -> list[Contact]:
         """The loaded contacts of one object, or else of the robot; that one is `first`."""
-        names = {body: key for key, body in self._objects.bodies.items()}
         points = self.engine.getContactPoints(self._body(name) if name else self.mechanism.body)
         return [
             Contact(
-                first=names[point[1]] if point[1] in names else self._link_names[point[3]],
-                second=names[point[2]] if point[2] in names else self._link_names[point[4]],
+                first=self._name(point[1], point[3]),
+                second=self._name(point[2], point[4]),
                 position=np.array(point[5]),
                 normal=np.array(point[7]),
                 force=point[9],
@@ -161,15 +189,21 @@ class World:
             if point[9] > 0
         ]
 
+    def pushes(self, name: str) -> list[tuple[str, float]]:
+        """`contacts` of an object in a tenth of the time: only each one's `second` and `force`."""
+        points = self.engine.getContactPoints(self._body(name))
+        return [(self._name(point[2], point[4]), point[9]) for point in points if point[9] > 0]
+
     def render(self, camera: Camera | None = None) -> Image:
         """A uint8 (height, width, 3) picture from `camera`, or else from `self.camera`."""
-        return (camera or self.camera).capture(self.engine)
+        return (camera or self.camera).capture(self._shown())
 
     def snapshot(self) -> Snapshot:
         """Everything that the next frame depends on: bodies, contacts and servos."""
         history, servos = tuple(self._objects.history), deepcopy(self.servos.state)
         return Snapshot(
             self._description,
+            self.fidelity,
             self.engine.save(),
             history,
             self.variation,
@@ -182,12 +216,28 @@ class World:
         """Go back to a snapshot of this world, or of another with the same robot."""
         if not isinstance(snapshot, Snapshot) or snapshot.description != self._description:
             raise InvalidValueError("restore needs a snapshot that was taken with the same robot")
+        if snapshot.fidelity != self.fidelity:
+            raise InvalidValueError(
+                f"the snapshot is {snapshot.fidelity}, and this is {self.fidelity}"
+            )
         if (snapshot.history, snapshot.variation) != (tuple(self._objects.history), self.variation):
             self._build(snapshot.variation)
             self._objects.replay(snapshot.history)
         self.fixtures.restore(snapshot.fixtures)
         self.engine.load(snapshot.bodies)
         self.servos.state, self.frames = deepcopy(snapshot.servos), snapshot.frames
+
+    def _shown(self) -> Engine:
+        """An engine that looks as this world does now."""
+        if not self._fast or self.engine.closed:
+            return self.engine
+        self._puppet = self._puppet or Puppet(self._description, gui=False)
+        return self._puppet.follow(self.servos.read().joints, self.engine, self._objects)
+
+    def _name(self, body: int, link: int) -> str:
+        if body == self.mechanism.body:
+            return self._link_names[link]
+        return next(name for name, number in self._objects.bodies.items() if number == body)
 
     def _friction(self, body: int, link: int) -> float:
         return float(self.engine.getDynamicsInfo(body, link)[1])
