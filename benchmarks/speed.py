@@ -1,4 +1,4 @@
-"""Simulated seconds for each CPU second, beside the peers: ``python -m benchmarks.speed [SECONDS]``.
+"""Simulated seconds a CPU second, beside the peers: ``python -m benchmarks.speed [SECONDS]``.
 
 Environments take turns of a second each, resets included. The peers are left out unless installed:
 ``pip install gymnasium-robotics mujoco==3.3.7``, and ``pip install --no-deps panda-gym``.

@@ -84,7 +84,7 @@ class PlatformLegs:
         self._seats = [(cos(b), sin(b), *lean) for b, lean in zip(bearings, leans, strict=True)]
         self._bearing = bearings[0]
         self._level = axes(leans[0][1], leans[0][0], self._bearing)
-        self._cones = cos(platform.universal_limit), cos(platform.spherical_limit)
+        self._limits = platform.universal_limit, platform.spherical_limit
 
     def actuators(self, pose: Sequence[float]) -> list[float]:
         px, py, pz, *rpy = self._in_base(pose)
@@ -116,17 +116,17 @@ class PlatformLegs:
             )
         return Legs(joints[2::3], joints + self._ball(top, joints[0], joints[1]), slopes)
 
-    def surely_within_joints(self, pose: Sequence[float]) -> bool:
-        """Whether every leg is inside the cones that its two joints' limits contain."""
+    def lean(self, pose: Sequence[float]) -> float:
+        """The most that a universal or a spherical joint is turned, as a share of its limit."""
         px, py, pz, *rpy = self._in_base(pose)
         (ax, ay, az), (bx, by, bz), (cx, cy, cz) = axes(*rpy)
-        below, above = self._cones
-        for a, b, x, y in self._ends:
-            x, y, z = px + a * ax + b * bx - x, py + a * ay + b * by - y, pz + a * az + b * bz
-            length = hypot(x, y, z)
-            if z < below * length or x * cx + y * cy + z * cz < above * length:
-                return False
-        return True
+        below = above = 0.0
+        for a, b, x0, y0 in self._ends:
+            x, y, z = px + a * ax + b * bx - x0, py + a * ay + b * by - y0, pz + a * az + b * bz
+            below = max(below, _lean(x, y, z, x0, y0))
+            x, y, z = x * ax + y * ay + z * az, x * bx + y * by + z * bz, x * cx + y * cy + z * cz
+            above = max(above, _lean(x, y, z, a, b))
+        return max(below / self._limits[0], above / self._limits[1])
 
     def _in_base(self, pose: Sequence[float]) -> list[float]:
         x, y, z, roll, pitch, yaw = pose
@@ -145,3 +145,10 @@ class PlatformLegs:
             )
         (x, y, z), (*_, across), (*_, up) = columns
         return [atan2(y, x), atan2(-z, hypot(x, y)), atan2(across, up)]
+
+
+def _lean(x: float, y: float, z: float, out_x: float, out_y: float) -> float:
+    """The larger of a leg's two angles, at a joint (out_x, out_y) from its plate's centre."""
+    radius = hypot(out_x, out_y)
+    outward, around = (x * out_x + y * out_y) / radius, (y * out_x - x * out_y) / radius
+    return max(abs(atan2(outward, z)), abs(atan2(around, hypot(outward, z))))

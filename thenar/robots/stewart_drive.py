@@ -33,6 +33,7 @@ class StewartDrive:
         # Hanging is half a turn about x.
         self._signs = np.tile([1.0, -1.0, -1.0], 2) if hanging else np.ones(6)
         self._middle = self.ideal.retracted + self.travel
+        self._lean = self.legs.lean([0.0] * 6)
         self._determinant = np.linalg.det(self.ideal.inverse_jacobian(self.ideal.home))
 
     def to_actuators(self, pose: Array) -> Array:
@@ -58,16 +59,17 @@ class StewartDrive:
     def clamp(self, pose: Array) -> Array:
         """Shrink a pose towards home until it is reachable."""
         beyond = np.abs(pose / self.task_range).max()
-        within = shrink((pose / max(beyond, 1.0)).tolist(), self._load)
-        # The stroke is nearly always what limits it, and the quick tests then spare the full one.
-        determinant = np.linalg.det(self.legs.at(within).slopes) / math.cos(within[4])
-        stiff = determinant / self._determinant >= MIN_DETERMINANT
-        if stiff and self.legs.surely_within_joints(within):
-            return np.array(within)
-        return pull_back(np.array(within), _HOME, self.reachable)
+        within = shrink((pose / max(beyond, 1.0)).tolist(), self._stroke_used)
+        return np.array(shrink(within, self._strain))
 
-    def _load(self, pose: list[float]) -> float:
+    def _stroke_used(self, pose: list[float]) -> float:
         return max(map(abs, self.legs.actuators(pose))) / self.travel
+
+    def _strain(self, pose: list[float]) -> float:
+        """From 0 at home to 1 at a joint's limit, or where the top is no longer stiff enough."""
+        determinant = np.linalg.det(self.legs.at(pose).slopes) / math.cos(pose[4])
+        slack = float(1 - determinant / self._determinant) / (1 - MIN_DETERMINANT)
+        return max(slack, (self.legs.lean(pose) - self._lean) / (1 - self._lean))
 
     def clamp_actuators(self, legs: Array) -> Array:
         """Shrink leg positions towards half stroke until they make a reachable pose."""

@@ -15,6 +15,7 @@ from thenar.sim.engine import Engine
 from thenar.sim.variation import Variation
 
 LOOP_STRENGTH = 1e4  # N; more than any servo here can load a pin with
+_Plan = tuple[list[int], list[tuple[int, Vector | None]]]
 _ROOT = {4: ORIGIN, 5: (0.0, 0.0, 0.0, 1.0)}
 
 
@@ -48,6 +49,7 @@ class Mechanism:
         self.joints = [numbers[name] for name in description.joint_names]
         self.driven = {a.name: numbers[a.moves[0].joint] for a in description.actuators}
         """The first joint that each actuator moves."""
+        self._landmarks = self._plan(assembly.landmarks)
 
         # PyBullet's default is a drag on every link, like moving through syrup.
         engine.changeDynamics(self.body, -1, linearDamping=0, angularDamping=0)
@@ -82,6 +84,8 @@ class Mechanism:
             spinningFriction=friction * link.spinning_friction,
             frictionAnchor=1,
         )
+        if not link.collider:  # or the engine pairs its empty shape with every neighbour
+            engine.setCollisionFilterGroupMask(self.body, number, 0, 0)
         mass, _, inertia = engine.getDynamicsInfo(self.body, number)[:3]
         if link.joint:
             engine.changeDynamics(
@@ -150,10 +154,22 @@ class Mechanism:
 
     def points(self, points: Sequence[Point]) -> Array:
         """Where points fixed in links are now, as (n, 3)."""
+        return self._place(*self._plan(points))
+
+    def landmarks(self) -> Array:
+        return self._place(*self._landmarks)
+
+    def _plan(self, points: Sequence[Point]) -> _Plan:
+        links = list(dict.fromkeys(point.link for point in points))
+        spots = [(links.index(p.link), None if p.xyz == ORIGIN else p.xyz) for p in points]
+        return [self.links[link] for link in links], spots
+
+    def _place(self, links: list[int], spots: list[tuple[int, Vector | None]]) -> Array:
         flat: list[float] = []
-        states = self._states([self.links[point.link] for point in points])
-        for point, state in zip(points, states, strict=True):
-            flat += state[4] if point.xyz == ORIGIN else _carried(point.xyz, state[4], state[5])
+        states = self._states(links)
+        for index, offset in spots:
+            state = states[index]
+            flat += _carried(offset, state[4], state[5]) if offset else state[4]
         return np.array(flat).reshape(-1, 3)
 
     def touch(self, skin: Skin) -> Array:

@@ -1,5 +1,6 @@
 """The free and fixed bodies of a world, by name."""
 
+import math
 import tempfile
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ from thenar.core.arrays import Array, Vector
 from thenar.robots.urdf import tool_urdf
 from thenar.sim.engine import Engine
 from thenar.sim.shapes import Ball, Box, Hinged, Mesh, Shape
+
+AT_REST = 0.002  # m/s, at 50 mm from an object's centre
 
 _UNIT_BALL = hulls.triangles(hulls.sphere_points(400))
 
@@ -80,6 +83,14 @@ class Objects:
             localInertiaDiagonal=shape.inertia(placement.mass).tolist(),
         )
         return body
+
+    def astir(self) -> bool:
+        """Whether any object is moving by more than the solver's noise."""
+        for body in self.bodies.values():
+            linear, angular = self._engine.getBaseVelocity(body)
+            if math.hypot(*linear) + 0.05 * math.hypot(*angular) > AT_REST:
+                return True
+        return False
 
     def remove(self, name: str) -> None:
         self._engine.removeBody(self.bodies.pop(name))

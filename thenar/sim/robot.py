@@ -60,7 +60,7 @@ class SimRobot:
             actuators,
             joints,
             velocities,
-            world.mechanism.points(self.description.assembly.landmarks),
+            world.mechanism.landmarks(),
             wrist_rpy,
             platform_pose,
             touch=_NO_TOUCH if skin is None else world.mechanism.touch(skin),

@@ -28,6 +28,20 @@ def stall_torques(description: RobotDescription, variation: Variation) -> Array:
     return np.asarray(np.array([a.effort for a in actuators]) * variation.servo_strength * passed)
 
 
+def return_springs(description: RobotDescription) -> Array:
+    """Each joint's spring rate, and its preload. They make a free finger bend by its shares."""
+    springs = np.zeros((2, len(description.joints)))
+    for pulley in (pulley for actuator in description.actuators for pulley in actuator.pulleys):
+        assert description.dimensions.hand
+        spec, column = (
+            description.dimensions.hand.tendon,
+            description.joint_names.index(pulley.joint),
+        )
+        rate = spec.spring_nm_per_rad * pulley.weight / pulley.share
+        springs[:, column] = rate, spec.preload_nm * pulley.weight
+    return springs
+
+
 class Tendons:
     """All of one hand's tendons. Torques and angles are in terms of β*."""
 
@@ -50,10 +64,7 @@ class Tendons:
         self._stiffness = spec.stiffness_nm_per_rad
         slack = np.broadcast_to(variation.tendon_slack, len(description.actuators))[rows]
         self._stall_stretch = stall_torques(description, variation)[rows] / self._stiffness
-        # Springs in proportion to weight over share make a free finger bend by its shares.
-        weights, shares = np.array([(pulley.weight, pulley.share) for pulley in pulleys]).T
-        self._springs = spec.spring_nm_per_rad * weights / shares
-        self._preloads = spec.preload_nm * weights
+        self._springs, self._preloads = return_springs(description)[:, columns]
         self._pretension = spec.preload_nm / self._stiffness - slack
         joints = [description.joints[column] for column in columns]
         limits = np.array([joint.limits for joint in joints])

@@ -22,7 +22,7 @@ from thenar.sim.servos import Servos
 from thenar.sim.shapes import Hinged, Shape
 from thenar.sim.variation import NOMINAL, Variation
 
-FIDELITIES = {"exact": Physics(), "fast": Physics(substeps=1, iterations=15)}
+FIDELITIES = {"exact": Physics(), "fast": Physics(substeps=2, iterations=20)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,10 +89,10 @@ class World:
         self.variation = variation
         robot, urdf, _ = reduced(self._description) if self._fast else (self._description, None, 0)
         self.mechanism = Mechanism(self.engine, robot, variation, urdf)
-        servos = FastServos if self._fast else Servos
-        self.servos = servos(self.engine, self.mechanism, self._description, variation)
-        self.frames = 0
         self._objects = Objects(self.engine, drawn=not self._fast)
+        parts = self.engine, self.mechanism, self._description, variation
+        self.servos = FastServos(*parts, self._objects.astir) if self._fast else Servos(*parts)
+        self.frames = 0
         self.fixtures = Fixtures(self.engine, self._body)
         self._link_names = {number: name for name, number in self.mechanism.links.items()}
         self._home = self.engine.saveState()

@@ -22,7 +22,7 @@ from thenar.robots.urdf import joint_element, numbers, urdf_path
 from thenar.robots.wrist import centre_height
 
 # What the servos' rotors weigh, as the solver needs it: enough that each joint's motor sees mostly
-# its own link. `FastServos` decides how quickly they move, so this slows nothing.
+# its own link. `Travel` decides how quickly they move, so this slows nothing.
 SLIDE_MASS, PLATFORM_INERTIA, WRIST_INERTIA = 1.0, 0.02, 0.001
 
 _AXES = {"x": 0, "y": 1, "z": 2, "yaw": 2, "pitch": 1, "roll": 0}
