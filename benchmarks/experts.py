@@ -12,7 +12,7 @@ SETTINGS = {"Sign": {}, "WristTrack": {}, "Balance": {}, "Roll": {}, "Grasp": {"
 
 def success_rate(env_id, episodes, workers=1, **options):
     """Over the seeds 0, 1, …"""
-    infos = run_episodes(env_id, range(episodes), workers, **options)
+    infos = (e.info for e in run_episodes(env_id, "expert", range(episodes), workers, **options))
     return np.mean([info["is_success"] for info in infos])
 
 

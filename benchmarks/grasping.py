@@ -19,7 +19,7 @@ def slip(item, seed):
     """Metres that the worst point of a held object moves against the palm in a further 10 s."""
     env, policy = make_with_policy(GRASP, objects=item)
     with env:
-        if not run_episode(env, policy, seed)["is_success"]:
+        if not run_episode(env, policy, seed).info["is_success"]:
             return np.nan
         task = env.unwrapped
 
@@ -38,7 +38,9 @@ if __name__ == "__main__":
     workers = int(sys.argv[1]) if sys.argv[1:] else None
     for source in [*BUILT_IN, *(DATA.with_name("meshes") / name for name in MESHES.split())]:
         item = load_object(source)
-        infos = list(run_episodes(GRASP, range(PLACEMENTS), workers, objects=item))
+        infos = [
+            e.info for e in run_episodes(GRASP, "expert", range(PLACEMENTS), workers, objects=item)
+        ]
         held = [info for info in infos if info["is_success"]]
         print(
             f"{item.name}, {1000 * item.mass:.0f} g: {len(held)} of {PLACEMENTS};",

@@ -3,8 +3,8 @@
 import gymnasium as gym
 import numpy as np
 
-import thenar
 from thenar.learning.episodes import run_episode
+from thenar.learning.roll_expert import RollExpert
 
 ROLL, EPISODES = "thenar/Roll-v0", 40
 FIRST_FRAMES = 50
@@ -13,11 +13,11 @@ FIRST_FRAMES = 50
 
 def outcomes(episodes, **settings):
     """For each episode: success, and the mm and degrees off after one second and at the end."""
-    rows, policy = [], thenar.load_policy(ROLL, **settings)
+    rows, policy = [], RollExpert(**settings)
     with gym.make(ROLL) as env:
         for seed in range(episodes):
             infos = []
-            last = run_episode(env, policy, seed, infos.append)
+            last = run_episode(env, policy, seed, infos.append).info
             early = infos[:FIRST_FRAMES][-1]
             errors = [(1000 * i["error"], np.degrees(i["angle_error"])) for i in (early, last)]
             rows.append([last["is_success"], *np.ravel(errors)])

@@ -64,7 +64,7 @@ def test_it_stops_short_of_a_target_that_would_lose_the_ball():
 
 def test_without_friction_the_ball_is_not_brought_to_its_goal():
     with gym.make(ROLL, randomize={"friction": 0.001}) as env:
-        assert not run_episode(env, thenar.load_policy(ROLL), seed=1)["is_success"]
+        assert not run_episode(env, thenar.load_policy(ROLL), seed=1).info["is_success"]
 
 
 @pytest.mark.slow

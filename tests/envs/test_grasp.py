@@ -19,7 +19,7 @@ def episode(seed=0, **options):
     env, policy = make_with_policy(GRASP, **options)
     infos = []
     with env:
-        return run_episode(env, policy, seed, infos.append), infos
+        return run_episode(env, policy, seed, infos.append).info, infos
 
 
 @pytest.mark.parametrize(("name", "grip"), [("cuboid", "power"), ("sphere", "precision")])

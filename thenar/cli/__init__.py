@@ -10,14 +10,17 @@ import typer
 
 from thenar.cli import (
     check,
+    evaluate,
     fit_tip,
     follow,
     grasp,
     hw,
+    record,
     spell,
     synthesize,
     task,
     teleop,
+    train,
     urdf,
     workspace,
 )
@@ -38,6 +41,9 @@ app.command()(follow.follow)
 app.command()(teleop.teleop)
 app.command()(grasp.grasp)
 app.command()(task.task)
+app.command()(train.train)
+app.command()(evaluate.evaluate)
+app.command()(record.record)
 app.command()(check.check)
 app.command()(fit_tip.fit_tip)
 app.command()(workspace.workspace)

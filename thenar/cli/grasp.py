@@ -17,16 +17,15 @@ def grasp(
             "paper, train or test.",
         ),
     ],
-    episodes: Annotated[int, typer.Option(min=1, max=10_000, help="Placements to try.")] = 6,
-    seed: Annotated[int, typer.Option(min=0, help="That of the first placement.")] = 0,
+    episodes: options.Episodes = 6,
+    seed: options.Seed = 0,
     units: options.Units = None,
     mass: Annotated[float | None, typer.Option(help="In kg. Solid wood by default.")] = None,
     robot: options.Robot = "parloma",
     side: options.Side = None,
     backend: options.Backend = "sim",
-    randomize: Annotated[
-        bool, typer.Option("--randomize", help="Vary the build, friction and sensing.")
-    ] = False,
+    fidelity: options.Fidelity = "exact",
+    randomize: options.Randomize = False,
     workers: options.Workers = None,
     out: options.Out = None,
     gui: options.Gui = False,
@@ -46,6 +45,7 @@ def grasp(
 
     setting: dict[str, Any] = {"objects": source, "units": units, "mass": mass}
     setting |= {"robot": robot, "side": side, "backend": backend, "randomize": randomize}
+    setting["fidelity"] = fidelity
     if source not in SETS:
         setting["objects"] = item = load_object(source, units=units, mass=mass)
         size = " × ".join(f"{1000 * length:.0f}" for length in item.size)
@@ -65,8 +65,9 @@ def grasp(
 
         watched = len(seeds) if gui or episodes == 1 else int(film is not None)
         here = (run_episode(env, policy, each, on_step) for each in seeds[:watched])
-        for result in chain(here, run_episodes(ENVIRONMENT, seeds[watched:], workers, **setting)):
-            results.append(result)
+        pooled = run_episodes(ENVIRONMENT, "expert", seeds[watched:], workers, **setting)
+        for episode in chain(here, pooled):
+            results.append(episode.info)
             advance(len(results))
     if film:
         film.save()

@@ -23,7 +23,27 @@ Backend = Annotated[
 Out = Annotated[
     Path | None, typer.Option(help="Write a .gif, a .png contact sheet or an .mp4 (video extra).")
 ]
-Workers = Annotated[int | None, typer.Option(min=1, help="Processes. One a core by default.")]
+Workers = Annotated[
+    str | None,
+    typer.Option(help="Processes, one a core by default. Or ray, or ray:HOST:PORT, for a cluster."),
+]
+Environment = Annotated[str, typer.Argument(help="Sign, Grasp, Balance, WristTrack or Roll.")]
+TaskRobot = Annotated[
+    str | None, typer.Option(help="A robot's name or file. By default, the environment's own.")
+]
+Policy = Annotated[
+    str, typer.Option(help="expert, pretrained, random, or a file or folder from `thenar train`.")
+]
+Objects = Annotated[str | None, typer.Option(help="Grasp's: train, test, paper, or an object.")]
+Episodes = Annotated[int, typer.Option(min=1, max=100_000, help="How many to run.")]
+Seed = Annotated[int, typer.Option(min=0, max=2**31, help="That of the first episode.")]
+Fidelity = Annotated[str, typer.Option(help="exact, or fast for the reduced model.")]
+Randomize = Annotated[
+    bool, typer.Option("--randomize/--nominal", help="Vary the build, friction and sensing.")
+]
+Profile = Annotated[
+    str | None, typer.Option(help="volunteer-1, volunteer-2 or a file. By default, the saved.")
+]
 Mount = Annotated[str | None, typer.Option(help="Put the hand on: wrist, stewart or both.")]
 Units = Annotated[str | None, typer.Option(help="The file's: m, cm, mm or in. Guessed by default.")]
 Hand = Annotated[str | None, typer.Option(help="The person's: right or left. Inferred by default.")]

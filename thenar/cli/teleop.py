@@ -3,7 +3,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack, closing, suppress
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -12,7 +12,9 @@ from thenar.core.errors import InvalidValueError
 
 if TYPE_CHECKING:
     from thenar.core.arrays import Array
+    from thenar.robots import RobotDescription
     from thenar.sim import SimRobot
+    from thenar.teleop.live import Interpreter
     from thenar.teleop.profiles import Profile
 
 
@@ -24,9 +26,7 @@ def teleop(
             "file. Or - for landmarks as JSON lines on stdin."
         ),
     ] = None,
-    profile: Annotated[
-        str | None, typer.Option(help="volunteer-1, volunteer-2 or a file. By default, the saved.")
-    ] = None,
+    profile: options.Profile = None,
     calibrate: Annotated[
         bool, typer.Option("--calibrate", help="Measure the wearer on serial:PORT, into --profile.")
     ] = False,
@@ -60,9 +60,9 @@ def teleop(
     from thenar.robots import load_robot
     from thenar.robots.description import FRAME
     from thenar.sim.film import MAX_SECONDS, Film
-    from thenar.teleop import HandTracker, ThumbTracker, teleoperate
+    from thenar.teleop import teleoperate
     from thenar.teleop.journal import Journal
-    from thenar.teleop.live import Interpreter, Step
+    from thenar.teleop.live import Step
     from thenar.teleop.workspaces import plot_workspaces
 
     if workspaces:
@@ -75,16 +75,13 @@ def teleop(
         _calibrate(source, profile)
         return
     chosen = load_robot(robot or ("parloma" if source == "-" else "thumb4"), side=side, mount=mount)
-    interpreter: Interpreter = (
-        HandTracker(chosen, hand=hand, units=units, aspect=options.ratio(aspect), say=options.note)
-        if source == "-"
-        else ThumbTracker(chosen, _profile(profile))
-    )
+    camera = {"hand": hand, "units": units, "aspect": options.ratio(aspect)}
+    interpreter = interpreter_for(source, chosen, profile, **camera)
     journal = Journal(interpreter.inputs, record, keep=json, say=options.note)
     with ExitStack() as stack:
         driven = stack.enter_context(connect(chosen, backend, gui=gui))
         film = Film(driven.world, out, real_time=is_real(backend)) if out else None
-        readings = _readings(source, driven, fps, hand, gui or is_real(backend), stack)
+        readings = readings_from(source, driven, fps, hand, gui or is_real(backend), stack)
 
         def on_frame(step: Step) -> None:
             journal.add(step)
@@ -114,7 +111,17 @@ def teleop(
         typer.echo(f"Ran {journal.frames * FRAME:.1f} s, {journal.held * FRAME:.1f} s of it held")
 
 
-def _readings(
+def interpreter_for(
+    source: str, robot: "RobotDescription", profile: str | None, **camera: Any
+) -> "Interpreter":
+    from thenar.teleop import HandTracker, ThumbTracker
+
+    if source == "-":
+        return HandTracker(robot, say=options.note, **camera)
+    return ThumbTracker(robot, _profile(profile))
+
+
+def readings_from(
     source: str,
     robot: "SimRobot",
     fps: float | None,

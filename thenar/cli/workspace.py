@@ -164,7 +164,7 @@ def _sweep(
     make: "partial[Subject]",
     text: str,
     settings: dict[str, Any],
-    workers: int | None,
+    workers: str | None,
     plot: Path | None,
     json: bool,
 ) -> None:

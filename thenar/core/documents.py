@@ -22,6 +22,10 @@ def read_document(path: PathLike, version: int = 1) -> Table:
         table = tomllib.loads(read_text(path, MAX_DOCUMENT_BYTES))
     except (ValueError, RecursionError) as error:
         raise FileError(f"{path}: not valid TOML: {error}") from error
+    return without_format(table, path, version)
+
+
+def without_format(table: Table, path: PathLike, version: int = 1) -> Table:
     found = table.pop("format", 1)
     if type(found) is not int or not 1 <= found <= version:
         raise FileError(

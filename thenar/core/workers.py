@@ -1,33 +1,55 @@
-"""Running independent jobs in several processes."""
+"""Running independent jobs in several processes, here or on a Ray cluster."""
 
 import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from typing import TypeVar
 
-from thenar.core.errors import InvalidValueError
+from thenar.core.cluster import map_on_ray
+from thenar.core.errors import InvalidValueError, ThenarError
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
+Workers = int | str | None
+"""A number of processes; None for one a core; or "ray", or "ray:ADDRESS", for a cluster."""
+
 
 def map_jobs(
-    function: Callable[[Job], Result], jobs: Sequence[Job], workers: int | None = None
+    function: Callable[[Job], Result], jobs: Sequence[Job], workers: Workers = None
 ) -> Iterator[Result]:
-    """Yield results in the order of `jobs`. One worker is this process; None is one a core."""
-    if workers is not None and workers < 1:
-        raise InvalidValueError(f"workers is {workers}, and must be at least 1")
-    count = min(workers or _cores(), len(jobs))
-    if count <= 1:
-        yield from map(function, jobs)
-        return
+    """The results in the order of `jobs`. One worker is this process."""
+    text = str(cores() if workers is None else workers).strip()
+    if text == "ray" or text.startswith("ray:"):
+        return map_on_ray(function, jobs, text if "://" in text else text[4:] or None)
+    if not text.isdecimal() or not 1 <= int(text) <= 1024:
+        raise InvalidValueError(
+            f"workers is {workers!r}, and must be from 1 to 1024, ray, or ray:HOST:PORT"
+        )
+    count = min(int(text), len(jobs))
+    return _in_processes(function, jobs, count) if count > 1 else map(function, jobs)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _in_processes(
+    function: Callable[[Job], Result], jobs: Sequence[Job], count: int
+) -> Iterator[Result]:
     # Each worker has a core to itself, and NumPy's own threads would only fight over it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _die_on_interrupt)
     try:
         yield from pool.map(function, jobs)
+    except BrokenProcessPool as error:
+        raise ThenarError(
+            "a worker process died. If memory ran out, use fewer. A script that starts workers "
+            'needs its code under `if __name__ == "__main__":`.'
+        ) from error
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -35,7 +57,3 @@ def map_jobs(
 def _die_on_interrupt() -> None:
     """Ctrl-C reaches every worker, and each would print a traceback."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

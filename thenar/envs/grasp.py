@@ -203,6 +203,7 @@ class GraspEnv(RobotEnv[GraspEpisode]):
             "is_success": success,
             "object": episode.item.name,
             "lift": lift,
+            "frames_held": episode.frames_held,
         }
         if not self._tracker:
             info |= {"contacts": len(grips), "grip_force": float(sum(force for _, force in grips))}

@@ -1,15 +1,27 @@
 """Finding a policy by name."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Protocol
 
+import numpy as np
+
 from thenar.core.arrays import Action
-from thenar.core.errors import require_choice
+from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.files import PathLike
 from thenar.learning.balance_expert import BalanceExpert
 from thenar.learning.grasp_expert import GraspExpert
 from thenar.learning.roll_expert import RollExpert
 from thenar.learning.sign_expert import SignExpert
+from thenar.learning.tasks import environment_id, robot_of, short_name
+from thenar.learning.trained import Trained, TrainedPolicy, read_policy
 from thenar.learning.wrist_expert import WristExpert
+from thenar.robots.catalog import Mount, RobotLike
+
+PRETRAINED = Path(__file__).parents[1] / "assets" / "policies"
+NAMES = ("expert", "pretrained", "random")
+
+PolicyLike = str | PathLike | Trained
 
 
 class Policy(Protocol):
@@ -29,11 +41,59 @@ EXPERTS: dict[str, Callable[..., Policy]] = {
 }
 
 
-def load_policy(env_id: str, name: str = "expert", **options: Any) -> Policy:
-    """A policy for an environment.
+class RandomPolicy:
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self.seed(0)
 
-    `options` are the environment's ``robot``, ``side``, ``mount`` and ``control``, if it has any.
+    def seed(self, seed: int) -> None:
+        self._random = np.random.default_rng([seed, self._size])
+
+    def reset(self) -> None:
+        """The numbers run on."""
+
+    def __call__(self, observation: Any) -> Action:
+        return self._random.uniform(-1, 1, self._size).astype(np.float32)
+
+
+def load_policy(
+    env_id: str,
+    name: PolicyLike = "expert",
+    *,
+    robot: RobotLike | None = None,
+    side: str | None = None,
+    mount: Mount = None,
+    control: str = "task",
+) -> Policy:
+    """A policy for an environment. Give the keywords that the environment was given.
+
+    `name` is "expert", "pretrained", "random", or a file or folder from `thenar train`.
     """
-    require_choice("environment", env_id, EXPERTS)
-    require_choice("policy", name, ("expert",))
-    return EXPERTS[env_id](**options)
+    env_id = environment_id(env_id)
+    description = robot_of(env_id, robot, side, mount)
+    if name == "expert":
+        return EXPERTS[env_id](description, control=control)
+    if name == "random":
+        return RandomPolicy(len(description.actuators))
+    return TrainedPolicy(_trained(env_id, name), env_id, description, control)
+
+
+def portable(env_id: str, name: PolicyLike) -> PolicyLike:
+    """`name`, in a form that workers on other machines can use."""
+    return name if name in ("expert", "random") else _trained(env_id, name)
+
+
+def _trained(env_id: str, name: PolicyLike) -> Trained:
+    if isinstance(name, Trained):
+        return name
+    path = Path(name)
+    if name == "pretrained":
+        path = PRETRAINED / f"{short_name(env_id).lower()}.npz"
+        if not path.exists():
+            raise InvalidValueError(
+                f"{short_name(env_id)} has no pretrained policy. `thenar train "
+                f"{short_name(env_id)}` makes one."
+            )
+    elif not (path.suffix or path.exists()):
+        raise InvalidValueError(unknown("policy", str(name), NAMES) + " Or give a .npz file.")
+    return read_policy(path / "policy.npz" if path.is_dir() else path)

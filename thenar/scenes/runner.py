@@ -13,7 +13,7 @@ from PIL import Image
 from thenar.backends import is_real
 from thenar.core.errors import InvalidValueError, ThenarError, unknown
 from thenar.core.files import PathLike
-from thenar.core.workers import map_jobs
+from thenar.core.workers import Workers, map_jobs
 from thenar.scenes import files
 from thenar.scenes.judge import judge, series_for
 from thenar.scenes.measures import MEASURES, Channels, Frame
@@ -31,7 +31,7 @@ def check_scenes(
     tags: Iterable[str] = (),
     backend: str | None = None,
     update: bool = False,
-    workers: int | None = 1,
+    workers: Workers = 1,
 ) -> list[SceneResult]:
     """Run the scenes in some files and folders, or else the built-in ones that have no tag.
 
@@ -42,7 +42,7 @@ def check_scenes(
         tags: Run only the scenes that have one of these.
         backend: What runs every scene, in place of its own.
         update: Rewrite baselines from this run.
-        workers: Processes, or None for one a core.
+        workers: Processes, None for one a core, or "ray" for a cluster.
     """
     chosen = select([paths] if isinstance(paths, str | os.PathLike) else paths, tags)
     return list(run_scenes(chosen, backend, update, workers, pictures=False))
@@ -66,7 +66,7 @@ def select(paths: Iterable[PathLike], tags: Iterable[str]) -> list[Path]:
 
 
 def run_scenes(
-    paths: list[Path], backend: str | None, update: bool, workers: int | None, *, pictures: bool
+    paths: list[Path], backend: str | None, update: bool, workers: Workers, *, pictures: bool
 ) -> Iterator[SceneResult]:
     if backend is not None and is_real(backend):
         workers = 1  # there is one port

@@ -53,8 +53,13 @@ class Mechanism:
 
         # PyBullet's default is a drag on every link, like moving through syrup.
         engine.changeDynamics(self.body, -1, linearDamping=0, angularDamping=0)
+        self._as_written = {
+            name: engine.getDynamicsInfo(self.body, number) for name, number in self.links.items()
+        }
         for link in assembly.links:
-            self._set_dynamics(link, variation)
+            if not link.collider:  # or the engine pairs its empty shape with every neighbour
+                engine.setCollisionFilterGroupMask(self.body, self.links[link.name], 0, 0)
+        self.vary(variation)
         self._weightless = {
             self.links[k.name]: k.rotor_mass for k in assembly.links if k.rotor_mass
         }
@@ -73,6 +78,10 @@ class Mechanism:
         for gear in assembly.gears:
             self._mesh(numbers[gear.follower], numbers[gear.leader], gear.ratio)
 
+    def vary(self, variation: Variation) -> None:
+        for link in self._assembly.links:
+            self._set_dynamics(link, variation)
+
     def _set_dynamics(self, link: Link, variation: Variation) -> None:
         engine, number = self._engine, self.links[link.name]
         # PyBullet multiplies the coefficients of the two sides of a contact.
@@ -84,9 +93,7 @@ class Mechanism:
             spinningFriction=friction * link.spinning_friction,
             frictionAnchor=1,
         )
-        if not link.collider:  # or the engine pairs its empty shape with every neighbour
-            engine.setCollisionFilterGroupMask(self.body, number, 0, 0)
-        mass, _, inertia = engine.getDynamicsInfo(self.body, number)[:3]
+        mass, _, inertia = self._as_written[link.name][:3]
         if link.joint:
             engine.changeDynamics(
                 self.body,

@@ -86,26 +86,32 @@ class World:
         loaded. So this is what makes a used world the same as a fresh one.
         """
         self.engine.clear()
-        self.variation = variation
         robot, urdf, _ = reduced(self._description) if self._fast else (self._description, None, 0)
         self.mechanism = Mechanism(self.engine, robot, variation, urdf)
         self._objects = Objects(self.engine, drawn=not self._fast)
-        parts = self.engine, self.mechanism, self._description, variation
-        self.servos = FastServos(*parts, self._objects.astir) if self._fast else Servos(*parts)
+        self._fit_servos(variation)
         self.frames = 0
         self.fixtures = Fixtures(self.engine, self._body)
         self._link_names = {number: name for name, number in self.mechanism.links.items()}
         self._home = self.engine.saveState()
 
+    def _fit_servos(self, variation: Variation) -> None:
+        self.variation, parts = variation, (self.engine, self.mechanism, self._description, variation)
+        self.servos = FastServos(*parts, self._objects.astir) if self._fast else Servos(*parts)
+
     def reset(self, variation: Variation | None = None, physics: Physics | None = None) -> None:
         """Remove every object and put the robot back at home, with another build or physics."""
         self.engine.physics = physics or self.engine.physics
-        if variation or physics or self._objects.history:
+        if physics or self._objects.history:
             self._build(variation or self.variation)
-        else:
-            self.engine.restoreState(self._home)
-            self.servos.reset()
-            self.frames = 0
+            return
+        if variation:
+            self.mechanism.vary(variation)
+        self.engine.restoreState(self._home)
+        if variation:
+            self._fit_servos(variation)
+        self.servos.reset()
+        self.frames = 0
 
     def step(self, command: Array) -> None:
         """Run one frame with the servos commanded to these actuator positions."""

@@ -38,6 +38,30 @@ class Step:
     """Why the hand was held still, or empty."""
 
 
+class Follower:
+    """Gives the action for each frame's reading, starting from where the robot is."""
+
+    def __init__(self, robot: Robot, interpreter: Interpreter, smoothing: float = 1.5) -> None:
+        if not 0 <= smoothing <= 100:
+            raise InvalidValueError(f"smoothing is {smoothing}, and must be from 0 to 100 Hz")
+        self._actions, self._interpreter = robot.actions, interpreter
+        self._wanted = self._values = task_values(robot.description, robot.read())
+        self._smooth = OneEuro(self._values, smoothing) if smoothing else None
+        self.reading: Array = np.zeros(0)
+        self.lost = ""
+
+    def __call__(self, reading: Array) -> Action:
+        if not np.array_equal(reading, self.reading):  # a camera is slower than the servos
+            self.reading = np.array(reading)
+            try:
+                self._wanted, self.lost = self._interpreter(reading), ""
+            except TrackingLostError as error:
+                self.lost = str(error)
+        if not self.lost:
+            self._values = self._smooth(self._wanted) if self._smooth else self._wanted
+        return self._actions.from_task(self._values)
+
+
 def teleoperate(
     robot: Robot,
     interpreter: Interpreter,
@@ -50,19 +74,8 @@ def teleoperate(
 
     `smoothing` is the one-euro filter's cutoff at rest, in hertz, and 0 turns it off.
     """
-    if not 0 <= smoothing <= 100:
-        raise InvalidValueError(f"smoothing is {smoothing}, and must be from 0 to 100 Hz")
-    wanted = values = task_values(robot.description, robot.read())
-    smooth, last, lost = OneEuro(values, smoothing), np.zeros(0), ""
+    follower = Follower(robot, interpreter, smoothing)
     for reading in readings:
-        if not np.array_equal(reading, last):  # a camera is slower than the servos
-            last = np.array(reading)
-            try:
-                wanted, lost = interpreter(reading), ""
-            except TrackingLostError as error:
-                lost = str(error)
-        if not lost:
-            values = smooth(wanted) if smoothing else wanted
-        action = robot.send(robot.actions.from_task(values))
+        action = robot.send(follower(reading))
         if on_frame:
-            on_frame(Step(last, action, lost))
+            on_frame(Step(follower.reading, action, follower.lost))

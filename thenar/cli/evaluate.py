@@ -1,0 +1,56 @@
+import typer
+
+from thenar.cli import options
+
+
+def evaluate(
+    environment: options.Environment,
+    policy: options.Policy = "pretrained",
+    episodes: options.Episodes = 50,
+    seed: options.Seed = 0,
+    robot: options.TaskRobot = None,
+    side: options.Side = None,
+    mount: options.Mount = None,
+    objects: options.Objects = None,
+    backend: options.Backend = "sim",
+    fidelity: options.Fidelity = "exact",
+    randomize: options.Randomize = False,
+    workers: options.Workers = None,
+    gui: options.Gui = False,
+    json: options.Json = False,
+) -> None:
+    """Find a policy's success rate, with its 95% interval. Grasp is scored on its test objects.
+
+    Example: thenar evaluate Grasp --policy pretrained --episodes 200
+    """
+    from typing import Any
+
+    from scipy.stats import binomtest
+
+    from thenar.learning.episodes import run_episodes
+    from thenar.learning.policies import portable
+    from thenar.learning.tasks import environment_id, short_name
+
+    env_id = environment_id(environment)
+    objects = objects or ("test" if short_name(env_id) == "Grasp" else None)
+    setting: dict[str, Any] = {"robot": robot, "side": side, "mount": mount, "objects": objects}
+    setting |= {"backend": backend, "fidelity": fidelity, "randomize": randomize}
+    setting["render_mode"] = "human" if gui else None
+    chosen, seeds, results = portable(env_id, policy), range(seed, seed + episodes), []
+    with options.progress("Evaluating", episodes) as advance:
+        for episode in run_episodes(env_id, chosen, seeds, workers, **setting):
+            results.append(episode.info)
+            advance(len(results))
+    successes = sum(bool(result["is_success"]) for result in results)
+    low, high = binomtest(successes, episodes).proportion_ci(method="wilson")
+    mean_return = sum(result["return"] for result in results) / episodes
+    if results[0]["estimated"]:
+        options.note("Servos report nothing back, so the robot's state is a simulated twin's.")
+    if json:
+        summary = {"success_rate": successes / episodes, "ci95": [low, high]}
+        options.print_json(summary | {"mean_return": mean_return, "episodes": results})
+    else:
+        typer.echo(
+            f"{successes} of {episodes} succeeded: {successes / episodes:.1%}, with a 95% interval "
+            f"of {low:.1%} to {high:.1%}. The mean return is {mean_return:.1f}."
+        )

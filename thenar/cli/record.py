@@ -1,0 +1,77 @@
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from thenar.cli import options
+from thenar.core.errors import InvalidValueError
+
+
+def record(
+    environment: options.Environment,
+    out: Annotated[Path, typer.Option(help="A new folder for the dataset.")],
+    episodes: options.Episodes = 100,
+    seed: options.Seed = 0,
+    policy: options.Policy = "expert",
+    teleop: Annotated[
+        str | None, typer.Option(help="Let a person drive, from a source of `thenar teleop`.")
+    ] = None,
+    profile: options.Profile = None,
+    robot: options.TaskRobot = None,
+    side: options.Side = None,
+    mount: options.Mount = None,
+    objects: options.Objects = None,
+    backend: options.Backend = "sim",
+    fidelity: options.Fidelity = "exact",
+    randomize: options.Randomize = False,
+    workers: options.Workers = None,
+    gui: options.Gui = False,
+    json: options.Json = False,
+) -> None:
+    """Record demonstrations as a Minari dataset. Ctrl-C keeps the finished ones.
+
+    Example: thenar record Grasp --episodes 400 --fidelity fast --out grasp-expert-v0
+    """
+    from typing import Any
+
+    from thenar.backends import is_real
+    from thenar.cli.teleop import interpreter_for, readings_from
+    from thenar.envs.base import RobotEnv
+    from thenar.learning import datasets, tasks
+    from thenar.learning.episodes import run_episode, run_episodes
+    from thenar.learning.policies import load_policy, portable
+    from thenar.learning.teleoperated import Teleoperated
+
+    datasets.require_unused(out)
+    env_id, seeds = tasks.environment_id(environment), range(seed, seed + episodes)
+    setting: dict[str, Any] = {"robot": robot, "side": side, "mount": mount}
+    chosen = portable(env_id, policy)
+    driver = load_policy(env_id, chosen, **setting)
+    setting |= {"objects": objects, "backend": backend, "fidelity": fidelity}
+    setting |= {"randomize": randomize}
+    successes = []
+    with ExitStack() as stack, suppress(KeyboardInterrupt, EOFError):
+        env = stack.enter_context(
+            tasks.make(env_id, render_mode="human" if gui else None, **setting)
+        )
+        task = env.unwrapped
+        assert isinstance(task, RobotEnv)
+        live = gui or is_real(backend)
+        if teleop:
+            interpreter = interpreter_for(teleop, task.robot.description, profile)
+            readings = readings_from(teleop, task.robot, None, None, live, stack)
+            driver = Teleoperated(task.robot, interpreter, readings)
+        made = (run_episode(env, driver, each, keep=True) for each in seeds)
+        pooled = run_episodes(env_id, chosen, seeds, workers, keep=True, **setting)
+        advance = stack.enter_context(options.progress("Recording", episodes))
+        source = "teleoperation" if teleop else policy
+        for episode in datasets.write_dataset(out, env, source, made if teleop or live else pooled):
+            successes.append(bool(episode.info["is_success"]))
+            advance(len(successes))
+    if not successes:
+        raise InvalidValueError("no episode was finished, so nothing was written")
+    if json:
+        options.print_json({"episodes": len(successes), "successes": sum(successes)})
+    else:
+        typer.echo(f"Wrote {len(successes)} episodes to {out}, of which {sum(successes)} succeeded")

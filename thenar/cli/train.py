@@ -1,0 +1,94 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from thenar.cli import options
+from thenar.core.errors import FileError, InvalidValueError
+
+if TYPE_CHECKING:
+    from thenar.learning.runs import Round
+
+LEAST_SIMULATIONS = 8
+SECONDS_BETWEEN_LINES = 20
+
+
+def train(
+    environment: options.Environment,
+    out: Annotated[Path, typer.Option(help="The run's folder.")],
+    frames: Annotated[
+        int | None, typer.Option(min=0, help="To practise for. Each environment has a default.")
+    ] = None,
+    demonstrations: Annotated[
+        Path | None, typer.Option(help="Start by cloning this dataset. --frames 0 stops there.")
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Carry on the run in --out, with its own settings.")
+    ] = False,
+    seed: Annotated[int, typer.Option(min=0, help="Of the network and the episodes.")] = 0,
+    robot: options.TaskRobot = None,
+    side: options.Side = None,
+    mount: options.Mount = None,
+    objects: options.Objects = None,
+    fidelity: options.Fidelity = "fast",
+    randomize: options.Randomize = True,
+    simulations: Annotated[
+        int | None, typer.Option(min=1, max=256, help="Run at once. One a core, and at least 8.")
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Train a policy with PPO. Ctrl-C stops it, and --resume carries on.
+
+    Example: thenar train Sign --out runs/sign
+    """
+    import msgspec
+
+    from thenar.core.workers import cores
+    from thenar.learning import runs, training
+    from thenar.learning.recipes import RECIPES
+    from thenar.learning.tasks import environment_id
+
+    env_id, saved = environment_id(environment), None
+    if resume:
+        run, saved = runs.load_checkpoint(out)
+        if run.settings.environment != env_id:
+            raise InvalidValueError(f"{out} is a run of {run.settings.environment}, not {env_id}")
+        if frames is not None:
+            run.settings = msgspec.structs.replace(run.settings, frames=frames)
+    elif any((out / name).exists() for name in (runs.CHECKPOINT, runs.POLICY)):
+        raise FileError(f"{out}: already has a run. Add --resume, or choose another folder.")
+    elif frames == 0 and not demonstrations:
+        raise InvalidValueError("with --frames 0 and no --demonstrations there is nothing to learn")
+    else:
+        frames = RECIPES[env_id].frames if frames is None else frames
+        count, cloned = simulations or max(cores(), LEAST_SIMULATIONS), demonstrations
+        task = fidelity, randomize, robot, side, mount, objects, str(cloned) if cloned else None
+        run = runs.Run(runs.Settings(env_id, frames, seed, count, *task))
+    said = [-SECONDS_BETWEEN_LINES * 1.0]
+    try:
+        with options.progress("Training", run.settings.frames) as advance:
+
+            def on_round(last: "Round") -> None:
+                advance(last.frames)
+                if last.seconds > said[-1] + SECONDS_BETWEEN_LINES:
+                    said.append(last.seconds)
+                    options.note(_line(last))
+
+            training.train(out, run, saved, on_round)
+    except KeyboardInterrupt:
+        if (out / runs.CHECKPOINT).exists():
+            options.note(f"Stopped at {run.frames:,} frames. The same with --resume carries on.")
+        raise
+    if json:
+        rounds = [msgspec.structs.asdict(each) for each in run.rounds]
+        options.print_json({"policy": str(out / runs.POLICY), "rounds": rounds})
+    else:
+        typer.echo(f"Wrote {out / runs.POLICY} after {run.frames:,} frames. Score it with:")
+        typer.echo(f"thenar evaluate {environment} --policy {out}")
+
+
+def _line(last: "Round") -> str:
+    return (
+        f"{last.seconds / 60:5.1f} min, {last.frames:>10,} frames: {last.success_rate:4.0%} of "
+        f"{last.episodes} episodes succeeded, with a mean return of {last.mean_return:.1f}"
+    )

@@ -1,0 +1,46 @@
+"""Versioned ``.npz`` files: plain arrays, and one JSON document that says what they are."""
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from thenar.core.documents import Table, without_format
+from thenar.core.errors import FileError
+from thenar.core.files import MEGABYTE, PathLike, read_bytes, replacing
+
+MAX_ARCHIVE_BYTES = 200 * MEGABYTE
+
+Arrays = dict[str, NDArray[Any]]
+
+
+def write_archive(path: PathLike, about: Table, arrays: Mapping[str, Any]) -> None:
+    """Write format 1, whole or not at all."""
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        np.savez(file, about=np.array(json.dumps({"format": 1} | about)), **arrays)
+
+
+def read_archive(path: PathLike, kind: str) -> tuple[Table, Arrays]:
+    """The document and the arrays, which are finite numbers. `kind` is for messages."""
+    data = io.BytesIO(read_bytes(path, MAX_ARCHIVE_BYTES))
+    try:
+        if sum(entry.file_size for entry in zipfile.ZipFile(data).infolist()) > MAX_ARCHIVE_BYTES:
+            raise FileError(f"{path}: unpacks to over {MAX_ARCHIVE_BYTES // MEGABYTE} MB")
+        data.seek(0)
+        arrays: Arrays = dict(np.load(data, allow_pickle=False))
+        about = dict(json.loads(str(arrays.pop("about"))))
+        finite = [name for name, array in arrays.items() if np.isfinite(array).all()]
+    except FileError:
+        raise
+    except Exception as error:  # zipfile, zlib and NumPy each have their own
+        raise FileError(
+            f"{path}: is not a {kind} from `thenar train`, or is damaged. Pickles, which is what "
+            "torch and Stable-Baselines3 save, are never opened, as they can run code."
+        ) from error
+    if len(finite) < len(arrays):
+        raise FileError(f"{path}: {min(set(arrays) - set(finite))} contains NaN or infinity")
+    return without_format(about, path), arrays

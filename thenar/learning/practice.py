@@ -1,0 +1,46 @@
+"""An environment as a network in training meets it: one step is one decision."""
+
+from typing import Any
+
+import gymnasium
+import numpy as np
+
+from thenar.core.arrays import Action
+from thenar.envs.base import Info, RobotEnv, box
+from thenar.learning.recipes import Recipe
+from thenar.learning.steering import MAX_OUTPUT, Steering
+from thenar.learning.tasks import make
+
+
+class Practice(gymnasium.Wrapper[Any, Any, Any, Any]):
+    """Its info has the step's `frames`, and the episode's `success` and own `return` so far."""
+
+    def __init__(self, env_id: str, recipe: Recipe, options: dict[str, Any]) -> None:
+        super().__init__(make(env_id, max_episode_steps=recipe.episode, **options))
+        task = self.unwrapped
+        assert isinstance(task, RobotEnv)
+        self.description, knobs = task.robot.description, recipe.knobs_for(task.action_names)
+        self.steering = Steering(env_id, self.description, knobs, recipe.hold)
+        self._coach = recipe.coach
+        self.action_space = box(MAX_OUTPUT, len(self.steering.outputs))
+        self.observation_space = box(np.inf, len(self.reset(seed=0)[0]))
+
+    def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Action, Info]:
+        observation, _ = self.env.reset(seed=seed, options=options)
+        self.steering.reset()
+        self._return = 0.0
+        return self.steering.features(observation).astype(np.float32), {}
+
+    def step(self, action: Action) -> tuple[Action, float, bool, bool, Info]:
+        rewards = []
+        for command in self.steering.ramp(action.astype(float)):
+            observation, reward, terminated, truncated, info = self.env.step(command)
+            rewards.append(float(reward))
+            if terminated or truncated:
+                break
+        self._return += sum(rewards)
+        reward, over = self._coach(observation, sum(rewards) / len(rewards), info)
+        features = self.steering.features(observation).astype(np.float32)
+        result = {"success": bool(info["is_success"]), "return": self._return}
+        result["frames"] = len(rewards)
+        return features, reward, terminated or over, truncated, result

@@ -1,0 +1,110 @@
+"""A trained policy: a small network in plain arrays, which needs only NumPy to run."""
+
+from dataclasses import dataclass
+from itertools import count, takewhile
+from typing import Annotated, Any
+
+import msgspec
+import numpy as np
+from msgspec import Meta, Struct
+
+from thenar.core.archives import read_archive, write_archive
+from thenar.core.arrays import Action, Array
+from thenar.core.documents import convert
+from thenar.core.errors import FileError, InvalidValueError
+from thenar.core.files import PathLike
+from thenar.learning.steering import Knobs, Steering
+from thenar.robots import ActionMap, RobotDescription
+
+MAX_FEATURE = 10.0
+"""In deviations from the mean."""
+
+
+class About(Struct, frozen=True):
+    environment: str
+    robot: str
+    side: str
+    actions: tuple[str, ...]
+    hold: Annotated[int, Meta(ge=1, le=100)]
+    """Frames from one decision to the next."""
+    made_by: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Trained:
+    about: About
+    knobs: Knobs
+    mean: Array
+    deviation: Array
+    layers: list[tuple[Array, Array]]
+    """Weights (inputs, outputs) and biases, with tanh between one layer and the next."""
+
+    def __call__(self, features: Array) -> Array:
+        values = ((features - self.mean) / self.deviation).clip(-MAX_FEATURE, MAX_FEATURE)
+        for weights, biases in self.layers[:-1]:
+            values = np.tanh(values @ weights + biases)
+        return np.asarray(values @ self.layers[-1][0] + self.layers[-1][1])
+
+    def save(self, path: PathLike) -> None:
+        arrays = {"mean": self.mean, "deviation": self.deviation} | self.knobs._asdict()
+        for number, (weights, biases) in enumerate(self.layers):
+            arrays |= {f"weights_{number}": weights, f"biases_{number}": biases}
+        write_archive(path, msgspec.to_builtins(self.about), arrays)
+
+
+def read_policy(path: PathLike) -> Trained:
+    table, arrays = read_archive(path, "policy")
+    if "settings" in table:
+        raise FileError(f"{path}: is a checkpoint, and the policy is the policy.npz beside it")
+    about = convert(table, About, path)
+    try:
+        numbers = takewhile(lambda number: f"weights_{number}" in arrays, count())
+        trained = Trained(
+            about,
+            Knobs(*(arrays[name].reshape(len(about.actions)) for name in Knobs._fields)),
+            arrays["mean"].ravel(),
+            arrays["deviation"].ravel(),
+            [(arrays[f"weights_{number}"], arrays[f"biases_{number}"]) for number in numbers],
+        )
+        if (trained.deviation <= 0).any():
+            raise ValueError("a deviation is not positive")
+        trained(trained.mean).reshape(np.count_nonzero(trained.knobs.scale))
+    except KeyError as error:
+        raise FileError(f"{path}: has no array {error}") from error
+    except (ValueError, IndexError) as error:
+        raise FileError(f"{path}: its arrays do not fit each other: {error}") from error
+    return trained
+
+
+class TrainedPolicy:
+    def __init__(
+        self, trained: Trained, env_id: str, description: RobotDescription, control: str
+    ) -> None:
+        about, names = trained.about, ActionMap(description).names
+        if about.environment != env_id:
+            raise InvalidValueError(f"the policy is for {about.environment}, and not {env_id}")
+        robot = description.name, description.dimensions.side, names
+        if (about.robot, about.side, about.actions) != robot:
+            raise InvalidValueError(
+                f"the policy was trained on the {about.side} {about.robot} with "
+                f"{len(about.actions)} actions, and this is the {robot[1]} {robot[0]} with "
+                f"{len(names)}. Give the robot, side and mount that it was trained with."
+            )
+        self._trained, self._actions = trained, ActionMap(description, control)
+        self._steering = Steering(env_id, description, trained.knobs, about.hold)
+        self.reset()
+
+    def reset(self) -> None:
+        self._steering.reset()
+        self._queue: list[Action] = []
+
+    def __call__(self, observation: Any) -> Action:
+        if not self._queue:
+            features = self._steering.features(observation)
+            if len(features) != len(self._trained.mean):
+                raise InvalidValueError("the policy was trained on another observation than this")
+            self._queue = list(self._steering.ramp(self._trained(features)))
+        action, steering = self._queue.pop(0), self._steering
+        if self._actions.control == "task":
+            return action
+        return self._actions.from_task(steering.actions.decode(action))
