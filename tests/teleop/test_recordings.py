@@ -48,6 +48,32 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path_factory, marks, ha
     assert_allclose(read_landmarks(path), HANDS)
 
 
+@pytest.mark.parametrize("row_each", ["hand", "point"])
+def test_two_hands_that_take_turns_are_told_apart(write, row_each):
+    left = HANDS * (1, -1, 1)
+    turns = [(k, "Right", hand) for k, hand in enumerate(HANDS)]
+    turns = sorted([*turns, (1, "Left", left[1]), (3, "Left", left[3])], key=lambda t: t[:2])
+    if row_each == "hand":
+        rows = [["time_ms", "handedness", *NAMES], *([40 * k, s, *h.ravel()] for k, s, h in turns)]
+    else:
+        rows = [[40 * k, s, n, *point] for k, s, hand in turns for n, point in enumerate(hand)]
+        rows.insert(0, ["Timestamp", "Hand", "Landmark", "X", "Y", "Z"])
+    path = write("two.csv", "\n".join(",".join(map(str, row)) for row in rows))
+    right, other = read_recording(path), read_recording(path, hand="left")
+    assert_allclose(right.landmarks, HANDS)
+    assert_allclose(other.landmarks[1::2], left[1::2])
+    assert right.fps == 25 and np.isnan(other.landmarks[::2]).all()
+
+
+def test_a_whole_body_row_with_visibilities_gives_its_hand(write):
+    points = np.random.default_rng(0).uniform(0, 1, (len(HANDS), 543, 4))
+    points[:, 501:522], points[:, 522:, :3] = 0, HANDS
+    header = ["class", *(f"{axis}{point}" for point in range(1, 544) for axis in "xyzv")]
+    rows = [header, *(["A", *frame.ravel()] for frame in points)]
+    path = write("body.csv", "\n".join(",".join(map(str, row)) for row in rows))
+    assert_allclose(read_landmarks(path), HANDS)
+
+
 def test_a_spreadsheets_row_of_totals_is_no_frame(write):
     totals = "Total," + ",".join(map(str, HANDS.sum(axis=0).ravel()))
     assert_allclose(read_landmarks(write("hands.csv", table(index=True) + totals)), HANDS)

@@ -14,6 +14,7 @@ from thenar.core.arrays import Array
 from thenar.core.errors import FileError, import_extra
 from thenar.core.files import MEGABYTE, PathLike, read_bytes, read_text
 from thenar.teleop.columns import Tracks, side_in, tracks_in_array, tracks_in_table
+from thenar.teleop.interleaved import interleaved_tracks
 from thenar.teleop.json_hands import frames_of, hands_in, seconds_in
 from thenar.teleop.logs import read_log, times_in
 
@@ -53,7 +54,8 @@ def _table(path: PathLike) -> Contents:
     table = read_log(path, MAX_BYTES)
     if len(table.rows[0]) > 20:
         _require_few(path, len(table.rows))
-    return Contents(tracks_in_table(table), _rate(times_in(table)))
+    tracks, frames = interleaved_tracks(table) or (tracks_in_table(table), table)
+    return Contents(tracks, _rate(times_in(frames)))
 
 
 def _array(data: bytes, path: PathLike) -> Array:
