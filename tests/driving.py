@@ -1,5 +1,10 @@
 """Moving a robot in a test."""
 
+import os
+import signal
+import subprocess
+import sys
+
 import numpy as np
 
 from thenar.sim import Ball
@@ -34,3 +39,17 @@ def stall_torque(robot):
     knuckle = hold(robot, 80, index_flexion=85).landmarks[5]
     pushes = [c for c in robot.world.contacts() if c.second == "block"]
     return -sum(np.cross(c.position - knuckle, c.force * c.normal)[1] for c in pushes)
+
+
+def interruptible(arguments):
+    """Start `thenar`. Its `ctrl_c` reaches every process of the command, as a terminal's does."""
+    child = subprocess.Popen(
+        [sys.executable, "-m", "thenar", *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # CI may have it ignored
+    )
+    child.ctrl_c = lambda: os.killpg(child.pid, signal.SIGINT)
+    return child

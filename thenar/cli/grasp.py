@@ -1,4 +1,5 @@
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
@@ -35,43 +36,27 @@ def grasp(
 
     Example: thenar grasp mug.obj --mass 0.12 --out mug.gif
     """
-    from itertools import chain
-    from typing import Any
-
-    from thenar.envs.grasp import SETS, GraspEnv
-    from thenar.learning.episodes import make_with_policy, run_episode, run_episodes
+    from thenar.envs.grasp import SETS
+    from thenar.learning.episodes import run_episodes
     from thenar.objects import load_object
-    from thenar.sim.film import Film
 
     setting: dict[str, Any] = {"objects": source, "units": units, "mass": mass}
     setting |= {"robot": robot, "side": side, "backend": backend, "randomize": randomize}
-    setting["fidelity"] = fidelity
+    setting |= {"fidelity": fidelity, "render_mode": "human" if gui else None}
     if source not in SETS:
         setting["objects"] = item = load_object(source, units=units, mass=mass)
         size = " × ".join(f"{1000 * length:.0f}" for length in item.size)
         options.note(" ".join([f"{item.name}: {size} mm, {1000 * item.mass:.0f} g.", *item.notes]))
     seeds = range(seed, seed + episodes)
     results: list[dict[str, Any]] = []
-    env, policy = make_with_policy(ENVIRONMENT, render_mode="human" if gui else None, **setting)
-    with env, options.progress("Grasping", episodes) as advance:
-        assert isinstance(env.unwrapped, GraspEnv)
-        world = env.unwrapped.world
-        film = Film(world, out) if out else None
-
-        def on_step(info: dict[str, Any]) -> None:
-            if film and not results:
-                lift = f"{max(1000 * info['lift'], 0):.0f} mm"
-                film.frame([lift], still=world.frames % FRAMES_PER_STILL == 0)
-
-        watched = len(seeds) if gui or episodes == 1 else int(film is not None)
-        here = (run_episode(env, policy, each, on_step) for each in seeds[:watched])
-        pooled = run_episodes(ENVIRONMENT, "expert", seeds[watched:], workers, **setting)
-        for episode in chain(here, pooled):
+    with options.progress("Grasping", episodes) as advance:
+        if out:
+            results.append(_filmed(seed, out, setting))
+        for episode in run_episodes(
+            ENVIRONMENT, "expert", seeds[len(results) :], workers, **setting
+        ):
             results.append(episode.info)
             advance(len(results))
-    if film:
-        film.save()
-        options.note(f"Wrote {out}")
     lifted = sum(result["is_success"] for result in results)
     if json:
         options.print_json({"success_rate": lifted / episodes, "episodes": results})
@@ -83,3 +68,23 @@ def grasp(
             outcome += f"Ferrari–Canny {result['ferrari_canny']:.3f}"
         typer.echo(f"seed {result['seed']}: {result['object']} {outcome}")
     typer.echo(f"Lifted {lifted} of {episodes}: {lifted / episodes:.0%}")
+
+
+def _filmed(seed: int, out: Path, setting: dict[str, Any]) -> dict[str, Any]:
+    from thenar.envs.grasp import GraspEnv
+    from thenar.learning.episodes import make_with_policy, run_episode
+    from thenar.sim.film import Film
+
+    env, policy = make_with_policy(ENVIRONMENT, **setting)
+    with env:
+        assert isinstance(env.unwrapped, GraspEnv)
+        film = Film(world := env.unwrapped.world, out)
+
+        def on_step(info: dict[str, Any]) -> None:
+            lift = f"{max(1000 * info['lift'], 0):.0f} mm"
+            film.frame([lift], still=world.frames % FRAMES_PER_STILL == 0)
+
+        episode = run_episode(env, policy, seed, on_step)
+    film.save()
+    options.note(f"Wrote {out}")
+    return episode.info

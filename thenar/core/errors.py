@@ -30,8 +30,9 @@ class UnreachableError(InvalidValueError):
 def unknown(kind: str, name: object, choices: Iterable[str]) -> str:
     """Say that `name` is none of `choices`, and suggest the closest."""
     choices = list(choices)
-    close = difflib.get_close_matches(str(name).lower(), choices, n=1)
-    hint = f" Did you mean {close[0]!r}?" if close else ""
+    lowered = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(str(name).lower(), lowered, n=1)
+    hint = f" Did you mean {lowered[close[0]]!r}?" if close else ""
     return f"unknown {kind} {name!r}.{hint} Choose from: {', '.join(choices) or 'nothing'}."
 
 

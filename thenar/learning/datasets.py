@@ -11,7 +11,7 @@ import numpy as np
 
 from thenar.core.arrays import Action
 from thenar.core.errors import FileError, import_extra
-from thenar.core.files import PathLike, make_folder
+from thenar.core.files import PathLike, make_folder, uninterrupted
 from thenar.learning.episodes import Episode
 
 _PURPOSE = "A dataset of demonstrations"
@@ -52,9 +52,10 @@ def write_dataset(
                 terminations=last & episode.terminated,
                 truncations=last & (not episode.terminated),
             )
-            storage.update_episodes([buffer])
             success = {"success": bool(episode.info["is_success"])}
-            storage.update_episode_metadata([success], [storage.total_episodes - 1])
+            with uninterrupted():  # Minari rewrites its index in place
+                storage.update_episodes([buffer])
+                storage.update_episode_metadata([success], [storage.total_episodes - 1])
             yield episode
     except OSError as error:
         raise FileError(f"{folder}: {error.strerror or error}") from error

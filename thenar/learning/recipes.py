@@ -73,7 +73,7 @@ class Recipe:
 
 RECIPES = {
     "thenar/Sign-v0": Recipe(
-        frames=2_500_000,
+        frames=1_200_000,
         hold=5,
         episode=70,
         knobs={"platform_*": (0, 0, 0), "wrist_*": (1, 0.1, 0.3), "*": (1, 0.2, 0.5)},
@@ -82,7 +82,7 @@ RECIPES = {
         hidden=(128, 128),
     ),
     "thenar/Grasp-v0": Recipe(
-        frames=5_000_000,
+        frames=2_400_000,
         hold=8,
         episode=400,
         knobs={
@@ -97,10 +97,8 @@ RECIPES = {
         discount=0.97,
         coach=_coach_grasp,
         hidden=(256, 256),
-        rate=2e-4,
+        rate=1.5e-4,
         noise=0.25,
-        rollout=4096,
-        batch=512,
         epochs=6,
         ahead=8,
     ),

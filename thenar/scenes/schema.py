@@ -123,6 +123,7 @@ class Scene(Struct, frozen=True):
     """A file cannot name a real board. Only the person who runs it can."""
     seed: Annotated[int, Meta(ge=0)] = 0
     randomize: bool | dict[str, Any] = False
+    fidelity: Literal["exact", "fast"] = "exact"
     physics: Solver | None = None
     objects: dict[str, Body] = field(default_factory=dict)
 
@@ -132,6 +133,9 @@ class Scene(Struct, frozen=True):
         if self.drive.environment and self.objects:
             raise ValueError("an environment sets its own objects. Use drive.options.")
         if self.drive.task and (
-            self.objects or self.randomize or _given(self, "robot", "side", "mount", "physics")
+            self.objects
+            or self.randomize
+            or _given(self, "robot", "side", "mount", "physics")
+            or self.fidelity != "exact"
         ):
             raise ValueError("a task sets its own robot, objects and physics")

@@ -26,15 +26,16 @@ from thenar.scenes.keyframes import play_keyframes
 from thenar.scenes.measures import Frame
 from thenar.scenes.schema import MAX_SECONDS, Body, Scene
 from thenar.signs import spell
-from thenar.sim import Ball, Box, Cylinder, Physics, SimRobot, World
+from thenar.sim import Ball, Box, Cylinder, SimRobot, World
 from thenar.sim.randomizer import Randomize, Randomizer
 from thenar.sim.shapes import Shape
+from thenar.sim.world import FIDELITIES
 from thenar.tasks.performing import perform, task_robot
 from thenar.teleop import ThumbTracker, follow, read_recording, teleoperate
 from thenar.teleop.sources import read_volts
 
-_SHARED_OPTIONS = ("fidelity", "sensing", "skin", "reward_type")
-_SCENE_KEYS = ("self", "options", "object_pose", "robot", "side", "mount", "physics")
+_SHARED_OPTIONS = ("sensing", "skin", "reward_type")
+_SCENE_KEYS = ("self", "options", "object_pose", "robot", "side", "mount", "fidelity", "physics")
 
 
 class Stage:
@@ -48,6 +49,7 @@ class Stage:
     def run(self, backend: str) -> World:
         scene, drive = self._scene, self._scene.drive
         options: dict[str, Any] = {"backend": backend, "control": scene.control}
+        options["fidelity"] = scene.fidelity
         if is_real(backend) and (scene.objects or scene.randomize):
             raise InvalidValueError("its objects or its randomize exist only in a simulation")
         if isinstance(scene.robot, dict):
@@ -57,7 +59,7 @@ class Stage:
         options |= {k: v for k, v in (("side", scene.side), ("mount", scene.mount)) if v}
         if scene.physics:
             given = {k: v for k, v in asdict(scene.physics).items() if v is not None}
-            options["physics"] = replace(Physics(), **given)
+            options["physics"] = replace(FIDELITIES[scene.fidelity], **given)
         if drive.environment:
             self._run_policy(drive.environment, options)
         elif drive.task:

@@ -46,27 +46,42 @@ def spell(
     The whole text is checked before the hand moves. After each 20 ms frame, `on_frame` is given
     the place of the sign in `Alphabet.split(text)`, and whether that frame ended its hold.
     """
-    if not FRAME <= hold <= 10:
-        raise InvalidValueError(f"hold is {hold}, and must be from {FRAME} to 10 seconds")
     signs, description = load_alphabet(alphabet), robot.description
-    router(description)  # refuses a robot without a hand
-    letters = signs.split(text)
-    keyframes = {key: signs.keyframes(key, description) for key in set(letters) - {PAUSE}}
-    keyframes[PAUSE] = np.zeros((1, len(robot.actions.names)))
-    current = task_values(description, robot.read())
+    letters, frames = signing(
+        description, task_values(description, robot.read()), text, signs, hold
+    )
     signed = []
-    for index, letter in enumerate(letters):
-        doubled = index > 0 and letters[index - 1] == letter
-        frames = np.concatenate(list(_moves(description, current, keyframes[letter], doubled)))
-        frames = np.concatenate([frames, np.tile(frames[-1], (round(hold / FRAME), 1))])
-        for number, current in enumerate(frames, start=1):
-            robot.send(robot.actions.from_task(current))
-            if on_frame:
-                on_frame(index, number == len(frames))
-        if letter != PAUSE:
+    for index, values, held in frames:
+        robot.send(robot.actions.from_task(values))
+        if on_frame:
+            on_frame(index, held)
+        if held and (letter := letters[index]) != PAUSE:
             landmarks = robot.read().landmarks
             signed.append(SignedLetter(letter, landmarks, signs.shortfall(letter, description)))
     return signed
+
+
+def signing(
+    robot: RobotDescription, start: Array, text: str, alphabet: AlphabetLike, hold: float = HOLD
+) -> tuple[list[str], Iterator[tuple[int, Array, bool]]]:
+    """The letters of `text`; and for each frame, which it is of, task values, and if it is last."""
+    if not FRAME <= hold <= 10:
+        raise InvalidValueError(f"hold is {hold}, and must be from {FRAME} to 10 seconds")
+    signs = load_alphabet(alphabet)
+    router(robot)  # refuses a robot without a hand
+    letters = signs.split(text)
+    keyframes = {key: signs.keyframes(key, robot) for key in set(letters) - {PAUSE}}
+    keyframes[PAUSE] = np.zeros((1, len(start)))
+
+    def frames(current: Array) -> Iterator[tuple[int, Array, bool]]:
+        for index, letter in enumerate(letters):
+            doubled = index > 0 and letters[index - 1] == letter
+            rows = np.concatenate(list(_moves(robot, current, keyframes[letter], doubled)))
+            rows = np.concatenate([rows, np.tile(rows[-1], (round(hold / FRAME), 1))])
+            for number, current in enumerate(rows, start=1):
+                yield index, current, number == len(rows)
+
+    return letters, frames(start)
 
 
 def _moves(robot: RobotDescription, start: Array, keys: Array, doubled: bool) -> Iterator[Array]:

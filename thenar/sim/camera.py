@@ -33,6 +33,10 @@ class Camera:
     def distance(self) -> float:
         return float(self.span / 2 / np.tan(np.radians(FIELD_OF_VIEW_DEG / 2)))
 
+    @property
+    def eye(self) -> Array:
+        return self.target + self.distance * _direction(self.azimuth_deg, self.elevation_deg)
+
     def project(self, points: Array) -> Array:
         """Where points (n, 3) are in the picture, as pixels from its top left."""
         back = _direction(self.azimuth_deg, self.elevation_deg)
@@ -49,11 +53,10 @@ class Camera:
     def capture(self, engine: Engine) -> Image:
         """A (height, width, 3) picture, drawn at twice the size and shrunk to smooth its edges."""
         width, height = 2 * self.size[0], 2 * self.size[1]
-        eye = self.target + self.distance * _direction(self.azimuth_deg, self.elevation_deg)
         _, _, colours, _, bodies = engine.getCameraImage(
             width,
             height,
-            engine.computeViewMatrix(eye, self.target, (0, 0, 1)),
+            engine.computeViewMatrix(self.eye, self.target, (0, 0, 1)),
             engine.computeProjectionMatrixFOV(FIELD_OF_VIEW_DEG, width / height, 0.02, 10),
             lightDirection=_direction(self.azimuth_deg + 35, self.elevation_deg + 30).tolist(),
             lightAmbientCoeff=0.45,

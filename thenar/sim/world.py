@@ -96,7 +96,10 @@ class World:
         self._home = self.engine.saveState()
 
     def _fit_servos(self, variation: Variation) -> None:
-        self.variation, parts = variation, (self.engine, self.mechanism, self._description, variation)
+        self.variation, parts = (
+            variation,
+            (self.engine, self.mechanism, self._description, variation),
+        )
         self.servos = FastServos(*parts, self._objects.astir) if self._fast else Servos(*parts)
 
     def reset(self, variation: Variation | None = None, physics: Physics | None = None) -> None:
@@ -163,6 +166,11 @@ class World:
     @property
     def objects(self) -> tuple[str, ...]:
         return tuple(self._objects.bodies)
+
+    @property
+    def placements(self) -> dict[str, Placement]:
+        """Each object as it was added."""
+        return {name: added for name, added in dict(self._objects.history).items() if added}
 
     def remove(self, name: str) -> None:
         self.fixtures.forget(name)

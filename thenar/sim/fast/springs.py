@@ -64,11 +64,14 @@ class Springs:
             self._tensions = 0 * stall, stall
             self._pretension = hand.tendon.preload_nm / stiffness - slack
         self._stretches = -np.inf if tendons else -stall / stiffness, stall / stiffness
+        # As in the exact model, only a tendon drives its joints into their stops.
         limits = np.array([joint.limits or (0, 0) for joint in robot.joints]).T
-        self._limits = np.where(self.joints, limits, [[-np.inf], [np.inf]])
+        self._limits = np.where(self._springs > 0, limits, [[-np.inf], [np.inf]])
 
         self._seconds, self._inertia = seconds, inertia * self.joints[:, None]
-        self._mobility = self._solve_mobility(robot)
+        self._drag = np.diag(self._half_damping) + self._gearing(robot)
+        resistance = self._inertia * self.joints / seconds + self._drag + np.diag(~self.joints)
+        self._mobility = np.linalg.inv(resistance) * self.joints
         self._own_mobility = self._mobility.diagonal() + ~self.joints
         self._braking = 0.5 / self._own_mobility  # more, and neighbouring joints chatter
         # The exact model winds its servos before each of its steps, which is that much less lag.
@@ -76,17 +79,13 @@ class Springs:
         self._unwinding = (self._winding + lag * weights) @ self._mobility
         self._tautness = np.linalg.inv(np.diag(1 / stiffness) + self._unwinding @ weights.T)
 
-    def _solve_mobility(self, robot: RobotDescription) -> Array:
-        """The rates that torques give the joints in one step."""
-        resistance = self._inertia * self.joints / self._seconds
-        gearing = _GEARED * resistance.max()
-        for gear in robot.assembly.gears:
-            slip = np.zeros(len(self.joints))
+    def _gearing(self, robot: RobotDescription) -> Array:
+        """Gears as stiff dampers, which leaves the engine's own little to correct."""
+        slips = np.zeros((len(robot.assembly.gears), len(self.joints)))
+        for slip, gear in zip(slips, robot.assembly.gears, strict=True):
             slip[robot.joint_names.index(gear.follower)] = 1
             slip[robot.joint_names.index(gear.leader)] = -gear.ratio
-            resistance += gearing * np.outer(slip, slip)
-        resistance += np.diag(self._half_damping + ~self.joints)
-        return np.asarray(np.linalg.inv(resistance) * self.joints)
+        return np.asarray(_GEARED * self._inertia.max() / self._seconds * slips.T @ slips)
 
     def at_rest(self, weight: Array) -> SpringState:
         others = weight * self.joints
@@ -113,7 +112,7 @@ class Springs:
         if (stopped := np.count_nonzero(beyond)) or state.stops is not None:
             loads, coming = self._predict(state, horns - wound, push - beyond / self._own_mobility)
             state.stops = np.sign(beyond) if stopped else None
-        state.torques = loads - passive - self._half_damping * coming
+        state.torques = loads - passive - self._drag.dot(coming)
         state.momentum, state.seconds = momentum, self._seconds
         wound += self._winding.dot(coming)
         return np.asarray(wound + clip(horns - wound, *self._stretches))
