@@ -10,7 +10,7 @@ demo: .venv/core
 test: .venv/dev
 	$(PYTEST) -m "not slow"
 
-test-slow: .venv/ros
+test-slow: .venv/slow
 	$(PYTEST) -m slow
 
 lint: .venv/dev
@@ -31,6 +31,7 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	touch $@
 
-.venv/ros: .venv/dev
-	$(BIN)/pip install --quiet --editable ".[ros-test]"
+.venv/slow: .venv/dev
+	$(BIN)/pip install --quiet torch==2.13.0
+	$(BIN)/pip install --quiet --editable ".[train,ray,studio,ros-test,browser-test]"
 	touch $@

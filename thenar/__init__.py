@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     )
     from thenar.backends import connect
     from thenar.core.errors import ThenarError, UnreachableError
-    from thenar.learning import load_policy
+    from thenar.learning.policies import load_policy
     from thenar.robots import Robot, RobotState, load_robot
 
 __version__ = "0.1.0"
@@ -57,7 +57,7 @@ _HOMES = {
     "ThenarError": "core.errors",
     "UnreachableError": "core.errors",
     "connect": "backends",
-    "load_policy": "learning",
+    "load_policy": "learning.policies",
     "load_robot": "robots",
 }
 

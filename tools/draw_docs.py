@@ -10,9 +10,11 @@ from PIL import Image, ImageSequence
 
 import thenar
 from benchmarks.fitting import scan
+from thenar._registration import ENVIRONMENTS
 from thenar.contact import Superellipsoid, scans
 from thenar.learning.episodes import make_with_policy, run_episode
 from thenar.sim.film import _save_gif
+from thenar.teleop.profiles import load_profile
 from thenar.teleop.workspaces import plot_workspaces
 
 ROOT = Path(__file__).parents[1]
@@ -44,6 +46,16 @@ def draw_three_fingers(path):
     )
 
 
+def draw_environments(path):
+    """Each one where its expert ends."""
+    pictures = []
+    for env_id in ENVIRONMENTS:
+        env, policy = make_with_policy(env_id, render_mode="rgb_array")
+        run_episode(env, policy, seed=4)
+        pictures.append(env.render())
+    Image.fromarray(np.hstack(pictures)).reduce(2).save(path)
+
+
 def draw_fit(path):
     points = scan(2, partial=True)[1]
     shape = Superellipsoid.fit(points)
@@ -59,11 +71,12 @@ def draw_task(path):
 
 
 DRAWN = {
-    "thumbs.png": lambda path: plot_workspaces(thenar.teleop.load_profile(), path),
+    "thumbs.png": lambda path: plot_workspaces(load_profile(), path),
     "scissors.gif": draw_task,
     "chopsticks.gif": draw_task,
     "platforms.png": draw_platforms,
     "three-finger.png": draw_three_fingers,
+    "environments.png": draw_environments,
     "fit.png": draw_fit,
 }
 

@@ -7,10 +7,10 @@ from numpy.testing import assert_allclose
 
 import thenar
 from tests.design.closed_forms import five_bar_area
-from thenar.design import FiveBar, PlatformRange, Scara, WristRange, workspace
+from thenar.design import FiveBar, PlatformRange, Scara, workspace
 from thenar.design.envelope import Envelope
 from thenar.design.montecarlo import SAMPLERS
-from thenar.design.platforms import AnyPlatform
+from thenar.design.platforms import AnyPlatform, WristRange
 from thenar.kinematics import StewartPlatform
 from thenar.robots.dimensions import Wrist
 

@@ -21,7 +21,11 @@ from thenar.sim.engine import bullet
 every_environment = pytest.mark.parametrize("env_id", ENVIRONMENTS)
 every_setting = pytest.mark.parametrize(
     "options",
-    [{}, {"randomize": True}, {"control": "motor", "sensing": "real", "randomize": True}],
+    [
+        {},
+        {"fidelity": "fast", "randomize": True},
+        {"control": "motor", "sensing": "real", "randomize": True},
+    ],
     ids=str,
 )
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import thenar
-from thenar.hw_bridge import load_calibration
+from thenar.hw_bridge.calibration import load_calibration
 
 
 def test_a_format_1_file_sets_direction_gearing_and_ends(samples, toolchain):

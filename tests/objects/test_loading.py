@@ -11,8 +11,9 @@ import thenar
 from tests.driving import hold
 from thenar import ThenarError
 from thenar.contact.hulls import height_above
-from thenar.objects import decomposition, load_object, random_object
+from thenar.objects import decomposition, load_object
 from thenar.objects.mesh_files import read_mesh
+from thenar.objects.random_shapes import random_object
 from thenar.sim import Box
 
 SIZE = (0.09, 0.05, 0.03)

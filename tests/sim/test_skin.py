@@ -75,13 +75,16 @@ def test_the_heat_map_lights_the_side_that_is_touched():
         assert rows.max() < 80
 
 
-@pytest.mark.parametrize("env_id", ["thenar/Sign-v0", "thenar/Grasp-v0", "thenar/Roll-v0"])
-def test_touch_is_an_observation(env_id):
-    with gym.make(env_id, skin=True) as env:
+@pytest.mark.parametrize("task", ["Sign", "Grasp", "Roll", "WristTrack"])
+def test_touch_is_an_observation(task):
+    env_id, robot = f"thenar/{task}-v0", "three-finger" if task == "Roll" else "parloma"
+    with gym.make(env_id, robot=robot, skin=True) as env:
         observation, _ = env.reset(seed=0)
         assert observation in env.observation_space
         assert_allclose(observation["touch"], env.unwrapped.robot.read().touch, rtol=1e-6)
         assert observation["touch"].any() == ("Roll" in env_id)  # it starts with the ball gripped
+        if task != "Grasp":  # whose expert takes seconds to plan
+            assert thenar.load_policy(env_id, robot=robot)(observation) in env.action_space
 
 
 @pytest.mark.parametrize(

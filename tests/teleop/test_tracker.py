@@ -9,9 +9,9 @@ import thenar
 from tests.teleop.wearing import circumduction, volts
 from thenar.kinematics import RobotThumb
 from thenar.sim import Ball, Box, Cylinder, Physics
-from thenar.teleop import ThumbTracker, TrackingLostError, load_profile, teleoperate
+from thenar.teleop import ThumbTracker, TrackingLostError, teleoperate
 from thenar.teleop.fitting import HOLD_FRAMES, calibrate
-from thenar.teleop.profiles import PRESETS, Linkage
+from thenar.teleop.profiles import PRESETS, Linkage, load_profile
 from thenar.teleop.smoothing import OneEuro
 from thenar.teleop.sources import own_board, read_volts
 

@@ -17,6 +17,7 @@ from thenar.cli import (
     hw,
     record,
     spell,
+    studio,
     synthesize,
     task,
     teleop,
@@ -36,6 +37,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(studio.studio)
 app.command()(spell.spell)
 app.command()(follow.follow)
 app.command()(teleop.teleop)

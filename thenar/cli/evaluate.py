@@ -27,9 +27,9 @@ def evaluate(
 
     from scipy.stats import binomtest
 
+    from thenar.learning.environments import environment_id, short_name
     from thenar.learning.episodes import run_episodes
     from thenar.learning.policies import portable
-    from thenar.learning.tasks import environment_id, short_name
 
     env_id = environment_id(environment)
     objects = objects or ("test" if short_name(env_id) == "Grasp" else None)

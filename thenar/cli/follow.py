@@ -35,20 +35,13 @@ def follow(
     """
     from thenar import teleop
     from thenar.backends import connect, is_real
-    from thenar.core.files import make_folder
     from thenar.robots.description import FRAME
-    from thenar.signs.alphabet import own_alphabet
     from thenar.signs.capture import AlphabetEdit, held_pose
     from thenar.sim.film import Film
     from thenar.teleop.follow import LEAD_FRAMES
 
     recording = teleop.read_recording(file, hand=hand, units=units, aspect=options.ratio(aspect))
-    edit = None
-    if save_sign is not None:
-        if alphabet == "mine":
-            make_folder(own_alphabet().parent)
-        path = own_alphabet() if alphabet == "mine" else alphabet
-        edit = AlphabetEdit(path, save_sign, replace=replace)
+    edit = None if save_sign is None else AlphabetEdit(alphabet, save_sign, replace=replace)
     fps = fps or recording.fps
     total = int((len(recording.landmarks) - 1) / fps / FRAME) + 2 * LEAD_FRAMES
     every, ticks = max(total // SHEET_PICTURES + 1, LEAD_FRAMES), count(1)
@@ -77,7 +70,7 @@ def follow(
         options.finish(follower, film, out)
     if edit and (built := follower.description.dimensions.hand):
         edit.save(held_pose(recording, follower.description), built.model)
-        options.note(f"Saved {save_sign} in {path}. Spell it with --alphabet {alphabet}.")
+        options.note(f"Saved {save_sign} in {edit.path}. Spell it with --alphabet {alphabet}.")
     if json:
         options.print_json({"action_names": follower.actions.names, "actions": actions.tolist()})
     else:

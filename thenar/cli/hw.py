@@ -8,7 +8,7 @@ import typer
 from thenar.cli import options, sim_to_real
 
 app = typer.Typer(
-    help="Flash, check, calibrate and emulate the Arduino.",
+    help="Flash, check, calibrate and emulate the Arduino.\n\nExample: thenar hw doctor",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
@@ -20,7 +20,10 @@ CalibrationName = Annotated[
 
 @app.command()
 def ports(json: options.Json = False) -> None:
-    """List the USB serial ports, without opening any."""
+    """List the USB serial ports, without opening any.
+
+    Example: thenar hw ports
+    """
     from thenar.hw_bridge.ports import list_ports
 
     found = list_ports()
@@ -43,7 +46,10 @@ def flash(
         bool, typer.Option("--build-only", help="Print the .hex file's path.")
     ] = False,
 ) -> None:
-    """Build the firmware and upload it."""
+    """Build the firmware and upload it.
+
+    Example: thenar hw flash /dev/ttyACM0 --board nano
+    """
     from thenar.hw_bridge import toolchain
     from thenar.hw_bridge.ports import SerialWire
 
@@ -64,7 +70,10 @@ def doctor(
     calibration: CalibrationName = None,
     json: options.Json = False,
 ) -> None:
-    """Check the board, the link and the calibration. No servo moves."""
+    """Check the board, the link and the calibration. No servo moves.
+
+    Example: thenar hw doctor /dev/ttyACM0
+    """
     from thenar.hw_bridge.doctor import examine
     from thenar.robots import load_robot
 
@@ -89,7 +98,10 @@ def calibrate(
     ] = False,
     out: Annotated[Path | None, typer.Option(help="By default, where serial: looks.")] = None,
 ) -> None:
-    """Find each servo's direction, ends and gearing, one at a time. It can be resumed."""
+    """Find each servo's direction, ends and gearing, one at a time. It can be resumed.
+
+    Example: thenar hw calibrate --channel index_flexion
+    """
     from contextlib import closing
 
     from thenar.core.errors import require_choice
@@ -126,7 +138,10 @@ def emulate(
     calibration: CalibrationName = None,
     gui: options.Gui = False,
 ) -> None:
-    """Offer an emulated board on a pseudo-terminal, and print its path. Ctrl-C ends it."""
+    """Offer an emulated board on a pseudo-terminal, and print its path. Ctrl-C ends it.
+
+    Example: thenar hw emulate --gui
+    """
     from contextlib import closing, suppress
 
     import numpy as np
@@ -163,7 +178,10 @@ def ros(
     backend: options.Backend = "sim",
     control: Annotated[str, typer.Option(help="task or motor.")] = "task",
 ) -> None:
-    """Run a ROS 2 node: JointState in on joint_commands, and out on joint_states."""
+    """Run a ROS 2 node: JointState in on joint_commands, and out on joint_states.
+
+    Example: thenar hw ros --backend serial:/dev/ttyACM0
+    """
     from thenar.backends import connect
     from thenar.hw_bridge.ros import run_node
 

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from thenar.cli import options
+from thenar.cli.sources import interpreter_for, readings_from
 from thenar.core.errors import InvalidValueError
 
 
@@ -31,20 +32,20 @@ def record(
 ) -> None:
     """Record demonstrations as a Minari dataset. Ctrl-C keeps the finished ones.
 
-    Example: thenar record Grasp --episodes 400 --fidelity fast --out grasp-expert-v0
+    Example: thenar record Grasp --fidelity fast --randomize --out grasp-expert-v0
     """
     from typing import Any
 
     from thenar.backends import is_real
-    from thenar.cli.teleop import interpreter_for, readings_from
     from thenar.envs.base import RobotEnv
-    from thenar.learning import datasets, tasks
+    from thenar.learning import datasets
+    from thenar.learning.environments import environment_id, make
     from thenar.learning.episodes import run_episode, run_episodes
     from thenar.learning.policies import load_policy, portable
     from thenar.learning.teleoperated import Teleoperated
 
     datasets.require_unused(out)
-    env_id, seeds = tasks.environment_id(environment), range(seed, seed + episodes)
+    env_id, seeds = environment_id(environment), range(seed, seed + episodes)
     setting: dict[str, Any] = {"robot": robot, "side": side, "mount": mount}
     chosen = portable(env_id, policy)
     driver = load_policy(env_id, chosen, **setting)
@@ -52,9 +53,7 @@ def record(
     setting |= {"randomize": randomize}
     successes = []
     with ExitStack() as stack, suppress(KeyboardInterrupt, EOFError):
-        env = stack.enter_context(
-            tasks.make(env_id, render_mode="human" if gui else None, **setting)
-        )
+        env = stack.enter_context(make(env_id, render_mode="human" if gui else None, **setting))
         task = env.unwrapped
         assert isinstance(task, RobotEnv)
         live = gui or is_real(backend)

@@ -20,7 +20,10 @@ def log(
     seconds: Annotated[float, typer.Option(min=5, max=300)] = 60.0,
     seed: Annotated[int, typer.Option(min=0, help="Another seed is another motion.")] = 0,
 ) -> None:
-    """Run a test motion of steps and ramps, and log it."""
+    """Run a test motion of steps and ramps, and log it.
+
+    Example: thenar hw log run.csv --backend serial:/dev/ttyACM0
+    """
     from thenar.backends import connect
     from thenar.core.files import require_writable
     from thenar.identify.exercise import exercise
@@ -47,7 +50,10 @@ def identify(
     plot: Annotated[Path | None, typer.Option(help="By default, a .png beside that.")] = None,
     json: options.Json = False,
 ) -> None:
-    """Fit each servo's gain, offset, speed, backlash and latency to a log."""
+    """Fit each servo's gain, offset, speed, backlash and latency to a log.
+
+    Example: thenar hw identify run.csv
+    """
     from msgspec.structs import asdict
 
     from thenar.core.errors import FileError
@@ -56,14 +62,14 @@ def identify(
     from thenar.robots import load_robot
     from thenar.sim.servo_files import write_servos
 
-    run = logs.read_log(file)
+    description, run = load_robot(robot, mount=mount), logs.read_log(file)
     out = out or file.with_suffix(".servos.toml")
     plot = plot or out.with_suffix(".png")
     for path, suffix in ((out, ".toml"), (plot, ".png")):
         if path.suffix.lower() != suffix:
             raise FileError(f"{path}: needs a name that ends in {suffix}")
         require_writable(path)
-    servos = fit.identify(run, load_robot(robot, mount=mount))
+    servos = fit.identify(run, description)
     write_servos(out, {servo.name: servo.fit for servo in servos})
     plots.plot_fit(run, servos, plot)
     for servo in servos:
@@ -78,7 +84,10 @@ def identify(
 
 
 def compare(first: LogFile, second: LogFile, json: options.Json = False) -> None:
-    """Report the gap between two runs of one motion, in degrees or mm, and the second's lag."""
+    """Report the gap between two runs of one motion, in degrees or mm, and the second's lag.
+
+    Example: thenar hw compare sim.csv run.csv
+    """
     from dataclasses import asdict
 
     from thenar.identify import compare, logs

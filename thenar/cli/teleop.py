@@ -1,21 +1,13 @@
-import sys
-from collections.abc import Iterable
 from contextlib import ExitStack, closing, suppress
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 from thenar.cli import options
+from thenar.cli.sources import chosen_profile, interpreter_for, readings_from
 from thenar.core.errors import InvalidValueError
-
-if TYPE_CHECKING:
-    from thenar.core.arrays import Array
-    from thenar.robots import RobotDescription
-    from thenar.sim import SimRobot
-    from thenar.teleop.live import Interpreter
-    from thenar.teleop.profiles import Profile
 
 
 def teleop(
@@ -66,7 +58,7 @@ def teleop(
     from thenar.teleop.workspaces import plot_workspaces
 
     if workspaces:
-        plot_workspaces(_profile(profile), workspaces)
+        plot_workspaces(chosen_profile(profile), workspaces)
         typer.echo(f"Wrote {workspaces}")
         return
     if source is None:
@@ -109,48 +101,6 @@ def teleop(
         options.print_json(summary | {"actions": [step.action.tolist() for step in journal.steps]})
     else:
         typer.echo(f"Ran {journal.frames * FRAME:.1f} s, {journal.held * FRAME:.1f} s of it held")
-
-
-def interpreter_for(
-    source: str, robot: "RobotDescription", profile: str | None, **camera: Any
-) -> "Interpreter":
-    from thenar.teleop import HandTracker, ThumbTracker
-
-    if source == "-":
-        return HandTracker(robot, say=options.note, **camera)
-    return ThumbTracker(robot, _profile(profile))
-
-
-def readings_from(
-    source: str,
-    robot: "SimRobot",
-    fps: float | None,
-    hand: str | None,
-    live: bool,
-    stack: ExitStack,
-) -> Iterable["Array"]:
-    from thenar.teleop import sources
-    from thenar.teleop.recordings import DEFAULT_FPS
-
-    if source == "-":
-        # Not sys.stdin, whose lock a waiting thread would still hold as Python exits.
-        stream = open(sys.stdin.fileno(), encoding="utf-8-sig", errors="replace", closefd=False)  # noqa: SIM115
-        read = sources.live_json_lines if live else sources.json_lines
-        return read(stream, fps or DEFAULT_FPS, hand)
-    if source == "board":
-        return sources.own_board(robot)
-    if source.startswith("serial:"):
-        return stack.enter_context(closing(sources.other_board(source.removeprefix("serial:"))))
-    return sources.read_volts(source, fps)
-
-
-def _profile(given: str | None) -> "Profile":
-    from thenar.teleop.profiles import load_profile, saved_profile
-
-    if not given and not saved_profile().exists():
-        options.note("No profile is saved, so volunteer-1's is in use. --calibrate makes yours.")
-        return load_profile()
-    return load_profile(given or saved_profile())
 
 
 def _calibrate(source: str, given: str | None) -> None:

@@ -45,8 +45,8 @@ def train(
 
     from thenar.core.workers import cores
     from thenar.learning import runs, training
+    from thenar.learning.environments import environment_id
     from thenar.learning.recipes import RECIPES
-    from thenar.learning.tasks import environment_id
 
     env_id, saved = environment_id(environment), None
     if resume:

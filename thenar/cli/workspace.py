@@ -1,15 +1,12 @@
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from thenar.cli import options
+from thenar.cli.sweep import run_sweep
 from thenar.core.errors import InvalidValueError
-
-if TYPE_CHECKING:
-    from thenar.design import Workspace
-    from thenar.design.subjects import Subject
 
 MOST_FOR_AN_ERROR = 10**8
 Five = tuple[float, float, float, float, float]
@@ -88,7 +85,7 @@ def workspace(
     if sweep:
         if mesh or log:
             raise InvalidValueError("a sweep has no one surface, so it takes no --mesh or --log")
-        _sweep(make, sweep, settings, workers, plot, json)
+        run_sweep(make, sweep, settings, workers, plot, json)
         return
     if mesh:
         require_mesh_path(mesh)
@@ -99,7 +96,7 @@ def workspace(
         found = design.workspace(
             chosen.mechanism, **settings, condition_index=True, keep=keep, on_progress=advance
         )
-    result = _figures(found, chosen)
+    result = chosen.figures(found)
     if error and found.ci95 > error * found.volume:
         options.note(f"{found.samples} samples did not bring the interval down to {error:g}.")
     if keep:
@@ -123,22 +120,6 @@ def workspace(
         typer.echo("\n".join(_lines(result)))
 
 
-def _figures(found: "Workspace", chosen: "Subject") -> dict[str, Any]:
-    angles = found.region.kind == "orientations"
-    scale = chosen.scale(angles) ** len(chosen.axes(angles))
-    result = {
-        "volume": scale * found.volume,
-        "ci95": scale * found.ci95,
-        "unit": chosen.unit(angles),
-    }
-    result |= {"kind": found.region.kind, "samples": found.samples, "accepted": found.accepted}
-    if found.condition_index:
-        result |= zip(
-            ("condition_index", "condition_index_ci95"), found.condition_index, strict=True
-        )
-    return result
-
-
 def _lines(result: dict[str, Any]) -> list[str]:
     lines = [
         "Workspace ({kind}): {volume:.5g} ± {ci95:.2g} {unit}".format(**result),
@@ -152,47 +133,3 @@ def _lines(result: dict[str, Any]) -> list[str]:
         furthest = f"; the furthest is {max(outside):.3g} outside" if outside else ""
         lines.append(f"Log: {sum(inside)} of {len(inside)} points are inside{furthest}")
     return lines
-
-
-def _measure(job: tuple["Subject", dict[str, Any]]) -> dict[str, Any]:
-    from thenar import design
-
-    return _figures(design.workspace(job[0].mechanism, **job[1]), job[0])
-
-
-def _sweep(
-    make: "partial[Subject]",
-    text: str,
-    settings: dict[str, Any],
-    workers: str | None,
-    plot: Path | None,
-    json: bool,
-) -> None:
-    import numpy as np
-
-    from thenar.core.workers import map_jobs
-    from thenar.design.plots import plot_sweep
-    from thenar.design.subjects import swept
-
-    name, values = swept(text)
-    jobs = [
-        (make(radius=value), settings)
-        if name == "radius"
-        else (make(), settings | {"max_condition": value})
-        for value in values.tolist()
-    ]
-    rows: list[dict[str, Any]] = []
-    with options.progress("Sweeping", len(jobs)) as advance:
-        for value, figures in zip(values.tolist(), map_jobs(_measure, jobs, workers), strict=True):
-            rows.append({"value": value} | figures)
-            advance(len(rows))
-    if plot:
-        table = np.array([[row[key] for key in ("value", "volume", "ci95")] for row in rows])
-        plot_sweep(name + ", mm" * (name == "radius"), table, f"in {rows[0]['unit']}", plot)
-        options.note(f"Wrote {plot}")
-    if json:
-        options.print_json({"swept": name, "sweep": rows})
-    for row in () if json else rows:
-        typer.echo(
-            f"{name} {row['value']:g}: {row['volume']:.5g} ± {row['ci95']:.2g} {row['unit']}"
-        )

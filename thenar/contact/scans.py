@@ -6,7 +6,8 @@ import numpy as np
 
 from thenar.contact.superellipsoid import PlacedSuperellipsoid
 from thenar.core.arrays import Array, Mask, unit
-from thenar.core.files import PathLike, replacing
+from thenar.core.files import PathLike
+from thenar.core.plots import ORANGE, RED, TEAL, figure_at
 
 OUTLIER = 3.0
 """Robust deviations from the surface, past which a point is not counted as on it."""
@@ -36,26 +37,17 @@ def goodness(shape: PlacedSuperellipsoid, points: Array) -> Goodness:
 
 def plot_fit(shape: PlacedSuperellipsoid, points: Array, inliers: Mask, path: PathLike) -> None:
     """The points, in millimetres, seen along each of the shape's axes, with its outline."""
-    from matplotlib.figure import Figure
-
-    figure, every = Figure(figsize=(12, 4.4), layout="constrained"), len(points) // _DRAWN + 1
+    every = len(points) // _DRAWN + 1
     local, kept = shape.to_local(points[::every]), inliers[::every]
     around, reach = np.linspace(0, 2 * np.pi, 361), 1.5 * shape.axes.max()
-    for axes, (across, up) in zip(figure.subplots(1, 3), ((0, 1), (0, 2), (1, 2)), strict=True):
-        directions = np.outer(np.cos(around), np.eye(3)[across]) + np.outer(
-            np.sin(around), np.eye(3)[up]
-        )
-        for rows, colour, label in ((~kept, "#c62828", "outliers"), (kept, "#13505c", "scan")):
-            axes.plot(*local[rows][:, [across, up]].T, ".", color=colour, markersize=2, label=label)
-        axes.plot(
-            *shape.along(directions * shape.axes)[0][:, [across, up]].T,
-            color="#e07b00",
-            label="fit",
-        )
-        axes.set(xlabel=f"{'abc'[across]}, mm", ylabel=f"{'abc'[up]}, mm", aspect="equal")
-        axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
-    figure.legend(
-        *axes.get_legend_handles_labels(), loc="outside upper center", ncols=3, markerscale=4
-    )
-    with replacing(path) as scratch:
-        figure.savefig(scratch, format="png", dpi=100)
+    circle = np.column_stack([np.cos(around), np.sin(around)])
+    with figure_at(path, (12, 4.4)) as figure:
+        for axes, pair in zip(figure.subplots(1, 3), ([0, 1], [0, 2], [1, 2]), strict=True):
+            for rows, colour, label in ((~kept, RED, "outliers"), (kept, TEAL, "scan")):
+                axes.plot(*local[rows][:, pair].T, ".", color=colour, markersize=2, label=label)
+            outline = shape.along(circle @ np.diag(shape.axes)[pair])[0]
+            axes.plot(*outline[:, pair].T, color=ORANGE, label="fit")
+            axes.set(xlabel=f"{'abc'[pair[0]]}, mm", ylabel=f"{'abc'[pair[1]]}, mm", aspect="equal")
+            axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
+        handles = axes.get_legend_handles_labels()
+        figure.legend(*handles, loc="outside upper center", ncols=3, markerscale=4)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
+from thenar.controllers.references import require_not_negative
 from thenar.core.arrays import Array, finite, unit
 from thenar.core.errors import InvalidValueError
 from thenar.kinematics import grasp_map
@@ -65,10 +66,9 @@ class RollingController:
             raise InvalidValueError(
                 f"rolling needs the three-finger robot, not {description.name!r}"
             )
-        if (
-            finite("mass, friction, squeeze and gain", (mass, friction, squeeze, gain), 4) < 0
-        ).any():
-            raise InvalidValueError("mass, friction, squeeze and gain cannot be negative")
+        given = {"mass": mass, "friction": friction, "squeeze": squeeze, "gain": gain}
+        for name, value in given.items():
+            require_not_negative(name, value)
         self._model, self._stiffness = TripodModel(tripod), tripod.stiffness_nm_per_rad
         self._play = description.dimensions.servo.dead_band / 2
         self._weight = np.array([0, 0, 9.81 * mass, 0, 0, 0])

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 KINDS = (".png", ".svg", ".pdf")
+TEAL, ORANGE, RED = "#13808c", "#e07b00", "#c62828"
 
 
 def require_plot_path(path: PathLike) -> None:

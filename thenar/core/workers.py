@@ -44,7 +44,12 @@ def _in_processes(
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _die_on_interrupt)
     try:
-        yield from pool.map(function, jobs)
+        _mask_interrupt("SIG_BLOCK")  # workers start in `map`, and inherit this
+        try:
+            results = pool.map(function, jobs)
+        finally:
+            _mask_interrupt("SIG_UNBLOCK")
+        yield from results
     except BrokenProcessPool as error:
         raise ThenarError(
             "a worker process died. If memory ran out, use fewer. A script that starts workers "
@@ -57,3 +62,9 @@ def _in_processes(
 def _die_on_interrupt() -> None:
     """Ctrl-C reaches every worker, and each would print a traceback."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    _mask_interrupt("SIG_UNBLOCK")
+
+
+def _mask_interrupt(how: str) -> None:
+    if hasattr(signal, how):  # Windows has no masks
+        signal.pthread_sigmask(getattr(signal, how), [signal.SIGINT])

@@ -4,7 +4,7 @@ from thenar.design.hands import HeldBall
 from thenar.design.linkages import FiveBar, Scara
 from thenar.design.mechanism import Mechanism
 from thenar.design.montecarlo import Workspace, workspace
-from thenar.design.platforms import PlatformRange, WristRange
+from thenar.design.platforms import PlatformRange
 from thenar.design.synthesis import Design, Problem, synthesize
 
 __all__ = [
@@ -16,7 +16,6 @@ __all__ = [
     "Problem",
     "Scara",
     "Workspace",
-    "WristRange",
     "synthesize",
     "workspace",
 ]

@@ -86,12 +86,8 @@ def workspace(
         drawn, accepted = drawn + len(points), accepted + int(hits.sum())
         if on_progress:
             on_progress(drawn)
-        enough = error and batches >= MIN_BATCHES and accepted >= 100
-        if (
-            enough
-            and error
-            and _interval(sums, products, batches, (1, 0)) <= error * sums[0] / batches
-        ):
+        wanted = (error or 0) * sums[0] / batches * (batches >= MIN_BATCHES and accepted >= 100)
+        if wanted and _interval(sums, products, batches, (1, 0)) <= wanted:
             break
     share, index = sums[0] / batches, None
     # With no hits at all there is no spread, and the rule of three gives the bound.

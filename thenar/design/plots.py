@@ -8,10 +8,9 @@ from matplotlib.collections import PolyCollection
 
 from thenar.core.arrays import Array, Mask
 from thenar.core.files import PathLike
-from thenar.core.plots import figure_at
+from thenar.core.plots import ORANGE, RED, TEAL, figure_at
 from thenar.design.envelope import Envelope
 
-TEAL, ORANGE, RED = "#13808c", "#e07b00", "#c62828"
 SLICE = 0.08
 """The part of a workspace's depth that a section shows."""
 

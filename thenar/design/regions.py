@@ -38,10 +38,8 @@ class Region:
     def __post_init__(self) -> None:
         require_choice("kind of workspace", self.kind, KINDS)
         bounds = finite("bounds", self.mechanism.bounds, 2, batch=True).reshape(-1, 2)
-        if (bounds[:, 1] <= bounds[:, 0]).any() or len(bounds) - self.mechanism.positions not in (
-            0,
-            3,
-        ):
+        angles = len(bounds) - self.mechanism.positions
+        if (bounds[:, 1] <= bounds[:, 0]).any() or angles not in (0, 3):
             raise InvalidValueError("bounds needs a rising pair for each position, and 0 or 3 more")
         if not len(bounds[self.measured]):
             other = "constant" if self.kind == "orientations" else "orientations"

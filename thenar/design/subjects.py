@@ -11,6 +11,7 @@ from thenar.core.errors import InvalidValueError, unknown
 from thenar.design.hands import HeldBall
 from thenar.design.linkages import FiveBar, Scara
 from thenar.design.mechanism import Mechanism
+from thenar.design.montecarlo import Workspace
 from thenar.design.platforms import PlatformRange, WristRange
 from thenar.robots import load_robot
 from thenar.robots.catalog import ROBOTS
@@ -50,6 +51,17 @@ class Subject:
 
     def axes(self, angles: bool) -> tuple[str, ...]:
         return ("roll", "pitch", "yaw") if angles else ("x", "y", "z")[: self.mechanism.positions]
+
+    def figures(self, found: Workspace) -> dict[str, Any]:
+        """A result in the units that are shown."""
+        angles = found.region.kind == "orientations"
+        scale = self.scale(angles) ** len(self.axes(angles))
+        result: dict[str, Any] = {"volume": scale * found.volume, "ci95": scale * found.ci95}
+        result |= {"unit": self.unit(angles), "kind": found.region.kind}
+        result |= {"samples": found.samples, "accepted": found.accepted}
+        if found.condition_index:
+            result["condition_index"], result["condition_index_ci95"] = found.condition_index
+        return result
 
 
 def subject(name: str, **options: Any) -> Subject:

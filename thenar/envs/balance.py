@@ -46,7 +46,7 @@ class BalanceEnv(RobotEnv[BalanceEpisode]):
         self._radius = TRAY_RADII * description.dimensions.stewart.top_radius_mm / 1000
         self._tracker = tracker_for("Balance", options.get("backend", "sim"), object_pose)
         super().__init__(description, **options)
-        self.observation_space = box(5.0, 18)
+        self._set_observation_space(box(5.0, 18))
 
     def render(self) -> Image | None:
         """The picture has a ring around the goal."""
@@ -93,7 +93,7 @@ class BalanceEnv(RobotEnv[BalanceEpisode]):
     def _observe(self, state: RobotState) -> Action:
         ball = (self._noisy(part[:2], NOISE_ARM) for part in self._on_plate)
         return within(
-            self.observation_space, *ball, self.episode.goal, state.platform_pose, state.actuators
+            self._task_space, *ball, self.episode.goal, state.platform_pose, state.actuators
         )
 
     def _judge(self, state: RobotState) -> tuple[float, bool, Info]:

@@ -51,6 +51,12 @@ def within(space: spaces.Space[Any], *parts: ArrayLike) -> Action:
     return np.asarray(np.minimum(np.maximum(joined, space.low), space.high))
 
 
+def without_touch(observation: Action | dict[str, Action]) -> Array:
+    """An observation that is an array, which ``skin=True`` wraps in a dictionary."""
+    values = observation["observation"] if isinstance(observation, dict) else observation
+    return values.astype(float)
+
+
 class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
     """A task says how an episode begins, what is observed and what is rewarded.
 

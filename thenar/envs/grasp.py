@@ -17,10 +17,10 @@ from thenar.core.arrays import Action, Array
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.envs.base import NOISE_ARM, Info, RobotEnv, box, within
 from thenar.envs.tracking import ObjectPose, tracker_for
-from thenar.objects import Item, load_object, random_object
+from thenar.objects import Item, load_object
 from thenar.objects.catalog import BUILT_IN, ObjectLike
 from thenar.objects.item import SURFACE_POINTS
-from thenar.objects.random_shapes import SPLITS
+from thenar.objects.random_shapes import SPLITS, random_object
 from thenar.robots import RobotDescription, RobotState, load_robot
 from thenar.robots.catalog import Mount, RobotLike
 from thenar.robots.hand_links import FINGERS

@@ -47,7 +47,7 @@ class WristTrackEnv(RobotEnv[TrackEpisode]):
         if not description.has_wrist:
             raise InvalidValueError(f"the robot {description.name!r} has no wrist")
         super().__init__(description, **options)
-        self.observation_space = box(np.pi, 12)
+        self._set_observation_space(box(np.pi, 12))
 
     def _begin(self, options: Info) -> TrackEpisode:
         random = self.np_random
@@ -57,7 +57,7 @@ class WristTrackEnv(RobotEnv[TrackEpisode]):
     def _observe(self, state: RobotState) -> Action:
         targets = [self.episode.target(state.time + ahead) for ahead in (0, self.dt)]
         shafts = state.actuators[self.robot.description.wrist_slice]
-        return within(self.observation_space, state.wrist_rpy, *targets, shafts)
+        return within(self._task_space, state.wrist_rpy, *targets, shafts)
 
     def _judge(self, state: RobotState) -> tuple[float, bool, Info]:
         turn = rotation_between(state.wrist_rpy, self.episode.target(state.time))

@@ -1,7 +1,6 @@
 """Arduino servos: the wire protocol, calibration, the firmware and its emulator."""
 
-from thenar.hw_bridge.calibration import Calibration, load_calibration
 from thenar.hw_bridge.faults import HardwareFault
 from thenar.hw_bridge.robot import BoardRobot
 
-__all__ = ["BoardRobot", "Calibration", "HardwareFault", "load_calibration"]
+__all__ = ["BoardRobot", "HardwareFault"]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from thenar.core.errors import ThenarError
+from thenar.core.files import uninterrupted
 from thenar.hw_bridge.pca9685 import Pca9685
 from thenar.hw_bridge.protocol import PCA_OUTPUT
 from thenar.hw_bridge.toolchain import build_firmware, build_shim
@@ -74,10 +75,11 @@ class Emulator:
 
     def wait_until(self, moment: float) -> None:
         data = self._to_send
-        fed = _shim().chip_run(self._open_chip(), round(moment * HERTZ), data, len(data))
-        if fed < 0:
-            raise OSError("the emulated firmware crashed")
-        self._to_send = data[fed:]
+        with uninterrupted():  # in a callback, ctypes would print Ctrl-C and then forget it
+            fed = _shim().chip_run(self._open_chip(), round(moment * HERTZ), data, len(data))
+            if fed < 0:
+                raise OSError("the emulated firmware crashed")
+            self._to_send = data[fed:]
 
     def close(self) -> None:
         self._free()

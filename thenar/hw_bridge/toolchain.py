@@ -50,16 +50,8 @@ def build_firmware(board: str = "uno", defines: Sequence[str] = ()) -> Path:
 def upload(port: str, board: str = "uno") -> None:
     image = build_firmware(board).with_suffix(".hex")
     name, baud = BOARDS[board]
-    command: list[object] = [
-        "arduino-cli",
-        "upload",
-        "--fqbn",
-        name,
-        "--port",
-        port,
-        "--input-file",
-        image,
-    ]
+    command: list[object] = ["arduino-cli", "upload", "--fqbn", name, "--port", port]
+    command += ["--input-file", image]
     if not shutil.which("arduino-cli"):
         command = ["avrdude", "-p", "atmega328p", "-c", "arduino", "-P", port, "-b", baud, "-D"]
         command += ["-U", f"flash:w:{image}:i"]

@@ -127,9 +127,7 @@ def identify(log: Log, robot: RobotDescription) -> list[Identified]:
 
 def _units(actuator: Actuator) -> tuple[float, ...]:
     travel = actuator.travel / actuator.file_unit
-    run_up = (
-        1e-3 if actuator.pulleys or actuator.stiffness else 1.0
-    )  # a tendon's servo has no inertia in the engine
+    run_up = 1e-3 if actuator.elastic else 1.0  # a tendon's servo has no inertia in the engine
     return 1.0, travel, actuator.speed / actuator.file_unit, travel, 1.0, run_up
 
 

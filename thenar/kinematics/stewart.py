@@ -143,9 +143,8 @@ class StewartPlatform:
             if (miss < 1e-14).all():
                 break
             slope[..., 3:] = slope[..., 3:] @ rates_to_angular_velocity(pose[..., 3:])
-            step = np.linalg.solve(slope + 1e-13 * np.eye(6), (lengths - current)[..., None])[
-                ..., 0
-            ]
+            slope += 1e-13 * np.eye(6)
+            step = np.linalg.solve(slope, (lengths - current)[..., None])[..., 0]
             turn = np.abs(step[..., 3:]).max(axis=-1, keepdims=True)
             pose += step * _MAX_TURN / np.maximum(turn, _MAX_TURN)
         pose[..., 3:] = wrap(pose[..., 3:])

@@ -1,5 +1,3 @@
-"""Policies for the environments."""
+"""Experts, trained policies, training and datasets. `thenar.load_policy` is the way in."""
 
-from thenar.learning.policies import Policy, load_policy
-
-__all__ = ["Policy", "load_policy"]
+__all__: list[str] = []

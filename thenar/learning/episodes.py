@@ -12,8 +12,8 @@ from thenar.backends import is_real
 from thenar.core.arrays import Action
 from thenar.core.workers import Workers, map_jobs
 from thenar.envs.base import Info
+from thenar.learning.environments import make
 from thenar.learning.policies import Policy, PolicyLike, load_policy
-from thenar.learning.tasks import make
 
 _POLICY_OPTIONS = ("robot", "side", "mount", "control")
 

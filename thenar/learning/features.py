@@ -3,6 +3,7 @@
 Policy files of format 1 depend on these. To change one is to make a new format.
 """
 
+from abc import ABC, abstractmethod
 from functools import lru_cache
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Action, Array, cross, unit
+from thenar.envs.base import without_touch
 from thenar.kinematics.rotations import matrix_from_rpy
 from thenar.robots import RobotDescription
 
@@ -25,12 +27,12 @@ _BEARINGS = np.array(
 )
 
 
-class Features:
+class Features(ABC):
     def __init__(self, description: RobotDescription) -> None:
         self._robot, self._count = description, len(description.actuators)
 
-    def __call__(self, observation: Any) -> Array:
-        raise NotImplementedError
+    @abstractmethod
+    def __call__(self, observation: Any) -> Array: ...
 
     def start(self, observation: Any) -> Array:
         """The task values that the robot was last sent, when an episode begins."""
@@ -98,22 +100,20 @@ class BalanceFeatures(Features):
 
 class WristFeatures(Features):
     def __call__(self, observation: Action | dict[str, Action]) -> Array:
-        now, target, coming, _ = _plain(observation).reshape(4, 3)
+        now, target, coming, _ = without_touch(observation).reshape(4, 3)
         return np.concatenate([3 * target, np.tanh(20 * (target - now)), 100 * (coming - target)])
 
 
 class RollFeatures(Features):
     def __call__(self, observation: Action | dict[str, Action]) -> Array:
-        values = _plain(observation)
-        (position, turn, goal, goal_turn), (joints, servos) = (
-            values[:12].reshape(4, 3),
-            values[12:].reshape(2, 9),
-        )
+        values = without_touch(observation)
+        position, turn, goal, goal_turn = values[:12].reshape(4, 3)
+        joints, servos = values[12:].reshape(2, 9)
         errors = (goal - position) / 0.003, (goal_turn - turn) / 0.08
         return np.concatenate([*errors, position / 0.005, 8 * turn, 40 * (servos - joints)])
 
     def start(self, observation: Action | dict[str, Action]) -> Array:
-        return _plain(observation)[-9:]
+        return without_touch(observation)[-9:]
 
 
 FEATURES: dict[str, type[Features]] = {
@@ -145,9 +145,3 @@ def _shape(points: Array) -> Array:
     bones = unit(np.diff(points[1:].reshape(5, 4, 3), axis=1))
     bends = np.linalg.norm(np.diff(bones, axis=1), axis=-1)
     return np.concatenate([bones[:, 0], bends], axis=None)
-
-
-def _plain(observation: Action | dict[str, Action]) -> Array:
-    """With ``skin=True`` an array is wrapped in a dictionary."""
-    values = observation["observation"] if isinstance(observation, dict) else observation
-    return values.astype(float)

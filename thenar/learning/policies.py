@@ -10,10 +10,10 @@ from thenar.core.arrays import Action
 from thenar.core.errors import InvalidValueError, unknown
 from thenar.core.files import PathLike
 from thenar.learning.balance_expert import BalanceExpert
+from thenar.learning.environments import environment_id, robot_of, short_name
 from thenar.learning.grasp_expert import GraspExpert
 from thenar.learning.roll_expert import RollExpert
 from thenar.learning.sign_expert import SignExpert
-from thenar.learning.tasks import environment_id, robot_of, short_name
 from thenar.learning.trained import Trained, TrainedPolicy, read_policy
 from thenar.learning.wrist_expert import WristExpert
 from thenar.robots.catalog import Mount, RobotLike

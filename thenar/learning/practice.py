@@ -7,9 +7,9 @@ import numpy as np
 
 from thenar.core.arrays import Action
 from thenar.envs.base import Info, RobotEnv, box
+from thenar.learning.environments import make
 from thenar.learning.recipes import Recipe
 from thenar.learning.steering import MAX_OUTPUT, Steering
-from thenar.learning.tasks import make
 
 
 class Practice(gymnasium.Wrapper[Any, Any, Any, Any]):

@@ -40,6 +40,11 @@ def _coach_grasp(observation: Any, reward: float, info: Info) -> tuple[float, bo
     return 0.1 * (reward + 1), bool(lost)
 
 
+def _coach_balance(observation: Any, reward: float, info: Info) -> tuple[float, bool]:
+    """The task's reward is too flat near the goal to stop the ball from circling it."""
+    return reward + np.exp(-info["error"] / 0.006), False
+
+
 @dataclass(frozen=True)
 class Recipe:
     frames: int
@@ -108,6 +113,7 @@ RECIPES = {
         episode=240,
         knobs={"platform_roll": (0, 0.06, 0.08), "platform_pitch": (0, 0.06, 0.08)},
         discount=0.95,
+        coach=_coach_balance,
         rollout=1024,
     ),
     "thenar/WristTrack-v0": Recipe(

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-import numpy as np
 from scipy.spatial.transform import Rotation
 
 from thenar.controllers import RollingController
 from thenar.core.arrays import Action
+from thenar.envs.base import without_touch
 from thenar.envs.roll import BALL_FRICTION, BALL_MASS
 from thenar.robots import ActionMap, load_robot
 from thenar.robots.catalog import RobotLike
@@ -26,8 +26,6 @@ class RollExpert:
         self._controller.reset()
 
     def __call__(self, observation: Action | dict[str, Action]) -> Action:
-        if isinstance(observation, dict):  # with skin=True
-            observation = observation["observation"]
-        position, turn, goal, goal_turn = np.reshape(observation[:12], (4, 3)).astype(float)
+        position, turn, goal, goal_turn = without_touch(observation)[:12].reshape(4, 3)
         now, wanted = Rotation.from_rotvec([turn, goal_turn]).as_quat()
         return self._actions.encode(self._controller.step((goal, wanted), (position, now)))

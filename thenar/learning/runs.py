@@ -12,8 +12,8 @@ from thenar.core.archives import Arrays, read_archive, write_archive
 from thenar.core.documents import convert
 from thenar.core.errors import FileError
 from thenar.core.files import PathLike, write_text
-from thenar.core.plots import figure_at
-from thenar.learning.tasks import short_name
+from thenar.core.plots import TEAL, figure_at
+from thenar.learning.environments import short_name
 
 CHECKPOINT, POLICY = "checkpoint.npz", "policy.npz"
 
@@ -81,6 +81,6 @@ def write_curve(folder: PathLike, run: Run) -> None:
         figure.suptitle(f"{short_name(run.settings.environment)}: practice, with exploration noise")
         curves = ("Success, %", 100 * success), ("Return", returns)
         for axes, (label, values) in zip(figure.subplots(1, 2), curves, strict=True):
-            axes.plot(frames / 1e6, values, color="#21949e")
+            axes.plot(frames / 1e6, values, color=TEAL)
             axes.set(xlabel="Millions of 20 ms frames", ylabel=label)
             axes.grid(alpha=0.3)

@@ -4,6 +4,7 @@ import numpy as np
 
 from thenar.controllers import WristController
 from thenar.core.arrays import Action
+from thenar.envs.base import without_touch
 from thenar.robots import ActionMap, load_robot
 from thenar.robots.catalog import Mount, RobotLike
 
@@ -25,8 +26,8 @@ class WristExpert:
     def reset(self) -> None:
         self._controller.reset()
 
-    def __call__(self, observation: Action) -> Action:
-        measured, _, target, _ = np.reshape(observation, (4, 3))
+    def __call__(self, observation: Action | dict[str, Action]) -> Action:
+        measured, _, target, _ = without_touch(observation).reshape(4, 3)
         positions = np.zeros(len(self._actions.names))
         positions[self._wrist] = self._controller.step(target, measured)
         return self._actions.from_actuators(positions)

@@ -41,8 +41,11 @@ class ActionMap:
         self._drives = drives_of(description)
         names = list(description.actuator_names)
         self.low, self.high = np.array([a.limits for a in description.actuators]).T
+        self.linear = np.array([actuator.linear for actuator in description.actuators])
+        """Which values are in metres. The rest are in radians."""
         if control == "task":
             for part, drive in self._drives:
+                self.linear[part.stop - 3 : part.stop] = False
                 names[part] = drive.task_names
                 self.low[part], self.high[part] = -drive.task_range, drive.task_range
         self.names = tuple(names)

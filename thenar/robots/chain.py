@@ -58,7 +58,7 @@ class Chain:
         self.links = {link.name: index for index, link in enumerate(links)}
         self.tree = tree_of(links)
         self.names, self.low, self.high = actions.names, actions.low, actions.high
-        self.linear = np.isin(self.names, [f"platform_{name}" for name, _ in _SLIDES])
+        self.linear = actions.linear
         self.speeds = np.array([actuator.speed for actuator in description.actuators])
         """Of each task value when it moves alone, about."""
         if stewart := description.dimensions.stewart:

@@ -14,8 +14,6 @@ from thenar.scenes.schema import MAX_SECONDS, Drive
 SETTLE_SECONDS = 0.5
 """How long a scene runs on after its last keyframe, unless it gives ``seconds``."""
 
-_LENGTHS = ("platform_x", "platform_y", "platform_z", "stewart_leg")
-
 
 def play_keyframes(robot: Robot, drive: Drive, on_frame: Callable[[Array | None], object]) -> None:
     """`on_frame` is given the target where feedback makes that differ from the command."""
@@ -50,8 +48,8 @@ def _frames(drive: Drive, actions: ActionMap) -> Array:
         for name, value in keyframe.items():
             require_choice(f"name in keyframe {number}", name, ("at", *actions.names))
             if name != "at":
-                length = name.startswith(_LENGTHS)
-                row[actions.names.index(name)] = value / 1000 if length else np.radians(value)
+                column = actions.names.index(name)
+                row[column] = value / 1000 if actions.linear[column] else np.radians(value)
         if not times[-1] <= keyframe.get("at", -1) <= MAX_SECONDS - SETTLE_SECONDS:
             raise InvalidValueError(
                 f"keyframe {number} needs `at`, in seconds from {times[-1]:g} to "

@@ -1,12 +1,10 @@
 """Setting a scene up, and driving it frame by frame."""
 
-import inspect
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import gymnasium
 import numpy as np
 from msgspec.structs import asdict
 from scipy.spatial.transform import Rotation
@@ -17,6 +15,7 @@ from thenar.core.arrays import Array, vector
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.envs.base import Info, RobotEnv
 from thenar.hw_bridge.robot import SerialRobot
+from thenar.learning.environments import parameters_of
 from thenar.learning.episodes import make_with_policy
 from thenar.objects import load_object
 from thenar.robots import ActionMap
@@ -107,13 +106,8 @@ class Stage:
     def _run_policy(self, env_id: str, options: dict[str, Any]) -> None:
         scene, drive = self._scene, self._scene.drive
         require_choice("environment", env_id, ENVIRONMENTS)
-        task_class = gymnasium.envs.registration.load_env_creator(ENVIRONMENTS[env_id][0])
-        accepted = inspect.signature(task_class).parameters
-        for key in ("side", "mount"):
-            if key in options and key not in accepted:
-                raise InvalidValueError(f"{env_id} takes no {key}")
+        own = [name for name in parameters_of(env_id) if name not in _SCENE_KEYS]
         for key, value in (drive.options or {}).items():
-            own = [name for name in accepted if name not in _SCENE_KEYS]
             require_choice("option", key, [*own, *_SHARED_OPTIONS])
             options[key] = self._beside(value)
         name = str(self._beside(drive.policy or "expert"))

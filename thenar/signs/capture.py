@@ -7,10 +7,17 @@ import tomlkit
 
 from thenar.core.arrays import Array
 from thenar.core.errors import FileError, InvalidValueError
-from thenar.core.files import MEGABYTE, PathLike, read_text, require_writable, write_text
+from thenar.core.files import (
+    MEGABYTE,
+    PathLike,
+    make_folder,
+    read_text,
+    require_writable,
+    write_text,
+)
 from thenar.kinematics.least_squares import solve_batch
 from thenar.robots import RobotDescription
-from thenar.signs.alphabet import BUILT_IN, load_alphabet, upper
+from thenar.signs.alphabet import BUILT_IN, load_alphabet, own_alphabet, upper
 from thenar.teleop import Recording, Retargeter
 from thenar.teleop.landmarks import has_palm
 
@@ -41,12 +48,14 @@ class AlphabetEdit:
     """One sign for a user's file, which is checked now and written by `save`. Comments are kept."""
 
     def __init__(self, path: PathLike, name: str, *, replace: bool = False) -> None:
+        if path == "mine":
+            make_folder((path := own_alphabet()).parent)
         if str(path).lower() in BUILT_IN or Path(path).suffix.lower() != ".toml":
             raise InvalidValueError(f"a sign is saved in a .toml file of your own, not in {path}")
         if name.split() != [name] or not name.isprintable():
             raise InvalidValueError(f"the sign {name!r} needs a printable name without spaces")
         require_writable(path)
-        self._path, self._name, exists = path, name, Path(path).exists()
+        self.path, self._name, exists = path, name, Path(path).exists()
         if exists:
             load_alphabet(path)
         self._document = tomlkit.parse(read_text(path, MEGABYTE) if exists else _NEW)
@@ -60,4 +69,4 @@ class AlphabetEdit:
         angles = tomlkit.inline_table()
         angles.update({name: round(angle) for name, angle in pose.items() if angle})
         self._signs[self._name] = {"hand": hand, "pose": angles}
-        write_text(self._path, self._document.as_string())
+        write_text(self.path, self._document.as_string())

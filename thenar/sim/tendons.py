@@ -33,10 +33,8 @@ def return_springs(description: RobotDescription) -> Array:
     springs = np.zeros((2, len(description.joints)))
     for pulley in (pulley for actuator in description.actuators for pulley in actuator.pulleys):
         assert description.dimensions.hand
-        spec, column = (
-            description.dimensions.hand.tendon,
-            description.joint_names.index(pulley.joint),
-        )
+        spec = description.dimensions.hand.tendon
+        column = description.joint_names.index(pulley.joint)
         rate = spec.spring_nm_per_rad * pulley.weight / pulley.share
         springs[:, column] = rate, spec.preload_nm * pulley.weight
     return springs

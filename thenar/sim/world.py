@@ -96,10 +96,8 @@ class World:
         self._home = self.engine.saveState()
 
     def _fit_servos(self, variation: Variation) -> None:
-        self.variation, parts = (
-            variation,
-            (self.engine, self.mechanism, self._description, variation),
-        )
+        self.variation = variation
+        parts = self.engine, self.mechanism, self._description, variation
         self.servos = FastServos(*parts, self._objects.astir) if self._fast else Servos(*parts)
 
     def reset(self, variation: Variation | None = None, physics: Physics | None = None) -> None:

@@ -3,20 +3,17 @@
 from thenar.teleop.camera import HandTracker
 from thenar.teleop.follow import follow
 from thenar.teleop.live import TrackingLostError, teleoperate
-from thenar.teleop.profiles import Profile, load_profile
 from thenar.teleop.recordings import Recording, read_recording
 from thenar.teleop.retarget import Retargeter
 from thenar.teleop.tracker import ThumbTracker
 
 __all__ = [
     "HandTracker",
-    "Profile",
     "Recording",
     "Retargeter",
     "ThumbTracker",
     "TrackingLostError",
     "follow",
-    "load_profile",
     "read_recording",
     "teleoperate",
 ]

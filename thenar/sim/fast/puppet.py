@@ -18,10 +18,8 @@ class Puppet:
         engine = self.engine
         if self._objects is None or self._objects.history != objects.history:
             engine.clear()
-            self._robot, self._objects = (
-                Mechanism(engine, self._description, NOMINAL),
-                Objects(engine),
-            )
+            self._robot = Mechanism(engine, self._description, NOMINAL)
+            self._objects = Objects(engine)
             self._objects.replay(tuple(objects.history))
         for joint, angle in zip(self._robot.joints, joints.tolist(), strict=True):
             engine.resetJointState(self._robot.body, joint, angle)

@@ -30,7 +30,7 @@ def environment_id(name: str) -> str:
 def make(env_id: str, **options: Any) -> gymnasium.Env[Any, Any]:
     """`gymnasium.make`, which passes over options that are None and names one that is unknown."""
     given = {key: value for key, value in options.items() if value is not None}
-    known = {*_parameters(env_id), *inspect.signature(RobotEnv).parameters, "max_episode_steps"}
+    known = {*parameters_of(env_id), *inspect.signature(RobotEnv).parameters, "max_episode_steps"}
     if strange := set(given) - known:
         raise InvalidValueError(f"{short_name(env_id)} takes no {min(strange)}")
     return gymnasium.make(env_id, **given)
@@ -39,9 +39,9 @@ def make(env_id: str, **options: Any) -> gymnasium.Env[Any, Any]:
 def robot_of(
     env_id: str, robot: RobotLike | None = None, side: str | None = None, mount: Mount = None
 ) -> RobotDescription:
-    described = load_robot(robot or _parameters(env_id)["robot"].default, side=side, mount=mount)
+    described = load_robot(robot or parameters_of(env_id)["robot"].default, side=side, mount=mount)
     return load_robot(described, mount="stewart" if short_name(env_id) == "Grasp" else None)
 
 
-def _parameters(env_id: str) -> Any:
+def parameters_of(env_id: str) -> Any:
     return inspect.signature(load_env_creator(ENVIRONMENTS[env_id][0])).parameters

@@ -1,0 +1,55 @@
+import io
+from contextlib import redirect_stdout, suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from thenar.cli import options
+
+
+def studio(
+    objects: Annotated[
+        list[Path] | None, typer.Argument(metavar="[MESH]...", help="More objects to grasp.")
+    ] = None,
+    robot: options.Robot = "parloma",
+    side: options.Side = None,
+    mount: options.Mount = None,
+    backend: Annotated[
+        str, typer.Option(help="emulator or serial:PORT, which copies the simulation once armed.")
+    ] = "sim",
+    alphabet: Annotated[str, typer.Option(help="Where signs are saved: mine, or a file.")] = "mine",
+    host: Annotated[str, typer.Option(help="Anyone who can reach it is in control.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=64_000, help="Or the next that is free.")] = 8080,
+) -> None:
+    """Move, sign and grasp in a browser. Ctrl-C ends it.
+
+    Example: thenar studio mug.obj --robot dexterous
+    """
+    from thenar.objects import load_object
+    from thenar.robots import load_robot
+    from thenar.signs.capture import AlphabetEdit
+    from thenar.studio.app import Studio
+    from thenar.studio.mirror import Mirror
+    from thenar.studio.server import open_server
+
+    description = load_robot(robot, side=side, mount=mount)
+    mirror = None if backend == "sim" else Mirror(description, backend)
+    for path in objects or ():
+        load_object(path)
+    if alphabet != "mine":
+        AlphabetEdit(alphabet, "A", replace=True)  # refuses a file that could not take a sign
+    server = open_server(host, port)
+    try:
+        app = Studio(server, description, mirror, tuple(map(str, objects or ())), alphabet)
+        if host not in ("127.0.0.1", "localhost", "::1"):
+            options.note(
+                f"Warning: there is no password, and anyone who reaches {host} is in control."
+            )
+        name = {"0.0.0.0": "127.0.0.1"}.get(host, f"[{host}]" if ":" in host else host)
+        typer.echo(f"The studio is at http://{name}:{server.get_port()}")
+        with suppress(KeyboardInterrupt):
+            app.run()
+    finally:
+        with redirect_stdout(io.StringIO()):
+            server.stop()

@@ -1,0 +1,238 @@
+"""The studio's panel, and the loop that runs the bench in real time.
+
+The engine belongs to that loop. What a person does is queued for it, except for a stop.
+"""
+
+import html
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import Any
+
+import numpy as np
+
+from thenar.core.errors import InvalidValueError, ThenarError
+from thenar.objects.catalog import BUILT_IN
+from thenar.robots import RobotDescription, heat_map, load_robot
+from thenar.robots.catalog import MOUNTS, ROBOTS
+from thenar.robots.description import FRAME
+from thenar.signs.capture import AlphabetEdit
+from thenar.studio.bench import Bench
+from thenar.studio.handles import Handles
+from thenar.studio.mirror import Mirror
+from thenar.studio.reach import workspaces_of
+from thenar.studio.view import View
+
+FRAMES_PER_DRAWING, FRAMES_PER_READOUT = 2, 10
+YOURS, NONE = "as started", "none"
+_NEWS = '<div id="news" role="status" style="padding: 4px 12px 10px; font-size: 14px">{}</div>'
+# A panel can be scrolled or folded away, so this button is lifted out of it.
+_PINNED = """<style>button:has(.icon-tabler-hand-stop) {
+position: fixed; bottom: 16px; left: 16px; width: 180px; height: 64px; z-index: 1000;
+font-size: 22px;
+}</style>"""
+
+
+class Studio:
+    """`objects` are offered beside the built-in ones, and signs are saved in `alphabet`."""
+
+    def __init__(
+        self,
+        server: Any,
+        robot: RobotDescription,
+        mirror: Mirror | None = None,
+        objects: tuple[str, ...] = (),
+        alphabet: str = "mine",
+    ) -> None:
+        self._server, self._first, self.mirror = server, robot, mirror
+        self._alphabet = alphabet
+        self._queue: SimpleQueue[Callable[[], object]] = SimpleQueue()
+        self.running = True
+        server.scene.add_grid("/floor", 2, 2, cell_size=0.05, section_size=0.25, fade_distance=3)
+        if mirror:
+            self._add_safety(mirror)
+        self._status = server.gui.add_html("")
+        tabs = server.gui.add_tab_group()
+        self._move_tab = tabs.add_tab("Move")
+        with self._move_tab:
+            self._add_choices()
+        with tabs.add_tab("Sign"):
+            self._add_signing()
+        with tabs.add_tab("Grasp"):
+            self._add_grasping(objects)
+        with tabs.add_tab("Show"):
+            self._add_overlays()
+        self._set_up(Bench(robot))
+        server.on_client_connect(self._aim_camera)
+
+    def run(self) -> None:
+        """Until `running` is cleared, or Ctrl-C."""
+        due, frame = time.monotonic(), 0
+        try:
+            while self.running:
+                self._tick(frame := frame + 1)
+                due = max(due + FRAME, time.monotonic())
+                time.sleep(max(due - time.monotonic(), 0))
+        finally:
+            if self.mirror:
+                self.mirror.close()
+            self.bench.close()
+
+    def _tick(self, frame: int) -> None:
+        try:
+            while not self._queue.empty():
+                self._queue.get()()
+            self.bench.step()
+            if self.mirror:
+                self.mirror.send(self.bench.robot.applied)
+        except ThenarError as error:
+            self.bench.hold(self.bench.target)
+            self.bench.news = f"Error: {error}"
+        if frame % FRAMES_PER_DRAWING == 0:
+            with self._server.atomic():
+                self._view.update(contacts=self._contacts.value, skin=self._skin.value)
+        if frame % FRAMES_PER_READOUT == 0:
+            self._read_out()
+
+    def _listen(self, job: Callable[[], object]) -> Callable[[Any], None]:
+        """viser also calls back when the studio itself moves a control. That has no client."""
+        return lambda event: self._queue.put(job) if event.client_id is not None else None
+
+    def _button(self, label: str, job: Callable[[], object]) -> None:
+        self._server.gui.add_button(label).on_click(self._listen(job))
+
+    def _add_safety(self, mirror: Mirror) -> None:
+        def stop(_: Any = None) -> None:
+            mirror.stop()
+            self._queue.put(lambda: self._rest("Stopped: the servos are released"))
+
+        def arm(stops: int) -> None:
+            if (action := mirror.arm(stops)) is not None:
+                self.bench.hold(self.bench.robot.actions.decode(action))
+                self.bench.news = "Armed"
+
+        def ask_to_arm(_: Any) -> None:
+            stops = mirror.stops
+            self._queue.put(lambda: arm(stops))
+
+        gui = self._server.gui
+        gui.add_html(_PINNED)
+        gui.add_button("STOP", color="red", icon="hand-stop").on_click(stop)
+        gui.add_command("Stop the servos", hotkey="escape").on_trigger(stop)
+        gui.add_button("Arm", color="orange", hint="The real robot will move.").on_click(ask_to_arm)
+        self._server.on_client_disconnect(stop)  # whoever was watching may be gone
+
+    def _rest(self, news: str) -> None:
+        self.bench.hold(self.bench.robot.actions.decode(self.bench.robot.applied))
+        self.bench.news = news
+
+    def _add_choices(self) -> None:
+        gui, fixed = self._server.gui, bool(self.mirror)
+        self._robot = gui.add_dropdown("Robot", [YOURS, *ROBOTS], disabled=fixed)
+        self._mount = gui.add_dropdown("Mount", [NONE, *MOUNTS], disabled=fixed)
+        for choice in (self._robot, self._mount):
+            choice.on_update(self._listen(self._choose))
+        self._button("Home", lambda: self.bench.head_for(slice(None), 0.0))
+
+    def _add_signing(self) -> None:
+        gui = self._server.gui
+        text, known = gui.add_text("Word", ""), {"asl": "asl", "lis": "lis", "mine": self._alphabet}
+        alphabet = gui.add_dropdown("Alphabet", list(known))
+
+        def spell() -> None:
+            self.bench.spell(str(text.value), known.get(alphabet.value, "asl"))
+
+        self._button("Sign it", spell)
+        gui.add_divider()
+        name, replace = gui.add_text("Name", ""), gui.add_checkbox("Replace", False)
+        self._button("Save the pose as a sign", lambda: self._save(str(name.value), replace.value))
+
+    def _add_grasping(self, objects: tuple[str, ...]) -> None:
+        offered = [*objects, *BUILT_IN, "random"]
+        chosen = self._server.gui.add_dropdown("Object", offered)
+
+        def drop() -> None:
+            if self.mirror and self.mirror.armed:
+                raise InvalidValueError("this sends the hand home at once, so press STOP first")
+            if self.bench.description.has_hand and not self.bench.description.has_platform:
+                self._mount.value = "both" if self._mount.value == "wrist" else "stewart"
+                self._choose()
+            self.bench.drop(chosen.value if chosen.value in offered else "random")
+
+        self._button("Drop it in", drop)
+        self._button("Grasp it", lambda: self.bench.grasp())
+
+    def _add_overlays(self) -> None:
+        gui = self._server.gui
+        self._targets = gui.add_checkbox("Drag targets", True)
+        self._targets.on_update(
+            self._listen(lambda: self._handles.show_targets(self._targets.value))
+        )
+        self._contacts = gui.add_checkbox("Contacts", True)
+        self._skin = gui.add_checkbox("Skin", True)
+        self._workspace = gui.add_dropdown("Workspace", [NONE])
+
+        def overlay() -> None:
+            name = self._workspace.value
+            self._view.show_workspace(
+                name if name in workspaces_of(self.bench.description) else None
+            )
+
+        self._workspace.on_update(self._listen(overlay))
+        self._heat = gui.add_image(np.zeros((2, 4, 3), np.uint8), label="What the skin feels")
+        self._felt: Any = None
+
+    def _choose(self) -> None:
+        if self.mirror:
+            raise InvalidValueError("with a board the robot is fixed. Give --robot and --mount.")
+        name, side = self._robot.value, self._first.dimensions.side
+        robot = load_robot(name, side=side) if name in ROBOTS else self._first
+        mounted = robot.has_hand and self._mount.value in MOUNTS
+        bench = Bench(load_robot(robot, mount=self._mount.value if mounted else None))
+        self._handles.remove()
+        self._view.remove()
+        self.bench.close()
+        self._set_up(bench)
+
+    def _set_up(self, bench: Bench) -> None:
+        self.bench, self._view, self._felt = bench, View(self._server.scene, bench), None
+        with self._move_tab:
+            self._handles = Handles(self._server, bench, self._listen)
+        self._handles.show_targets(self._targets.value)
+        self._workspace.value = NONE
+        self._workspace.options = [NONE, *workspaces_of(bench.description)]
+        self._heat.visible = bench.robot.skin is not None
+        for client in self._server.get_clients().values():
+            self._aim_camera(client)
+
+    def _aim_camera(self, client: Any) -> None:
+        camera = self.bench.robot.world.camera
+        with suppress(AssertionError):  # it has not yet said where it is
+            client.camera.position, client.camera.look_at = camera.eye, camera.target
+            client.camera.fov = np.radians(38)
+
+    def _save(self, name: str, replace: bool) -> None:
+        robot = self.bench.description
+        if not robot.dimensions.hand:
+            raise InvalidValueError(f"the robot {robot.name!r} has no hand to sign with")
+        signed = slice(robot.wrist_slice.stop)
+        angles = np.degrees(self.bench.target[signed]).tolist()
+        pose = dict(zip(self.bench.robot.actions.names[signed], angles, strict=True))
+        edit = AlphabetEdit(self._alphabet, name, replace=replace)
+        edit.save(pose, robot.dimensions.hand.model)
+        self.bench.news = f"Saved {name} in {edit.path}. It is in the alphabet mine."
+
+    def _read_out(self) -> None:
+        bench, mirror = self.bench, self.mirror
+        self._handles.follow()
+        lines = [f"Condition, {name}: {value:.2f}" for name, value in bench.conditions().items()]
+        if mirror:
+            lines.insert(0, f"{mirror.backend} is {'ARMED' if mirror.armed else 'not armed'}")
+        text = "<br>".join(html.escape(line) for line in (bench.news[:600] or "Ready", *lines))
+        status = _NEWS.format(text)
+        if status != self._status.content:
+            self._status.content = status
+        felt = bench.state.touch.round(1)
+        if len(felt) and self._skin.value and not np.array_equal(felt, self._felt):
+            self._felt, self._heat.image = felt, heat_map(bench.description, felt, height=180)
