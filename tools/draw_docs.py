@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from pathlib import Path
+from shutil import which
 from string import ascii_uppercase
 
 import numpy as np
@@ -70,7 +71,28 @@ def draw_task(path):
     _save_gif([frame.resize((360, 360), Image.Resampling.LANCZOS) for frame in frames[::2]], path)
 
 
+def draw_studio(path):
+    from playwright.sync_api import sync_playwright
+
+    command = [sys.executable, "-m", "thenar", "studio", "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as studio:
+        with sync_playwright() as playwright:
+            quiet = ["--disable-background-networking", "--disable-component-update"]
+            browser = playwright.chromium.launch(executable_path=which("chromium"), args=quiet)
+            page = browser.new_page(viewport={"width": 1100, "height": 620})
+            page.goto(studio.stdout.readline().split()[-1] + "/?fixedDpr=1")
+            page.add_style_tag(content=".mantine-Notification-root { display: none }")
+            page.get_by_role("tab", name="Sign").click()
+            page.locator("xpath=//*[text()='Word']/following::input[1]").fill("y")
+            page.get_by_role("button", name="Sign it").click()
+            page.get_by_text("Signed y").wait_for()
+            page.get_by_role("tab", name="Move").click()
+            page.screenshot(path=path)
+        studio.terminate()
+
+
 DRAWN = {
+    "studio.png": draw_studio,
     "thumbs.png": lambda path: plot_workspaces(load_profile(), path),
     "scissors.gif": draw_task,
     "chopsticks.gif": draw_task,

@@ -98,6 +98,14 @@ def test_a_slider_bends_the_finger_and_a_word_is_signed_and_markup_stays_text(vi
     scene = np.array(Image.open(tmp_path / "page.png").convert("RGB"))[:, :600].astype(int)
     assert (scene[..., 1] - scene[..., 0] > 60).sum() > 200  # the teal of the rubber pads
 
+    arc = np.argwhere((scene[..., 0] > 200) & (scene[..., 1] < 70) & (scene[..., 2] > 70))
+    y, x = arc[len(arc) // 2].tolist()
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x - 40, y - 25, steps=3)
+    page.mouse.up()
+    wait_until(lambda: abs(studio.bench.state.wrist_rpy[0]) > np.radians(10))
+
 
 def test_a_board_moves_only_once_armed_and_stop_is_always_in_view(visit, plug_in):
     port = plug_in()

@@ -35,13 +35,13 @@ def open_server(host: str, port: int) -> Any:
         server = viser.ViserServer(host, port, "Thenar", verbose=False)
     server.request_share_url = lambda *_, **__: None
     server.gui.configure_theme(
-        control_layout="fixed",
         control_width="large",
         dark_mode=True,
         show_logo=False,
         show_share_button=False,
         brand_color=(33, 148, 158),
     )
+    server.gui.main_panel.dock_right()
     return server
 
 
