@@ -41,7 +41,7 @@ def _coach_grasp(observation: Any, reward: float, info: Info) -> tuple[float, bo
 
 
 def _coach_balance(observation: Any, reward: float, info: Info) -> tuple[float, bool]:
-    """The task's reward is too flat near the goal to stop the ball from circling it."""
+    """The task's own reward is nearly flat over the last millimetres."""
     return reward + np.exp(-info["error"] / 0.006), False
 
 
@@ -120,9 +120,11 @@ RECIPES = {
         frames=200_000,
         hold=2,
         episode=100,
-        knobs={"wrist_*": (1, 0.02, 0.1)},
-        discount=0.8,
-        rollout=1024,
+        knobs={"wrist_*": (1, 0.05, 0.1)},
+        discount=0.7,
+        rate=2e-3,
+        rollout=512,
+        batch=128,
     ),
     "thenar/Roll-v0": Recipe(
         frames=1_500_000,
