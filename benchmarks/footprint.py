@@ -1,6 +1,7 @@
 """Start-up, memory and scaling: ``python -m benchmarks.footprint [STEPS]``. It needs Linux.
 
-Each environment gets a fresh process. Sign and Grasp at `fast` then run for STEPS (100,000).
+Each environment gets a fresh process. It runs for STEPS (100,000) at `fast`, and for a twentieth of
+that at `exact`.
 """
 
 import re
@@ -26,7 +27,9 @@ def run(task, fidelity, steps):
     env.reset(seed=0), env.action_space.seed(0)
     seconds, sizes = time.perf_counter() - start, [megabytes()]
     for step in range(1, steps + 1):
-        if any(env.step(env.action_space.sample())[2:4]):
+        # Wild actions would drop Roll's ball at once, and the run would be all resets.
+        action = env.unwrapped.robot.applied if task == "Roll" else env.action_space.sample()
+        if any(env.step(action)[2:4]):
             env.reset()
         if step % (steps // 4) == 0:
             sizes.append(megabytes())
@@ -71,10 +74,9 @@ if __name__ == "__main__":
     long = int((sys.argv[1:] or [100_000])[0])
     with ProcessPoolExecutor(2, get_context("spawn"), max_tasks_per_child=1) as pool:
         jobs = {
-            (task, fidelity): pool.submit(run, task, fidelity, long if lasts else 400)
-            for fidelity in ("fast", "exact")
+            (task, fidelity): pool.submit(run, task, fidelity, steps)
+            for fidelity, steps in (("fast", long), ("exact", long // 20))
             for task in TASKS
-            for lasts in [fidelity == "fast" and task in TASKS[:2]]
         }
         for (task, fidelity), job in jobs.items():
             seconds, sizes = job.result()

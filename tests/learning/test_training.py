@@ -93,9 +93,13 @@ def test_minari_loads_a_recording_and_its_actions_replay_its_observations(
 
 
 def test_cloning_alone_learns_to_track(cli, tmp_path):
-    cli("record", "WristTrack", "--episodes", 20, *FAST, "--workers", 1, "--out", tmp_path / "shown")
+    cli(
+        "record", "WristTrack", "--episodes", 20, *FAST, "--workers", 1, "--out", tmp_path / "shown"
+    )
     cloning = "--demonstrations", tmp_path / "shown", "--frames", 0
-    assert cli("train", "WristTrack", "--out", tmp_path / "run", *cloning, *SMALL).json["rounds"] == []
+    assert (
+        cli("train", "WristTrack", "--out", tmp_path / "run", *cloning, *SMALL).json["rounds"] == []
+    )
     assert score(cli, "WristTrack", tmp_path / "run")["success_rate"] >= 0.75
 
 

@@ -84,11 +84,15 @@ def mass_properties(pieces: Sequence[Array]) -> tuple[float, Array, Array]:
 
 
 def solid_properties(corners: Array) -> tuple[float, Array, Array]:
-    """`mass_properties` of what closed triangles (n, 3, 3) enclose."""
-    from trimesh.triangles import mass_properties as integrate
+    """`mass_properties` of what closed triangles (n, 3, 3) enclose.
 
-    found = integrate(corners)
-    return float(found.volume), np.array(found.center_mass), np.array(found.inertia) / found.volume
+    It sums the tetrahedra from the origin. trimesh has this, but costs Grasp 30 MB to import.
+    """
+    volumes, sums = np.linalg.det(corners) / 6, corners.sum(axis=1)
+    shares = volumes / volumes.sum()
+    centre, points = shares @ sums / 4, np.concatenate([corners, sums[:, None]], axis=1)
+    spread = np.einsum("t,tpi,tpj->ij", shares, points, points) / 20 - np.outer(centre, centre)
+    return float(volumes.sum()), centre, np.trace(spread) * np.eye(3) - spread
 
 
 def surface_points(pieces: Sequence[Array], count: int) -> Array:

@@ -4,6 +4,7 @@ import math
 import tempfile
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,6 @@ from thenar.sim.engine import Engine
 from thenar.sim.shapes import Ball, Box, Hinged, Mesh, Shape
 
 AT_REST = 0.002  # m/s, at 50 mm from an object's centre
-
-_UNIT_BALL = hulls.triangles(hulls.sphere_points(400))
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,16 +117,19 @@ class Objects:
         if isinstance(shape, Mesh):
             return create(engine.GEOM_MESH, fileName=_file(shape.drawn_obj, files))
         if isinstance(shape, Ball):
-            normals, faces = _UNIT_BALL  # PyBullet's own is drawn with a dozen facets around
-            return create(
-                engine.GEOM_MESH,
-                vertices=(shape.radius * normals).tolist(),
-                indices=faces.ravel().tolist(),
-                normals=normals.tolist(),
-            )
+            ball = _file(_unit_ball(), files)
+            return create(engine.GEOM_MESH, fileName=ball, meshScale=[shape.radius] * 3)
         if isinstance(shape, Box):
             return create(engine.GEOM_BOX, halfExtents=[side / 2 for side in shape.size])
         return create(engine.GEOM_CYLINDER, shape.radius, length=shape.height)
+
+
+@cache
+def _unit_ball() -> str:
+    """PyBullet's own has a dozen facets around, and it never frees a mesh given as arrays."""
+    points, faces = hulls.triangles(hulls.sphere_points(400))
+    lines = [f"{kind} {x:.5f} {y:.5f} {z:.5f}" for x, y, z in points for kind in ("v", "vn")]
+    return "\n".join(lines + [f"f {a}//{a} {b}//{b} {c}//{c}" for a, b, c in faces + 1]) + "\n"
 
 
 def _file(obj: str, files: ExitStack) -> str:
