@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose
@@ -20,6 +20,7 @@ def test_the_order_of_actions_is_fixed():
 
 
 @given(arrays(float, 11, elements=st.floats(-3, 3)), st.sampled_from(list(MAPS)))
+@example(np.r_[np.zeros(8), -1, 1, 1], "motor")
 def test_any_action_keeps_the_wrist_within_its_shafts_and_clear_of_singularities(action, control):
     applied, positions = MAPS[control].resolve(action)
     assert applied.dtype == np.float32 and np.abs(applied).max() <= 1

@@ -11,6 +11,7 @@ from thenar.scenes.files import BUILT_IN
 from thenar.sim import Physics
 from thenar.sim.mechanism import Mechanism
 from thenar.sim.servos import Servos
+from thenar.sim.world import FIDELITIES
 
 
 def complaints(name):
@@ -75,7 +76,7 @@ def test_a_tripled_time_step(monkeypatch, change):
     if change == "longer steps":
         monkeypatch.setattr(Physics, "time_step", 0.012)
     else:
-        monkeypatch.setattr(Physics.__init__, "__defaults__", (2, 30, (0, 0, -9.81)))
+        monkeypatch.setitem(FIDELITIES, "exact", Physics(substeps=2))
     assert "time step" in complaints("physics-free-fall")
 
 

@@ -61,7 +61,9 @@ def solid_item(
 ) -> Item:
     """An item of convex `pieces`, with z up, moved to its centre of mass and principal axes."""
     volume, centre, inertia = properties
-    moments, axes = np.linalg.eigh(inertia)
+    # A cube has every axis for a principal one. The nudge picks its own, where rounding would not.
+    moments, axes = np.linalg.eigh(inertia + np.diag([0, 1e-5, 2e-5]) * np.trace(inertia))
+    axes *= np.sign(axes[np.abs(axes).argmax(axis=0), range(3)])
     axes[:, 2] = np.cross(axes[:, 0], axes[:, 1])
     drawn = surface and ((surface[0] - centre) @ axes, surface[1])
     shape = Mesh([(piece - centre) @ axes for piece in pieces], moments, drawn)

@@ -74,7 +74,8 @@ class WristDrive:
         shafts = self.to_actuators(Rotation.from_rotvec(self.max_tilt * axes).as_euler("xyz"))
         rim = _differences(shafts)
         rim = rim[np.argsort(np.angle(rim))]
-        return np.angle(rim), np.abs(rim)
+        rim, turns = np.r_[rim[-1], rim, rim[0]], np.r_[-1, np.zeros(len(rim)), 1]
+        return np.angle(rim) + 2 * np.pi * turns, np.abs(rim)
 
 
 def _differences(shafts: Array) -> NDArray[np.complex128]:
