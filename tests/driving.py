@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -41,6 +42,7 @@ def stall_torque(robot):
     return -sum(np.cross(c.position - knuckle, c.force * c.normal)[1] for c in pushes)
 
 
+@contextmanager
 def interruptible(arguments):
     """Start `thenar`. Its `ctrl_c` reaches every process of the command, as a terminal's does."""
     child = subprocess.Popen(
@@ -52,4 +54,8 @@ def interruptible(arguments):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # CI may have it ignored
     )
     child.ctrl_c = lambda: os.killpg(child.pid, signal.SIGINT)
-    return child
+    with child:
+        try:
+            yield child
+        finally:
+            child.kill()  # or a failed test would wait for it for ever

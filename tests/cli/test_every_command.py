@@ -101,7 +101,7 @@ def test_ctrl_c_ends_it_quietly_and_leaves_nothing(command, tmp_path, monkeypatc
         child.ctrl_c()
         for file in held_open:
             file.close()
-        said = child.stderr.read()
+        said = child.communicate(timeout=30)[1]
     assert child.returncode == 130 and "Traceback" not in said, said
     assert set(Path().iterdir()) == endless
 

@@ -1,5 +1,6 @@
 """Starts the node with the given backend, commands it, and prints what came back."""
 
+import atexit
 import json
 import signal
 import subprocess
@@ -12,6 +13,7 @@ from sensor_msgs.msg import JointState
 backend, topic = sys.argv[1:]
 command = [sys.executable, "-m", "thenar", "hw", "ros", "--backend", backend]
 server = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+atexit.register(server.kill)
 rclpy.init()
 node, states = rclpy.create_node("client"), []
 node.create_subscription(JointState, topic, states.append, 10)

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -44,12 +45,14 @@ def _in_processes(
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _die_on_interrupt)
     try:
-        _mask_interrupt("SIG_BLOCK")  # workers start in `map`, and inherit this
+        _mask_interrupt("SIG_BLOCK")  # workers start in `submit`, and inherit this
         try:
-            results = pool.map(function, jobs)
+            # Not `map`. It cancels futures on Ctrl-C, and Python 3.11's pool can then hang.
+            futures = deque(pool.submit(function, job) for job in jobs)
         finally:
             _mask_interrupt("SIG_UNBLOCK")
-        yield from results
+        while futures:
+            yield futures.popleft().result()
     except BrokenProcessPool as error:
         raise ThenarError(
             "a worker process died. If memory ran out, use fewer. A script that starts workers "

@@ -1,5 +1,6 @@
 """A ROS 2 node around any `Robot`: JointState commands in, and its state out."""
 
+import signal
 from contextlib import suppress
 from typing import Any
 
@@ -43,15 +44,20 @@ def run_node(robot: Robot, ros_arguments: list[str] | None = None) -> None:
 
     node.create_subscription(JointState, "joint_commands", on_command, 10)
     node.create_timer(FRAME, on_frame)
+    # Python must have this signal, as the emulator holds it back and would unseat rclpy's handler.
+    interrupts: list[int] = []
+    before = signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
     try:
-        with suppress(KeyboardInterrupt, ExternalShutdownException):
-            rclpy.spin(node)
+        with suppress(ExternalShutdownException):
+            while rclpy.ok() and not interrupts:
+                rclpy.spin_once(node)
     except RuntimeError:
         if rclpy.ok():  # otherwise a signal shut ROS down in the middle of a callback
             raise
     finally:
         node.destroy_node()
         rclpy.try_shutdown()
+        signal.signal(signal.SIGINT, before)
 
 
 def _updated(values: Any, names: tuple[str, ...], given: list[str], positions: list[float]) -> Any:
