@@ -92,15 +92,12 @@ def test_minari_loads_a_recording_and_its_actions_replay_its_observations(
     assert not (tmp_path / "r").exists()
 
 
-def test_cloning_alone_learns_to_track(cli, tmp_path):
-    cli(
-        "record", "WristTrack", "--episodes", 20, *FAST, "--workers", 1, "--out", tmp_path / "shown"
-    )
-    cloning = "--demonstrations", tmp_path / "shown", "--frames", 0
-    assert (
-        cli("train", "WristTrack", "--out", tmp_path / "run", *cloning, *SMALL).json["rounds"] == []
-    )
-    assert score(cli, "WristTrack", tmp_path / "run")["success_rate"] >= 0.75
+def test_cloning_alone_learns_to_sign_from_folders_that_are_relative(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cli("record", "Sign", "--episodes", 100, *FAST, "--workers", 1, "--out", "data/shown")
+    cloning = "--demonstrations", "data/shown", "--frames", 0
+    assert cli("train", "Sign", "--out", "run", *cloning, *SMALL).json["rounds"] == []
+    assert score(cli, "Sign", "run")["success_rate"] >= 0.75
 
 
 def test_a_persons_actions_are_recorded_until_the_source_ends(cli, tmp_path):

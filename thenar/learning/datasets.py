@@ -32,7 +32,7 @@ def write_dataset(
     from minari.data_collector import EpisodeBuffer
     from minari.dataset.minari_storage import MinariStorage
 
-    data = make_folder(folder) / "data"
+    data = make_folder(folder).absolute() / "data"  # Minari cannot size a relative path
     # Parquet, since it packs what does not change, such as Grasp's surface, into almost nothing.
     storage = MinariStorage.new(data, env.observation_space, env.action_space, env.spec, "parquet")
     names = {"dataset_id": Path(folder).resolve().name, "algorithm_name": source}

@@ -43,7 +43,7 @@ def _stroke(speed: float) -> list[Reference]:
         moves.append(Velocity(spot, along_arc, frame="palm"))
     return [
         *moves,
-        *(Force(side, 7, 0.1, gain=0.002, frame="palm") for side in WEDGE),
+        *(Force(side, 8, 0.1, gain=0.002, frame="palm") for side in WEDGE),
         Posture(0.3, **HOOKS),
     ]
 
@@ -60,7 +60,7 @@ NETWORK = Network(
     setup=State(Posture(0.6, **READY), on={TimeUp(0.8): "wait"}),
     wait=State(on={ReachedToForce(PINKY, 0.3): "hold", **GAVE_UP}),
     hold=State(
-        *(Force(side, 7, 0.1, gain=0.001, frame="palm") for side in WEDGE),
+        *(Force(side, 8, 0.1, gain=0.001, frame="palm") for side in WEDGE),
         on={ReachedToForce(WEDGE[0], 5) & ReachedToForce(WEDGE[1], 5): "close", **GAVE_UP},
     ),
     close=State(
