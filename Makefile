@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN = .venv/bin
-PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 .PHONY: demo test test-slow lint
 

@@ -44,11 +44,11 @@ def record(
     from thenar.learning.policies import load_policy, portable
     from thenar.learning.teleoperated import Teleoperated
 
-    datasets.require_unused(out)
     env_id, seeds = environment_id(environment), range(seed, seed + episodes)
     setting: dict[str, Any] = {"robot": robot, "side": side, "mount": mount}
     chosen = portable(env_id, policy)
     driver = load_policy(env_id, chosen, **setting)
+    datasets.require_unused(out)
     setting |= {"objects": objects, "backend": backend, "fidelity": fidelity}
     setting |= {"randomize": randomize}
     successes = []
