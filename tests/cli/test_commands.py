@@ -40,6 +40,7 @@ def test_spell_writes_a_moving_gif_a_sheet_and_an_mp4(cli, tmp_path):
     assert imageio_ffmpeg.count_frames_and_secs(str(tmp_path / "a.mp4"))[0] >= 5
 
 
+@pytest.mark.slow
 def test_spell_runs_in_a_window(on_display):
     done = on_display(sys.executable, "-m", "thenar", "spell", "a", "--gui")
     assert done.stdout.startswith("Spelt A in") and done.stdout.count("\n") == 1

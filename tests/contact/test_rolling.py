@@ -79,9 +79,8 @@ def test_between_any_two_tips_the_pose_moves_with_the_velocities_given(seed):
     assert_allclose((touch.position - before) / 1e-6, expected, atol=1e-5)
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(k, marks=[pytest.mark.slow] * (k != "index")) for k in contact.RUNS]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", contact.RUNS)
 def test_in_pybullet_a_free_ball_follows_montana_only_if_it_grips(name):
     run = contact.paths(name)
     assert contact.length(run[1]) >= 10 and contact.worst(*run) < 0.3

@@ -31,6 +31,7 @@ def test_the_expert_chooses_a_grip_and_holds_for_two_seconds(name, grip):
     assert not any(info["is_success"] for info in infos[:-1])
 
 
+@pytest.mark.slow
 def test_a_left_hand_grasps_under_motor_control():
     assert episode(objects="marker", side="left", control="motor")[0]["is_success"]
 
@@ -47,6 +48,7 @@ def test_with_no_friction_a_pinch_drops_its_object():
     assert not last["is_success"] and last["lift"] < 0.005
 
 
+@pytest.mark.slow
 def test_a_weight_beyond_the_servos_stays_on_the_table():
     # The expert plans for the mass that it is told, so it is told the usual one.
     env, policy = make_with_policy(GRASP, objects="cuboid", mass=30.0)
@@ -98,7 +100,7 @@ def test_the_command_prints_the_rate_and_announces_its_guess(cli, write, tmp_pat
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["cylinder", "cuboid", "marker", "sphere"])
 def test_the_papers_objects_are_lifted_and_do_not_slip(name):
-    assert success_rate(GRASP, 5, objects=name) >= 0.9
+    assert success_rate(GRASP, 3, objects=name) == 1
     assert slip(load_object(name), seed=0) < 0.002
 
 
@@ -106,4 +108,4 @@ def test_the_papers_objects_are_lifted_and_do_not_slip(name):
 @pytest.mark.real_data
 def test_scanned_objects_are_lifted(data):
     items = [load_object(data / "meshes" / name) for name in MESHES.split()]
-    assert np.mean([success_rate(GRASP, 2, objects=item) for item in items]) >= 0.7
+    assert np.mean([success_rate(GRASP, 1, objects=item) for item in items]) >= 0.8

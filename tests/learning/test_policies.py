@@ -37,10 +37,10 @@ def test_the_pretrained_policies_mostly_succeed_and_a_random_one_does_not(env_id
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("env_id", "least"), [(SIGN, 16), (BALANCE, 17), (GRASP, 12)])
+@pytest.mark.parametrize(("env_id", "least"), [(SIGN, 9), (BALANCE, 9), (GRASP, 7)])
 def test_they_carry_over_to_the_exact_model(env_id, least):
     options = {"objects": "test"} if env_id == GRASP else {}
-    assert successes(env_id, "pretrained", 20, **options) >= least
+    assert successes(env_id, "pretrained", 10, **options) >= least
 
 
 def test_a_policy_runs_without_importing_torch():

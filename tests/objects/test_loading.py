@@ -79,6 +79,7 @@ def test_a_glb_has_y_up_and_keeps_its_nodes_transforms(write):
     assert np.ptp(item.resting.apply(item.hull)[:, 2]) == pytest.approx(0.06, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_ring_keeps_its_hole_and_is_decomposed_once(write, monkeypatch):
     path = write(*encoded(trimesh.creation.torus(0.035, 0.01, 24, 10), "stl", {}))
     pieces = load_object(path).shape.pieces

@@ -81,7 +81,12 @@ def test_a_tripled_time_step(monkeypatch, change):
 
 
 @pytest.mark.slow
-def test_the_default_scenes_give_the_same_figures_with_any_number_of_workers():
-    alone, shared = (check_scenes(workers=count) for count in (1, 3))
+def test_scenes_give_the_same_figures_with_any_number_of_workers():
+    paths = [
+        path
+        for kind in ("hand", "wrist", "platform", "physics", "roll")
+        for path in BUILT_IN.glob(f"{kind}-*.scene.toml")
+    ]
+    alone, shared = (check_scenes(paths, workers=count) for count in (1, 3))
     assert len(alone) >= 12 and all(result.passed for result in alone)
     assert [(r.name, r.metrics) for r in alone] == [(r.name, r.metrics) for r in shared]

@@ -84,14 +84,11 @@ def test_a_letter_that_needs_a_wrist_says_so_on_a_hand_without_one():
     assert (still.approximate, "needs a wrist" in turned.approximate) == ("", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("alphabet", "firsts"),
-    [("asl", "R")]
-    + [
-        pytest.param(alphabet, firsts, marks=pytest.mark.slow)
-        for alphabet in ("asl", "lis")
-        for firsts in (ascii_uppercase[:13], ascii_uppercase[13:])
-    ],
+    # Of LIS, those that cross or tuck a digit. `benchmarks.transitions` tries every pair of both.
+    [("asl", ascii_uppercase[:13]), ("asl", ascii_uppercase[13:]), ("lis", "AEMNRST")],
 )
 def test_every_letter_is_reached_from_every_other_without_a_jam(alphabet, firsts):
     results = transitions(alphabet, firsts)

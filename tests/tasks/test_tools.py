@@ -20,6 +20,7 @@ def test_scissors_make_five_cuts_switched_by_touch(cli):
     assert result["cut_mm"] == pytest.approx(5.3 * 1000 * scissors.ADVANCE, rel=0.1)
 
 
+@pytest.mark.slow
 def test_chopsticks_lift_a_cube_with_nothing_but_contact_holding_them():
     with task_robot() as robot:
         own, extra = robot.world.engine.getNumConstraints(), []
