@@ -126,12 +126,15 @@ RECIPES = {
         rollout=512,
         batch=128,
     ),
-    "thenar/Roll-v0": Recipe(
-        frames=1_500_000,
+    "thenar/Roll-v0": Recipe(  # to follow cloning
+        frames=60_000,
         hold=4,
         episode=60,
         knobs={"*": (1, 0.012, 0.04)},
         discount=0.9,
         hidden=(128, 128),
+        rate=1.5e-4,
+        noise=0.25,
+        rollout=1024,
     ),
 }
