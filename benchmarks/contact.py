@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from thenar.contact import RollingContact, Superellipsoid
 from thenar.sim import Physics
-from thenar.sim.rig import BALL_RADIUS, Rig
+from thenar.sim.pybullet.fingertip_fixture import BALL_RADIUS, FingertipFixture
 
 DOCS = Path(__file__).parents[1] / "docs"
 BALL = Superellipsoid(*[BALL_RADIUS] * 3, 1, 1)
@@ -25,7 +25,7 @@ STRIDE_SECONDS = 0.02
 def paths(name, friction=1.0, subdivisions=4, substeps=5):
     """In mm: the contact under the ball's centre, Montana's, and the engine's own point."""
     tip, (start, heading, travel) = Superellipsoid.preset(name), RUNS[name]
-    with Rig(tip, friction, subdivisions, Physics(substeps)) as rig:
+    with FingertipFixture(tip, friction, subdivisions, Physics(substeps)) as rig:
         rolled = rig.roll(np.array(start), heading, travel)
     contact, predicted = RollingContact(BALL, tip, start), []
     stride = round(STRIDE_SECONDS / rolled.time_step)
@@ -48,7 +48,7 @@ def length(path):
 
 def slip_error(name, friction, heading, subdivisions=5):
     """The ratio of forces at which slipping starts, over the friction coefficient, less one."""
-    with Rig(Superellipsoid.preset(name), friction, subdivisions, Physics()) as rig:
+    with FingertipFixture(Superellipsoid.preset(name), friction, subdivisions, Physics()) as rig:
         return rig.slip_ratio(heading) / friction - 1
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from thenar.hw_bridge.board import Board, Output
-from thenar.hw_bridge.emulator import Emulator
-from thenar.hw_bridge.protocol import Command, encode_frame
+from thenar.hw_bridge.arduino.board import Board, Output
+from thenar.hw_bridge.arduino.emulator import Emulator
+from thenar.hw_bridge.arduino.protocol import Command, encode_frame
 
 PINS, DRIVER_OUTPUTS = list(range(2, 14)), list(range(74, 86))
 

@@ -11,9 +11,9 @@ import numpy as np
 from msgspec.structs import astuple
 
 import thenar
-from thenar.identify.compare import compare
-from thenar.identify.exercise import exercise
-from thenar.identify.fit import identify
+from thenar.hw_bridge.sysid.compare import compare
+from thenar.hw_bridge.sysid.excitation import excite
+from thenar.hw_bridge.sysid.fit import identify
 from thenar.sim.servo_files import ServoFit, write_servos
 
 NOISE = 0.3
@@ -23,7 +23,7 @@ def run(name, servos, seed, seconds):
     with tempfile.TemporaryDirectory() as folder:
         write_servos(path := Path(folder, "servos.toml"), servos)
         with thenar.connect(name, control="motor", servos=path) as robot:
-            return exercise(robot, seconds, seed, lambda _: None)
+            return excite(robot, seconds, seed, lambda _: None)
 
 
 def trial(name="parloma", seconds=60, seed=0):

@@ -4,7 +4,7 @@ import gymnasium as gym
 import numpy as np
 
 from thenar.learning.episodes import run_episode
-from thenar.learning.roll_expert import RollExpert
+from thenar.learning.experts.roll import RollExpert
 
 ROLL, EPISODES = "thenar/Roll-v0", 40
 FIRST_FRAMES = 50

@@ -4,7 +4,7 @@ import sys
 from functools import partial
 
 from thenar.core.workers import map_jobs
-from thenar.tasks.performing import TASKS, perform
+from thenar.tasks.runner import TASKS, perform
 
 if __name__ == "__main__":
     count, *names = sys.argv[1:] or ["30"]

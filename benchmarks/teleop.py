@@ -11,7 +11,7 @@ import numpy as np
 import thenar
 from benchmarks.touch import medians
 from tests.teleop.wearing import volts
-from thenar.robots.urdf import urdf_path
+from thenar.robots.formats.urdf import urdf_path
 from thenar.teleop import Retargeter, ThumbTracker, read_recording
 from thenar.teleop.smoothing import OneEuro
 from tools.signers import DATA

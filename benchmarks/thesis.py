@@ -18,7 +18,7 @@ from thenar.design import (
 from thenar.design.envelope import Envelope
 from thenar.design.montecarlo import SAMPLERS
 from thenar.design.platforms import AnyPlatform
-from thenar.design.subjects import subject
+from thenar.design.presets import preset
 
 FIVE_BARS = (
     (4, 1, 1, 1, 3),
@@ -49,7 +49,7 @@ def figures():
             workspace(platform(crossed), "reachable", samples=16_000),
         )
         print(f"table 4.9, {crossed=}:", *(f"{f.region.kind} {f.volume:.3f}" for f in found))
-    ball = subject("salisbury", radius=20, contact="point").mechanism
+    ball = preset("salisbury", radius=20, contact="point").mechanism
     for kind, samples in (("average", 150_000), ("reachable", 16_000)):
         found = workspace(ball, kind, sampler="importance", samples=samples)
         print(f"Salisbury, {kind}: {1e9 * found.volume:.1f} ± {1e9 * found.ci95:.1f} mm³")

@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 import thenar
-from thenar.controllers import Force, MultiPointController, Orientation, Position, Spot, Velocity
+from thenar.controllers import Force, MultiPointController, Orientation, Position, Site, Velocity
 from thenar.sim import Cylinder
 
 PAPER_PERIOD = 0.005
@@ -25,11 +25,11 @@ def medians(*jobs, repeats=2000):
 def control_step(mount):
     with thenar.connect("dexterous", mount=mount, skin=True) as robot:
         state, controller = robot.read(), MultiPointController(robot.description)
-    tips = [Spot(f"{digit}_distal") for digit in ("thumb", "index", "middle", "ring", "pinky")]
+    tips = [Site(f"{digit}_distal") for digit in ("thumb", "index", "middle", "ring", "pinky")]
     references = [Position(tip, by=(0.02, 0, -0.01)) for tip in tips[1:]]
-    references += [Force(tips[0], 1), Force(Spot("thumb_middle"), 1)]
-    references += [Velocity(Spot(f"{k}_proximal"), (0.01, 0, 0)) for k in ("index", "middle")]
-    references += [Orientation(Spot("palm")), Position(Spot("palm"))]
+    references += [Force(tips[0], 1), Force(Site("thumb_middle"), 1)]
+    references += [Velocity(Site(f"{k}_proximal"), (0.01, 0, 0)) for k in ("index", "middle")]
+    references += [Orientation(Site("palm")), Position(Site("palm"))]
     controller.follow(*references)
     (seconds,) = medians(lambda: controller.step(state))
     print(

@@ -1,13 +1,13 @@
 """Feel for a button and press it with 1 N. If there is none, back off and try to one side."""
 
 import thenar
-from thenar.controllers import Force, Posture, Spot, Velocity
+from thenar.controllers import Force, Posture, Site, Velocity
 from thenar.sim import Ball
-from thenar.tasks import Network, ReachedToForce, State, TimeUp, Visited
+from thenar.tasks import ReachedToForce, State, StateMachine, TimeUp, Visited
 
-pad = Spot("index_distal", "pad")
+pad = Site("index_distal", "pad")
 forward = Velocity(pad, (0.04, 0, -0.01))
-network = Network(
+network = StateMachine(
     ready=State(Posture(0.4, index_flexion=0.2, index_curl=0.4), on={TimeUp(0.5): "feel"}),
     feel=State(forward, on={ReachedToForce(pad, 0.2): "press", TimeUp(0.5): "recover"}),
     recover=State(

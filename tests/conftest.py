@@ -12,9 +12,9 @@ from hypothesis import settings
 
 import thenar
 from thenar.cli import main
-from thenar.hw_bridge.emulator import Emulator
-from thenar.hw_bridge.pseudo_port import PseudoPort
-from thenar.hw_bridge.toolchain import build_firmware, build_shim
+from thenar.hw_bridge.arduino.emulator import Emulator
+from thenar.hw_bridge.arduino.pseudo_port import PseudoPort
+from thenar.hw_bridge.arduino.toolchain import build_firmware, build_shim
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
 

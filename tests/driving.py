@@ -38,8 +38,8 @@ def stall_torque(robot):
     middle = robot.read().landmarks[5:7].mean(axis=0)
     robot.world.add("block", Ball(0.005), middle + np.array([0.015, 0, 0]), friction=0.1)
     knuckle = hold(robot, 80, index_flexion=85).landmarks[5]
-    pushes = [c for c in robot.world.contacts() if c.second == "block"]
-    return -sum(np.cross(c.position - knuckle, c.force * c.normal)[1] for c in pushes)
+    contact_forces = [c for c in robot.world.contacts() if c.second == "block"]
+    return -sum(np.cross(c.position - knuckle, c.force * c.normal)[1] for c in contact_forces)
 
 
 @contextmanager

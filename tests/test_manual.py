@@ -17,7 +17,7 @@ import trimesh
 import thenar
 from thenar.core.documents import convert, read_document
 from thenar.hw_bridge.calibration import Calibration
-from thenar.learning.recipes import RECIPES
+from thenar.learning.training.ppo_configs import PPO_CONFIGS
 from thenar.robots.hand_model import HandModel
 from thenar.scenes.files import read_scene
 
@@ -97,9 +97,9 @@ def test_toml_snippets_load(page, folder):
 @pages_with("sh", "python", "yaml")
 def test_commands_and_then_python_snippets_run(page, folder, cli, monkeypatch, toolchain):
     monkeypatch.setattr("thenar.sim.film.FRAMES_PER_PICTURE", 200)
-    monkeypatch.setattr("thenar.studio.app.Studio.run", lambda studio: studio.bench.close())
-    for env_id, recipe in RECIPES.items():
-        monkeypatch.setitem(RECIPES, env_id, replace(recipe, rollout=32, batch=32))
+    monkeypatch.setattr("thenar.studio.app.Studio.run", lambda studio: studio.session.close())
+    for env_id, config in PPO_CONFIGS.items():
+        monkeypatch.setitem(PPO_CONFIGS, env_id, replace(config, rollout=32, batch=32))
     if page.name == "scenes.md":  # whose first commands come before its baseline
         cli("check", "scenes", "--update")
     lines = "".join(blocks(page, "sh")).splitlines()

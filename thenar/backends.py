@@ -67,7 +67,7 @@ def connect(
     """
     kind, port, named = parse_backend(backend)
     description = load_robot(robot, side=side, mount=mount)
-    variation = read_servos(servos, description) if servos else None
+    sample = read_servos(servos, description) if servos else None
     if skin and kind == "serial":
         raise InvalidValueError("the firmware reads no skin, so skin=True needs sim or emulator")
     taxels = skin_of(description) if skin else None
@@ -87,6 +87,6 @@ def connect(
                 stacklevel=2,
             )
     made.skin = taxels
-    if variation:
-        made.world.reset(variation)
+    if sample:
+        made.world.reset(sample)
     return made

@@ -27,7 +27,7 @@ class SceneFile(pytest.File):
 
 class SceneItem(pytest.Item):
     def runtest(self) -> None:
-        from thenar.scenes.runner import run_scene
+        from thenar.scenes.suite import run_scene
 
         option = self.config.option
         result = run_scene(self.path, backend=option.thenar_backend, update=option.thenar_update)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from thenar.core.plots import TEAL, figure_at
 from thenar.learning.environments import short_name
-from thenar.learning.runs import load_checkpoint
+from thenar.learning.training.runs import load_checkpoint
 
 runs = [load_checkpoint(folder)[0] for folder in sys.argv[1:]]
 with figure_at(Path(__file__).parents[1] / "docs/images/curves.png", (9, 2.8)) as figure:

@@ -15,8 +15,8 @@ from thenar._registration import ENVIRONMENTS
 from thenar.contact import Superellipsoid, scans
 from thenar.learning.episodes import make_with_policy, run_episode
 from thenar.sim.film import _save_gif
-from thenar.teleop.profiles import load_profile
-from thenar.teleop.workspaces import plot_workspaces
+from thenar.teleop.glove.profiles import load_profile
+from thenar.teleop.glove.workspaces import plot_workspaces
 
 ROOT = Path(__file__).parents[1]
 COMMANDS = {
@@ -60,7 +60,7 @@ def draw_environments(path):
 def draw_fit(path):
     points = scan(2, partial=True)[1]
     shape = Superellipsoid.fit(points)
-    scans.plot_fit(shape, points, scans.goodness(shape, points).inliers, path)
+    scans.plot_fit(shape, points, scans.fit_quality(shape, points).inliers, path)
 
 
 def draw_task(path):

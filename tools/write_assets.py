@@ -2,7 +2,7 @@
 
 import shutil
 
-from thenar.robots.urdf import ASSETS, shipped, write_urdf
+from thenar.robots.formats.urdf import ASSETS, shipped, write_urdf
 
 shutil.rmtree(ASSETS, ignore_errors=True)
 for name, description in shipped().items():

@@ -15,17 +15,17 @@ from thenar.controllers import (
     Orientation,
     Position,
     Posture,
-    Spot,
+    Site,
     Velocity,
 )
 from thenar.controllers.references import cubic
-from thenar.controllers.spots import Reading
+from thenar.controllers.sites import SiteReader
 from thenar.kinematics.resolved_rates import minimum_norm, within_limits
 from thenar.robots import RobotState
 from thenar.robots.chain import chain_of
 from thenar.sim import Box
 
-TIP = Spot("index_distal")
+TIP = Site("index_distal")
 BENT = {"index_flexion": 0.4, "index_curl": 0.8}
 seeds = st.integers(0, 2**31)
 
@@ -46,7 +46,7 @@ def run(robot, *references, seconds=1.0, locked=()):
 
 
 def reading(robot):
-    return Reading(robot.description, robot.read())
+    return SiteReader(robot.description, robot.read())
 
 
 def state_at(robot, values):
@@ -64,12 +64,12 @@ def test_jacobians_match_finite_differences(seed, frame, name):
     robot = thenar.load_robot(name, mount="both")
     chain, controller = chain_of(robot), MultiPointController(robot)
     values = np.random.default_rng(seed).uniform(chain.low, chain.high)
-    spots = TIP, Spot("pinky_middle", "back", 0.2), Spot("palm"), Spot("thumb_middle", "ulnar")
+    spots = TIP, Site("pinky_middle", "back", 0.2), Site("palm"), Site("thumb_middle", "ulnar")
     controller.follow(*(Position(spot, frame=frame) for spot in spots))
-    jacobians = controller.sense(Reading(robot, state_at(robot, values)))[0]
+    jacobians = controller.sense(SiteReader(robot, state_at(robot, values)))[0]
     direction = np.random.default_rng(seed + 1).normal(size=len(values))
     behind, ahead = (
-        controller.sense(Reading(robot, state_at(robot, values + step * direction)))[1]
+        controller.sense(SiteReader(robot, state_at(robot, values + step * direction)))[1]
         for step in (-1e-6, 1e-6)
     )
     for jacobian, a, b in zip(jacobians, behind, ahead, strict=True):
@@ -86,7 +86,7 @@ def test_the_chain_puts_links_where_the_engine_has_them(name, mount):
     with thenar.connect(name, mount=mount) as robot:
         for _ in range(30):
             robot.send(np.random.default_rng(0).uniform(-0.3, 0.3, len(robot.actions.names)))
-        spot = Spot("index_distal", xyz=(0, 0, 0))
+        spot = Site("index_distal", xyz=(0, 0, 0))
         engine = robot.world.mechanism.frames(["index_distal"])[0][0]
         assert_allclose(reading(robot).position(spot), engine, atol=1e-6)
 
@@ -146,15 +146,15 @@ def test_a_point_out_of_reach_stretches_the_finger_without_shaking_it(hand):
 
 
 def test_an_orientation_turns_the_wrist_and_a_locked_value_stays(robot):
-    run(robot, Orientation(Spot("palm"), (0.3, -0.2, 0.25), 0.4))
+    run(robot, Orientation(Site("palm"), (0.3, -0.2, 0.25), 0.4))
     assert_allclose(robot.read().wrist_rpy, (0.3, -0.2, 0.25), atol=0.005)
-    run(robot, Orientation(Spot("palm"), (0, 0, 0), 0.4), locked=["wrist_yaw"])
+    run(robot, Orientation(Site("palm"), (0, 0, 0), 0.4), locked=["wrist_yaw"])
     assert robot.read().wrist_rpy[2] == pytest.approx(0.25, abs=0.01)
 
 
 def test_the_platform_carries_a_spot_on_the_palm_and_no_finger_moves():
     with thenar.connect("dexterous", mount="stewart") as robot:
-        run(robot, Velocity(Spot("palm"), (0, 0.02, 0), angular=(0, 0, 0)))
+        run(robot, Velocity(Site("palm"), (0, 0.02, 0), angular=(0, 0, 0)))
         assert_allclose(robot.read().platform_pose, [0, 0.02, 0, 0, 0, 0], atol=0.002)
         assert_allclose(robot.read().actuators[:17], 0, atol=1e-6)
 
@@ -185,12 +185,12 @@ def test_a_force_reference_is_a_straight_ramp_from_the_force_at_its_start(hand):
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
-        (lambda: Position(Spot("index_distl")), "Did you mean 'index_distal'"),
-        (lambda: Position(Spot("palm", "left")), "radial"),
+        (lambda: Position(Site("index_distl")), "Did you mean 'index_distal'"),
+        (lambda: Position(Site("palm", "left")), "radial"),
         (lambda: Position(TIP, (0, np.nan, 0)), "NaN"),
         (lambda: Position(TIP, frame="hand"), "unknown frame"),
-        (lambda: Position("index_distal"), "starts with a Spot"),
-        (lambda: Position(Spot("index_knuckle")), "needs xyz"),
+        (lambda: Position("index_distal"), "starts with a Site"),
+        (lambda: Position(Site("index_knuckle")), "needs xyz"),
         (lambda: Force(TIP, -1), "cannot be negative"),
         (lambda: Force(TIP, 1), "skin=True"),
         (lambda: Posture(index_flex=1), "Did you mean 'index_flexion'"),

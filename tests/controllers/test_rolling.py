@@ -9,13 +9,13 @@ from benchmarks.rolling import ROLL, outcomes
 from thenar.contact import RollingContact, Superellipsoid
 from thenar.controllers import RollingController
 from thenar.learning.episodes import run_episode
-from thenar.robots.tripod import TripodModel
+from thenar.robots.builtin.three_finger import ThreeFingerModel
 
 ROBOT = thenar.load_robot("three-finger")
 
 
 def test_the_controllers_contacts_move_as_montanas_equations_say():
-    controller, model = RollingController(ROBOT), TripodModel(ROBOT.dimensions.tripod)
+    controller, model = RollingController(ROBOT), ThreeFingerModel(ROBOT.dimensions.tripod)
     hold, goal = controller.start, Rotation.from_rotvec([0.05, 0.25, 0.1])
 
     def ball_on_thumb(hold):

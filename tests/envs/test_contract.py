@@ -16,7 +16,7 @@ from numpy.testing import assert_array_equal
 
 import thenar
 from thenar._registration import ENVIRONMENTS
-from thenar.sim.engine import bullet
+from thenar.sim.pybullet.client import bullet
 
 every_environment = pytest.mark.parametrize("env_id", ENVIRONMENTS)
 every_setting = pytest.mark.parametrize(

@@ -8,11 +8,11 @@ import pytest
 from benchmarks.firmware import pulse_errors
 from tests.hw_bridge.noise import damaged
 from thenar.hw_bridge import HardwareFault
-from thenar.hw_bridge.board import Board, Output
-from thenar.hw_bridge.emulator import Emulator
-from thenar.hw_bridge.pca9685 import Pca9685
-from thenar.hw_bridge.protocol import Command, State, encode_frame
-from thenar.hw_bridge.toolchain import build_firmware
+from thenar.hw_bridge.arduino.board import Board, Output
+from thenar.hw_bridge.arduino.emulator import Emulator
+from thenar.hw_bridge.arduino.pca9685 import Pca9685
+from thenar.hw_bridge.arduino.protocol import Command, State, encode_frame
+from thenar.hw_bridge.arduino.toolchain import build_firmware
 
 pytestmark = pytest.mark.usefixtures("toolchain")
 PIN, FIRST_BOARD, SECOND_BOARD = OUTPUTS = (5, 64 + 3, 64 + 16)

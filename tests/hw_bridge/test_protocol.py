@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.hw_bridge.noise import damaged
-from thenar.hw_bridge.protocol import FrameParser, Status, encode_frame
-from thenar.hw_bridge.toolchain import SKETCH
+from thenar.hw_bridge.arduino.protocol import FrameParser, Status, encode_frame
+from thenar.hw_bridge.arduino.toolchain import SKETCH
 
 MESSAGES = st.lists(st.binary(min_size=2, max_size=50), max_size=5)
 

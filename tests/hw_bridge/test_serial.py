@@ -14,7 +14,7 @@ import pytest
 import thenar
 from tests.driving import hold
 from thenar.hw_bridge import HardwareFault
-from thenar.hw_bridge.toolchain import build_firmware
+from thenar.hw_bridge.arduino.toolchain import build_firmware
 
 
 def pulses(port, after=0.06):
@@ -106,7 +106,7 @@ def test_a_missing_busy_silent_or_outdated_board_is_named(plug_in, tmp_path, mon
         fault(plug_in(build_firmware(defines=["THENAR_PROTOCOL_VERSION=2"])).path)
         == "wrong_version"
     )
-    monkeypatch.setattr("thenar.hw_bridge.board.BOOT_SECONDS", 0.5)
+    monkeypatch.setattr("thenar.hw_bridge.arduino.board.BOOT_SECONDS", 0.5)
     assert fault(plug_in(boot_seconds=99).path) == "no_answer"
 
 

@@ -10,8 +10,8 @@ from scipy.spatial.transform import Rotation
 import thenar
 from thenar.kinematics import ThreeFingerHand, grasp_map
 from thenar.kinematics.three_finger import THESIS_LIMITS
+from thenar.robots.builtin.three_finger import ThreeFingerModel
 from thenar.robots.description import Point
-from thenar.robots.tripod import TripodModel
 
 MODELS = st.sampled_from(["human", "salisbury"])
 SHARES = arrays(float, (3, 3), elements=st.floats(0.03, 0.97))
@@ -89,7 +89,7 @@ def test_the_simulated_urdf_is_where_the_kinematics_say(name):
         wanted = np.random.default_rng(0).uniform(-0.15, 0.0, 9) * (1, 1, 1, -1, 1, 1, 1, 1, 1)
         for _ in range(40):
             robot.send(robot.actions.encode(wanted))
-        model, joints = TripodModel(robot.description.dimensions.tripod), robot.read().joints
+        model, joints = ThreeFingerModel(robot.description.dimensions.tripod), robot.read().joints
         lengths = zip(("index", "middle", "thumb"), (0.028, 0.028, 0.034), strict=True)
         ends = robot.world.mechanism.points([Point(f"{n}_distal", (0, 0, z)) for n, z in lengths])
     assert_allclose(joints, wanted, atol=0.01)

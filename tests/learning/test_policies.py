@@ -17,9 +17,9 @@ from thenar.core.archives import read_archive, write_archive
 from thenar.learning.environments import environment_id
 from thenar.learning.episodes import make_with_policy, run_episode, run_episodes
 from thenar.learning.policies import PRETRAINED
-from thenar.learning.practice import Practice
-from thenar.learning.recipes import RECIPES
 from thenar.learning.trained import read_policy
+from thenar.learning.training.ppo_configs import PPO_CONFIGS
+from thenar.learning.training.wrapper import TrainingWrapper
 
 SIGN, BALANCE, GRASP = "thenar/Sign-v0", "thenar/Balance-v0", "thenar/Grasp-v0"
 
@@ -67,11 +67,11 @@ def test_motor_control_and_the_skin_leave_a_policy_working():
 
 def test_a_policy_acts_as_its_network_did_in_practice():
     trained, options = read_policy(PRETRAINED / "balance.npz"), {"fidelity": "fast"}
-    with Practice(BALANCE, RECIPES[BALANCE], options) as practice:
-        features, _ = practice.reset(seed=4)
+    with TrainingWrapper(BALANCE, PPO_CONFIGS[BALANCE], options) as wrapper:
+        features, _ = wrapper.reset(seed=4)
         for _ in range(10):
-            features = practice.step(trained(features))[0]
-        expected = practice.unwrapped.world.pose("ball")[0]
+            features = wrapper.step(trained(features))[0]
+        expected = wrapper.unwrapped.world.pose("ball")[0]
     env, policy = make_with_policy(
         BALANCE, trained, max_episode_steps=10 * trained.about.hold, **options
     )

@@ -9,9 +9,9 @@ from numpy.testing import assert_allclose
 
 from thenar import load_robot
 from thenar.robots import write_urdf
-from thenar.robots.solids import Blob
-from thenar.robots.urdf import ASSETS, _mass_properties, shipped
-from thenar.sim.engine import bullet
+from thenar.robots.formats.urdf import ASSETS, _mass_properties, shipped
+from thenar.robots.solids import RoundedHull
+from thenar.sim.pybullet.client import bullet
 
 NUMBER = re.compile(r"(?<![\w.])-?\d[\d.]*(?:e[+-]?\d+)?(?![\w.])")
 STALE = "is stale. Run: python -m tools.write_assets"
@@ -61,7 +61,7 @@ def test_plain_pybullet_loads_it_in_silence(name, capfd):
 
 
 def test_mass_properties_follow_the_closed_form_for_two_balls():
-    balls = [Blob(((0, 0, z),), 0.01).mesh() for z in (0, 0.03)]
+    balls = [RoundedHull(((0, 0, z),), 0.01).mesh() for z in (0, 0.03)]
     mass, centre, inertia = _mass_properties(balls, [1000, 2000])
     one = 1000 * 4 / 3 * np.pi * 0.01**3
     own = 0.4 * 3 * one * 0.01**2

@@ -9,8 +9,8 @@ from thenar.robots.catalog import ROBOTS
 from thenar.scenes import check_scenes
 from thenar.scenes.files import BUILT_IN
 from thenar.sim import Physics
-from thenar.sim.mechanism import Mechanism
-from thenar.sim.servos import Servos
+from thenar.sim.pybullet.articulation import Articulation
+from thenar.sim.pybullet.servos import Servos
 from thenar.sim.world import FIDELITIES
 
 
@@ -26,25 +26,25 @@ def complaints(name):
 )
 def test_a_dropped_loop_closure(monkeypatch, scene, loop):
     assert not complaints(scene)
-    build = Mechanism.__init__
+    build = Articulation.__init__
 
     def build_without(self, engine, *rest):
         build(self, engine, *rest)
         engine.removeConstraint(self.loops[loop])
 
-    monkeypatch.setattr(Mechanism, "__init__", build_without)
+    monkeypatch.setattr(Articulation, "__init__", build_without)
     found = complaints(scene)
     assert f"loop_gap_mm of {loop}" in found and "loop closure is missing" in found
 
 
 def test_halved_friction(monkeypatch):
     assert not complaints("physics-friction")
-    original = Mechanism._set_dynamics
+    original = Articulation._set_dynamics
 
-    def halved(self, link, variation):
-        original(self, replace(link, friction=link.friction / 2), variation)
+    def halved(self, link, sample):
+        original(self, replace(link, friction=link.friction / 2), sample)
 
-    monkeypatch.setattr(Mechanism, "_set_dynamics", halved)
+    monkeypatch.setattr(Articulation, "_set_dynamics", halved)
     assert "too little friction" in complaints("physics-friction")
 
 

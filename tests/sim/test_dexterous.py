@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 
 import thenar
 from tests.driving import hold, joint_degrees, top_speed
+from thenar.robots.builtin.servo_digits import TIP_COUPLING
 from thenar.robots.hand_model import HandModel
-from thenar.robots.servo_digits import TIP_COUPLING
 from thenar.sim import Ball
 
 

@@ -9,7 +9,7 @@ from benchmarks.fidelity import actions, differences
 from tests.driving import hold
 from thenar.robots.catalog import ROBOTS
 from thenar.sim import Ball, Box, Physics
-from thenar.sim.variation import Variation
+from thenar.sim.randomization_sample import RandomizationSample
 
 
 @pytest.fixture
@@ -46,7 +46,7 @@ def test_the_three_fingered_hands_settle_where_the_exact_ones_do(name):
 
 
 def test_a_varied_build_varies_it_as_it_does_the_exact_model(robot, fast):
-    build = Variation(
+    build = RandomizationSample(
         mass=1.2,
         tendon_slack=0.04,
         servo_offset=0.008,

@@ -10,7 +10,7 @@ from thenar.robots import heat_map
 from thenar.robots.chain import hand_links
 from thenar.robots.skin import skin_of
 from thenar.sim import Ball, Cylinder
-from thenar.sim.mechanism import Mechanism
+from thenar.sim.pybullet.articulation import Articulation
 
 HANDS = ["parloma", "dexterous", "three-finger", "salisbury"]
 
@@ -60,7 +60,7 @@ def test_the_palm_feels_the_weight_of_a_ball_that_lies_on_it():
 
 
 def test_with_the_skin_off_nothing_asks_the_engine_for_touch(monkeypatch, robot):
-    monkeypatch.delattr(Mechanism, "touch")
+    monkeypatch.delattr(Articulation, "touch")
     assert robot.read().touch.shape == (0,)
 
 

@@ -73,10 +73,10 @@ def visit(tmp_path):
 def test_a_slider_bends_the_finger_and_a_word_is_signed_and_markup_stays_text(visit, tmp_path):
     studio, page = visit()
     page.says(f"wrist: {6**0.5:.2f}")
-    before = studio.bench.state.landmarks
+    before = studio.session.state.landmarks
     page.get_by_role("slider").nth(1).press("End")
-    wait_until(lambda: studio.bench.state.joints[13] > np.radians(75))
-    moved = np.linalg.norm(studio.bench.state.landmarks - before, axis=-1)
+    wait_until(lambda: studio.session.state.joints[13] > np.radians(75))
+    moved = np.linalg.norm(studio.session.state.landmarks - before, axis=-1)
     assert moved[8] > 0.08 and moved[12] < 0.003
 
     page.tab("Sign")
@@ -93,7 +93,7 @@ def test_a_slider_bends_the_finger_and_a_word_is_signed_and_markup_stays_text(vi
     page.says("Signed al")
     with thenar.connect() as other:
         expected = thenar.signs.spell(other, "l")[0].landmarks
-    assert np.abs(studio.bench.state.landmarks - expected).max() < 0.003
+    assert np.abs(studio.session.state.landmarks - expected).max() < 0.003
     page.screenshot(path=tmp_path / "page.png")
     scene = np.array(Image.open(tmp_path / "page.png").convert("RGB"))[:, :600].astype(int)
     assert (scene[..., 1] - scene[..., 0] > 60).sum() > 200  # the teal of the rubber pads
@@ -104,7 +104,7 @@ def test_a_slider_bends_the_finger_and_a_word_is_signed_and_markup_stays_text(vi
     page.mouse.down()
     page.mouse.move(x - 40, y - 25, steps=3)
     page.mouse.up()
-    wait_until(lambda: abs(studio.bench.state.wrist_rpy[0]) > np.radians(10))
+    wait_until(lambda: abs(studio.session.state.wrist_rpy[0]) > np.radians(10))
 
 
 def test_a_board_moves_only_once_armed_and_stop_is_always_in_view(visit, plug_in):
@@ -115,7 +115,7 @@ def test_a_board_moves_only_once_armed_and_stop_is_always_in_view(visit, plug_in
         return port.on_board(lambda emulator: emulator.pulses_us())
 
     page.get_by_role("slider").nth(1).press("End")
-    wait_until(lambda: studio.bench.state.joints[13] > 1)
+    wait_until(lambda: studio.session.state.joints[13] > 1)
     page.says("not armed")
     assert not pulses()
     page.button("Arm")

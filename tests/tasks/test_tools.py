@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 import thenar
 from tests.driving import hold
 from thenar.sim import Ball
-from thenar.tasks import chopsticks, perform, scissors, shears
-from thenar.tasks.performing import task_robot
+from thenar.tasks import chopsticks, perform, scissors, scissors_model
+from thenar.tasks.runner import task_robot
 
 
 def test_scissors_make_five_cuts_switched_by_touch(cli):
@@ -67,10 +67,10 @@ def test_a_fixture_carries_an_object_until_it_lets_go_and_a_snapshot_keeps_it(ro
     assert_allclose(world.pose("ball")[0], goal, atol=1e-4)
 
 
-@pytest.mark.parametrize(("brake", "angle"), [(0.0, shears.CLOSED), (0.1, 0.0)])
+@pytest.mark.parametrize(("brake", "angle"), [(0.0, scissors_model.CLOSED), (0.1, 0.0)])
 def test_the_scissors_hinge_is_free_but_for_its_brake(robot, brake, angle):
     thumb_loop_up = (-1, 0, 0, 1)
-    robot.world.add("scissors", shears.scissors(), (0.3, 0, 0.5), thumb_loop_up)
+    robot.world.add("scissors", scissors_model.scissors(), (0.3, 0, 0.5), thumb_loop_up)
     robot.world.fixtures.hold("scissors", (0.3, 0, 0.5), thumb_loop_up)
     robot.world.fixtures.brake("scissors", brake)
     hold(robot, 30)

@@ -12,9 +12,9 @@ from scipy.spatial.transform import Rotation
 from thenar import ThenarError, load_robot
 from thenar.robots.hand_model import HandModel
 from thenar.teleop import Retargeter, read_recording
-from thenar.teleop.columns import POINT_NAMES
-from thenar.teleop.formats import read_contents
 from thenar.teleop.landmarks import bones, log_ratios, misfit, sample
+from thenar.teleop.readers.columns import POINT_NAMES
+from thenar.teleop.readers.formats import read_contents
 
 HANDS = HandModel(load_robot()).landmarks(np.linspace(0, 0.6, 4)[:, None] * np.ones(8)).round(5)
 NAMES = [f"{axis}{point}" for point in range(21) for axis in "xyz"]

@@ -10,8 +10,8 @@ from tests.teleop.wearing import circumduction, volts
 from thenar.kinematics import RobotThumb
 from thenar.sim import Ball, Box, Cylinder, Physics
 from thenar.teleop import ThumbTracker, TrackingLostError, teleoperate
-from thenar.teleop.fitting import HOLD_FRAMES, calibrate
-from thenar.teleop.profiles import PRESETS, Linkage, load_profile
+from thenar.teleop.glove.fitting import HOLD_FRAMES, calibrate
+from thenar.teleop.glove.profiles import PRESETS, Linkage, load_profile
 from thenar.teleop.smoothing import OneEuro
 from thenar.teleop.sources import own_board, read_volts
 

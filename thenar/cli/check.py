@@ -28,14 +28,14 @@ def check(
     import math
 
     from thenar.core.files import make_folder, require_writable
-    from thenar.scenes import reports, runner
+    from thenar.scenes import reports, suite
 
-    chosen, results = runner.select(paths or (), tag or ()), []
+    chosen, results = suite.select(paths or (), tag or ()), []
     for report in filter(None, (junit, html)):
         make_folder(report.parent)
         require_writable(report)
     with options.progress("Checking", len(chosen)) as advance:
-        for result in runner.run_scenes(chosen, backend, update, workers, pictures=bool(html)):
+        for result in suite.run_scenes(chosen, backend, update, workers, pictures=bool(html)):
             results.append(result)
             advance(len(results))
     if junit:

@@ -22,7 +22,7 @@ def fit_tip(
     import numpy as np
 
     from thenar.contact import Superellipsoid
-    from thenar.contact.scans import goodness, plot_fit
+    from thenar.contact.scans import fit_quality, plot_fit
     from thenar.core.documents import write_document
     from thenar.core.errors import FileError, InvalidValueError
     from thenar.core.files import require_writable
@@ -41,7 +41,7 @@ def fit_tip(
         shape = Superellipsoid.fit(points)
     except InvalidValueError as error:
         raise FileError(f"{file}: {error}") from error
-    fit = goodness(shape, points)
+    fit = fit_quality(shape, points)
     if fit.coverage < 0.45:
         notes.append("The scan covers little of the surface, so the far side is a guess.")
     if fit.rms > 0.08 * shape.axes.min():

@@ -35,7 +35,7 @@ def follow(
     """
     from thenar import teleop
     from thenar.backends import connect, is_real
-    from thenar.robots.description import FRAME
+    from thenar.robots.description import CONTROL_DT
     from thenar.signs.capture import AlphabetEdit, held_pose
     from thenar.sim.film import Film
     from thenar.teleop.follow import LEAD_FRAMES
@@ -43,12 +43,12 @@ def follow(
     recording = teleop.read_recording(file, hand=hand, units=units, aspect=options.ratio(aspect))
     edit = None if save_sign is None else AlphabetEdit(alphabet, save_sign, replace=replace)
     fps = fps or recording.fps
-    total = int((len(recording.landmarks) - 1) / fps / FRAME) + 2 * LEAD_FRAMES
+    total = int((len(recording.landmarks) - 1) / fps / CONTROL_DT) + 2 * LEAD_FRAMES
     every, ticks = max(total // SHEET_PICTURES + 1, LEAD_FRAMES), count(1)
     with connect(robot, backend, side=side, mount=mount, gui=gui) as follower:
         film = Film(follower.world, out, real_time=is_real(backend)) if out else None
         if film:
-            film.require_room(total * FRAME, total // every)
+            film.require_room(total * CONTROL_DT, total // every)
         for note in recording.notes:
             options.note(note)
         with options.progress("Following", total) as advance:
@@ -56,7 +56,7 @@ def follow(
             def on_frame() -> None:
                 advance(tick := next(ticks))
                 if film:
-                    seconds = max(tick - LEAD_FRAMES, 0) * FRAME
+                    seconds = max(tick - LEAD_FRAMES, 0) * CONTROL_DT
                     film.frame([f"{seconds:.1f} s"], still=tick % every == 0)
 
             actions = teleop.follow(
@@ -74,4 +74,4 @@ def follow(
     if json:
         options.print_json({"action_names": follower.actions.names, "actions": actions.tolist()})
     else:
-        typer.echo(f"Followed {len(actions)} frames in {total * FRAME:.1f} s")
+        typer.echo(f"Followed {len(actions)} frames in {total * CONTROL_DT:.1f} s")

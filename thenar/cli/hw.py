@@ -50,7 +50,7 @@ def flash(
 
     Example: thenar hw flash /dev/ttyACM0 --board nano
     """
-    from thenar.hw_bridge import toolchain
+    from thenar.hw_bridge.arduino import toolchain
     from thenar.hw_bridge.ports import SerialWire
 
     if build_only:
@@ -74,7 +74,7 @@ def doctor(
 
     Example: thenar hw doctor /dev/ttyACM0
     """
-    from thenar.hw_bridge.doctor import examine
+    from thenar.hw_bridge.arduino.doctor import examine
     from thenar.robots import load_robot
 
     findings = list(examine(_chosen(port), load_robot(robot, side=side, mount=mount), calibration))
@@ -106,10 +106,10 @@ def calibrate(
 
     from thenar.core.errors import require_choice
     from thenar.core.files import make_folder, require_writable
-    from thenar.hw_bridge.board import Board
+    from thenar.hw_bridge.arduino.board import Board
+    from thenar.hw_bridge.arduino.wizard import Wizard
     from thenar.hw_bridge.calibration import load_calibration, saved_path
     from thenar.hw_bridge.ports import SerialWire
-    from thenar.hw_bridge.wizard import Wizard
     from thenar.robots import load_robot
 
     description = load_robot(robot, side=side, mount=mount)
@@ -147,18 +147,18 @@ def emulate(
     import numpy as np
 
     from thenar.backends import connect
+    from thenar.hw_bridge.arduino.emulator import Emulator
+    from thenar.hw_bridge.arduino.pseudo_port import PseudoPort
     from thenar.hw_bridge.calibration import PulseMap, chosen_calibration
-    from thenar.hw_bridge.emulator import Emulator
-    from thenar.hw_bridge.pseudo_port import PseudoPort
     from thenar.hw_bridge.robot import commanded_positions
-    from thenar.robots.description import FRAME
+    from thenar.robots.description import CONTROL_DT
 
     with connect(robot, side=side, mount=mount, gui=gui) as shown, closing(Emulator()) as board:
         wiring = PulseMap(chosen_calibration(shown.description, calibration), shown.description)
         heard = np.zeros(len(wiring.outputs))
 
         def show() -> bool:
-            if gui and shown.world.frames * FRAME < board.now():
+            if gui and shown.world.frames * CONTROL_DT < board.now():
                 heard[:] = commanded_positions(board, wiring, heard)
                 shown.world.step(heard)
             return True

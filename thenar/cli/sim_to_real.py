@@ -26,16 +26,16 @@ def log(
     """
     from thenar.backends import connect
     from thenar.core.files import require_writable
-    from thenar.identify.exercise import exercise
-    from thenar.identify.logs import write_log
-    from thenar.robots.description import FRAME
+    from thenar.hw_bridge.sysid.excitation import excite
+    from thenar.hw_bridge.sysid.logs import write_log
+    from thenar.robots.description import CONTROL_DT
 
     require_writable(out)
     with (
         connect(robot, backend, control="motor", side=side, mount=mount, servos=servos) as moving,
-        options.progress("Moving", round(seconds / FRAME)) as advance,
+        options.progress("Moving", round(seconds / CONTROL_DT)) as advance,
     ):
-        run = exercise(moving, seconds, seed, advance)
+        run = excite(moving, seconds, seed, advance)
     write_log(out, run)
     if not run.measured:
         options.note("This robot measures nothing. Fill in the _measured columns from a camera.")
@@ -58,7 +58,7 @@ def identify(
 
     from thenar.core.errors import FileError
     from thenar.core.files import require_writable
-    from thenar.identify import fit, logs, plots
+    from thenar.hw_bridge.sysid import fit, logs, plots
     from thenar.robots import load_robot
     from thenar.sim.servo_files import write_servos
 
@@ -73,7 +73,7 @@ def identify(
     write_servos(out, {servo.name: servo.fit for servo in servos})
     plots.plot_fit(run, servos, plot)
     for servo in servos:
-        for doubt in servo.doubts:
+        for doubt in servo.warnings:
             options.note(f"{servo.name}: {doubt}")
     options.note(f"Wrote {out} and {plot}")
     rows = {
@@ -90,7 +90,7 @@ def compare(first: LogFile, second: LogFile, json: options.Json = False) -> None
     """
     from dataclasses import asdict
 
-    from thenar.identify import compare, logs
+    from thenar.hw_bridge.sysid import compare, logs
 
     runs = logs.read_log(first), logs.read_log(second)
     gaps = compare.compare(*runs)

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from thenar.core.arrays import Array
     from thenar.robots import RobotDescription
     from thenar.sim import SimRobot
+    from thenar.teleop.glove.profiles import Profile
     from thenar.teleop.live import Interpreter
-    from thenar.teleop.profiles import Profile
 
 
 def interpreter_for(
@@ -34,7 +34,7 @@ def readings_from(
     stack: ExitStack,
 ) -> Iterable["Array"]:
     from thenar.teleop import sources
-    from thenar.teleop.recordings import DEFAULT_FPS
+    from thenar.teleop.readers.recordings import DEFAULT_FPS
 
     if source == "-":
         # Not sys.stdin, whose lock a waiting thread would still hold as Python exits.
@@ -49,7 +49,7 @@ def readings_from(
 
 
 def chosen_profile(given: str | None) -> "Profile":
-    from thenar.teleop.profiles import load_profile, saved_profile
+    from thenar.teleop.glove.profiles import load_profile, saved_profile
 
     if not given and not saved_profile().exists():
         options.note("No profile is saved, so volunteer-1's is in use. --calibrate makes yours.")

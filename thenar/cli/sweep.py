@@ -9,11 +9,11 @@ import typer
 from thenar.cli import options
 
 if TYPE_CHECKING:
-    from thenar.design.subjects import Subject
+    from thenar.design.presets import Preset
 
 
 def run_sweep(
-    make: "partial[Subject]",
+    make: "partial[Preset]",
     text: str,
     settings: dict[str, Any],
     workers: str | None,
@@ -24,7 +24,7 @@ def run_sweep(
 
     from thenar.core.workers import map_jobs
     from thenar.design.plots import plot_sweep
-    from thenar.design.subjects import swept
+    from thenar.design.presets import swept
 
     name, values = swept(text)
     jobs = [
@@ -50,7 +50,7 @@ def run_sweep(
         )
 
 
-def _measure(job: tuple["Subject", dict[str, Any]]) -> dict[str, Any]:
+def _measure(job: tuple["Preset", dict[str, Any]]) -> dict[str, Any]:
     from thenar import design
 
     return job[0].figures(design.workspace(job[0].mechanism, **job[1]))

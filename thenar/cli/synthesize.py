@@ -43,11 +43,11 @@ def synthesize(
     from thenar.core.plots import require_plot_path
     from thenar.design import problems
     from thenar.design.plots import plot_sensitivities
-    from thenar.design.subjects import subject
+    from thenar.design.presets import preset
     from thenar.robots.catalog import robot_from_table
 
     require_choice("mechanism", mechanism, NAMES)
-    chosen, crossed = subject(mechanism, radius=radius, contact=contact), "crossed" in mechanism
+    chosen, crossed = preset(mechanism, radius=radius, contact=contact), "crossed" in mechanism
     ball = chosen.mechanism if isinstance(chosen.mechanism, design.HeldBall) else None
     if (out and mechanism == "five-bar") or (case and mechanism != "five-bar"):
         raise InvalidValueError("only a five-bar has a --case, and it has no robot file for --out")

@@ -26,7 +26,7 @@ def task(
     from thenar.core.errors import require_choice
     from thenar.robots import heat_map
     from thenar.sim.film import Film
-    from thenar.tasks.performing import TASKS, perform, task_robot
+    from thenar.tasks.runner import TASKS, perform, task_robot
 
     require_choice("task", name, TASKS)
     if diagram:

@@ -50,12 +50,12 @@ def teleop(
     """
     from thenar.backends import connect, is_real
     from thenar.robots import load_robot
-    from thenar.robots.description import FRAME
+    from thenar.robots.description import CONTROL_DT
     from thenar.sim.film import MAX_SECONDS, Film
     from thenar.teleop import teleoperate
-    from thenar.teleop.journal import Journal
+    from thenar.teleop.glove.workspaces import plot_workspaces
     from thenar.teleop.live import Step
-    from thenar.teleop.workspaces import plot_workspaces
+    from thenar.teleop.logger import Logger
 
     if workspaces:
         plot_workspaces(chosen_profile(profile), workspaces)
@@ -69,19 +69,19 @@ def teleop(
     chosen = load_robot(robot or ("parloma" if source == "-" else "thumb4"), side=side, mount=mount)
     camera = {"hand": hand, "units": units, "aspect": options.ratio(aspect)}
     interpreter = interpreter_for(source, chosen, profile, **camera)
-    journal = Journal(interpreter.inputs, record, keep=json, say=options.note)
+    logger = Logger(interpreter.inputs, record, keep=json, say=options.note)
     with ExitStack() as stack:
         driven = stack.enter_context(connect(chosen, backend, gui=gui))
         film = Film(driven.world, out, real_time=is_real(backend)) if out else None
         readings = readings_from(source, driven, fps, hand, gui or is_real(backend), stack)
 
         def on_frame(step: Step) -> None:
-            journal.add(step)
-            if film and journal.frames * FRAME < MAX_SECONDS:
-                caption = "holding" if step.lost else f"{journal.frames * FRAME:.1f} s"
-                film.frame([caption], still=journal.frames % 50 == 1)
+            logger.add(step)
+            if film and logger.frames * CONTROL_DT < MAX_SECONDS:
+                caption = "holding" if step.lost else f"{logger.frames * CONTROL_DT:.1f} s"
+                film.frame([caption], still=logger.frames % 50 == 1)
 
-        frames = round(min(seconds, 1e9) / FRAME) if seconds else None
+        frames = round(min(seconds, 1e9) / CONTROL_DT) if seconds else None
         try:
             with suppress(KeyboardInterrupt):
                 teleoperate(
@@ -92,21 +92,23 @@ def teleop(
                     on_frame=on_frame,
                 )
         finally:
-            journal.save(driven.actions.names)
-        if journal.held == journal.frames:
-            raise InvalidValueError(f"no reading from {source} could be used: {journal.lost}")
+            logger.save(driven.actions.names)
+        if logger.held == logger.frames:
+            raise InvalidValueError(f"no reading from {source} could be used: {logger.lost}")
         options.finish(driven, film, out)
     if json:
-        summary = {"action_names": driven.actions.names, "held_frames": journal.held}
-        options.print_json(summary | {"actions": [step.action.tolist() for step in journal.steps]})
+        summary = {"action_names": driven.actions.names, "held_frames": logger.held}
+        options.print_json(summary | {"actions": [step.action.tolist() for step in logger.steps]})
     else:
-        typer.echo(f"Ran {journal.frames * FRAME:.1f} s, {journal.held * FRAME:.1f} s of it held")
+        typer.echo(
+            f"Ran {logger.frames * CONTROL_DT:.1f} s, {logger.held * CONTROL_DT:.1f} s of it held"
+        )
 
 
 def _calibrate(source: str, given: str | None) -> None:
     from thenar.core.files import make_folder, require_writable
-    from thenar.teleop.fitting import calibrate
-    from thenar.teleop.profiles import load_profile, saved_profile
+    from thenar.teleop.glove.fitting import calibrate
+    from thenar.teleop.glove.profiles import load_profile, saved_profile
     from thenar.teleop.sources import other_board
 
     path = Path(given or saved_profile())

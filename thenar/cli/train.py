@@ -7,7 +7,7 @@ from thenar.cli import options
 from thenar.core.errors import FileError, InvalidValueError
 
 if TYPE_CHECKING:
-    from thenar.learning.runs import Round
+    from thenar.learning.training.runs import Round
 
 LEAST_SIMULATIONS = 8
 SECONDS_BETWEEN_LINES = 20
@@ -44,9 +44,9 @@ def train(
     import msgspec
 
     from thenar.core.workers import cores
-    from thenar.learning import runs, training
     from thenar.learning.environments import environment_id
-    from thenar.learning.recipes import RECIPES
+    from thenar.learning.training import loop, runs
+    from thenar.learning.training.ppo_configs import PPO_CONFIGS
 
     env_id, saved = environment_id(environment), None
     if resume:
@@ -60,7 +60,7 @@ def train(
     elif frames == 0 and not demonstrations:
         raise InvalidValueError("with --frames 0 and no --demonstrations there is nothing to learn")
     else:
-        frames = RECIPES[env_id].frames if frames is None else frames
+        frames = PPO_CONFIGS[env_id].frames if frames is None else frames
         count, cloned = simulations or max(cores(), LEAST_SIMULATIONS), demonstrations
         task = fidelity, randomize, robot, side, mount, objects, str(cloned) if cloned else None
         run = runs.Run(runs.Settings(env_id, frames, seed, count, *task))
@@ -74,7 +74,7 @@ def train(
                     said.append(last.seconds)
                     options.note(_line(last))
 
-            training.train(out, run, saved, on_round)
+            loop.train(out, run, saved, on_round)
     except KeyboardInterrupt:
         if (out / runs.CHECKPOINT).exists():
             options.note(f"Stopped at {run.frames:,} frames. The same with --resume carries on.")

@@ -69,11 +69,11 @@ def workspace(
     from thenar.core.plots import require_plot_path
     from thenar.design.envelope import POINTS, Envelope, require_mesh_path
     from thenar.design.plots import plot_workspace
-    from thenar.design.subjects import subject
+    from thenar.design.presets import preset
     from thenar.design.tracks import read_track, smoothed
 
     shape = {"links": links, "arm": arm, "radius": radius, "contact": contact}
-    make = partial(subject, mechanism, **shape, cone=cone, tilt=tilt)
+    make = partial(preset, mechanism, **shape, cone=cone, tilt=tilt)
     chosen = make()
     kind = kind or chosen.kind
     angles, most = kind == "orientations", samples or (MOST_FOR_AN_ERROR if error else 150_000)

@@ -12,7 +12,7 @@ from scipy.optimize import least_squares
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
-from thenar.contact.gauge import gauge
+from thenar.contact.implicit_function import implicit_function
 from thenar.core.arrays import Array, finite
 from thenar.core.errors import InvalidValueError
 from thenar.kinematics.least_squares import solve_batch
@@ -78,7 +78,9 @@ def _distances(parameters: Array, points: Array) -> Array:
     turns = Rotation.from_rotvec(parameters[..., 8:].reshape(-1, 3)).as_matrix()
     axes = parameters[..., None, :3]
     local = (points - parameters[..., None, 5:8]) @ turns.reshape(*parameters.shape[:-1], 3, 3)
-    value, slope = gauge(local / axes, 2 / parameters[..., 3:4], 2 / parameters[..., 4:5])
+    value, slope = implicit_function(
+        local / axes, 2 / parameters[..., 3:4], 2 / parameters[..., 4:5]
+    )
     return np.asarray((value - 1) / np.maximum(np.linalg.norm(slope / axes, axis=-1), 1e-9))
 
 

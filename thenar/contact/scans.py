@@ -15,7 +15,7 @@ _DRAWN = 3000
 
 
 @dataclass(frozen=True, eq=False)
-class Goodness:
+class FitQuality:
     inliers: Mask
     rms: float
     d_s: float
@@ -24,13 +24,13 @@ class Goodness:
     """About what part of the surface has points on it."""
 
 
-def goodness(shape: PlacedSuperellipsoid, points: Array) -> Goodness:
+def fit_quality(shape: PlacedSuperellipsoid, points: Array) -> FitQuality:
     distances = shape.distances(points)
     inliers = np.abs(distances) <= OUTLIER * 1.4826 * np.median(np.abs(distances))
     x, y, z = unit(shape.to_local(points[inliers]) / shape.axes).T
     cells = np.histogram2d(np.arctan2(y, x), z, (8, 5), [(-np.pi, np.pi), (-1, 1)])[0]
     squares = distances[inliers] ** 2
-    return Goodness(
+    return FitQuality(
         inliers, float(squares.mean() ** 0.5), float(squares.sum()), float((cells > 0).mean())
     )
 

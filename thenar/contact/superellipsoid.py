@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 from scipy.spatial.transform import Rotation
 
-from thenar.contact.gauge import gauge, gauge_hessian
+from thenar.contact.implicit_function import implicit_function, implicit_hessian
 from thenar.core.arrays import Array, Vector, finite, unit, vector
 from thenar.core.errors import InvalidValueError, require_choice
 
@@ -77,18 +77,20 @@ class Superellipsoid:
         """Eq 2.23, with exponents 2/e and 2/n: under 1 inside, 1 on the surface, over 1 outside."""
         with np.errstate(over="ignore"):
             return np.asarray(
-                self._gauge(finite("points", points, 3, batch=True))[0] ** (2 / self.n)
+                self._implicit(finite("points", points, 3, batch=True))[0] ** (2 / self.n)
             )
 
     def along(self, directions: Array) -> tuple[Array, Array]:
         """The surface points on rays (..., 3) from the centre, and the normals there."""
-        value, slope = self._gauge(directions)
+        value, slope = self._implicit(directions)
         return directions / np.maximum(value, 1e-300)[..., None], unit(slope)
 
     def support(self, directions: ArrayLike) -> Array:
         """The point that is furthest along each direction (..., 3): the dual norm's gradient."""
         scaled = finite("directions", directions, 3, batch=True) * self.axes
-        return np.asarray(self.axes * gauge(scaled, 2 / (2 - self.e), 2 / (2 - self.n))[1])
+        return np.asarray(
+            self.axes * implicit_function(scaled, 2 / (2 - self.e), 2 / (2 - self.n))[1]
+        )
 
     def curvature(self, points: ArrayLike) -> Array:
         """The shape operator (..., 3, 3) at surface points: how the normal turns for a step.
@@ -97,10 +99,10 @@ class Superellipsoid:
         over 1 makes one unbounded on a plane of symmetry; see `MAX_CURVATURE`.
         """
         at = finite("points", points, 3, batch=True)
-        slope = self._gauge(at)[1]
+        slope = self._implicit(at)[1]
         steepness, normal = np.linalg.norm(slope, axis=-1)[..., None, None], unit(slope)
         flat = np.eye(3) - normal[..., :, None] * normal[..., None, :]
-        hessian = gauge_hessian(at / self.axes, 2 / self.e, 2 / self.n) / np.outer(
+        hessian = implicit_hessian(at / self.axes, 2 / self.e, 2 / self.n) / np.outer(
             self.axes, self.axes
         )
         values, vectors = np.linalg.eigh(flat @ hessian @ flat / np.maximum(steepness, 1e-300))
@@ -188,8 +190,8 @@ class Superellipsoid:
         axes, exponents, position, quaternion = fit_parameters(points)
         return Superellipsoid(*axes.tolist(), *exponents.tolist()).placed(position, quaternion)
 
-    def _gauge(self, points: Array) -> tuple[Array, Array]:
-        value, slope = gauge(points / self.axes, 2 / self.e, 2 / self.n)
+    def _implicit(self, points: Array) -> tuple[Array, Array]:
+        value, slope = implicit_function(points / self.axes, 2 / self.e, 2 / self.n)
         return value, slope / self.axes
 
     @staticmethod
@@ -218,7 +220,7 @@ class PlacedSuperellipsoid(Superellipsoid):
 
     def distances(self, points: ArrayLike) -> Array:
         """The terms of eq 2.27: how far outside the surface points are, to first order."""
-        value, slope = self._gauge(self.to_local(points))
+        value, slope = self._implicit(self.to_local(points))
         return np.asarray(
             (value - 1) / np.maximum(np.linalg.norm(slope, axis=-1), 1 / self.axes.max())
         )

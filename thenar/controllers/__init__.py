@@ -4,7 +4,10 @@ from thenar.controllers.multipoint import MultiPointController
 from thenar.controllers.pose import PlatformController, WristController
 from thenar.controllers.references import Force, Orientation, Position, Posture, Velocity
 from thenar.controllers.rolling import RollingController
-from thenar.controllers.spots import Spot
+from thenar.controllers.sites import Site
+
+# Released under these names.
+Spot = Site
 
 __all__ = [
     "Force",
@@ -14,6 +17,7 @@ __all__ = [
     "Position",
     "Posture",
     "RollingController",
+    "Site",
     "Spot",
     "Velocity",
     "WristController",

@@ -12,14 +12,14 @@ from thenar.controllers.references import (
     SpotState,
     cubic,
 )
-from thenar.controllers.spots import Reading, locate, taxels
+from thenar.controllers.sites import SiteReader, locate, taxels
 from thenar.core.arrays import Array
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.kinematics.resolved_rates import within_limits
 from thenar.kinematics.tree import placed
 from thenar.robots import RobotDescription, RobotState
 from thenar.robots.chain import chain_of
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 
 ARM = 0.05
 """Metres that count as much as a radian, where the two meet in one norm."""
@@ -67,8 +67,8 @@ class MultiPointController:
                 raise InvalidValueError(
                     f"{reference!r:.60} is no Position, Orientation, Velocity, Force or Posture"
                 )
-        spots = [r for r in references if isinstance(r, SpotReference)]
-        for reference in spots:
+        sites = [r for r in references if isinstance(r, SpotReference)]
+        for reference in sites:
             require_choice("frame", reference.frame, self._chain.links)
             if isinstance(reference, Force):
                 taxels(self._description, reference.spot)
@@ -77,42 +77,42 @@ class MultiPointController:
             for r in references
             if isinstance(r, Posture)
         ]
-        places = [locate(self._description, reference.spot) for reference in spots]
+        places = [locate(self._description, reference.spot) for reference in sites]
         self._links = np.array([place[0] for place in places], dtype=np.intp)
         self._offsets, self._normals = (np.reshape([p[k] for p in places], (-1, 3)) for k in (1, 2))
-        self._bases = np.array([self._chain.links[r.frame] for r in spots], dtype=np.intp)
+        self._bases = np.array([self._chain.links[r.frame] for r in sites], dtype=np.intp)
         carries = self._chain.tree.carries
         self._between = (carries[self._links] - carries[self._bases])[:, None]
-        self._references, self._time = spots, 0.0
+        self._references, self._time = sites, 0.0
 
     def step(self, state: RobotState) -> Array:
         """The task values for the next frame. `ActionMap.from_task` makes them an action."""
         chain, actual = self._chain, self._chain.values(state)
         command = actual if self._command is None else self._command
-        jacobians, spots = self.sense(Reading(self._description, state))
+        jacobians, sites = self.sense(SiteReader(self._description, state))
         if not self._time:
-            self._starts, self._from = spots, (command, self.rates)
+            self._starts, self._from = sites, (command, self.rates)
         rows, wanted = [np.zeros((0, len(command)))], [np.zeros(0)]
         for reference, jacobian, start, now in zip(
-            self._references, jacobians, self._starts, spots, strict=True
+            self._references, jacobians, self._starts, sites, strict=True
         ):
             weights = reference.weight * _ROW_UNITS[reference.rows]
             rows.append(weights[:, None] * jacobian[reference.rows])
             wanted.append(weights * reference.wanted(self._time, start, now))
-        self._time += FRAME
+        self._time += CONTROL_DT
         for posture, columns, goal in self._postures:
             first, speed = (values[columns] for values in self._from)
             due = cubic(self._time, posture.seconds, first, goal, (speed, 0.0))[0]
             weights = posture.weight * ARM / self._units[columns]
             rows.append(weights[:, None] * np.eye(len(command))[columns])
-            wanted.append(weights * (due - command[columns]) / FRAME)
+            wanted.append(weights * (due - command[columns]) / CONTROL_DT)
         self._solve(np.concatenate(rows), np.concatenate(wanted), command)
         lead = MAX_LEAD * self._units
-        self._command = (command + FRAME * self.rates).clip(actual - lead, actual + lead)
+        self._command = (command + CONTROL_DT * self.rates).clip(actual - lead, actual + lead)
         return self._command.clip(chain.low, chain.high)
 
-    def sense(self, reading: Reading) -> tuple[Array, Sequence[SpotState]]:
-        """Each spot's Jacobian (6, task values) and state, in its reference's frame."""
+    def sense(self, reading: SiteReader) -> tuple[Array, Sequence[SpotState]]:
+        """Each site's Jacobian (6, task values) and state, in its reference's frame."""
         origins, axes = reading.frames
         points = placed(reading.frames, self._links, self._offsets)
         into = axes[self._bases].swapaxes(1, 2)

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from thenar.core.arrays import Array, finite
 from thenar.core.errors import InvalidValueError, UnreachableError, require_choice
 from thenar.robots import RobotDescription
-from thenar.robots.description import FRAME, Actuator
+from thenar.robots.description import CONTROL_DT, Actuator
 from thenar.robots.stewart_drive import StewartDrive
 from thenar.robots.wrist_drive import WristDrive
 
@@ -29,7 +29,7 @@ class _PoseController:
             raise InvalidValueError(f"gain is {gain}, and must be from 0 to 1")
         require_choice("out_of_reach", out_of_reach, ("clamp", "refuse"))
         self._drive, self._gain, self._refuses = drive, gain, out_of_reach == "refuse"
-        self._max_step = SPEED_SHARE * actuator.speed * FRAME
+        self._max_step = SPEED_SHARE * actuator.speed * CONTROL_DT
         self.reset()
 
     def reset(self) -> None:

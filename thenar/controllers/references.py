@@ -1,7 +1,7 @@
-"""What a spot is asked to do. Sugiuchi et al., sections 3.2 and 4.2.
+"""What a site is asked to do. Sugiuchi et al., sections 3.2 and 4.2.
 
 Every reference comes down to a velocity. Vectors are along the axes of `frame`, which is "world"
-or a link. Against a link, only the joints between it and the spot move.
+or a link. Against a link, only the joints between it and the site move.
 """
 
 from abc import ABC, abstractmethod
@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
-from thenar.controllers.spots import Spot
+from thenar.controllers.sites import Site
 from thenar.core.arrays import Array, finite
 from thenar.core.errors import InvalidValueError
 from thenar.kinematics.rotations import matrix_from_rpy
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 
 LINEAR, ANGULAR = slice(0, 3), slice(3, 6)
 
@@ -46,7 +46,7 @@ def cubic(
 
 @dataclass(frozen=True)
 class SpotReference(ABC):
-    spot: Spot
+    spot: Site
     _: KW_ONLY
     frame: str = "world"
     weight: float = 1.0
@@ -54,8 +54,8 @@ class SpotReference(ABC):
     rows: ClassVar[slice] = LINEAR
 
     def __post_init__(self) -> None:
-        if not isinstance(self.spot, Spot):
-            raise InvalidValueError(f"a reference starts with a Spot, not {self.spot!r:.60}")
+        if not isinstance(self.spot, Site):
+            raise InvalidValueError(f"a reference starts with a Site, not {self.spot!r:.60}")
         for name, value in vars(self).items():
             if name in ("weight", "seconds", "gain", "newtons"):
                 require_not_negative(name, value)
@@ -64,7 +64,7 @@ class SpotReference(ABC):
 
     @abstractmethod
     def wanted(self, time: float, start: SpotState, now: SpotState) -> Array:
-        """The velocity, for `rows`, at `time` seconds after the spot was at `start`."""
+        """The velocity, for `rows`, at `time` seconds after the site was at `start`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,7 @@ class Position(SpotReference):
 
 @dataclass(frozen=True, eq=False)
 class Orientation(SpotReference):
-    """Turn the spot's link to a roll, pitch and yaw. By default, keep it as it is."""
+    """Turn the site's link to a roll, pitch and yaw. By default, keep it as it is."""
 
     rpy: ArrayLike | None = None
     seconds: float = 1.0
@@ -124,7 +124,7 @@ class Velocity(SpotReference):
 
 @dataclass(frozen=True, eq=False)
 class Force(SpotReference):
-    """Press along the spot's normal with `newtons`, which is reached on a ramp of `seconds`."""
+    """Press along the site's normal with `newtons`, which is reached on a ramp of `seconds`."""
 
     newtons: float
     seconds: float = 0.5
@@ -134,7 +134,7 @@ class Force(SpotReference):
 
     def wanted(self, time: float, start: SpotState, now: SpotState) -> Array:
         """Equations 7 and 8."""
-        part = min(time / max(self.seconds, FRAME), 1.0)
+        part = min(time / max(self.seconds, CONTROL_DT), 1.0)
         target = start.force + part * (self.newtons - start.force)
         return self.gain * (target - now.force) * now.normal
 
@@ -142,7 +142,7 @@ class Force(SpotReference):
 class Posture:
     """Take task values, by their action names, to these radians or metres on a cubic.
 
-    The paper has only spots. This sets a hand's shape without a spot on each of its links.
+    The paper has only sites. This sets a hand's shape without a site on each of its links.
     """
 
     def __init__(self, seconds: float = 1.0, weight: float = 1.0, **values: float) -> None:

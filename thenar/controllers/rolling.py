@@ -11,7 +11,7 @@ from thenar.core.arrays import Array, finite, unit
 from thenar.core.errors import InvalidValueError
 from thenar.kinematics import grasp_map
 from thenar.robots import RobotDescription
-from thenar.robots.tripod import BALL_RADIUS, TripodModel
+from thenar.robots.builtin.three_finger import BALL_RADIUS, ThreeFingerModel
 
 MAX_MOVE, MAX_TURN = 0.0003, float(np.radians(0.5))
 """In one frame."""
@@ -69,7 +69,7 @@ class RollingController:
         given = {"mass": mass, "friction": friction, "squeeze": squeeze, "gain": gain}
         for name, value in given.items():
             require_not_negative(name, value)
-        self._model, self._stiffness = TripodModel(tripod), tripod.stiffness_nm_per_rad
+        self._model, self._stiffness = ThreeFingerModel(tripod), tripod.stiffness_nm_per_rad
         self._play = description.dimensions.servo.dead_band / 2
         self._weight = np.array([0, 0, 9.81 * mass, 0, 0, 0])
         self._friction, self._squeeze, self._gain, self._rolling = friction, squeeze, gain, rolling

@@ -6,7 +6,7 @@ import numpy as np
 
 from thenar.core.arrays import Array, Mask
 from thenar.robots import RobotDescription
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 from thenar.robots.hand_model import HandModel
 
 CLEARANCE = 0.003
@@ -50,7 +50,7 @@ class Router:
     def stroke(self, start: Array, goal: Array, min_seconds: float = 0.1) -> Array:
         """The frames of a straight move, eased in and out, that the servos can keep up with."""
         seconds = max(1.35 * float((np.abs(goal - start) / self._speeds).max()), min_seconds)
-        count = int(np.ceil(seconds / FRAME))
+        count = int(np.ceil(seconds / CONTROL_DT))
         phase = np.minimum(np.arange(1, count + CORNER_FRAMES + 1) / count, 1.0)[:, None]
         return np.asarray(start + phase**2 * (3 - 2 * phase) * (goal - start))
 

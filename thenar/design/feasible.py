@@ -67,21 +67,21 @@ class Feasible:
 
     def multipliers(self, objective: Callable[[Array], float], x: Array) -> Array:
         """The objective's slope in each constraint's right side, from the KKT conditions."""
-        slopes = _slopes(lambda x: np.array([objective(x)]), x)[0]
+        slopes = _jacobian(lambda x: np.array([objective(x)]), x)[0]
         binding = np.flatnonzero((self._slacks(x) < BINDING) | (self._senses == 0))
         # An equality may push either way, so it is there twice.
         twice = np.concatenate([binding, binding[self._senses[binding] == 0]])
         signs = np.where(np.arange(len(twice)) < len(binding), 1.0, -1.0)
         result = np.zeros(len(self.constraints))
         if len(twice):
-            normals = -signs[:, None] * _slopes(self._slacks, x)[twice]
+            normals = -signs[:, None] * _jacobian(self._slacks, x)[twice]
             np.add.at(result, twice, signs * nnls(normals.T, slopes)[0])
         result[np.abs(result) < 1e-4 * np.abs(result).max()] = 0
         return np.asarray(result / self._scales * np.where(self._senses < 0, -1, 1))
 
     def sizes(self, x: Array) -> Array:
         """How far each constraint's sides move when every dimension changes by its own size."""
-        return np.asarray(np.abs(_slopes(self._slacks, x)) @ x * self._scales)
+        return np.asarray(np.abs(_jacobian(self._slacks, x)) @ x * self._scales)
 
     def _slacks(self, x: Array) -> Array:
         values = self.values(x)
@@ -136,6 +136,6 @@ class Feasible:
         return np.asarray(np.clip(found.x, *box))
 
 
-def _slopes(function: Callable[[Array], Array], x: Array) -> Array:
+def _jacobian(function: Callable[[Array], Array], x: Array) -> Array:
     steps = STEP * np.eye(len(x))
     return np.transpose([function(x + step) - function(x - step) for step in steps]) / (2 * STEP)

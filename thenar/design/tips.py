@@ -10,7 +10,7 @@ import numpy as np
 
 from thenar.core.arrays import Array, unit
 from thenar.design.mechanism import FAR
-from thenar.kinematics.fingers import Finger
+from thenar.kinematics.fingers import FingerChain
 from thenar.robots.solids import Tip
 
 ROLL_STEPS, GAP_STEPS = 10, 6
@@ -34,7 +34,7 @@ def pad_of(tip: Tip) -> Array:
     return np.asarray(tip.centre + tip.shape.axes.min() * np.array([1.0, 0, 0]))
 
 
-def link_frames(finger: Finger, angles: Array) -> tuple[Array, Array]:
+def link_frames(finger: FingerChain, angles: Array) -> tuple[Array, Array]:
     """The last link's end (n, 3) and axes (n, 3, 3): `Finger.frames`, in a third of the time."""
     (swing, first, second), (a, b, c) = angles.T, finger.lengths
     slope = first + second + (finger.rigid_end or 0)
@@ -50,7 +50,7 @@ def link_frames(finger: Finger, angles: Array) -> tuple[Array, Array]:
     return np.array(end).T, np.array(axes).T
 
 
-def into_link(finger: Finger, angles: Array, vectors: Array) -> Array:
+def into_link(finger: FingerChain, angles: Array, vectors: Array) -> Array:
     """Vectors (n, 3) along the last link's axes."""
     slope, (x, y, z) = angles[:, 1] + angles[:, 2] + (finger.rigid_end or 0), vectors.T
     cos, sin, ahead, down = np.cos(angles[:, 0]), np.sin(angles[:, 0]), np.cos(slope), np.sin(slope)
@@ -58,7 +58,9 @@ def into_link(finger: Finger, angles: Array, vectors: Array) -> Array:
     return np.array([-down * out - ahead * z, cos * y - sin * x, ahead * out - down * z]).T
 
 
-def reach_for(finger: Finger, limits: Array, target: Array, point: Array) -> tuple[Array, Array]:
+def reach_for(
+    finger: FingerChain, limits: Array, target: Array, point: Array
+) -> tuple[Array, Array]:
     """The angles that put `point` of the last link on `target`, and the least of their margins.
 
     It is `Finger.solve`, for a point that need not be the link's end.
@@ -82,7 +84,7 @@ def reach_for(finger: Finger, limits: Array, target: Array, point: Array) -> tup
 
 
 def roll_onto(
-    finger: Finger, limits: Array, tip: Tip, ball: tuple[Array, Array, float], angles: Array
+    finger: FingerChain, limits: Array, tip: Tip, ball: tuple[Array, Array, float], angles: Array
 ) -> Rolled:
     """Roll from the pad's middle on the ball's place until tip and ball are tangent.
 

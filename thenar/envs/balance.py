@@ -13,8 +13,8 @@ from thenar.core.errors import InvalidValueError
 from thenar.envs.base import NOISE_ARM, Info, RobotEnv, box, within
 from thenar.envs.tracking import ObjectPose, tracker_for
 from thenar.robots import RobotState, load_robot
+from thenar.robots.builtin.stewart import PLATE_TOP, TRAY_RADII
 from thenar.robots.catalog import RobotLike
-from thenar.robots.stewart import PLATE_TOP, TRAY_RADII
 from thenar.sim import Ball
 
 BALL_RADIUS, BALL_MASS = 0.015, 0.03

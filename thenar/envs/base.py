@@ -16,7 +16,7 @@ from thenar.core.arrays import Action, Array, Image
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.envs.tracking import Tracker
 from thenar.robots import RobotDescription, RobotState
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 from thenar.sim import Physics, World
 from thenar.sim.randomizer import Randomize, Randomizer
 from thenar.sim.world import Snapshot
@@ -65,9 +65,9 @@ class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
 
     metadata: ClassVar[dict[str, Any]] = {  # type: ignore[misc]
         "render_modes": ["rgb_array", "human"],
-        "render_fps": round(1 / FRAME),
+        "render_fps": round(1 / CONTROL_DT),
     }
-    dt = FRAME
+    dt = CONTROL_DT
     """Seconds in one step."""
     episode: Episode
     _tracker: Tracker | None = None
@@ -201,7 +201,7 @@ class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
         touch = state.touch
         if self._twin:
             state = replace(self._twin.read(), estimated=True)
-        elif self.world.variation.sensor_noise:
+        elif self.world.randomization.sensor_noise:
             legs, linear, pose = self._noise_arms
             state = replace(
                 state,
@@ -227,7 +227,7 @@ class RobotEnv(gymnasium.Env[Any, Any], ABC, Generic[Episode]):
         return [np.where(flags, NOISE_ARM, 1.0) for flags in (*linear, np.arange(6) < 3)]
 
     def _noisy(self, values: Array, scale: Array | float) -> Array:
-        deviation = self.world.variation.sensor_noise
+        deviation = self.world.randomization.sensor_noise
         if not deviation:
             return values
         return np.asarray(values + scale * self.np_random.normal(0, deviation, values.shape))

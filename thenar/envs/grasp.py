@@ -17,15 +17,15 @@ from thenar.core.arrays import Action, Array
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.envs.base import NOISE_ARM, Info, RobotEnv, box, within
 from thenar.envs.tracking import ObjectPose, tracker_for
-from thenar.objects import Item, load_object
+from thenar.objects import RigidObject, load_object
 from thenar.objects.catalog import BUILT_IN, ObjectLike
-from thenar.objects.item import SURFACE_POINTS
 from thenar.objects.random_shapes import SPLITS, random_object
+from thenar.objects.rigid_object import SURFACE_POINTS
 from thenar.robots import RobotDescription, RobotState, load_robot
+from thenar.robots.builtin.hand_links import FINGERS
+from thenar.robots.builtin.stewart import WORK_HEIGHT
 from thenar.robots.catalog import Mount, RobotLike
-from thenar.robots.hand_links import FINGERS
 from thenar.robots.hand_model import HandModel
-from thenar.robots.stewart import WORK_HEIGHT
 from thenar.sim import Box, Camera, Cylinder, Physics, World
 
 LIFT, HOLD_SECONDS = 0.03, 2.0
@@ -58,7 +58,7 @@ def set_table(world: World, top: Array, turn: Rotation) -> None:
 
 @dataclass
 class GraspEpisode:
-    item: Item
+    item: RigidObject
     table: float
     start: Array
     """The object's position and quaternion when it was put down."""
@@ -94,7 +94,7 @@ class GraspEnv(RobotEnv[GraspEpisode]):
         self._split = objects if isinstance(objects, str) and objects in SPLITS else None
         if objects == "paper":
             objects = list(BUILT_IN)
-        elif isinstance(objects, str | os.PathLike | Item):
+        elif isinstance(objects, str | os.PathLike | RigidObject):
             objects = [random_object(self._split, 0) if self._split else objects]
         self._items = [self._load(source) for source in objects]
         if not self._items:
@@ -131,9 +131,9 @@ class GraspEnv(RobotEnv[GraspEpisode]):
             [contact.friction * patches[contact.second] for contact in grips],
         )
 
-    def _load(self, source: ObjectLike) -> Item:
+    def _load(self, source: ObjectLike) -> RigidObject:
         item = load_object(source, units=self._units, mass=self._mass)
-        if item.notes and not isinstance(source, Item):
+        if item.notes and not isinstance(source, RigidObject):
             warnings.warn(f"{source}: {' '.join(item.notes)}", stacklevel=2)
         if item.size.min() > self._widest and (width := hulls.narrowest(item.hull)) > self._widest:
             raise InvalidValueError(
@@ -192,10 +192,12 @@ class GraspEnv(RobotEnv[GraspEpisode]):
 
     def _judge(self, state: RobotState) -> tuple[float, bool, Info]:
         episode, (position, quaternion) = self.episode, self._pose_of("object")
-        pushes = [] if self._tracker else self.world.pushes("object")
-        grips = [(self._digits[name], force) for name, force in pushes if name in self._digits]
+        contact_forces = [] if self._tracker else self.world.contact_forces("object")
+        grips = [
+            (self._digits[name], force) for name, force in contact_forces if name in self._digits
+        ]
         self._grips, lift = grips, _lowest(episode.item, position, quaternion) - episode.table
-        held = lift >= LIFT and bool(self._tracker or len(grips) == len(pushes) > 0)
+        held = lift >= LIFT and bool(self._tracker or len(grips) == len(contact_forces) > 0)
         episode.frames_held = episode.frames_held + 1 if held else 0
         needed = round(HOLD_SECONDS / self.dt)
         success = episode.frames_held >= needed
@@ -223,7 +225,7 @@ class GraspEnv(RobotEnv[GraspEpisode]):
         return sum(progress) / len(progress) - 1, success, info
 
 
-def _lowest(item: Item, position: Array, quaternion: Array) -> float:
+def _lowest(item: RigidObject, position: Array, quaternion: Array) -> float:
     x, y, z, w = quaternion.tolist()
     up = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
     return float(position[2] + item.hull.dot(up).min())

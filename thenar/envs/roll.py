@@ -12,8 +12,8 @@ from thenar.core.errors import InvalidValueError
 from thenar.envs.base import NOISE_ARM, Info, RobotEnv, box, within
 from thenar.envs.tracking import ObjectPose, tracker_for
 from thenar.robots import RobotState, load_robot
+from thenar.robots.builtin.three_finger import BALL_RADIUS
 from thenar.robots.catalog import RobotLike
-from thenar.robots.tripod import BALL_RADIUS
 from thenar.sim import Ball
 
 BALL_MASS, BALL_FRICTION = 0.02, 0.8

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from thenar.backends import is_real
 from thenar.core.arrays import Array, finite, unit
 from thenar.core.errors import InvalidValueError
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 
 ObjectPose = Callable[[], tuple[ArrayLike, ArrayLike]]
 
@@ -29,7 +29,7 @@ class Tracker:
         self.quaternion = unit(finite("object_pose's quaternion", answer[1], 4))
         if not self.quaternion.any():
             raise InvalidValueError("object_pose's quaternion is all zeros")
-        self.velocity = np.zeros(3) if first else (position - self.position) / FRAME
+        self.velocity = np.zeros(3) if first else (position - self.position) / CONTROL_DT
         self.position = position
 
 

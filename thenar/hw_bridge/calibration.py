@@ -13,11 +13,11 @@ from thenar.core.arrays import Array
 from thenar.core.documents import convert, read_document, write_document
 from thenar.core.errors import FileError, InvalidValueError, unknown
 from thenar.core.files import PathLike, config_folder
-from thenar.hw_bridge.board import Output
-from thenar.hw_bridge.protocol import MAX_CHANNELS, PCA_OUTPUT, PULSE_LIMITS_US
+from thenar.hw_bridge.arduino.board import Output
+from thenar.hw_bridge.arduino.protocol import MAX_CHANNELS, PCA_OUTPUT, PULSE_LIMITS_US
 from thenar.robots import RobotDescription, load_robot
 from thenar.robots.catalog import RobotLike
-from thenar.robots.description import FRAME, Actuator
+from thenar.robots.description import CONTROL_DT, Actuator
 from thenar.robots.dimensions import PULSE_SPAN_US
 
 PRESETS = ("original", "pins")
@@ -145,7 +145,7 @@ def output_number(text: str) -> int:
 
 def slew_for(actuator: Actuator, pulse_us: tuple[int, int], position: tuple[float, float]) -> int:
     gearing = abs((pulse_us[1] - pulse_us[0]) / (position[1] - position[0]) / actuator.file_unit)
-    return min(math.ceil(SLEW_MARGIN * actuator.speed * FRAME * gearing), 2200)
+    return min(math.ceil(SLEW_MARGIN * actuator.speed * CONTROL_DT * gearing), 2200)
 
 
 def _preset(robot: RobotDescription, *, on_pins: bool) -> Calibration:

@@ -8,8 +8,8 @@ from typing import Protocol
 import serial
 from serial.tools.list_ports import comports
 
+from thenar.hw_bridge.arduino.protocol import BAUD
 from thenar.hw_bridge.faults import HardwareFault
-from thenar.hw_bridge.protocol import BAUD
 
 _POLL = 0.002
 _CAUSES = {

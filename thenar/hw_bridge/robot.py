@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Action, Array
-from thenar.hw_bridge.board import Board
+from thenar.hw_bridge.arduino.board import Board
+from thenar.hw_bridge.arduino.emulator import Emulator
 from thenar.hw_bridge.calibration import Calibration, PulseMap
-from thenar.hw_bridge.emulator import Emulator
 from thenar.hw_bridge.faults import HardwareFault
 from thenar.hw_bridge.ports import SerialWire, Wire
 from thenar.robots import RobotDescription, RobotState
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 from thenar.sim import SimRobot
 
 STAGGER_FRAMES = 3
@@ -106,7 +106,7 @@ class BoardRobot(SimRobot, ABC):
         wire = self.board.wire
         self.board.move(pulses)
         # A late frame is not made up for, since a burst of them would be a jerk.
-        self._frame_end = max(self._frame_end + FRAME, wire.now())
+        self._frame_end = max(self._frame_end + CONTROL_DT, wire.now())
         wire.wait_until(self._frame_end)
 
     @contextmanager
@@ -164,7 +164,7 @@ class SerialRobot(BoardRobot):
             [actuator.speed for actuator in self.description.actuators]
         )
         start = self.read().actuators
-        frames = int(np.abs(start / speeds).max() / FRAME) + 2
+        frames = int(np.abs(start / speeds).max() / CONTROL_DT) + 2
         with self._stopping_on_error():
             for self._command in np.linspace(start, 0 * start, frames):
                 self._frame(self._map.pulses(self._command))

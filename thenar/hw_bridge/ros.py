@@ -8,7 +8,7 @@ import numpy as np
 
 from thenar.core.errors import ThenarError, require_choice
 from thenar.robots import Robot
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 
 
 def run_node(robot: Robot, ros_arguments: list[str] | None = None) -> None:
@@ -43,7 +43,7 @@ def run_node(robot: Robot, ros_arguments: list[str] | None = None) -> None:
         publisher.publish(message)
 
     node.create_subscription(JointState, "joint_commands", on_command, 10)
-    node.create_timer(FRAME, on_frame)
+    node.create_timer(CONTROL_DT, on_frame)
     # Python must have this signal, as the emulator holds it back and would unseat rclpy's handler.
     interrupts: list[int] = []
     before = signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))

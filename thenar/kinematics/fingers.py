@@ -13,7 +13,7 @@ from thenar.kinematics.rotations import wrap
 
 
 @dataclass(frozen=True)
-class Finger:
+class FingerChain:
     """`rigid_end` is the human finger's fixed last joint γ. It then bends at its first two.
 
     With None it is the Salisbury finger, whose first link only swings.

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Array, Mask, finite
 from thenar.core.errors import UnreachableError, require_choice
-from thenar.kinematics.fingers import Finger
+from thenar.kinematics.fingers import FingerChain
 from thenar.kinematics.rotations import matrix_from_rpy
 
 DIGITS = ("index", "middle", "thumb")
@@ -23,7 +23,7 @@ Triple = tuple[float, float, float]
 
 @dataclass(frozen=True)
 class ThreeFingerHand:
-    """The "human" or the "salisbury" hand, in metres. Angles are (..., digit, 3) as in `Finger`.
+    """The "human" or the "salisbury" hand, in metres. Angles are (..., digit, 3).
 
     The fingers start at (0, ∓`half_width`, `palm`) and the thumb at the origin. The thesis leaves
     signs open: here the thumb dips 45° and bends up, and the fingers bend down to meet it.
@@ -44,9 +44,9 @@ class ThreeFingerHand:
         finite("lengths", self.lengths, 3, 3)
 
     @cached_property
-    def fingers(self) -> tuple[Finger, ...]:
+    def fingers(self) -> tuple[FingerChain, ...]:
         bent = self.rigid_end if self.model == "human" else None
-        return tuple(map(Finger, self.lengths, (bent, bent, None)))
+        return tuple(map(FingerChain, self.lengths, (bent, bent, None)))
 
     @cached_property
     def bases(self) -> Array:

@@ -9,13 +9,13 @@ import numpy as np
 from thenar.core.arrays import Action
 from thenar.core.errors import InvalidValueError, unknown
 from thenar.core.files import PathLike
-from thenar.learning.balance_expert import BalanceExpert
 from thenar.learning.environments import environment_id, robot_of, short_name
-from thenar.learning.grasp_expert import GraspExpert
-from thenar.learning.roll_expert import RollExpert
-from thenar.learning.sign_expert import SignExpert
+from thenar.learning.experts.balance import BalanceExpert
+from thenar.learning.experts.grasp import GraspExpert
+from thenar.learning.experts.roll import RollExpert
+from thenar.learning.experts.sign import SignExpert
+from thenar.learning.experts.wrist import WristExpert
 from thenar.learning.trained import Trained, TrainedPolicy, read_policy
-from thenar.learning.wrist_expert import WristExpert
 from thenar.robots.catalog import Mount, RobotLike
 
 PRETRAINED = Path(__file__).parents[1] / "assets" / "policies"

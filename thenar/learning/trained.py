@@ -13,7 +13,7 @@ from thenar.core.arrays import Action, Array
 from thenar.core.documents import convert
 from thenar.core.errors import FileError, InvalidValueError
 from thenar.core.files import PathLike
-from thenar.learning.steering import Knobs, Steering
+from thenar.learning.action_repeat import ActionRepeat, ActionScale
 from thenar.robots import ActionMap, RobotDescription
 
 MAX_FEATURE = 10.0
@@ -33,7 +33,7 @@ class About(Struct, frozen=True):
 @dataclass(frozen=True, eq=False)
 class Trained:
     about: About
-    knobs: Knobs
+    action_scale: ActionScale
     mean: Array
     deviation: Array
     layers: list[tuple[Array, Array]]
@@ -46,7 +46,7 @@ class Trained:
         return np.asarray(values @ self.layers[-1][0] + self.layers[-1][1])
 
     def save(self, path: PathLike) -> None:
-        arrays = {"mean": self.mean, "deviation": self.deviation} | self.knobs._asdict()
+        arrays = {"mean": self.mean, "deviation": self.deviation} | self.action_scale._asdict()
         for number, (weights, biases) in enumerate(self.layers):
             arrays |= {f"weights_{number}": weights, f"biases_{number}": biases}
         write_archive(path, msgspec.to_builtins(self.about), arrays)
@@ -61,14 +61,16 @@ def read_policy(path: PathLike) -> Trained:
         numbers = takewhile(lambda number: f"weights_{number}" in arrays, count())
         trained = Trained(
             about,
-            Knobs(*(arrays[name].reshape(len(about.actions)) for name in Knobs._fields)),
+            ActionScale(
+                *(arrays[name].reshape(len(about.actions)) for name in ActionScale._fields)
+            ),
             arrays["mean"].ravel(),
             arrays["deviation"].ravel(),
             [(arrays[f"weights_{number}"], arrays[f"biases_{number}"]) for number in numbers],
         )
         if (trained.deviation <= 0).any():
             raise ValueError("a deviation is not positive")
-        trained(trained.mean).reshape(np.count_nonzero(trained.knobs.scale))
+        trained(trained.mean).reshape(np.count_nonzero(trained.action_scale.scale))
     except KeyError as error:
         raise FileError(f"{path}: has no array {error}") from error
     except (ValueError, IndexError) as error:
@@ -91,20 +93,20 @@ class TrainedPolicy:
                 f"{len(names)}. Give the robot, side and mount that it was trained with."
             )
         self._trained, self._actions = trained, ActionMap(description, control)
-        self._steering = Steering(env_id, description, trained.knobs, about.hold)
+        self._repeat = ActionRepeat(env_id, description, trained.action_scale, about.hold)
         self.reset()
 
     def reset(self) -> None:
-        self._steering.reset()
+        self._repeat.reset()
         self._queue: list[Action] = []
 
     def __call__(self, observation: Any) -> Action:
         if not self._queue:
-            features = self._steering.features(observation)
+            features = self._repeat.features(observation)
             if len(features) != len(self._trained.mean):
                 raise InvalidValueError("the policy was trained on another observation than this")
-            self._queue = list(self._steering.ramp(self._trained(features)))
-        action, steering = self._queue.pop(0), self._steering
+            self._queue = list(self._repeat.ramp(self._trained(features)))
+        action, repeat = self._queue.pop(0), self._repeat
         if self._actions.control == "task":
             return action
-        return self._actions.from_task(steering.actions.decode(action))
+        return self._actions.from_task(repeat.actions.decode(action))

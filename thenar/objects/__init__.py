@@ -1,6 +1,9 @@
 """Things to pick up: the built-in ones, seeded random ones, and users' meshes."""
 
 from thenar.objects.catalog import load_object
-from thenar.objects.item import Item
+from thenar.objects.rigid_object import RigidObject
 
-__all__ = ["Item", "load_object"]
+# Released under these names.
+Item = RigidObject
+
+__all__ = ["Item", "RigidObject", "load_object"]

@@ -13,14 +13,14 @@ from thenar.core.errors import FileError, InvalidValueError, require_choice, unk
 from thenar.core.files import PathLike
 from thenar.objects import repair
 from thenar.objects.decomposition import convex_pieces
-from thenar.objects.item import DENSITY, Item, solid_item
 from thenar.objects.mesh_files import read_mesh
 from thenar.objects.random_shapes import random_object
+from thenar.objects.rigid_object import DENSITY, RigidObject, solid_item
 from thenar.sim.shapes import Ball, Box, Cylinder
 
 # The four of the thumb-tracker paper's grasp test, with their volumes. It gives no masses.
 BUILT_IN = {
-    name: Item(name, shape, DENSITY * volume)
+    name: RigidObject(name, shape, DENSITY * volume)
     for name, shape, volume in (
         ("cylinder", Cylinder(0.02, 0.2), np.pi * 0.02**2 * 0.2),
         ("cuboid", Box((0.115, 0.057, 0.028)), 0.115 * 0.057 * 0.028),
@@ -35,21 +35,23 @@ SHORTEST, LONGEST, THINNEST = 0.005, 0.4, 0.0005
 MASSES = (1e-4, 100.0)
 DRAWN_TRIANGLES = 8000
 
-ObjectLike = str | PathLike | Item
+ObjectLike = str | PathLike | RigidObject
 
 
-def load_object(source: ObjectLike, *, units: str | None = None, mass: float | None = None) -> Item:
+def load_object(
+    source: ObjectLike, *, units: str | None = None, mass: float | None = None
+) -> RigidObject:
     """An object to pick up.
 
     Args:
         source: "cylinder", "cuboid", "marker" or "sphere"; a random shape such as "test/7"; or an
             OBJ, STL, PLY or GLB file.
-        units: The file's: "m", "cm", "mm" or "in". A guess is recorded in `Item.notes`.
+        units: The file's: "m", "cm", "mm" or "in". A guess is recorded in `RigidObject.notes`.
         mass: Kilograms. The default is that of solid wood.
     """
     if mass is not None and not MASSES[0] <= mass <= MASSES[1]:
         raise InvalidValueError(f"mass is {mass}, and must be {MASSES[0]:g} to {MASSES[1]:g} kg")
-    if isinstance(source, Item):
+    if isinstance(source, RigidObject):
         item = source
     elif source in BUILT_IN:
         item = BUILT_IN[str(source)]
@@ -71,7 +73,7 @@ def chosen_units(units: str | None, length: float) -> tuple[str, list[str]]:
     return units, [f"Guessed that the units are {name}; --units or units= overrides that."]
 
 
-def _from_file(path: PathLike, units: str | None) -> Item:
+def _from_file(path: PathLike, units: str | None) -> RigidObject:
     vertices, faces = read_mesh(path)
     corners = vertices[np.unique(faces)]
     extent = np.ptp(corners, axis=0)

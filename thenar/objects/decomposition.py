@@ -14,7 +14,7 @@ from thenar.contact import hulls
 from thenar.core.arrays import Array, Indices
 from thenar.core.errors import FileError
 from thenar.core.files import cache_folder, make_folder, replacing
-from thenar.sim.engine import bullet, silenced
+from thenar.sim.pybullet.client import bullet, silenced
 from thenar.sim.shapes import obj_text
 
 CONVEX = 0.95
@@ -31,8 +31,8 @@ def convex_pieces(vertices: Array, faces: Indices, volume: float) -> list[Array]
     hull = hulls.simplified(vertices, HULL_VERTICES, TOLERANCE)
     if volume >= CONVEX * hulls.mass_properties([hull])[0]:
         return [hull]
-    recipe = repr((_SETTINGS, MAX_PIECES, PIECE_VERTICES)).encode()
-    key = hashlib.sha256(recipe + vertices.tobytes() + faces.tobytes()).hexdigest()[:32]
+    config = repr((_SETTINGS, MAX_PIECES, PIECE_VERTICES)).encode()
+    key = hashlib.sha256(config + vertices.tobytes() + faces.tobytes()).hexdigest()[:32]
     path = cache_folder() / "pieces" / f"{key}.npz"
     with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile), np.load(path) as saved:
         return [saved[name] for name in saved.files]

@@ -7,7 +7,7 @@ import numpy as np
 from thenar.contact import Superellipsoid, hulls
 from thenar.core.arrays import Array
 from thenar.core.errors import InvalidValueError, require_choice
-from thenar.objects.item import Item, solid_item
+from thenar.objects.rigid_object import RigidObject, solid_item
 from thenar.sim.shapes import Box, Cylinder
 
 SPLITS = {"train": 1000, "test": 200}
@@ -17,7 +17,7 @@ _LENGTH, _WIDTH, _HEIGHT = (0.04, 0.16), (0.025, 0.075), (0.02, 0.06)
 
 
 @lru_cache(maxsize=256)
-def random_object(split: str, index: int) -> Item:
+def random_object(split: str, index: int) -> RigidObject:
     """Shape number `index` of "train" or "test". Boxes, cylinders, pebbles and tools take turns."""
     require_choice("split", split, SPLITS)
     if not 0 <= index < SPLITS[split]:

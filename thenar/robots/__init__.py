@@ -3,10 +3,10 @@
 from thenar.robots.actions import ActionMap
 from thenar.robots.catalog import load_robot
 from thenar.robots.description import RobotDescription
+from thenar.robots.formats.urdf import write_urdf
 from thenar.robots.heat_map import heat_map
 from thenar.robots.protocol import Robot, RobotState
 from thenar.robots.skin import Skin
-from thenar.robots.urdf import write_urdf
 
 __all__ = [
     "ActionMap",

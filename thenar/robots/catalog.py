@@ -14,6 +14,11 @@ from thenar.contact.superellipsoid import PRESETS_MM
 from thenar.core.documents import Table, convert, merged, read_document
 from thenar.core.errors import FileError, InvalidValueError, require_choice, unknown
 from thenar.core.files import PathLike
+from thenar.robots.builtin.hand import build_hand, grasp_centre
+from thenar.robots.builtin.hand_sizes import DEXTEROUS, GROUP_DRIVE, THUMB4
+from thenar.robots.builtin.stewart import build_stewart, forearm_mounting
+from thenar.robots.builtin.three_finger import build_three_finger
+from thenar.robots.builtin.wrist import FOREARM_LENGTH, build_forearm, build_wrist, centre_height
 from thenar.robots.description import Assembly, Joint, RobotDescription
 from thenar.robots.dimensions import (
     Dimensions,
@@ -21,14 +26,9 @@ from thenar.robots.dimensions import (
     Hand,
     Servo,
     Stewart,
-    Tripod,
+    ThreeFinger,
     Wrist,
 )
-from thenar.robots.hand import build_hand, grasp_centre
-from thenar.robots.hand_sizes import DEXTEROUS, GROUP_DRIVE, THUMB4
-from thenar.robots.stewart import build_stewart, forearm_mounting
-from thenar.robots.tripod import build_tripod
-from thenar.robots.wrist import FOREARM_LENGTH, build_forearm, build_wrist, centre_height
 
 _DIGITAL = Servo(dead_band_us=2.0)
 ROBOTS = {
@@ -39,8 +39,8 @@ ROBOTS = {
     "wrist": Dimensions(wrist=Wrist()),
     "stewart": Dimensions(stewart=Stewart()),
     "stewart-crossed": Dimensions(stewart=Stewart(crossed=True)),
-    "three-finger": Dimensions(tripod=Tripod(), servo=_DIGITAL),
-    "salisbury": Dimensions(tripod=Tripod("salisbury"), servo=_DIGITAL),
+    "three-finger": Dimensions(tripod=ThreeFinger(), servo=_DIGITAL),
+    "salisbury": Dimensions(tripod=ThreeFinger("salisbury"), servo=_DIGITAL),
 }
 MOUNTS = ("wrist", "stewart", "both")
 
@@ -133,7 +133,7 @@ def describe(name: str, dimensions: Dimensions) -> RobotDescription:
             forearm, bracket = forearm_mounting(centre)
             stack.append(Assembly((bracket,)))
     if dimensions.tripod:
-        stack.append(build_tripod(dimensions.tripod, servo))
+        stack.append(build_three_finger(dimensions.tripod, servo))
     if hand or wrist:
         stack.append(Assembly((build_forearm(forearm),)))
     mounting = Joint("palm_mount", "forearm", "fixed", (0, 0, palm_height))

@@ -15,10 +15,10 @@ from thenar.core.errors import InvalidValueError
 from thenar.kinematics.rotations import matrix_from_rpy
 from thenar.kinematics.tree import Tree
 from thenar.robots.actions import ActionMap
+from thenar.robots.builtin.stewart import HEADROOM, WORK_HEIGHT
+from thenar.robots.builtin.wrist import centre_height
 from thenar.robots.description import Joint, Link, RobotDescription
 from thenar.robots.protocol import RobotState
-from thenar.robots.stewart import HEADROOM, WORK_HEIGHT
-from thenar.robots.wrist import centre_height
 
 _TURNS = (("yaw", (0, 0, 1)), ("pitch", (0, 1, 0)), ("roll", (1, 0, 0)))
 _SLIDES = (("x", (1, 0, 0)), ("y", (0, 1, 0)), ("z", (0, 0, 1)))

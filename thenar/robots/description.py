@@ -12,7 +12,7 @@ from thenar.robots.dimensions import Dimensions, LinearServo, Servo
 from thenar.robots.materials import Material
 from thenar.robots.solids import Collider, Solid
 
-FRAME = 0.02
+CONTROL_DT = 0.02
 """Seconds between the pulses of a hobby servo, and so between actions."""
 
 ORIGIN: Vector = (0.0, 0.0, 0.0)

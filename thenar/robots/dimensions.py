@@ -238,7 +238,7 @@ class Digit(Struct, frozen=True):
     tip: Fingertip
 
 
-class Tripod(Struct, frozen=True):
+class ThreeFinger(Struct, frozen=True):
     """The thesis's three-fingered hands: its tables 2.1 and 3.5. The stiffness is assumed."""
 
     model: Literal["human", "salisbury"] = "human"
@@ -258,5 +258,5 @@ class Dimensions(Struct, frozen=True):
     hand: Hand | None = None
     wrist: Wrist | None = None
     stewart: Stewart | None = None
-    tripod: Tripod | None = None
+    tripod: ThreeFinger | None = None
     servo: Servo = Servo()

@@ -10,11 +10,11 @@ from thenar.core.arrays import Array, Indices, cross, unit
 from thenar.core.errors import InvalidValueError
 from thenar.kinematics.segments import segment_distance
 from thenar.kinematics.tree import placed
+from thenar.robots.builtin.hand_links import FINGERS
 from thenar.robots.chain import hand_links, tree_of
 from thenar.robots.description import Link, RobotDescription
 from thenar.robots.dimensions import HandKind
-from thenar.robots.hand_links import FINGERS
-from thenar.robots.solids import Blob, Tip
+from thenar.robots.solids import RoundedHull, Tip
 
 KNUCKLES = [5, 9, 13, 17]
 GRIPS_DEG: dict[HandKind, dict[str, tuple[float, float]]] = {
@@ -103,7 +103,7 @@ class HandModel:
         links, _, radii, _, _ = self._capsules
         return np.array([radii[links == link][0] for link in self._landmark_links[4::4]])
 
-    def points_and_slopes(self, pose: Array) -> tuple[Array, Array]:
+    def points_and_jacobian(self, pose: Array) -> tuple[Array, Array]:
         """The landmarks and then the centres of the five tips' rounded ends, as (..., 26, 3).
 
         With them comes their Jacobian (..., 26, 3, actuators).
@@ -121,7 +121,7 @@ class HandModel:
         links = np.concatenate([self._landmark_links, tips])
         return links, np.vstack([self._landmark_offsets, centres]), self._tree.carries[links, None]
 
-    def beads(self, pose: Array) -> tuple[Array, Array]:
+    def collision_spheres(self, pose: Array) -> tuple[Array, Array]:
         """Balls that stand for the digits: centres (..., digit, 7, 3) and radii (digit, 7)."""
         digits = self.landmarks(pose)[..., 1:, :].reshape(*pose.shape[:-1], 5, 4, 3)
         links, _, radii, _, _ = self._capsules
@@ -134,7 +134,7 @@ class HandModel:
         start, end = digits[..., bone, :], digits[..., bone + 1, :]
         return start + along[..., None] * (end - start), sizes[:, bone]
 
-    def palm_beads(self) -> tuple[Array, Array]:
+    def palm_spheres(self) -> tuple[Array, Array]:
         """Balls that stand for the open palm: centres (n, 3) and radii (n,)."""
         links, offsets, radii, _, _ = self._capsules
         on_palm = np.array([self._links[k].name.endswith(("palm", "metacarpal")) for k in links])
@@ -188,7 +188,7 @@ def _as_capsules(link: Link) -> list[tuple[Array, float]]:
         radius = (thick + wide) / 2
         reach = np.array([0, 0, max(long - 0.92 * radius, 0)])
         return [(np.array([shape.centre - reach, shape.centre + reach]), radius)]
-    if not isinstance(shape, Blob):
+    if not isinstance(shape, RoundedHull):
         return []
     centres = np.array(shape.centres, dtype=float)
     if len(centres) == 4:

@@ -9,10 +9,10 @@ from PIL import ImageDraw
 
 from thenar.core.arrays import Array, Image, finite
 from thenar.core.errors import InvalidValueError
+from thenar.robots.builtin.hand_links import PHALANGES
 from thenar.robots.catalog import RobotLike, load_robot
 from thenar.robots.chain import hand_links, tree_of
 from thenar.robots.description import RobotDescription
-from thenar.robots.hand_links import PHALANGES
 from thenar.robots.skin import skin_of
 
 _BACKDROP, _IDLE = (30, 36, 50), (96, 108, 130)

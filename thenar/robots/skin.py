@@ -14,7 +14,7 @@ from thenar.robots.solids import Collider
 
 PITCH = 0.006
 """Metres between taxels on a hand of human size. Assumed."""
-TRIPOD_PITCH = 0.005
+THREE_FINGER_PITCH = 0.005
 _OVERLAP = 0.73
 """A grid runs on until its axis has this part of the normal's largest, so as to leave no gap."""
 
@@ -51,7 +51,7 @@ class Skin:
 def skin_of(description: RobotDescription) -> Skin:
     """Square grids on the pad, the back, the sides and the ends of every part that collides."""
     hand = description.dimensions.hand
-    pitch = PITCH * hand.scale if hand else TRIPOD_PITCH
+    pitch = PITCH * hand.scale if hand else THREE_FINGER_PITCH
     shapes = {link.name: link.collider for link in hand_links(description) if link.collider}
     taxels = [np.concatenate(list(_grids(shape, pitch))) for shape in shapes.values()]
     link = np.repeat(np.arange(len(taxels)), [len(rows) for rows in taxels])

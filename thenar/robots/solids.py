@@ -31,7 +31,7 @@ def _mesh(vertices: Array, faces: object, normals: Array) -> "Trimesh":
 
 
 @dataclass(frozen=True)
-class Blob:
+class RoundedHull:
     """The convex hull of balls of one radius: a block with every edge rounded."""
 
     centres: tuple[Vector, ...]
@@ -144,5 +144,5 @@ def _loft(rings: Array, normals: Array) -> "Trimesh":
     return _mesh(rings.reshape(-1, 3), np.concatenate(faces), normals.reshape(-1, 3))
 
 
-Solid = Blob | Tip | Rod | Arc
-Collider = Blob | Tip | Rod
+Solid = RoundedHull | Tip | Rod | Arc
+Collider = RoundedHull | Tip | Rod

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from thenar.core.arrays import Array, Mask
-from thenar.kinematics.one_pose import PlatformLegs
 from thenar.kinematics.reach import pull_back, shrink
 from thenar.kinematics.rotations import rotation_between
+from thenar.kinematics.scalar_ik import PlatformLegs
 from thenar.robots.dimensions import Stewart
 
 MIN_DETERMINANT = 0.25
@@ -67,7 +67,7 @@ class StewartDrive:
 
     def _strain(self, pose: list[float]) -> float:
         """From 0 at home to 1 at a joint's limit, or where the top is no longer stiff enough."""
-        determinant = np.linalg.det(self.legs.at(pose).slopes) / math.cos(pose[4])
+        determinant = np.linalg.det(self.legs.at(pose).jacobian) / math.cos(pose[4])
         slack = float(1 - determinant / self._determinant) / (1 - MIN_DETERMINANT)
         return max(slack, (self.legs.lean(pose) - self._lean) / (1 - self._lean))
 

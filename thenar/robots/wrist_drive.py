@@ -9,9 +9,9 @@ from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Array, Mask
 from thenar.kinematics import SphericalWrist
-from thenar.kinematics.one_pose import WristLegs
 from thenar.kinematics.reach import shrink
 from thenar.kinematics.rotations import rotation_between, wrap
+from thenar.kinematics.scalar_ik import WristLegs
 from thenar.robots.dimensions import Wrist
 
 

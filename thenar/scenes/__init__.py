@@ -1,6 +1,6 @@
 """Regression scenes: short TOML files that drive a robot and say what must be measured."""
 
 from thenar.scenes.results import SceneResult
-from thenar.scenes.runner import check_scenes
+from thenar.scenes.suite import check_scenes
 
 __all__ = ["SceneResult", "check_scenes"]

@@ -11,7 +11,7 @@ from thenar.core.arrays import Array
 from thenar.core.documents import convert, read_document
 from thenar.core.errors import FileError, unknown
 from thenar.core.files import MEGABYTE, PathLike, read_text, write_text
-from thenar.scenes.measures import MEASURES
+from thenar.scenes.metrics import METRICS
 from thenar.scenes.schema import Scene
 
 BUILT_IN = Path(__file__).with_name("builtin")
@@ -43,8 +43,8 @@ def find_scenes(paths: Iterable[PathLike]) -> list[Path]:
 def read_scene(path: Path) -> Scene:
     scene = convert(read_document(path), Scene, path)
     for expectation in scene.expect:
-        if expectation.measure not in MEASURES:
-            raise FileError(f"{path}: {unknown('measure', expectation.measure, MEASURES)}")
+        if expectation.measure not in METRICS:
+            raise FileError(f"{path}: {unknown('measure', expectation.measure, METRICS)}")
     return scene
 
 

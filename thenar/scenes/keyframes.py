@@ -8,7 +8,7 @@ from thenar.controllers import PlatformController, WristController
 from thenar.core.arrays import Array
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots import ActionMap, Robot
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 from thenar.scenes.schema import MAX_SECONDS, Drive
 
 SETTLE_SECONDS = 0.5
@@ -57,6 +57,6 @@ def _frames(drive: Drive, actions: ActionMap) -> Array:
             )
         times.append(keyframe["at"])
         rows.append(row)
-    count = max(round((drive.seconds or times[-1] + SETTLE_SECONDS) / FRAME), 1)
-    clock = FRAME * np.arange(1, count + 1)
+    count = max(round((drive.seconds or times[-1] + SETTLE_SECONDS) / CONTROL_DT), 1)
+    clock = CONTROL_DT * np.arange(1, count + 1)
     return np.column_stack([np.interp(clock, times, column) for column in np.transpose(rows)])

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from thenar.core.files import PathLike, write_text
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 from thenar.scenes.results import Check, SceneResult
 
 _UNWRITABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -117,7 +117,7 @@ def _plot(check: Check) -> bytes:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(7, 3), layout="constrained")
-    axes, times = figure.subplots(), FRAME * np.arange(1, len(check.actual) + 1)
+    axes, times = figure.subplots(), CONTROL_DT * np.arange(1, len(check.actual) + 1)
     axes.plot(times, check.actual, color="#222222", label="actual")
     axes.plot(times[check.frame], check.actual[check.frame], "o", color="#c62828", label="worst")
     for bound in (check.low, check.high):

@@ -1,137 +1,179 @@
-"""Running scenes."""
+"""Setting a scene up, and driving it frame by frame."""
 
-import io
-import os
-import time
-from collections.abc import Iterable, Iterator
-from contextlib import closing, suppress
-from functools import partial
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from PIL import Image
+import numpy as np
+from msgspec.structs import asdict
+from scipy.spatial.transform import Rotation
 
-from thenar.backends import is_real
-from thenar.core.errors import InvalidValueError, ThenarError, unknown
-from thenar.core.files import PathLike
-from thenar.core.workers import Workers, map_jobs
-from thenar.scenes import files
-from thenar.scenes.judge import judge, series_for
-from thenar.scenes.measures import MEASURES, Channels, Frame
-from thenar.scenes.results import Check, SceneResult
-from thenar.scenes.schema import Scene
-from thenar.scenes.stage import Stage
-from thenar.sim.world import Snapshot
+from thenar._registration import ENVIRONMENTS
+from thenar.backends import connect, is_real
+from thenar.core.arrays import Array, vector
+from thenar.core.errors import InvalidValueError, require_choice
+from thenar.envs.base import Info, RobotEnv
+from thenar.hw_bridge.robot import SerialRobot
+from thenar.learning.environments import parameters_of
+from thenar.learning.episodes import make_with_policy
+from thenar.objects import load_object
+from thenar.robots import ActionMap
+from thenar.robots.catalog import robot_from_table
+from thenar.robots.description import CONTROL_DT
+from thenar.scenes.keyframes import play_keyframes
+from thenar.scenes.metrics import Frame
+from thenar.scenes.schema import MAX_SECONDS, Body, Scene
+from thenar.signs import spell
+from thenar.sim import Ball, Box, Cylinder, SimRobot, World
+from thenar.sim.randomizer import Randomize, Randomizer
+from thenar.sim.shapes import Shape
+from thenar.sim.world import FIDELITIES
+from thenar.tasks.runner import perform, task_robot
+from thenar.teleop import ThumbTracker, follow, read_recording, teleoperate
+from thenar.teleop.sources import read_volts
 
-FRAMES_PER_SNAPSHOT = 10
-
-
-def check_scenes(
-    paths: Iterable[PathLike] | PathLike = (),
-    *,
-    tags: Iterable[str] = (),
-    backend: str | None = None,
-    update: bool = False,
-    workers: Workers = 1,
-) -> list[SceneResult]:
-    """Run the scenes in some files and folders, or else the built-in ones that have no tag.
-
-    A scene that cannot be run has an `error`, and does not stop the others.
-
-    Args:
-        paths: Files, and folders to search.
-        tags: Run only the scenes that have one of these.
-        backend: What runs every scene, in place of its own.
-        update: Rewrite baselines from this run.
-        workers: Processes, None for one a core, or "ray" for a cluster.
-    """
-    chosen = select([paths] if isinstance(paths, str | os.PathLike) else paths, tags)
-    return list(run_scenes(chosen, backend, update, workers, pictures=False))
+_SHARED_OPTIONS = ("sensing", "skin", "reward_type")
+_SCENE_KEYS = ("self", "options", "object_pose", "robot", "side", "mount", "fidelity", "physics")
 
 
-def select(paths: Iterable[PathLike], tags: Iterable[str]) -> list[Path]:
-    paths, wanted = list(paths), set(tags)
-    found = files.find_scenes(paths or [files.BUILT_IN])
-    if paths and not wanted:
-        return found
-    tagged: dict[Path, list[str]] = {}
-    for path in found:
-        with suppress(ThenarError):  # it is kept, so that running it reports why
-            tagged[path] = files.read_scene(path).tags
-    known = sorted({tag for tags in tagged.values() for tag in tags})
-    if missing := wanted - set(known):
-        raise InvalidValueError(unknown("tag", min(missing), known))
-    return [
-        p for p in found if p not in tagged or wanted & {*tagged[p]} or not (wanted or tagged[p])
-    ]
+class SceneRunner:
+    """Runs one scene, and hands `on_frame` each frame while the robot is still open."""
 
+    def __init__(self, scene: Scene, path: Path, on_frame: Callable[[Frame], object]) -> None:
+        self._scene, self._on_frame = scene, on_frame
+        self._path, self._folder = path, path.parent
+        self._open: list[Any] = []
 
-def run_scenes(
-    paths: list[Path], backend: str | None, update: bool, workers: Workers, *, pictures: bool
-) -> Iterator[SceneResult]:
-    if backend is not None and is_real(backend):
-        workers = 1  # there is one port
-    job = partial(run_scene, backend=backend, update=update, picture=pictures)
-    return map_jobs(job, paths, workers)
+    def run(self, backend: str) -> World:
+        scene, drive = self._scene, self._scene.drive
+        options: dict[str, Any] = {"backend": backend, "control": scene.control}
+        options["fidelity"] = scene.fidelity
+        if is_real(backend) and (scene.objects or scene.randomize):
+            raise InvalidValueError("its objects or its randomize exist only in a simulation")
+        if isinstance(scene.robot, dict):
+            options["robot"] = robot_from_table(scene.robot, self._path)
+        elif scene.robot:
+            options["robot"] = self._beside(scene.robot)
+        options |= {k: v for k, v in (("side", scene.side), ("mount", scene.mount)) if v}
+        if scene.physics:
+            given = {k: v for k, v in asdict(scene.physics).items() if v is not None}
+            options["physics"] = replace(FIDELITIES[scene.fidelity], **given)
+        if drive.environment:
+            self._run_policy(drive.environment, options)
+        elif drive.task:
+            self._run_task(drive.task, backend)
+        else:
+            self._run_script(options)
+        if isinstance(self._robot, SerialRobot):
+            self._robot.reset()  # or the next scene would start with a jump
+        return self._robot.world
 
+    def close(self) -> None:
+        for resource in self._open:
+            resource.close()
 
-def run_scene(
-    path: Path, *, backend: str | None = None, update: bool = False, picture: bool = False
-) -> SceneResult:
-    started, name = time.perf_counter(), files.stem(path)
-    try:
-        scene = files.read_scene(path)
-        name = scene.name or name
-        run = _Run(scene, path, keep_moments=picture)
-        with closing(Stage(scene, path, run.record)) as stage:
-            world = stage.run(backend or scene.backend)
-            checks = run.checks(update)
-            png = io.BytesIO()
-            if picture and (failed := [check for check in checks if not check.passed]):
-                world.restore(run.moments[failed[0].frame // FRAMES_PER_SNAPSHOT])
-                Image.fromarray(world.render()).save(png, "PNG")
-    except ThenarError as error:
-        message = str(error) if str(error).startswith(str(path)) else f"{path}: {error}"
-        return SceneResult(name, path, error=message)
-    except Exception as error:  # a regression may crash a scene, and the rest must still run
-        return SceneResult(name, path, error=f"{path}: crashed with {error!r}")
-    updated = update and any(expectation.baseline for expectation in scene.expect)
-    seconds = time.perf_counter() - started
-    return SceneResult(
-        name, path, checks, "", scene.about, seconds, run.estimated, updated, png.getvalue()
-    )
+    def _run_script(self, options: dict[str, Any]) -> None:
+        scene, drive = self._scene, self._scene.drive
+        self._adopt(robot := connect(**options))
+        if randomizer := Randomizer(self._randomize(), robot.description):
+            robot.world.reset(randomizer.draw(np.random.default_rng(scene.seed)))
+        self._change_objects()
+        if drive.keyframes is not None:
+            play_keyframes(robot, drive, self._tick)
+            return
+        if drive.spell is not None:
+            alphabet = self._beside(drive.alphabet or "asl")
+            spell(robot, drive.spell, alphabet, on_frame=lambda *_: self._tick())
+        elif drive.recording is not None:
+            hand = read_recording(self._folder / drive.recording)
+            fps = drive.fps or hand.fps
+            follow(robot, hand.landmarks, fps=fps, side=hand.side, on_frame=self._tick)
+        elif drive.tracker is not None:
+            tracker = ThumbTracker(robot.description, self._beside(drive.profile or "volunteer-1"))
+            volts = read_volts(self._folder / drive.tracker)
+            teleoperate(robot, tracker, volts, on_frame=lambda _: self._tick())
+        while robot.world.frames < round((drive.seconds or 0) / CONTROL_DT):
+            robot.send(robot.applied)
+            self._tick()
 
+    def _run_task(self, name: str, backend: str) -> None:
+        self._adopt(robot := task_robot(backend))
+        result = perform(name, self._scene.seed, robot, lambda _: self._tick())
+        robot.send(robot.applied)
+        self._tick(info={"is_success": result.success, "cycles": result.cycles, **result.figures})
 
-class _Run:
-    """The samples of one run of a scene."""
+    def _run_policy(self, env_id: str, options: dict[str, Any]) -> None:
+        scene, drive = self._scene, self._scene.drive
+        require_choice("environment", env_id, ENVIRONMENTS)
+        own = [name for name in parameters_of(env_id) if name not in _SCENE_KEYS]
+        for key, value in (drive.options or {}).items():
+            require_choice("option", key, [*own, *_SHARED_OPTIONS])
+            options[key] = self._beside(value)
+        name = str(self._beside(drive.policy or "expert"))
+        env, policy = make_with_policy(env_id, name, randomize=self._randomize(), **options)
+        self._open.append(env)
+        assert isinstance(env.unwrapped, RobotEnv)
+        self._adopt(env.unwrapped.robot)
+        observation, done = env.reset(seed=scene.seed)[0], False
+        policy.reset()
+        while not done:
+            observation, reward, terminated, truncated, info = env.step(policy(observation))
+            self._tick(info=info | {"reward": reward})
+            done = terminated or truncated
+            if drive.seconds:
+                done = self._robot.world.frames >= round(drive.seconds / CONTROL_DT)
 
-    def __init__(self, scene: Scene, path: Path, *, keep_moments: bool) -> None:
-        self._scene, self._path, self._keep_moments = scene, path, keep_moments
-        self._samples: dict[str, list[Channels]] = {e.measure: [] for e in scene.expect}
-        self.moments: list[Snapshot] = []
-        self.estimated = False
+    def _adopt(self, robot: SimRobot) -> None:
+        self._open.append(robot)
+        self._robot, self._tasks = robot, ActionMap(robot.description)
 
-    def record(self, frame: Frame) -> None:
-        for measure, samples in self._samples.items():
-            samples.append(MEASURES[measure].sample(frame))
-        self.estimated = frame.state.estimated
-        if self._keep_moments and frame.world.frames % FRAMES_PER_SNAPSHOT == 1:
-            self.moments.append(frame.world.snapshot())
+    def _tick(self, target: Array | None = None, info: Info | None = None) -> None:
+        robot = self._robot
+        if robot.world.frames * CONTROL_DT > MAX_SECONDS + CONTROL_DT:
+            raise InvalidValueError(f"runs for more than the limit of {MAX_SECONDS:g} s")
+        applied, commanded = robot.actions.resolve(robot.applied)
 
-    def checks(self, update: bool) -> tuple[Check, ...]:
-        found = [(e, series_for(e, self._samples[e.measure])) for e in self._scene.expect]
-        baseline: dict[str, files.Series] = {}
-        for expectation, series in found:
-            if expectation.baseline:
-                baseline.setdefault(expectation.measure, {}).update(series)
-        if baseline and update:
-            files.write_baseline(self._path, baseline)
-        if baseline:
-            baseline = files.read_baseline(self._path)
-        checks: dict[str, Check] = {}
-        for expectation, series in found:
-            label = expectation.measure
-            if expectation.of != "*":
-                label += f"[{','.join(expectation.patterns)}]"
-            label += f" #{len(checks) + 1}" * (label in checks)
-            checks[label] = judge(expectation, label, series, baseline.get(expectation.measure, {}))
-        return tuple(checks.values())
+        def asked() -> Array:
+            if target is not None:
+                return target
+            task = robot.actions.control == "task"
+            return self._tasks.decode(applied if task else self._tasks.from_actuators(commanded))
+
+        self._on_frame(
+            Frame(robot.description, robot.world, robot.read(), commanded, asked, info or {})
+        )
+        self._change_objects()
+
+    def _change_objects(self) -> None:
+        world = self._robot.world
+        for name, body in self._scene.objects.items():
+            if round(body.added / CONTROL_DT) == world.frames:
+                shape, mass, turn = self._shape(body)
+                turn = Rotation.from_euler("xyz", body.rpy_deg, degrees=True) * turn
+                position = np.divide(body.position_mm, 1000)
+                world.add(name, shape, position, turn.as_quat(), mass=mass, friction=body.friction)
+            if body.removed is not None and round(body.removed / CONTROL_DT) == world.frames:
+                world.remove(name)
+
+    def _shape(self, body: Body) -> tuple[Shape, float, Rotation]:
+        mass, upright = body.mass_kg or 0.0, Rotation.identity()
+        if body.ball_mm:
+            return Ball(body.ball_mm / 2000), mass, upright
+        if body.box_mm:
+            return Box(vector(np.divide(body.box_mm, 1000))), mass, upright
+        if body.cylinder_mm:
+            return Cylinder(body.cylinder_mm[0] / 2000, body.cylinder_mm[1] / 1000), mass, upright
+        item = load_object(self._beside(body.object), units=body.units)
+        mass = item.mass if body.mass_kg is None else mass
+        return item.shape, mass, item.resting
+
+    def _randomize(self) -> Randomize:
+        given = self._scene.randomize
+        return {k: self._beside(v) for k, v in given.items()} if isinstance(given, dict) else given
+
+    def _beside(self, value: Any) -> Any:
+        """A file's name is taken from the scene's folder. Other values are left as they are."""
+        if isinstance(value, list):
+            return [self._beside(item) for item in value]
+        return self._folder / value if isinstance(value, str) and Path(value).suffix else value

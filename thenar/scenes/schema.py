@@ -7,7 +7,7 @@ from msgspec import Meta, Struct, field
 MAX_SECONDS = 120.0
 
 Seconds = Annotated[float, Meta(ge=0, le=MAX_SECONDS)]
-Moment = Annotated[float, Meta(ge=-MAX_SECONDS, le=MAX_SECONDS)]
+SceneTime = Annotated[float, Meta(ge=-MAX_SECONDS, le=MAX_SECONDS)]
 """Seconds from the start, or if negative from the end."""
 Size = Annotated[float, Meta(gt=0, le=10_000)]
 Triple = tuple[float, float, float]
@@ -80,9 +80,9 @@ class Expectation(Struct, frozen=True):
     value: float | dict[str, float] | None = None
     baseline: bool = False
     tolerance: Annotated[float, Meta(ge=0)] | None = None
-    start: Moment | None = None
-    end: Moment | None = None
-    at: Moment | Literal["end"] | None = None
+    start: SceneTime | None = None
+    end: SceneTime | None = None
+    at: SceneTime | Literal["end"] | None = None
     hint: str = ""
 
     def __post_init__(self) -> None:

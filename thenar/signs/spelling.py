@@ -12,7 +12,7 @@ from thenar.core.arrays import Array
 from thenar.core.errors import InvalidValueError
 from thenar.robots import Robot, RobotDescription
 from thenar.robots.chain import task_values
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 from thenar.signs.alphabet import PAUSE, AlphabetLike, load_alphabet
 
 HOLD = 0.4
@@ -65,8 +65,8 @@ def signing(
     robot: RobotDescription, start: Array, text: str, alphabet: AlphabetLike, hold: float = HOLD
 ) -> tuple[list[str], Iterator[tuple[int, Array, bool]]]:
     """The letters of `text`; and for each frame, which it is of, task values, and if it is last."""
-    if not FRAME <= hold <= 10:
-        raise InvalidValueError(f"hold is {hold}, and must be from {FRAME} to 10 seconds")
+    if not CONTROL_DT <= hold <= 10:
+        raise InvalidValueError(f"hold is {hold}, and must be from {CONTROL_DT} to 10 seconds")
     signs = load_alphabet(alphabet)
     router(robot)  # refuses a robot without a hand
     letters = signs.split(text)
@@ -77,7 +77,7 @@ def signing(
         for index, letter in enumerate(letters):
             doubled = index > 0 and letters[index - 1] == letter
             rows = np.concatenate(list(_moves(robot, current, keyframes[letter], doubled)))
-            rows = np.concatenate([rows, np.tile(rows[-1], (round(hold / FRAME), 1))])
+            rows = np.concatenate([rows, np.tile(rows[-1], (round(hold / CONTROL_DT), 1))])
             for number, current in enumerate(rows, start=1):
                 yield index, current, number == len(rows)
 

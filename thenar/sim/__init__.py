@@ -1,7 +1,7 @@
 """The robot and its surroundings in PyBullet."""
 
 from thenar.sim.camera import Camera
-from thenar.sim.engine import Physics
+from thenar.sim.pybullet.client import Physics
 from thenar.sim.robot import SimRobot
 from thenar.sim.shapes import Ball, Box, Cylinder
 from thenar.sim.world import Contact, World

@@ -7,7 +7,7 @@ from PIL import Image as Pillow
 
 from thenar.core.arrays import Array, Image, Vector
 from thenar.core.errors import InvalidValueError
-from thenar.sim.engine import Engine
+from thenar.sim.pybullet.client import Engine
 
 FIELD_OF_VIEW_DEG = 30.0
 MAX_PIXELS = 2048

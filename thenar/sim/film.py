@@ -12,12 +12,12 @@ from PIL import Image, ImageDraw, ImageFont
 from thenar.core.arrays import Image as Pixels
 from thenar.core.errors import FileError, InvalidValueError, import_extra
 from thenar.core.files import PathLike, replacing, require_writable
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 from thenar.sim.world import Snapshot, World
 
 FRAMES_PER_PICTURE = 3
 MAX_PICTURES = 1000
-MAX_SECONDS = MAX_PICTURES * FRAMES_PER_PICTURE * FRAME
+MAX_SECONDS = MAX_PICTURES * FRAMES_PER_PICTURE * CONTROL_DT
 MAX_STILLS = 100
 
 _BRIGHT, _DIM = (255, 255, 255), (130, 142, 162)
@@ -108,7 +108,7 @@ def _save_gif(pictures: list[Image.Image], path: Path) -> None:
     sample = np.concatenate([np.asarray(p) for p in pictures[:: len(pictures) // 8 + 1]])
     palette = Image.fromarray(sample).quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=2)
     first, *rest = (p.quantize(palette=palette, dither=Image.Dither.NONE) for p in pictures)
-    milliseconds = round(1000 * FRAMES_PER_PICTURE * FRAME)
+    milliseconds = round(1000 * FRAMES_PER_PICTURE * CONTROL_DT)
     first.save(path, save_all=True, append_images=rest, duration=milliseconds, loop=0)
 
 
@@ -127,7 +127,9 @@ def _save_sheet(pictures: list[Image.Image], path: Path) -> None:
 
 def _save_mp4(pictures: list[Image.Image], path: Path) -> None:
     ffmpeg = import_extra("imageio_ffmpeg", "video", "An MP4")
-    writer = ffmpeg.write_frames(str(path), pictures[0].size, fps=1 / FRAMES_PER_PICTURE / FRAME)
+    writer = ffmpeg.write_frames(
+        str(path), pictures[0].size, fps=1 / FRAMES_PER_PICTURE / CONTROL_DT
+    )
     writer.send(None)
     for picture in pictures:
         writer.send(picture.tobytes())

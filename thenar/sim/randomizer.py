@@ -11,8 +11,8 @@ from thenar.core.arrays import finite
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.core.files import PathLike
 from thenar.robots import RobotDescription
+from thenar.sim.randomization_sample import NOMINAL, RandomizationSample
 from thenar.sim.servo_files import read_servos
-from thenar.sim.variation import NOMINAL, Variation
 
 Randomize = bool | Mapping[str, Any] | PathLike | None
 
@@ -60,7 +60,7 @@ class Randomizer:
     def __bool__(self) -> bool:
         return bool(self._ranges) or self._centre is not NOMINAL
 
-    def draw(self, random: np.random.Generator) -> Variation:
+    def draw(self, random: np.random.Generator) -> RandomizationSample:
         """Uniform. Changing one quantity's range leaves the others' draws as they were."""
         values: dict[str, Any] = {}
         for name, quantity in QUANTITIES.items():
@@ -68,7 +68,7 @@ class Randomizer:
             low, high = self._ranges.get(name, (nominal, nominal))
             drawn = random.uniform(low, high, self._count if quantity.each_servo else None)
             values[name] = centre * drawn if nominal else centre + drawn
-        return Variation(**values)
+        return RandomizationSample(**values)
 
 
 def _range(name: str, value: Any) -> tuple[float, float]:

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Action, Array
 from thenar.robots import ActionMap, RobotDescription, RobotState, Skin
-from thenar.robots.description import FRAME
-from thenar.sim.engine import Physics
+from thenar.robots.description import CONTROL_DT
+from thenar.sim.pybullet.client import Physics
 from thenar.sim.world import World
 
 _NO_TOUCH = np.zeros(0)
@@ -50,13 +50,13 @@ class SimRobot:
         self.world.step(command)
         if self.world.gui:
             time.sleep(max(self._due - time.monotonic(), 0.0))
-            self._due = time.monotonic() + FRAME
+            self._due = time.monotonic() + CONTROL_DT
 
     def read(self) -> RobotState:
         world, skin = self.world, self.skin
         actuators, joints, velocities, wrist_rpy, platform_pose = world.servos.read()
         return RobotState(
-            world.frames * FRAME,
+            world.frames * CONTROL_DT,
             actuators,
             joints,
             velocities,

@@ -10,7 +10,7 @@ from thenar.core.documents import convert, read_document, write_document
 from thenar.core.errors import FileError, unknown
 from thenar.core.files import PathLike
 from thenar.robots import RobotDescription
-from thenar.sim.variation import Variation
+from thenar.sim.randomization_sample import RandomizationSample
 
 
 class ServoFit(Struct, frozen=True):
@@ -32,7 +32,7 @@ def write_servos(path: PathLike, servos: dict[str, ServoFit]) -> None:
     write_document(path, msgspec.to_builtins(_ServoFile(servos)))
 
 
-def read_servos(path: PathLike, robot: RobotDescription) -> Variation:
+def read_servos(path: PathLike, robot: RobotDescription) -> RandomizationSample:
     """The robot with these servos. Those that the file leaves out are nominal."""
     servos = convert(read_document(path), _ServoFile, path).servos
     gain, speed = np.ones((2, len(robot.actuators)))
@@ -45,6 +45,6 @@ def read_servos(path: PathLike, robot: RobotDescription) -> Variation:
         gain[k], offset[k], latency[k] = fit.gain, fit.offset * share, fit.latency
         speed[k] = fit.speed * actuator.file_unit / actuator.speed
         backlash[k] = fit.backlash * share - actuator.servo.dead_band / actuator.servo.travel
-    return Variation(
+    return RandomizationSample(
         servo_gain=gain, servo_offset=offset, servo_speed=speed, backlash=backlash, latency=latency
     )

@@ -11,16 +11,16 @@ from thenar.core.arrays import Array, Image, Vector, finite, unit
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots.description import RobotDescription
 from thenar.sim.camera import Camera
-from thenar.sim.engine import Engine, Physics
-from thenar.sim.fast.model import reduced
-from thenar.sim.fast.puppet import Puppet
-from thenar.sim.fast.servos import FastServos
-from thenar.sim.fixtures import Fixtures, FixtureState
-from thenar.sim.mechanism import Mechanism
-from thenar.sim.objects import History, Objects, Placement
-from thenar.sim.servos import Servos
+from thenar.sim.pybullet.articulation import Articulation
+from thenar.sim.pybullet.client import Engine, Physics
+from thenar.sim.pybullet.fast.model import reduced
+from thenar.sim.pybullet.fast.servos import FastServos
+from thenar.sim.pybullet.fixtures import Fixtures, FixtureState
+from thenar.sim.pybullet.objects import History, Objects, Placement
+from thenar.sim.pybullet.render_model import RenderModel
+from thenar.sim.pybullet.servos import Servos
+from thenar.sim.randomization_sample import NOMINAL, RandomizationSample
 from thenar.sim.shapes import Hinged, Shape
-from thenar.sim.variation import NOMINAL, Variation
 
 FIDELITIES = {"exact": Physics(), "fast": Physics(substeps=2, iterations=20)}
 
@@ -50,7 +50,7 @@ class Snapshot:
     fidelity: str
     bodies: bytes
     history: History
-    variation: Variation
+    randomization: RandomizationSample
     servos: Any
     frames: int
     fixtures: FixtureState
@@ -73,13 +73,13 @@ class World:
         self.fidelity, self.gui, self._description = fidelity, gui, description
         self._fast = fidelity == "fast"
         self.engine = Engine(physics or FIDELITIES[fidelity], gui=gui and not self._fast)
-        self._puppet = Puppet(description, gui=True) if gui and self._fast else None
+        self._render_model = RenderModel(description, gui=True) if gui and self._fast else None
         self.camera = default_camera(description)
         self._build(NOMINAL)
         if gui:
             self.camera.aim_window(self._shown())
 
-    def _build(self, variation: Variation) -> None:
+    def _build(self, sample: RandomizationSample) -> None:
         """Start from an empty engine.
 
         PyBullet frees shapes only then, and it numbers bodies' contacts by all that it has ever
@@ -87,30 +87,32 @@ class World:
         """
         self.engine.clear()
         robot, urdf, _ = reduced(self._description) if self._fast else (self._description, None, 0)
-        self.mechanism = Mechanism(self.engine, robot, variation, urdf)
+        self.mechanism = Articulation(self.engine, robot, sample, urdf)
         self._objects = Objects(self.engine, drawn=not self._fast)
-        self._fit_servos(variation)
+        self._fit_servos(sample)
         self.frames = 0
         self.fixtures = Fixtures(self.engine, self._body)
         self._link_names = {number: name for name, number in self.mechanism.links.items()}
         self._home = self.engine.saveState()
 
-    def _fit_servos(self, variation: Variation) -> None:
-        self.variation = variation
-        parts = self.engine, self.mechanism, self._description, variation
-        self.servos = FastServos(*parts, self._objects.astir) if self._fast else Servos(*parts)
+    def _fit_servos(self, sample: RandomizationSample) -> None:
+        self.randomization = sample
+        parts = self.engine, self.mechanism, self._description, sample
+        self.servos = FastServos(*parts, self._objects.any_moving) if self._fast else Servos(*parts)
 
-    def reset(self, variation: Variation | None = None, physics: Physics | None = None) -> None:
+    def reset(
+        self, sample: RandomizationSample | None = None, physics: Physics | None = None
+    ) -> None:
         """Remove every object and put the robot back at home, with another build or physics."""
         self.engine.physics = physics or self.engine.physics
         if physics or self._objects.history:
-            self._build(variation or self.variation)
+            self._build(sample or self.randomization)
             return
-        if variation:
-            self.mechanism.vary(variation)
+        if sample:
+            self.mechanism.vary(sample)
         self.engine.restoreState(self._home)
-        if variation:
-            self._fit_servos(variation)
+        if sample:
+            self._fit_servos(sample)
         self.servos.reset()
         self.frames = 0
 
@@ -123,8 +125,8 @@ class World:
 
     def close(self) -> None:
         self.engine.close()
-        if self._puppet:
-            self._puppet.engine.close()
+        if self._render_model:
+            self._render_model.engine.close()
 
     def add(
         self,
@@ -153,7 +155,7 @@ class World:
         pose = finite("position", position, 3), finite("orientation", orientation, 4)
         if not pose[1].any():
             raise InvalidValueError("orientation is all zeros, and needs a quaternion x y z w")
-        mass, friction = mass * self.variation.mass, friction * self.variation.friction**0.5
+        mass, friction = mass * self.randomization.mass, friction * self.randomization.friction**0.5
         placement = Placement(
             shape, pose[0], unit(pose[1]), mass, friction, rolling_friction, colour, solid
         )
@@ -201,7 +203,7 @@ class World:
             if point[9] > 0
         ]
 
-    def pushes(self, name: str) -> list[tuple[str, float]]:
+    def contact_forces(self, name: str) -> list[tuple[str, float]]:
         """`contacts` of an object in a tenth of the time: only each one's `second` and `force`."""
         points = self.engine.getContactPoints(self._body(name))
         return [(self._name(point[2], point[4]), point[9]) for point in points if point[9] > 0]
@@ -218,7 +220,7 @@ class World:
             self.fidelity,
             self.engine.save(),
             history,
-            self.variation,
+            self.randomization,
             servos,
             self.frames,
             self.fixtures.state(),
@@ -232,8 +234,11 @@ class World:
             raise InvalidValueError(
                 f"the snapshot is {snapshot.fidelity}, and this is {self.fidelity}"
             )
-        if (snapshot.history, snapshot.variation) != (tuple(self._objects.history), self.variation):
-            self._build(snapshot.variation)
+        if (snapshot.history, snapshot.randomization) != (
+            tuple(self._objects.history),
+            self.randomization,
+        ):
+            self._build(snapshot.randomization)
             self._objects.replay(snapshot.history)
         self.fixtures.restore(snapshot.fixtures)
         self.engine.load(snapshot.bodies)
@@ -243,8 +248,8 @@ class World:
         """An engine that looks as this world does now."""
         if not self._fast or self.engine.closed:
             return self.engine
-        self._puppet = self._puppet or Puppet(self._description, gui=False)
-        return self._puppet.follow(self.servos.read().joints, self.engine, self._objects)
+        self._render_model = self._render_model or RenderModel(self._description, gui=False)
+        return self._render_model.follow(self.servos.read().joints, self.engine, self._objects)
 
     def _name(self, body: int, link: int) -> str:
         if body == self.mechanism.body:

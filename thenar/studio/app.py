@@ -1,4 +1,4 @@
-"""The studio's panel, and the loop that runs the bench in real time.
+"""The studio's panel, and the loop that runs the session in real time.
 
 The engine belongs to that loop. What a person does is queued for it, except for a stop.
 """
@@ -16,12 +16,12 @@ from thenar.core.errors import InvalidValueError, ThenarError
 from thenar.objects.catalog import BUILT_IN
 from thenar.robots import RobotDescription, heat_map, load_robot
 from thenar.robots.catalog import MOUNTS, ROBOTS
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 from thenar.signs.capture import AlphabetEdit
-from thenar.studio.bench import Bench
-from thenar.studio.handles import Handles
+from thenar.studio.gizmos import Gizmos
 from thenar.studio.mirror import Mirror
 from thenar.studio.reach import workspaces_of
+from thenar.studio.session import Session
 from thenar.studio.view import View
 
 FRAMES_PER_DRAWING, FRAMES_PER_READOUT = 2, 10
@@ -63,7 +63,7 @@ class Studio:
             self._add_grasping(objects)
         with tabs.add_tab("Show"):
             self._add_overlays()
-        self._set_up(Bench(robot))
+        self._set_up(Session(robot))
         server.on_client_connect(self._aim_camera)
 
     def run(self) -> None:
@@ -72,23 +72,23 @@ class Studio:
         try:
             while self.running:
                 self._tick(frame := frame + 1)
-                due = max(due + FRAME, time.monotonic())
+                due = max(due + CONTROL_DT, time.monotonic())
                 time.sleep(max(due - time.monotonic(), 0))
         finally:
             if self.mirror:
                 self.mirror.close()
-            self.bench.close()
+            self.session.close()
 
     def _tick(self, frame: int) -> None:
         try:
             while not self._queue.empty():
                 self._queue.get()()
-            self.bench.step()
+            self.session.step()
             if self.mirror:
-                self.mirror.send(self.bench.robot.applied)
+                self.mirror.send(self.session.robot.applied)
         except ThenarError as error:
-            self.bench.hold(self.bench.target)
-            self.bench.news = f"Error: {error}"
+            self.session.hold(self.session.target)
+            self.session.news = f"Error: {error}"
         if frame % FRAMES_PER_DRAWING == 0:
             with self._server.atomic():
                 self._view.update(contacts=self._contacts.value, skin=self._skin.value)
@@ -109,8 +109,8 @@ class Studio:
 
         def arm(stops: int) -> None:
             if (action := mirror.arm(stops)) is not None:
-                self.bench.hold(self.bench.robot.actions.decode(action))
-                self.bench.news = "Armed"
+                self.session.hold(self.session.robot.actions.decode(action))
+                self.session.news = "Armed"
 
         def ask_to_arm(_: Any) -> None:
             stops = mirror.stops
@@ -124,8 +124,8 @@ class Studio:
         self._server.on_client_disconnect(stop)  # whoever was watching may be gone
 
     def _rest(self, news: str) -> None:
-        self.bench.hold(self.bench.robot.actions.decode(self.bench.robot.applied))
-        self.bench.news = news
+        self.session.hold(self.session.robot.actions.decode(self.session.robot.applied))
+        self.session.news = news
 
     def _add_choices(self) -> None:
         gui, fixed = self._server.gui, bool(self.mirror)
@@ -133,7 +133,7 @@ class Studio:
         self._mount = gui.add_dropdown("Mount", [NONE, *MOUNTS], disabled=fixed)
         for choice in (self._robot, self._mount):
             choice.on_update(self._listen(self._choose))
-        self._button("Home", lambda: self.bench.head_for(slice(None), 0.0))
+        self._button("Home", lambda: self.session.head_for(slice(None), 0.0))
 
     def _add_signing(self) -> None:
         gui = self._server.gui
@@ -141,7 +141,7 @@ class Studio:
         alphabet = gui.add_dropdown("Alphabet", list(known))
 
         def spell() -> None:
-            self.bench.spell(str(text.value), known.get(alphabet.value, "asl"))
+            self.session.spell(str(text.value), known.get(alphabet.value, "asl"))
 
         self._button("Sign it", spell)
         gui.add_divider()
@@ -155,19 +155,19 @@ class Studio:
         def drop() -> None:
             if self.mirror and self.mirror.armed:
                 raise InvalidValueError("this sends the hand home at once, so press STOP first")
-            if self.bench.description.has_hand and not self.bench.description.has_platform:
+            if self.session.description.has_hand and not self.session.description.has_platform:
                 self._mount.value = "both" if self._mount.value == "wrist" else "stewart"
                 self._choose()
-            self.bench.drop(chosen.value if chosen.value in offered else "random")
+            self.session.drop(chosen.value if chosen.value in offered else "random")
 
         self._button("Drop it in", drop)
-        self._button("Grasp it", lambda: self.bench.grasp())
+        self._button("Grasp it", lambda: self.session.grasp())
 
     def _add_overlays(self) -> None:
         gui = self._server.gui
         self._targets = gui.add_checkbox("Drag targets", True)
         self._targets.on_update(
-            self._listen(lambda: self._handles.show_targets(self._targets.value))
+            self._listen(lambda: self._gizmos.show_targets(self._targets.value))
         )
         self._contacts = gui.add_checkbox("Contacts", True)
         self._skin = gui.add_checkbox("Skin", True)
@@ -176,7 +176,7 @@ class Studio:
         def overlay() -> None:
             name = self._workspace.value
             self._view.show_workspace(
-                name if name in workspaces_of(self.bench.description) else None
+                name if name in workspaces_of(self.session.description) else None
             )
 
         self._workspace.on_update(self._listen(overlay))
@@ -189,50 +189,50 @@ class Studio:
         name, side = self._robot.value, self._first.dimensions.side
         robot = load_robot(name, side=side) if name in ROBOTS else self._first
         mounted = robot.has_hand and self._mount.value in MOUNTS
-        bench = Bench(load_robot(robot, mount=self._mount.value if mounted else None))
-        self._handles.remove()
+        session = Session(load_robot(robot, mount=self._mount.value if mounted else None))
+        self._gizmos.remove()
         self._view.remove()
-        self.bench.close()
-        self._set_up(bench)
+        self.session.close()
+        self._set_up(session)
 
-    def _set_up(self, bench: Bench) -> None:
-        self.bench, self._view, self._felt = bench, View(self._server.scene, bench), None
+    def _set_up(self, session: Session) -> None:
+        self.session, self._view, self._felt = session, View(self._server.scene, session), None
         with self._move_tab:
-            self._handles = Handles(self._server, bench, self._listen)
-        self._handles.show_targets(self._targets.value)
+            self._gizmos = Gizmos(self._server, session, self._listen)
+        self._gizmos.show_targets(self._targets.value)
         self._workspace.value = NONE
-        self._workspace.options = [NONE, *workspaces_of(bench.description)]
-        self._heat.visible = bench.robot.skin is not None
+        self._workspace.options = [NONE, *workspaces_of(session.description)]
+        self._heat.visible = session.robot.skin is not None
         for client in self._server.get_clients().values():
             self._aim_camera(client)
 
     def _aim_camera(self, client: Any) -> None:
-        camera = self.bench.robot.world.camera
+        camera = self.session.robot.world.camera
         with suppress(AssertionError):  # it has not yet said where it is
             client.camera.position, client.camera.look_at = camera.eye, camera.target
             client.camera.fov = np.radians(38)
 
     def _save(self, name: str, replace: bool) -> None:
-        robot = self.bench.description
+        robot = self.session.description
         if not robot.dimensions.hand:
             raise InvalidValueError(f"the robot {robot.name!r} has no hand to sign with")
         signed = slice(robot.wrist_slice.stop)
-        angles = np.degrees(self.bench.target[signed]).tolist()
-        pose = dict(zip(self.bench.robot.actions.names[signed], angles, strict=True))
+        angles = np.degrees(self.session.target[signed]).tolist()
+        pose = dict(zip(self.session.robot.actions.names[signed], angles, strict=True))
         edit = AlphabetEdit(self._alphabet, name, replace=replace)
         edit.save(pose, robot.dimensions.hand.model)
-        self.bench.news = f"Saved {name} in {edit.path}. It is in the alphabet mine."
+        self.session.news = f"Saved {name} in {edit.path}. It is in the alphabet mine."
 
     def _read_out(self) -> None:
-        bench, mirror = self.bench, self.mirror
-        self._handles.follow()
-        lines = [f"Condition, {name}: {value:.2f}" for name, value in bench.conditions().items()]
+        session, mirror = self.session, self.mirror
+        self._gizmos.follow()
+        lines = [f"Condition, {name}: {value:.2f}" for name, value in session.conditions().items()]
         if mirror:
             lines.insert(0, f"{mirror.backend} is {'ARMED' if mirror.armed else 'not armed'}")
-        text = "<br>".join(html.escape(line) for line in (bench.news[:600] or "Ready", *lines))
+        text = "<br>".join(html.escape(line) for line in (session.news[:600] or "Ready", *lines))
         status = _NEWS.format(text)
         if status != self._status.content:
             self._status.content = status
-        felt = bench.state.touch.round(1)
+        felt = session.state.touch.round(1)
         if len(felt) and self._skin.value and not np.array_equal(felt, self._felt):
-            self._felt, self._heat.image = felt, heat_map(bench.description, felt, height=180)
+            self._felt, self._heat.image = felt, heat_map(session.description, felt, height=180)

@@ -7,9 +7,9 @@ from thenar.design import HeldBall, PlatformRange, workspace
 from thenar.design.platforms import WristRange
 from thenar.kinematics.rotations import matrix_from_rpy
 from thenar.robots import RobotDescription
+from thenar.robots.builtin.three_finger import ThreeFingerModel
+from thenar.robots.builtin.wrist import centre_height
 from thenar.robots.hand_model import HandModel
-from thenar.robots.tripod import TripodModel
-from thenar.robots.wrist import centre_height
 
 POINTS = 4000
 
@@ -42,7 +42,7 @@ def workspace_points(robot: RobotDescription, name: str) -> tuple[str, Array, Ar
         poses = workspace(platform := PlatformRange(parts.stewart.ideal()), keep=POINTS).points
         return "stewart_base", poses, _shades(platform.condition(np.hstack([poses, 0 * poses])))
     assert parts.tripod
-    ball = HeldBall(TripodModel(parts.tripod).ideal)
+    ball = HeldBall(ThreeFingerModel(parts.tripod).ideal)
     poses = workspace(ball, "average", sampler="importance", keep=POINTS).points
     return "palm", poses, np.zeros(len(poses))
 

@@ -1,4 +1,4 @@
-"""A bench, as meshes and points in viser's scene."""
+"""A session, as meshes and points in viser's scene."""
 
 from typing import Any
 
@@ -9,8 +9,8 @@ from scipy.spatial.transform import Rotation
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Vector
 from thenar.sim.shapes import Hinged
-from thenar.studio.bench import Bench
 from thenar.studio.reach import workspace_points
+from thenar.studio.session import Session
 
 ARROW = 0.012
 """Metres of line for the root of each newton at a contact."""
@@ -18,23 +18,23 @@ _STILL = 2e-5  # metres or radians, under which a move is not sent
 
 
 class View:
-    def __init__(self, scene: Any, bench: Bench) -> None:
-        self._scene, self._bench = scene, bench
-        self._root = scene.add_frame("/bench", show_axes=False)
+    def __init__(self, scene: Any, session: Session) -> None:
+        self._scene, self._session = scene, session
+        self._root = scene.add_frame("/session", show_axes=False)
         self._links: dict[str, Any] = {}
         self._sent: dict[str, Array] = {}
         self._objects: dict[str, tuple[object, Any]] = {}
-        for link in bench.description.assembly.links:
-            self._links[link.name] = scene.add_frame(f"/bench/{link.name}", show_axes=False)
+        for link in session.description.assembly.links:
+            self._links[link.name] = scene.add_frame(f"/session/{link.name}", show_axes=False)
             for number, part in enumerate(link.parts):
-                mesh, name = part.solid.mesh(), f"/bench/{link.name}/{number}"
+                mesh, name = part.solid.mesh(), f"/session/{link.name}/{number}"
                 scene.add_mesh_simple(
                     name, mesh.vertices, mesh.faces, color=_rgb(part.material.colour)
                 )
         self._extras: dict[str, Any] = {}
 
     def update(self, *, contacts: bool, skin: bool) -> None:
-        world = self._bench.robot.world
+        world = self._session.robot.world
         places, turns = world.mechanism.frames(list(self._links))
         quaternions = Rotation.from_matrix(turns).as_quat()
         for handle, place, quaternion in zip(
@@ -48,7 +48,7 @@ class View:
     def show_workspace(self, name: str | None) -> None:
         self._drop("workspace")
         if name:
-            link, points, shades = workspace_points(self._bench.description, name)
+            link, points, shades = workspace_points(self._session.description, name)
             colours = colormaps["turbo"](0.1 + 0.8 * shades, bytes=True)[:, :3]
             self._extras["workspace"] = self._points(f"{link}/workspace", points, colours, 0.002)
 
@@ -56,7 +56,7 @@ class View:
         self._root.remove()
 
     def _update_objects(self) -> None:
-        world = self._bench.robot.world
+        world = self._session.robot.world
         placements = world.placements
         for name, (placement, handle) in list(self._objects.items()):
             if placements.get(name) is not placement:
@@ -65,7 +65,7 @@ class View:
         for name, placement in placements.items():
             assert not isinstance(placement.shape, Hinged)
             if name not in self._objects:
-                handle = self._scene.add_frame(f"/bench/the {name}", show_axes=False)
+                handle = self._scene.add_frame(f"/session/the {name}", show_axes=False)
                 for number, piece in enumerate(placement.shape.pieces):
                     self._scene.add_mesh_simple(
                         f"{handle.name}/{number}",
@@ -77,17 +77,17 @@ class View:
             self._move(self._objects[name][1], *world.pose(name))
 
     def _show_contacts(self, shown: bool) -> None:
-        found = self._bench.robot.world.contacts() if shown else []
+        found = self._session.robot.world.contacts() if shown else []
         if not found:
             self._drop("contacts")
             return
         lines = [(c.position, c.position + ARROW * c.force**0.5 * c.normal) for c in found]
         self._extras["contacts"] = self._scene.add_line_segments(
-            "/bench/contacts", np.array(lines), (255, 190, 0), thickness=0.002
+            "/session/contacts", np.array(lines), (255, 190, 0), thickness=0.002
         )
 
     def _show_skin(self, shown: bool, frames: dict[str, tuple[Array, Array]]) -> None:
-        skin, forces = self._bench.robot.skin, self._bench.state.touch
+        skin, forces = self._session.robot.skin, self._session.state.touch
         if not (shown and skin and forces.any()):
             self._drop("skin")
             return
@@ -102,7 +102,7 @@ class View:
 
     def _points(self, name: str, points: Array, colours: Any, size: float) -> Any:
         return self._scene.add_point_cloud(
-            f"/bench/{name}",
+            f"/session/{name}",
             points,
             colours,
             point_size=size,

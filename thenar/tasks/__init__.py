@@ -3,7 +3,7 @@
 from thenar.tasks.events import (
     DistanceWatch,
     Event,
-    Moment,
+    EventContext,
     ReachedToForce,
     ReachedToPosition,
     TimeUp,
@@ -11,17 +11,23 @@ from thenar.tasks.events import (
     WatchIntegratedError,
     When,
 )
-from thenar.tasks.network import Network, State, Trace
-from thenar.tasks.performing import perform
+from thenar.tasks.runner import perform
+from thenar.tasks.state_machine import State, StateMachine, Trace
+
+# Released under these names.
+Moment = EventContext
+Network = StateMachine
 
 __all__ = [
     "DistanceWatch",
     "Event",
+    "EventContext",
     "Moment",
     "Network",
     "ReachedToForce",
     "ReachedToPosition",
     "State",
+    "StateMachine",
     "TimeUp",
     "Trace",
     "Visited",

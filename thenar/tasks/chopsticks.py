@@ -9,13 +9,13 @@ from typing import ClassVar
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from thenar.controllers import Force, Position, Posture, Spot
+from thenar.controllers import Force, Position, Posture, Site
 from thenar.core.arrays import Array, unit
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 from thenar.sim import Box, Camera, Cylinder, SimRobot
 from thenar.tasks.events import TimeUp, Visited, When
-from thenar.tasks.network import DONE, FAILED, Network, State
-from thenar.tasks.staging import FRICTIONS, Pose, bring, degrees, link_pose
+from thenar.tasks.handover import FRICTIONS, Pose, bring, degrees, link_pose
+from thenar.tasks.state_machine import DONE, FAILED, State, StateMachine
 
 CYCLES, LIFT = 5, 0.02
 STICK, STICK_MASS = Cylinder(0.0037, 0.21), 0.006
@@ -32,12 +32,12 @@ UNDER_THUMB = {
     "upper": np.array([0.0357, 0.032, 0.1372]),
 }
 TIPS = {"lower": np.array([0.1276, -0.0188, 0.1493]), "upper": np.array([0.1237, -0.0162, 0.1581])}
-INDEX = Spot("index_distal", "pad", xyz=(0.0068, -0.006, 0.0191))
-MIDDLE = Spot("middle_distal", "radial", xyz=(-0.0039, 0.008, 0.0248))
-RING = Spot("ring_distal", "back")
+INDEX = Site("index_distal", "pad", xyz=(0.0068, -0.006, 0.0191))
+MIDDLE = Site("middle_distal", "radial", xyz=(-0.0039, 0.008, 0.0248))
+RING = Site("ring_distal", "back")
 TOUCHING = {INDEX: np.array([0.0626, 0.0187, 0.147]), MIDDLE: np.array([0.0667, 0.0113, 0.1433])}
 
-ON_LOWER, ON_UPPER = Spot("thumb_middle", along=0.45), Spot("thumb_distal", along=0.75)
+ON_LOWER, ON_UPPER = Site("thumb_middle", along=0.45), Site("thumb_distal", along=0.75)
 PRESS = (
     Force(ON_LOWER, 4, 0.4, gain=0.004, frame="palm"),
     Force(ON_UPPER, 3.5, 0.4, gain=0.01, frame="palm"),
@@ -60,7 +60,7 @@ def _rock(angle: float, seconds: float) -> list[Position]:
 
 
 _CLEAR = degrees(thumb_flexion=10, index_flexion=34)
-NETWORK = Network(
+NETWORK = StateMachine(
     prepare=State(Posture(1.3, platform_z=LIFT, **GRIP | _CLEAR), on={TimeUp(1.4): "take_lower"}),
     take_lower=State(on={TimeUp(0.8): "take_upper"}),
     take_upper=State(on={TimeUp(0.8): "hold"}),
@@ -100,7 +100,7 @@ class Chopsticks:
 
     def on_frame(self, state: str) -> None:
         world = self._world
-        self._elapsed = self._elapsed + FRAME if state == self._state else 0.0
+        self._elapsed = self._elapsed + CONTROL_DT if state == self._state else 0.0
         self._state = state
         if state.startswith("take_"):
             self._insert(state.removeprefix("take_"))

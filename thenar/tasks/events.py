@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thenar.controllers.references import require_not_negative
-from thenar.controllers.spots import Reading, Spot
+from thenar.controllers.sites import Site, SiteReader
 from thenar.core.arrays import finite
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots import RobotDescription, RobotState
 
 
-class Moment(Reading):
+class EventContext(SiteReader):
     """What an event may look at: `state`, `position(spot)`, `force(spot)` and these.
 
     Args:
@@ -34,7 +34,7 @@ class Moment(Reading):
         visits: Mapping[str, int],
     ) -> None:
         super().__init__(description, state)
-        self.entered = Reading(description, entered)
+        self.entered = SiteReader(description, entered)
         self.elapsed, self.error, self.visits = elapsed, error, visits
 
 
@@ -42,7 +42,7 @@ class Event(ABC):
     """Subclass it, or use `When`. Its `str` labels the trace and the diagram."""
 
     @abstractmethod
-    def fired(self, now: Moment) -> bool:
+    def fired(self, now: EventContext) -> bool:
         """Called once to check the network, and then after every frame of a state that has it."""
 
     def __str__(self) -> str:
@@ -62,12 +62,12 @@ class Event(ABC):
 
 
 class When(Event):
-    """An event of your own: `condition` is given a `Moment`."""
+    """An event of your own: `condition` is given a `EventContext`."""
 
-    def __init__(self, label: str, condition: Callable[[Moment], object]) -> None:
+    def __init__(self, label: str, condition: Callable[[EventContext], object]) -> None:
         self._label, self._condition = label, condition
 
-    def fired(self, now: Moment) -> bool:
+    def fired(self, now: EventContext) -> bool:
         return bool(self._condition(now))
 
     def __str__(self) -> str:
@@ -75,18 +75,18 @@ class When(Event):
 
 
 class ReachedToForce(When):
-    """The skin on a spot's side of its link feels `newtons` or more."""
+    """The skin on a site's side of its link feels `newtons` or more."""
 
-    def __init__(self, spot: Spot, newtons: float) -> None:
+    def __init__(self, spot: Site, newtons: float) -> None:
         require_not_negative("newtons", newtons)
         super().__init__(f"{spot} ≥ {newtons:g} N", lambda now: now.force(spot) >= newtons)
 
 
 class ReachedToPosition(When):
-    """A spot is within `tolerance` metres of a point in `frame`."""
+    """A site is within `tolerance` metres of a point in `frame`."""
 
     def __init__(
-        self, spot: Spot, point: ArrayLike, tolerance: float = 0.002, frame: str = "world"
+        self, spot: Site, point: ArrayLike, tolerance: float = 0.002, frame: str = "world"
     ) -> None:
         goal = finite("point", point, 3)
         require_not_negative("tolerance", tolerance)
@@ -105,9 +105,9 @@ class TimeUp(When):
 
 
 class DistanceWatch(When):
-    """Two spots have come within `distance` metres of each other."""
+    """Two sites have come within `distance` metres of each other."""
 
-    def __init__(self, first: Spot, second: Spot, distance: float) -> None:
+    def __init__(self, first: Site, second: Site, distance: float) -> None:
         require_not_negative("distance", distance)
         super().__init__(
             f"{first} within {1000 * distance:g} mm of {second}",
@@ -129,7 +129,7 @@ class Visited(When):
     def __init__(self, state: str, times: int) -> None:
         require_not_negative("times", times)
 
-        def often_enough(now: Moment) -> bool:
+        def often_enough(now: EventContext) -> bool:
             require_choice("state", state, now.visits)
             return now.visits[state] >= times
 
@@ -142,7 +142,7 @@ class _Joined(Event):
     first: Event
     second: Event
 
-    def fired(self, now: Moment) -> bool:
+    def fired(self, now: EventContext) -> bool:
         both = self.first.fired(now), self.second.fired(now)  # so that checking reaches both
         return all(both) if self.word == "and" else any(both)
 

@@ -2,10 +2,10 @@
 
 from thenar.teleop.camera import HandTracker
 from thenar.teleop.follow import follow
+from thenar.teleop.glove.tracker import ThumbTracker
 from thenar.teleop.live import TrackingLostError, teleoperate
-from thenar.teleop.recordings import Recording, read_recording
+from thenar.teleop.readers.recordings import Recording, read_recording
 from thenar.teleop.retarget import Retargeter
-from thenar.teleop.tracker import ThumbTracker
 
 __all__ = [
     "HandTracker",

@@ -11,8 +11,8 @@ from thenar.robots.catalog import RobotLike
 from thenar.robots.hand_model import palm_frame
 from thenar.teleop.landmarks import has_palm, rightness
 from thenar.teleop.live import TrackingLostError
+from thenar.teleop.readers.units import Scale, check_scale, guess_scale
 from thenar.teleop.retarget import Retargeter
-from thenar.teleop.units import Scale, check_scale, guess_scale
 from thenar.teleop.wrists import wrist_angles
 
 MEMORY = 0.97

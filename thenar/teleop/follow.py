@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from thenar.core.arrays import Action
 from thenar.core.errors import InvalidValueError
 from thenar.robots import Robot
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 from thenar.teleop.landmarks import has_palm, infer_side
 from thenar.teleop.retarget import Retargeter
-from thenar.teleop.wrists import usual_attitude, wrist_angles
+from thenar.teleop.wrists import usual_orientation, wrist_angles
 
 LEAD_FRAMES = 25
 """Servo frames given to reach the first pose and to settle into the last."""
@@ -28,7 +28,7 @@ def follow(
 ) -> Action:
     """Copy a recorded hand (frames, 21, 3), and return the action for each frame.
 
-    If `wrist`, one turns as the palm does from its mean attitude. Where the recording has lost
+    If `wrist`, one turns as the palm does from its mean orientation. Where the recording has lost
     the hand, the robot holds its last pose. `on_frame` is called after each 20 ms servo frame.
     """
     points, description = np.asarray(landmarks, dtype=np.float64), robot.description
@@ -43,13 +43,15 @@ def follow(
     side, values = side or infer_side(hands), np.zeros((len(hands), len(robot.actions.names)))
     values[:, description.hand_slice] = Retargeter(description)(hands, side)
     if wrist and description.has_wrist:
-        turns = wrist_angles(hands, usual_attitude(hands), side, description.dimensions.side)
+        turns = wrist_angles(hands, usual_orientation(hands), side, description.dimensions.side)
         values[:, description.wrist_slice] = turns
     held = np.maximum(np.cumsum(seen) - 1, 0)
     actions: Action = np.array([robot.actions.from_task(row) for row in values])[held]
 
     frames = np.arange(len(actions))
-    ticks = np.arange(-LEAD_FRAMES, int(frames[-1] / fps / FRAME) + LEAD_FRAMES) * FRAME * fps
+    ticks = (
+        np.arange(-LEAD_FRAMES, int(frames[-1] / fps / CONTROL_DT) + LEAD_FRAMES) * CONTROL_DT * fps
+    )
     for action in np.column_stack([np.interp(ticks, frames, column) for column in actions.T]):
         robot.send(action)
         if on_frame:

@@ -144,9 +144,9 @@ class Retargeter:
 
     def _linearised(self, poses: Array, goal: _Goal) -> tuple[Array, Array]:
         """The weighted misses (frames, terms) in metres, and their slopes by each actuator."""
-        points, slopes = self.model.points_and_slopes(poses)
+        points, jacobian = self.model.points_and_jacobian(poses)
         count, vectors = len(poses), _DIFFERENCES @ points
-        slopes = (_DIFFERENCES @ slopes.reshape(count, 26, -1)).reshape(*vectors.shape, -1)
+        jacobian = (_DIFFERENCES @ jacobian.reshape(count, 26, -1)).reshape(*vectors.shape, -1)
         crowding = np.minimum(vectors[:, _SIDES, 1] - self._abreast, 0)
         sides = goal.side_weights * np.minimum(crowding / -0.002, 1)
         lengths = np.sqrt((vectors[:, _LENGTHS] ** 2).sum(axis=-1)) + 1e-9
@@ -157,9 +157,9 @@ class Retargeter:
             goal.pad_weights * (lengths - goal.lengths),
         ]
         rows = [
-            (goal.weights[..., None] * slopes[:, _VECTORS]).reshape(count, 60, -1),
-            sides[..., None] * slopes[:, _SIDES, 1],
-            (outward @ slopes[:, _LENGTHS])[:, :, 0],
+            (goal.weights[..., None] * jacobian[:, _VECTORS]).reshape(count, 60, -1),
+            sides[..., None] * jacobian[:, _SIDES, 1],
+            (outward @ jacobian[:, _LENGTHS])[:, :, 0],
         ]
         return np.concatenate(misses, axis=1), np.concatenate(rows, axis=1)
 

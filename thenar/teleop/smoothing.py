@@ -3,7 +3,7 @@
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.robots.description import FRAME
+from thenar.robots.description import CONTROL_DT
 
 SPEED_CUTOFF = 1.0
 """Hertz."""
@@ -23,10 +23,10 @@ class OneEuro:
 
     def __call__(self, sample: Array) -> Array:
         change = sample - self._value
-        self._speed = self._speed + _share(SPEED_CUTOFF) * (change / FRAME - self._speed)
+        self._speed = self._speed + _share(SPEED_CUTOFF) * (change / CONTROL_DT - self._speed)
         self._value = self._value + _share(self._cutoff + self._beta * np.abs(self._speed)) * change
         return self._value
 
 
 def _share(cutoff: Array | float) -> Array | float:
-    return 1 / (1 + 1 / (2 * np.pi * cutoff * FRAME))
+    return 1 / (1 + 1 / (2 * np.pi * cutoff * CONTROL_DT))

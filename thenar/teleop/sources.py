@@ -15,17 +15,17 @@ import numpy as np
 from thenar.core.arrays import Array
 from thenar.core.errors import FileError, InvalidValueError
 from thenar.core.files import MEGABYTE, PathLike
-from thenar.hw_bridge.board import Board
+from thenar.hw_bridge.arduino.board import Board
+from thenar.hw_bridge.arduino.protocol import PCA_OUTPUT
 from thenar.hw_bridge.ports import SerialWire
-from thenar.hw_bridge.protocol import PCA_OUTPUT
 from thenar.hw_bridge.robot import BoardRobot
 from thenar.robots import Robot
-from thenar.robots.description import FRAME
-from thenar.teleop.formats import MAX_BYTES, MAX_FRAMES
-from thenar.teleop.json_hands import hands_in, seconds_in
-from thenar.teleop.logs import read_log, times_in
-from thenar.teleop.profiles import SUPPLY
-from thenar.teleop.tracker import WIRES
+from thenar.robots.description import CONTROL_DT
+from thenar.teleop.glove.profiles import SUPPLY
+from thenar.teleop.glove.tracker import WIRES
+from thenar.teleop.readers.formats import MAX_BYTES, MAX_FRAMES
+from thenar.teleop.readers.json_hands import hands_in, seconds_in
+from thenar.teleop.readers.logs import read_log, times_in
 
 VOLTS_PER_COUNT = SUPPLY / 1023
 STALE = 0.3
@@ -53,7 +53,7 @@ def other_board(port: str) -> Generator[Array]:
         due = time.monotonic()
         while True:
             time.sleep(max(due - time.monotonic(), 0))
-            due = time.monotonic() + FRAME
+            due = time.monotonic() + CONTROL_DT
             yield VOLTS_PER_COUNT * np.array(board.poll().analog[: len(WIRES)])
 
 
@@ -75,11 +75,13 @@ def read_volts(path: PathLike, fps: float | None = None) -> Array:
                 "with A0 to A6. Landmarks are played by `thenar follow`."
             )
     if times is None or fps or not (np.diff(times) >= 0).all():
-        times = np.arange(len(values)) / (fps or 1 / FRAME)
-    if times[-1] > MAX_FRAMES * FRAME:
-        raise FileError(f"{path}: lasts {times[-1]:.0f} s; the limit is {MAX_FRAMES * FRAME:.0f} s")
+        times = np.arange(len(values)) / (fps or 1 / CONTROL_DT)
+    if times[-1] > MAX_FRAMES * CONTROL_DT:
+        raise FileError(
+            f"{path}: lasts {times[-1]:.0f} s; the limit is {MAX_FRAMES * CONTROL_DT:.0f} s"
+        )
     counts = np.median(np.nan_to_num(values)) > 2 * SUPPLY
-    rows = np.searchsorted(times, np.arange(0, times[-1] + FRAME / 2, FRAME) + 1e-6) - 1
+    rows = np.searchsorted(times, np.arange(0, times[-1] + CONTROL_DT / 2, CONTROL_DT) + 1e-6) - 1
     return np.asarray(values[rows] * (VOLTS_PER_COUNT if counts else 1))
 
 
@@ -88,8 +90,8 @@ def json_lines(stream: IO[str], fps: float, hand: str | None) -> Iterator[Array]
     owed = 0.0
     for seconds, landmarks in _lines(stream, fps, hand):
         owed += seconds
-        while owed >= FRAME / 2:
-            owed -= FRAME
+        while owed >= CONTROL_DT / 2:
+            owed -= CONTROL_DT
             yield landmarks
 
 

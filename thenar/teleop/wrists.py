@@ -8,7 +8,7 @@ from thenar.kinematics.rotations import rpy_from_matrix
 from thenar.robots.hand_model import palm_frame
 
 
-def usual_attitude(landmarks: Array) -> Array:
+def usual_orientation(landmarks: Array) -> Array:
     """The mean of the palm's axes over frames (n, 21, 3). A camera's own frame means nothing."""
     return np.asarray(Rotation.from_matrix(palm_frame(landmarks)).mean().as_matrix())
 

@@ -24,7 +24,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/forearm_54e55cbf.obj" />
+        <mesh filename="meshes/forearm_a083d46e.obj" />
       </geometry>
       <material name="forearm" />
     </visual>
@@ -42,7 +42,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/forearm_0b53763e.obj" />
+        <mesh filename="meshes/forearm_61f6d6bb.obj" />
       </geometry>
     </collision>
   </link>
@@ -54,19 +54,19 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_594a589a.obj" />
+        <mesh filename="meshes/palm_cb9e5c38.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_e54fe93f.obj" />
+        <mesh filename="meshes/palm_d27bbb76.obj" />
       </geometry>
       <material name="rubber" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_f4987cb0.obj" />
+        <mesh filename="meshes/palm_13f26cd3.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
@@ -78,7 +78,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/palm_00124429.obj" />
+        <mesh filename="meshes/palm_41fb807d.obj" />
       </geometry>
     </collision>
   </link>
@@ -95,7 +95,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_knuckle_0e0289aa.obj" />
+        <mesh filename="meshes/thumb_knuckle_5127ceea.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -116,7 +116,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_6804a37b.obj" />
+        <mesh filename="meshes/thumb_proximal_14f25db1.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -128,7 +128,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_73017cbd.obj" />
+        <mesh filename="meshes/thumb_proximal_6baa40ec.obj" />
       </geometry>
     </collision>
   </link>
@@ -148,7 +148,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_middle_271eb071.obj" />
+        <mesh filename="meshes/thumb_middle_0ea78535.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -160,7 +160,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_middle_656138e2.obj" />
+        <mesh filename="meshes/thumb_middle_ac32e324.obj" />
       </geometry>
     </collision>
   </link>
@@ -212,7 +212,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_knuckle_23151423.obj" />
+        <mesh filename="meshes/index_knuckle_95319d2a.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -233,7 +233,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_proximal_e29f1dad.obj" />
+        <mesh filename="meshes/index_proximal_a5343b5e.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -245,7 +245,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_proximal_1c68e47a.obj" />
+        <mesh filename="meshes/index_proximal_c418f6f9.obj" />
       </geometry>
     </collision>
   </link>
@@ -265,7 +265,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_middle_a80fe711.obj" />
+        <mesh filename="meshes/index_middle_7d9b707c.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -277,7 +277,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_middle_10592ebd.obj" />
+        <mesh filename="meshes/index_middle_1ef57815.obj" />
       </geometry>
     </collision>
   </link>
@@ -330,7 +330,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_knuckle_910d0cf6.obj" />
+        <mesh filename="meshes/middle_knuckle_c813f718.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -351,7 +351,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_proximal_c4f300e4.obj" />
+        <mesh filename="meshes/middle_proximal_272159ce.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -363,7 +363,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_proximal_44cab218.obj" />
+        <mesh filename="meshes/middle_proximal_cdf3424f.obj" />
       </geometry>
     </collision>
   </link>
@@ -383,7 +383,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_middle_bddafd4f.obj" />
+        <mesh filename="meshes/middle_middle_fbe1f88e.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -395,7 +395,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_middle_c1b83a8e.obj" />
+        <mesh filename="meshes/middle_middle_ea3b93cf.obj" />
       </geometry>
     </collision>
   </link>
@@ -448,13 +448,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_metacarpal_412f9340.obj" />
+        <mesh filename="meshes/ring_metacarpal_21f1d819.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_metacarpal_1cbbac0f.obj" />
+        <mesh filename="meshes/ring_metacarpal_7caea9a4.obj" />
       </geometry>
     </collision>
   </link>
@@ -474,7 +474,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_knuckle_b8a8cd21.obj" />
+        <mesh filename="meshes/ring_knuckle_509448ea.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -495,7 +495,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_proximal_0553afc8.obj" />
+        <mesh filename="meshes/ring_proximal_3f4cab59.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -507,7 +507,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_proximal_621db13c.obj" />
+        <mesh filename="meshes/ring_proximal_0c60f37e.obj" />
       </geometry>
     </collision>
   </link>
@@ -527,7 +527,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_middle_f4f0ff25.obj" />
+        <mesh filename="meshes/ring_middle_f69cb4bc.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -539,7 +539,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_middle_85ff7881.obj" />
+        <mesh filename="meshes/ring_middle_6a13b234.obj" />
       </geometry>
     </collision>
   </link>
@@ -592,13 +592,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_metacarpal_307d23d4.obj" />
+        <mesh filename="meshes/pinky_metacarpal_1ebc27a2.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_metacarpal_1f284797.obj" />
+        <mesh filename="meshes/pinky_metacarpal_eea4c184.obj" />
       </geometry>
     </collision>
   </link>
@@ -615,7 +615,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_knuckle_c138058e.obj" />
+        <mesh filename="meshes/pinky_knuckle_ac09318a.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -636,7 +636,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_proximal_43b02b84.obj" />
+        <mesh filename="meshes/pinky_proximal_41e8aa45.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -648,7 +648,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_proximal_28dfda6f.obj" />
+        <mesh filename="meshes/pinky_proximal_c092926e.obj" />
       </geometry>
     </collision>
   </link>
@@ -668,7 +668,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_middle_36d07c08.obj" />
+        <mesh filename="meshes/pinky_middle_4ee2f310.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -680,7 +680,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_middle_dc18ef0c.obj" />
+        <mesh filename="meshes/pinky_middle_f69e9a81.obj" />
       </geometry>
     </collision>
   </link>

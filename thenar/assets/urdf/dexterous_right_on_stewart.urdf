@@ -115,7 +115,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -163,7 +163,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -184,7 +184,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -232,7 +232,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -253,7 +253,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -301,7 +301,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -322,7 +322,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -370,7 +370,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -391,7 +391,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -439,7 +439,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -460,7 +460,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -508,7 +508,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -529,7 +529,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -549,7 +549,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -569,7 +569,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -648,13 +648,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/bracket_034267ab.obj" />
+        <mesh filename="meshes/bracket_d614b084.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/bracket_2ae4bcbb.obj" />
+        <mesh filename="meshes/bracket_1dead307.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -672,7 +672,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/forearm_54e55cbf.obj" />
+        <mesh filename="meshes/forearm_a083d46e.obj" />
       </geometry>
       <material name="forearm" />
     </visual>
@@ -690,7 +690,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/forearm_0b53763e.obj" />
+        <mesh filename="meshes/forearm_61f6d6bb.obj" />
       </geometry>
     </collision>
   </link>
@@ -707,19 +707,19 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_594a589a.obj" />
+        <mesh filename="meshes/palm_cb9e5c38.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_e54fe93f.obj" />
+        <mesh filename="meshes/palm_d27bbb76.obj" />
       </geometry>
       <material name="rubber" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_f4987cb0.obj" />
+        <mesh filename="meshes/palm_13f26cd3.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
@@ -731,7 +731,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/palm_00124429.obj" />
+        <mesh filename="meshes/palm_41fb807d.obj" />
       </geometry>
     </collision>
   </link>
@@ -748,7 +748,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_knuckle_0e0289aa.obj" />
+        <mesh filename="meshes/thumb_knuckle_5127ceea.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -769,7 +769,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_6804a37b.obj" />
+        <mesh filename="meshes/thumb_proximal_14f25db1.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -781,7 +781,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_73017cbd.obj" />
+        <mesh filename="meshes/thumb_proximal_6baa40ec.obj" />
       </geometry>
     </collision>
   </link>
@@ -801,7 +801,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_middle_271eb071.obj" />
+        <mesh filename="meshes/thumb_middle_0ea78535.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -813,7 +813,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_middle_656138e2.obj" />
+        <mesh filename="meshes/thumb_middle_ac32e324.obj" />
       </geometry>
     </collision>
   </link>
@@ -865,7 +865,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_knuckle_23151423.obj" />
+        <mesh filename="meshes/index_knuckle_95319d2a.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -886,7 +886,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_proximal_e29f1dad.obj" />
+        <mesh filename="meshes/index_proximal_a5343b5e.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -898,7 +898,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_proximal_1c68e47a.obj" />
+        <mesh filename="meshes/index_proximal_c418f6f9.obj" />
       </geometry>
     </collision>
   </link>
@@ -918,7 +918,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_middle_a80fe711.obj" />
+        <mesh filename="meshes/index_middle_7d9b707c.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -930,7 +930,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_middle_10592ebd.obj" />
+        <mesh filename="meshes/index_middle_1ef57815.obj" />
       </geometry>
     </collision>
   </link>
@@ -983,7 +983,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_knuckle_910d0cf6.obj" />
+        <mesh filename="meshes/middle_knuckle_c813f718.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -1004,7 +1004,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_proximal_c4f300e4.obj" />
+        <mesh filename="meshes/middle_proximal_272159ce.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1016,7 +1016,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_proximal_44cab218.obj" />
+        <mesh filename="meshes/middle_proximal_cdf3424f.obj" />
       </geometry>
     </collision>
   </link>
@@ -1036,7 +1036,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_middle_bddafd4f.obj" />
+        <mesh filename="meshes/middle_middle_fbe1f88e.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1048,7 +1048,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_middle_c1b83a8e.obj" />
+        <mesh filename="meshes/middle_middle_ea3b93cf.obj" />
       </geometry>
     </collision>
   </link>
@@ -1101,13 +1101,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_metacarpal_412f9340.obj" />
+        <mesh filename="meshes/ring_metacarpal_21f1d819.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_metacarpal_1cbbac0f.obj" />
+        <mesh filename="meshes/ring_metacarpal_7caea9a4.obj" />
       </geometry>
     </collision>
   </link>
@@ -1127,7 +1127,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_knuckle_b8a8cd21.obj" />
+        <mesh filename="meshes/ring_knuckle_509448ea.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -1148,7 +1148,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_proximal_0553afc8.obj" />
+        <mesh filename="meshes/ring_proximal_3f4cab59.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1160,7 +1160,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_proximal_621db13c.obj" />
+        <mesh filename="meshes/ring_proximal_0c60f37e.obj" />
       </geometry>
     </collision>
   </link>
@@ -1180,7 +1180,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_middle_f4f0ff25.obj" />
+        <mesh filename="meshes/ring_middle_f69cb4bc.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1192,7 +1192,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_middle_85ff7881.obj" />
+        <mesh filename="meshes/ring_middle_6a13b234.obj" />
       </geometry>
     </collision>
   </link>
@@ -1245,13 +1245,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_metacarpal_307d23d4.obj" />
+        <mesh filename="meshes/pinky_metacarpal_1ebc27a2.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_metacarpal_1f284797.obj" />
+        <mesh filename="meshes/pinky_metacarpal_eea4c184.obj" />
       </geometry>
     </collision>
   </link>
@@ -1268,7 +1268,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_knuckle_c138058e.obj" />
+        <mesh filename="meshes/pinky_knuckle_ac09318a.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -1289,7 +1289,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_proximal_43b02b84.obj" />
+        <mesh filename="meshes/pinky_proximal_41e8aa45.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1301,7 +1301,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_proximal_28dfda6f.obj" />
+        <mesh filename="meshes/pinky_proximal_c092926e.obj" />
       </geometry>
     </collision>
   </link>
@@ -1321,7 +1321,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_middle_36d07c08.obj" />
+        <mesh filename="meshes/pinky_middle_4ee2f310.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1333,7 +1333,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_middle_dc18ef0c.obj" />
+        <mesh filename="meshes/pinky_middle_f69e9a81.obj" />
       </geometry>
     </collision>
   </link>

@@ -24,7 +24,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/forearm_54e55cbf.obj" />
+        <mesh filename="meshes/forearm_a083d46e.obj" />
       </geometry>
       <material name="forearm" />
     </visual>
@@ -42,7 +42,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/forearm_0b53763e.obj" />
+        <mesh filename="meshes/forearm_61f6d6bb.obj" />
       </geometry>
     </collision>
   </link>
@@ -54,19 +54,19 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_8c20e517.obj" />
+        <mesh filename="meshes/palm_e4cd2ad5.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_412a0394.obj" />
+        <mesh filename="meshes/palm_f512c7e5.obj" />
       </geometry>
       <material name="rubber" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_1502b9d1.obj" />
+        <mesh filename="meshes/palm_598aa8a3.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
@@ -78,7 +78,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/palm_af59704b.obj" />
+        <mesh filename="meshes/palm_4c3b18a8.obj" />
       </geometry>
     </collision>
   </link>
@@ -95,7 +95,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_knuckle_0e0289aa.obj" />
+        <mesh filename="meshes/thumb_knuckle_5127ceea.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -116,7 +116,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_6a1123d7.obj" />
+        <mesh filename="meshes/thumb_proximal_b9eee4c6.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -128,7 +128,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_aacf2bc8.obj" />
+        <mesh filename="meshes/thumb_proximal_825d26b6.obj" />
       </geometry>
     </collision>
   </link>
@@ -149,7 +149,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_middle_a0a6ab6c.obj" />
+        <mesh filename="meshes/thumb_middle_bc44978b.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -161,7 +161,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_middle_91b0198a.obj" />
+        <mesh filename="meshes/thumb_middle_baaacc9e.obj" />
       </geometry>
     </collision>
   </link>
@@ -214,7 +214,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_knuckle_23151423.obj" />
+        <mesh filename="meshes/index_knuckle_95319d2a.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -235,7 +235,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_proximal_bb8a3eb0.obj" />
+        <mesh filename="meshes/index_proximal_ba5c3907.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -247,7 +247,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_proximal_4cc760e7.obj" />
+        <mesh filename="meshes/index_proximal_f39f42a9.obj" />
       </geometry>
     </collision>
   </link>
@@ -268,7 +268,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_middle_2e38fd4d.obj" />
+        <mesh filename="meshes/index_middle_02ed54c9.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -280,7 +280,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_middle_9b9c3af7.obj" />
+        <mesh filename="meshes/index_middle_83438224.obj" />
       </geometry>
     </collision>
   </link>
@@ -333,7 +333,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_knuckle_910d0cf6.obj" />
+        <mesh filename="meshes/middle_knuckle_c813f718.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -354,7 +354,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_proximal_730e9db1.obj" />
+        <mesh filename="meshes/middle_proximal_deb750db.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -366,7 +366,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_proximal_8b088daf.obj" />
+        <mesh filename="meshes/middle_proximal_40f72400.obj" />
       </geometry>
     </collision>
   </link>
@@ -387,7 +387,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_middle_1ddb19e2.obj" />
+        <mesh filename="meshes/middle_middle_ccd661ab.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -399,7 +399,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_middle_3cb3dfeb.obj" />
+        <mesh filename="meshes/middle_middle_c35b3ac6.obj" />
       </geometry>
     </collision>
   </link>
@@ -452,13 +452,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_metacarpal_46ff06a2.obj" />
+        <mesh filename="meshes/ring_metacarpal_68422d46.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_metacarpal_ddcf8970.obj" />
+        <mesh filename="meshes/ring_metacarpal_115d96ef.obj" />
       </geometry>
     </collision>
   </link>
@@ -475,7 +475,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_proximal_8a63181b.obj" />
+        <mesh filename="meshes/ring_proximal_9c6b59e2.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -487,7 +487,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_proximal_0c814fb9.obj" />
+        <mesh filename="meshes/ring_proximal_d7512aea.obj" />
       </geometry>
     </collision>
   </link>
@@ -508,7 +508,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_middle_22f229b4.obj" />
+        <mesh filename="meshes/ring_middle_e0cdae85.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -520,7 +520,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_middle_53024684.obj" />
+        <mesh filename="meshes/ring_middle_9f80191e.obj" />
       </geometry>
     </collision>
   </link>
@@ -573,13 +573,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_metacarpal_c6859756.obj" />
+        <mesh filename="meshes/pinky_metacarpal_3d8071ce.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_metacarpal_cb97b8c5.obj" />
+        <mesh filename="meshes/pinky_metacarpal_a5bf4dcc.obj" />
       </geometry>
     </collision>
   </link>
@@ -596,7 +596,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_proximal_2c8b3405.obj" />
+        <mesh filename="meshes/pinky_proximal_c47db9ea.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -608,7 +608,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_proximal_a0dd55a8.obj" />
+        <mesh filename="meshes/pinky_proximal_a9a1439e.obj" />
       </geometry>
     </collision>
   </link>
@@ -629,7 +629,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_middle_7f92dddb.obj" />
+        <mesh filename="meshes/pinky_middle_0c2b9356.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -641,7 +641,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_middle_b0cd5168.obj" />
+        <mesh filename="meshes/pinky_middle_288e44e5.obj" />
       </geometry>
     </collision>
   </link>

@@ -115,7 +115,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -163,7 +163,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -184,7 +184,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -232,7 +232,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -253,7 +253,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -301,7 +301,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -322,7 +322,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -370,7 +370,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -391,7 +391,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -439,7 +439,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -460,7 +460,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -508,7 +508,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -529,7 +529,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -549,7 +549,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -569,7 +569,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -648,13 +648,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/bracket_d964ccaf.obj" />
+        <mesh filename="meshes/bracket_cfb1468d.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/bracket_e92f1e7f.obj" />
+        <mesh filename="meshes/bracket_ead100b2.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -672,7 +672,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/forearm_54e55cbf.obj" />
+        <mesh filename="meshes/forearm_a083d46e.obj" />
       </geometry>
       <material name="forearm" />
     </visual>
@@ -690,7 +690,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/forearm_0b53763e.obj" />
+        <mesh filename="meshes/forearm_61f6d6bb.obj" />
       </geometry>
     </collision>
   </link>
@@ -707,19 +707,19 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_8c20e517.obj" />
+        <mesh filename="meshes/palm_e4cd2ad5.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_412a0394.obj" />
+        <mesh filename="meshes/palm_f512c7e5.obj" />
       </geometry>
       <material name="rubber" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_1502b9d1.obj" />
+        <mesh filename="meshes/palm_598aa8a3.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
@@ -731,7 +731,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/palm_af59704b.obj" />
+        <mesh filename="meshes/palm_4c3b18a8.obj" />
       </geometry>
     </collision>
   </link>
@@ -748,7 +748,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_knuckle_0e0289aa.obj" />
+        <mesh filename="meshes/thumb_knuckle_5127ceea.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -769,7 +769,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_6a1123d7.obj" />
+        <mesh filename="meshes/thumb_proximal_b9eee4c6.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -781,7 +781,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_aacf2bc8.obj" />
+        <mesh filename="meshes/thumb_proximal_825d26b6.obj" />
       </geometry>
     </collision>
   </link>
@@ -802,7 +802,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_middle_a0a6ab6c.obj" />
+        <mesh filename="meshes/thumb_middle_bc44978b.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -814,7 +814,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_middle_91b0198a.obj" />
+        <mesh filename="meshes/thumb_middle_baaacc9e.obj" />
       </geometry>
     </collision>
   </link>
@@ -867,7 +867,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_knuckle_23151423.obj" />
+        <mesh filename="meshes/index_knuckle_95319d2a.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -888,7 +888,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_proximal_bb8a3eb0.obj" />
+        <mesh filename="meshes/index_proximal_ba5c3907.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -900,7 +900,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_proximal_4cc760e7.obj" />
+        <mesh filename="meshes/index_proximal_f39f42a9.obj" />
       </geometry>
     </collision>
   </link>
@@ -921,7 +921,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_middle_2e38fd4d.obj" />
+        <mesh filename="meshes/index_middle_02ed54c9.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -933,7 +933,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_middle_9b9c3af7.obj" />
+        <mesh filename="meshes/index_middle_83438224.obj" />
       </geometry>
     </collision>
   </link>
@@ -986,7 +986,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_knuckle_910d0cf6.obj" />
+        <mesh filename="meshes/middle_knuckle_c813f718.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -1007,7 +1007,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_proximal_730e9db1.obj" />
+        <mesh filename="meshes/middle_proximal_deb750db.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1019,7 +1019,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_proximal_8b088daf.obj" />
+        <mesh filename="meshes/middle_proximal_40f72400.obj" />
       </geometry>
     </collision>
   </link>
@@ -1040,7 +1040,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_middle_1ddb19e2.obj" />
+        <mesh filename="meshes/middle_middle_ccd661ab.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1052,7 +1052,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_middle_3cb3dfeb.obj" />
+        <mesh filename="meshes/middle_middle_c35b3ac6.obj" />
       </geometry>
     </collision>
   </link>
@@ -1105,13 +1105,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_metacarpal_46ff06a2.obj" />
+        <mesh filename="meshes/ring_metacarpal_68422d46.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_metacarpal_ddcf8970.obj" />
+        <mesh filename="meshes/ring_metacarpal_115d96ef.obj" />
       </geometry>
     </collision>
   </link>
@@ -1128,7 +1128,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_proximal_8a63181b.obj" />
+        <mesh filename="meshes/ring_proximal_9c6b59e2.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1140,7 +1140,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_proximal_0c814fb9.obj" />
+        <mesh filename="meshes/ring_proximal_d7512aea.obj" />
       </geometry>
     </collision>
   </link>
@@ -1161,7 +1161,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_middle_22f229b4.obj" />
+        <mesh filename="meshes/ring_middle_e0cdae85.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1173,7 +1173,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_middle_53024684.obj" />
+        <mesh filename="meshes/ring_middle_9f80191e.obj" />
       </geometry>
     </collision>
   </link>
@@ -1226,13 +1226,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_metacarpal_c6859756.obj" />
+        <mesh filename="meshes/pinky_metacarpal_3d8071ce.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_metacarpal_cb97b8c5.obj" />
+        <mesh filename="meshes/pinky_metacarpal_a5bf4dcc.obj" />
       </geometry>
     </collision>
   </link>
@@ -1249,7 +1249,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_proximal_2c8b3405.obj" />
+        <mesh filename="meshes/pinky_proximal_c47db9ea.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1261,7 +1261,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_proximal_a0dd55a8.obj" />
+        <mesh filename="meshes/pinky_proximal_a9a1439e.obj" />
       </geometry>
     </collision>
   </link>
@@ -1282,7 +1282,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_middle_7f92dddb.obj" />
+        <mesh filename="meshes/pinky_middle_0c2b9356.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1294,7 +1294,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_middle_b0cd5168.obj" />
+        <mesh filename="meshes/pinky_middle_288e44e5.obj" />
       </geometry>
     </collision>
   </link>

@@ -118,7 +118,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -166,7 +166,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -187,7 +187,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -235,7 +235,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -256,7 +256,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -304,7 +304,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -325,7 +325,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -373,7 +373,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -394,7 +394,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -442,7 +442,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -463,7 +463,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -511,7 +511,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -532,7 +532,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -552,7 +552,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -572,7 +572,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -651,13 +651,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/bracket_098bf08b.obj" />
+        <mesh filename="meshes/bracket_0eb5d1ab.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/bracket_cc43554a.obj" />
+        <mesh filename="meshes/bracket_19c34a0a.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -675,7 +675,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/forearm_54e55cbf.obj" />
+        <mesh filename="meshes/forearm_a083d46e.obj" />
       </geometry>
       <material name="forearm" />
     </visual>
@@ -693,7 +693,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/forearm_0b53763e.obj" />
+        <mesh filename="meshes/forearm_61f6d6bb.obj" />
       </geometry>
     </collision>
   </link>
@@ -941,7 +941,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/wrist_platform_f250e768.obj" />
+        <mesh filename="meshes/wrist_platform_ebfa8b28.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -961,19 +961,19 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_8c20e517.obj" />
+        <mesh filename="meshes/palm_e4cd2ad5.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_412a0394.obj" />
+        <mesh filename="meshes/palm_f512c7e5.obj" />
       </geometry>
       <material name="rubber" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_1502b9d1.obj" />
+        <mesh filename="meshes/palm_598aa8a3.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
@@ -985,7 +985,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/palm_af59704b.obj" />
+        <mesh filename="meshes/palm_4c3b18a8.obj" />
       </geometry>
     </collision>
   </link>
@@ -1002,7 +1002,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_knuckle_0e0289aa.obj" />
+        <mesh filename="meshes/thumb_knuckle_5127ceea.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -1023,7 +1023,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_6a1123d7.obj" />
+        <mesh filename="meshes/thumb_proximal_b9eee4c6.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1035,7 +1035,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_aacf2bc8.obj" />
+        <mesh filename="meshes/thumb_proximal_825d26b6.obj" />
       </geometry>
     </collision>
   </link>
@@ -1055,7 +1055,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_middle_a0a6ab6c.obj" />
+        <mesh filename="meshes/thumb_middle_bc44978b.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1067,7 +1067,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_middle_91b0198a.obj" />
+        <mesh filename="meshes/thumb_middle_baaacc9e.obj" />
       </geometry>
     </collision>
   </link>
@@ -1119,7 +1119,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_knuckle_23151423.obj" />
+        <mesh filename="meshes/index_knuckle_95319d2a.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -1140,7 +1140,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_proximal_e29f1dad.obj" />
+        <mesh filename="meshes/index_proximal_a5343b5e.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1152,7 +1152,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_proximal_1c68e47a.obj" />
+        <mesh filename="meshes/index_proximal_c418f6f9.obj" />
       </geometry>
     </collision>
   </link>
@@ -1172,7 +1172,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_middle_a80fe711.obj" />
+        <mesh filename="meshes/index_middle_7d9b707c.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1184,7 +1184,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_middle_10592ebd.obj" />
+        <mesh filename="meshes/index_middle_1ef57815.obj" />
       </geometry>
     </collision>
   </link>
@@ -1236,7 +1236,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_knuckle_910d0cf6.obj" />
+        <mesh filename="meshes/middle_knuckle_c813f718.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -1257,7 +1257,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_proximal_c4f300e4.obj" />
+        <mesh filename="meshes/middle_proximal_272159ce.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1269,7 +1269,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_proximal_44cab218.obj" />
+        <mesh filename="meshes/middle_proximal_cdf3424f.obj" />
       </geometry>
     </collision>
   </link>
@@ -1289,7 +1289,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_middle_bddafd4f.obj" />
+        <mesh filename="meshes/middle_middle_fbe1f88e.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1301,7 +1301,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_middle_c1b83a8e.obj" />
+        <mesh filename="meshes/middle_middle_ea3b93cf.obj" />
       </geometry>
     </collision>
   </link>
@@ -1353,13 +1353,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_metacarpal_46ff06a2.obj" />
+        <mesh filename="meshes/ring_metacarpal_68422d46.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_metacarpal_ddcf8970.obj" />
+        <mesh filename="meshes/ring_metacarpal_115d96ef.obj" />
       </geometry>
     </collision>
   </link>
@@ -1379,7 +1379,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_proximal_0553afc8.obj" />
+        <mesh filename="meshes/ring_proximal_3f4cab59.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1391,7 +1391,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_proximal_621db13c.obj" />
+        <mesh filename="meshes/ring_proximal_0c60f37e.obj" />
       </geometry>
     </collision>
   </link>
@@ -1411,7 +1411,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_middle_f4f0ff25.obj" />
+        <mesh filename="meshes/ring_middle_f69cb4bc.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1423,7 +1423,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_middle_85ff7881.obj" />
+        <mesh filename="meshes/ring_middle_6a13b234.obj" />
       </geometry>
     </collision>
   </link>
@@ -1475,13 +1475,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_metacarpal_c6859756.obj" />
+        <mesh filename="meshes/pinky_metacarpal_3d8071ce.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_metacarpal_cb97b8c5.obj" />
+        <mesh filename="meshes/pinky_metacarpal_a5bf4dcc.obj" />
       </geometry>
     </collision>
   </link>
@@ -1501,7 +1501,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_proximal_43b02b84.obj" />
+        <mesh filename="meshes/pinky_proximal_41e8aa45.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1513,7 +1513,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_proximal_28dfda6f.obj" />
+        <mesh filename="meshes/pinky_proximal_c092926e.obj" />
       </geometry>
     </collision>
   </link>
@@ -1533,7 +1533,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_middle_36d07c08.obj" />
+        <mesh filename="meshes/pinky_middle_4ee2f310.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1545,7 +1545,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_middle_dc18ef0c.obj" />
+        <mesh filename="meshes/pinky_middle_f69e9a81.obj" />
       </geometry>
     </collision>
   </link>

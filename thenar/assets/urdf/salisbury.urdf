@@ -21,13 +21,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_cd9976af.obj" />
+        <mesh filename="meshes/palm_4ca37819.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/palm_23ebeae0.obj" />
+        <mesh filename="meshes/palm_d45a2742.obj" />
       </geometry>
     </collision>
   </link>
@@ -39,7 +39,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_knuckle_0926afe1.obj" />
+        <mesh filename="meshes/index_knuckle_615233e9.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -60,7 +60,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_proximal_2c9348b2.obj" />
+        <mesh filename="meshes/index_proximal_6ada5d75.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -72,7 +72,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_proximal_477274a0.obj" />
+        <mesh filename="meshes/index_proximal_bb102856.obj" />
       </geometry>
     </collision>
   </link>
@@ -89,7 +89,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_middle_5e58300b.obj" />
+        <mesh filename="meshes/index_middle_cd16ddc4.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -101,7 +101,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_middle_6cdc708d.obj" />
+        <mesh filename="meshes/index_middle_057e58e8.obj" />
       </geometry>
     </collision>
   </link>
@@ -153,7 +153,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_knuckle_0926afe1.obj" />
+        <mesh filename="meshes/middle_knuckle_615233e9.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -174,7 +174,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_proximal_152b251e.obj" />
+        <mesh filename="meshes/middle_proximal_bd01b73d.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -186,7 +186,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_proximal_f387d99f.obj" />
+        <mesh filename="meshes/middle_proximal_59ef1e39.obj" />
       </geometry>
     </collision>
   </link>
@@ -203,7 +203,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_middle_d8d32850.obj" />
+        <mesh filename="meshes/middle_middle_4309a827.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -215,7 +215,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_middle_89305acb.obj" />
+        <mesh filename="meshes/middle_middle_a69da3e9.obj" />
       </geometry>
     </collision>
   </link>
@@ -267,7 +267,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_knuckle_0926afe1.obj" />
+        <mesh filename="meshes/thumb_knuckle_615233e9.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -288,7 +288,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_8301f5df.obj" />
+        <mesh filename="meshes/thumb_proximal_51d3a073.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -300,7 +300,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_30a5e15b.obj" />
+        <mesh filename="meshes/thumb_proximal_2c5c9d00.obj" />
       </geometry>
     </collision>
   </link>
@@ -317,7 +317,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_middle_e10cd81c.obj" />
+        <mesh filename="meshes/thumb_middle_a5ac5605.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -329,7 +329,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_middle_7f281383.obj" />
+        <mesh filename="meshes/thumb_middle_35a709c7.obj" />
       </geometry>
     </collision>
   </link>

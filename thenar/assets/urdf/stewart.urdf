@@ -94,7 +94,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -142,7 +142,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -163,7 +163,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -211,7 +211,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -232,7 +232,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -280,7 +280,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -301,7 +301,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -349,7 +349,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -370,7 +370,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -418,7 +418,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -439,7 +439,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -487,7 +487,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -508,7 +508,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -528,7 +528,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -548,7 +548,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>

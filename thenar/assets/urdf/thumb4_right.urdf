@@ -24,7 +24,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/forearm_54e55cbf.obj" />
+        <mesh filename="meshes/forearm_a083d46e.obj" />
       </geometry>
       <material name="forearm" />
     </visual>
@@ -42,7 +42,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/forearm_0b53763e.obj" />
+        <mesh filename="meshes/forearm_61f6d6bb.obj" />
       </geometry>
     </collision>
   </link>
@@ -54,19 +54,19 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_f1f3a7a6.obj" />
+        <mesh filename="meshes/palm_550534ff.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_9096c36a.obj" />
+        <mesh filename="meshes/palm_54626917.obj" />
       </geometry>
       <material name="rubber" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_2a4bb1ce.obj" />
+        <mesh filename="meshes/palm_6a2faff7.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
@@ -78,7 +78,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/palm_6abf2e45.obj" />
+        <mesh filename="meshes/palm_3470da18.obj" />
       </geometry>
     </collision>
   </link>
@@ -95,13 +95,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_knuckle_27e6e283.obj" />
+        <mesh filename="meshes/thumb_knuckle_a791d5a4.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_knuckle_a362a181.obj" />
+        <mesh filename="meshes/thumb_knuckle_2f8fc18f.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -113,7 +113,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_knuckle_a3bf29d9.obj" />
+        <mesh filename="meshes/thumb_knuckle_a8e22974.obj" />
       </geometry>
     </collision>
   </link>
@@ -133,7 +133,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_29353837.obj" />
+        <mesh filename="meshes/thumb_proximal_e5c4dbfb.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -145,7 +145,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_6d6a2c32.obj" />
+        <mesh filename="meshes/thumb_proximal_ed04a5aa.obj" />
       </geometry>
     </collision>
   </link>
@@ -165,7 +165,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_middle_568515eb.obj" />
+        <mesh filename="meshes/thumb_middle_9f3bd831.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -177,7 +177,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_middle_cec6666e.obj" />
+        <mesh filename="meshes/thumb_middle_9a3a49c2.obj" />
       </geometry>
     </collision>
   </link>
@@ -229,7 +229,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_proximal_e29f1dad.obj" />
+        <mesh filename="meshes/index_proximal_a5343b5e.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -241,7 +241,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_proximal_1c68e47a.obj" />
+        <mesh filename="meshes/index_proximal_c418f6f9.obj" />
       </geometry>
     </collision>
   </link>
@@ -261,7 +261,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_middle_a80fe711.obj" />
+        <mesh filename="meshes/index_middle_7d9b707c.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -273,7 +273,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_middle_10592ebd.obj" />
+        <mesh filename="meshes/index_middle_1ef57815.obj" />
       </geometry>
     </collision>
   </link>
@@ -325,7 +325,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_proximal_c4f300e4.obj" />
+        <mesh filename="meshes/middle_proximal_272159ce.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -337,7 +337,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_proximal_44cab218.obj" />
+        <mesh filename="meshes/middle_proximal_cdf3424f.obj" />
       </geometry>
     </collision>
   </link>
@@ -357,7 +357,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_middle_bddafd4f.obj" />
+        <mesh filename="meshes/middle_middle_fbe1f88e.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -369,7 +369,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_middle_c1b83a8e.obj" />
+        <mesh filename="meshes/middle_middle_ea3b93cf.obj" />
       </geometry>
     </collision>
   </link>
@@ -421,13 +421,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_metacarpal_6cd253e6.obj" />
+        <mesh filename="meshes/ring_metacarpal_6e4d9eec.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_metacarpal_e0c63d4e.obj" />
+        <mesh filename="meshes/ring_metacarpal_91433b89.obj" />
       </geometry>
     </collision>
   </link>
@@ -447,7 +447,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_proximal_0553afc8.obj" />
+        <mesh filename="meshes/ring_proximal_3f4cab59.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -459,7 +459,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_proximal_621db13c.obj" />
+        <mesh filename="meshes/ring_proximal_0c60f37e.obj" />
       </geometry>
     </collision>
   </link>
@@ -479,7 +479,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_middle_f4f0ff25.obj" />
+        <mesh filename="meshes/ring_middle_f69cb4bc.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -491,7 +491,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_middle_85ff7881.obj" />
+        <mesh filename="meshes/ring_middle_6a13b234.obj" />
       </geometry>
     </collision>
   </link>
@@ -543,13 +543,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_metacarpal_6dd22e2c.obj" />
+        <mesh filename="meshes/pinky_metacarpal_3e4c1fe4.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_metacarpal_f3058b84.obj" />
+        <mesh filename="meshes/pinky_metacarpal_f6f0153f.obj" />
       </geometry>
     </collision>
   </link>
@@ -569,7 +569,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_proximal_43b02b84.obj" />
+        <mesh filename="meshes/pinky_proximal_41e8aa45.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -581,7 +581,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_proximal_28dfda6f.obj" />
+        <mesh filename="meshes/pinky_proximal_c092926e.obj" />
       </geometry>
     </collision>
   </link>
@@ -601,7 +601,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_middle_36d07c08.obj" />
+        <mesh filename="meshes/pinky_middle_4ee2f310.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -613,7 +613,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_middle_dc18ef0c.obj" />
+        <mesh filename="meshes/pinky_middle_f69e9a81.obj" />
       </geometry>
     </collision>
   </link>

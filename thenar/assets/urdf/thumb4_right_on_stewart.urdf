@@ -115,7 +115,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -163,7 +163,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -184,7 +184,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -232,7 +232,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -253,7 +253,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -301,7 +301,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -322,7 +322,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -370,7 +370,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -391,7 +391,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -439,7 +439,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -460,7 +460,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_cross_0242d591.obj" />
+        <mesh filename="meshes/stewart_cross_b30d8180.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -508,7 +508,7 @@
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_rod_7d13041e.obj" />
+        <mesh filename="meshes/stewart_rod_0f7d6fdf.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -529,7 +529,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -549,7 +549,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -569,7 +569,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/stewart_gimbal_30afff7d.obj" />
+        <mesh filename="meshes/stewart_gimbal_47e56ef6.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
@@ -648,13 +648,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/bracket_034267ab.obj" />
+        <mesh filename="meshes/bracket_d614b084.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/bracket_2ae4bcbb.obj" />
+        <mesh filename="meshes/bracket_1dead307.obj" />
       </geometry>
       <material name="pla_orange" />
     </visual>
@@ -672,7 +672,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/forearm_54e55cbf.obj" />
+        <mesh filename="meshes/forearm_a083d46e.obj" />
       </geometry>
       <material name="forearm" />
     </visual>
@@ -690,7 +690,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/forearm_0b53763e.obj" />
+        <mesh filename="meshes/forearm_61f6d6bb.obj" />
       </geometry>
     </collision>
   </link>
@@ -707,19 +707,19 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_f1f3a7a6.obj" />
+        <mesh filename="meshes/palm_550534ff.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_9096c36a.obj" />
+        <mesh filename="meshes/palm_54626917.obj" />
       </geometry>
       <material name="rubber" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/palm_2a4bb1ce.obj" />
+        <mesh filename="meshes/palm_6a2faff7.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
@@ -731,7 +731,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/palm_6abf2e45.obj" />
+        <mesh filename="meshes/palm_3470da18.obj" />
       </geometry>
     </collision>
   </link>
@@ -748,13 +748,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_knuckle_27e6e283.obj" />
+        <mesh filename="meshes/thumb_knuckle_a791d5a4.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_knuckle_a362a181.obj" />
+        <mesh filename="meshes/thumb_knuckle_2f8fc18f.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -766,7 +766,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_knuckle_a3bf29d9.obj" />
+        <mesh filename="meshes/thumb_knuckle_a8e22974.obj" />
       </geometry>
     </collision>
   </link>
@@ -786,7 +786,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_29353837.obj" />
+        <mesh filename="meshes/thumb_proximal_e5c4dbfb.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -798,7 +798,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_proximal_6d6a2c32.obj" />
+        <mesh filename="meshes/thumb_proximal_ed04a5aa.obj" />
       </geometry>
     </collision>
   </link>
@@ -818,7 +818,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/thumb_middle_568515eb.obj" />
+        <mesh filename="meshes/thumb_middle_9f3bd831.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -830,7 +830,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/thumb_middle_cec6666e.obj" />
+        <mesh filename="meshes/thumb_middle_9a3a49c2.obj" />
       </geometry>
     </collision>
   </link>
@@ -882,7 +882,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_proximal_e29f1dad.obj" />
+        <mesh filename="meshes/index_proximal_a5343b5e.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -894,7 +894,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_proximal_1c68e47a.obj" />
+        <mesh filename="meshes/index_proximal_c418f6f9.obj" />
       </geometry>
     </collision>
   </link>
@@ -914,7 +914,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/index_middle_a80fe711.obj" />
+        <mesh filename="meshes/index_middle_7d9b707c.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -926,7 +926,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/index_middle_10592ebd.obj" />
+        <mesh filename="meshes/index_middle_1ef57815.obj" />
       </geometry>
     </collision>
   </link>
@@ -978,7 +978,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_proximal_c4f300e4.obj" />
+        <mesh filename="meshes/middle_proximal_272159ce.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -990,7 +990,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_proximal_44cab218.obj" />
+        <mesh filename="meshes/middle_proximal_cdf3424f.obj" />
       </geometry>
     </collision>
   </link>
@@ -1010,7 +1010,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/middle_middle_bddafd4f.obj" />
+        <mesh filename="meshes/middle_middle_fbe1f88e.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1022,7 +1022,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/middle_middle_c1b83a8e.obj" />
+        <mesh filename="meshes/middle_middle_ea3b93cf.obj" />
       </geometry>
     </collision>
   </link>
@@ -1074,13 +1074,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_metacarpal_6cd253e6.obj" />
+        <mesh filename="meshes/ring_metacarpal_6e4d9eec.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_metacarpal_e0c63d4e.obj" />
+        <mesh filename="meshes/ring_metacarpal_91433b89.obj" />
       </geometry>
     </collision>
   </link>
@@ -1100,7 +1100,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_proximal_0553afc8.obj" />
+        <mesh filename="meshes/ring_proximal_3f4cab59.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1112,7 +1112,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_proximal_621db13c.obj" />
+        <mesh filename="meshes/ring_proximal_0c60f37e.obj" />
       </geometry>
     </collision>
   </link>
@@ -1132,7 +1132,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/ring_middle_f4f0ff25.obj" />
+        <mesh filename="meshes/ring_middle_f69cb4bc.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1144,7 +1144,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/ring_middle_85ff7881.obj" />
+        <mesh filename="meshes/ring_middle_6a13b234.obj" />
       </geometry>
     </collision>
   </link>
@@ -1196,13 +1196,13 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_metacarpal_6dd22e2c.obj" />
+        <mesh filename="meshes/pinky_metacarpal_3e4c1fe4.obj" />
       </geometry>
       <material name="pla_shell" />
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_metacarpal_f3058b84.obj" />
+        <mesh filename="meshes/pinky_metacarpal_f6f0153f.obj" />
       </geometry>
     </collision>
   </link>
@@ -1222,7 +1222,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_proximal_43b02b84.obj" />
+        <mesh filename="meshes/pinky_proximal_41e8aa45.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1234,7 +1234,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_proximal_28dfda6f.obj" />
+        <mesh filename="meshes/pinky_proximal_c092926e.obj" />
       </geometry>
     </collision>
   </link>
@@ -1254,7 +1254,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/pinky_middle_36d07c08.obj" />
+        <mesh filename="meshes/pinky_middle_4ee2f310.obj" />
       </geometry>
       <material name="pla" />
     </visual>
@@ -1266,7 +1266,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/pinky_middle_dc18ef0c.obj" />
+        <mesh filename="meshes/pinky_middle_f69e9a81.obj" />
       </geometry>
     </collision>
   </link>

@@ -21,7 +21,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/forearm_54e55cbf.obj" />
+        <mesh filename="meshes/forearm_a083d46e.obj" />
       </geometry>
       <material name="forearm" />
     </visual>
@@ -39,7 +39,7 @@
     </visual>
     <collision>
       <geometry>
-        <mesh filename="meshes/forearm_0b53763e.obj" />
+        <mesh filename="meshes/forearm_61f6d6bb.obj" />
       </geometry>
     </collision>
   </link>
@@ -282,7 +282,7 @@
     </inertial>
     <visual>
       <geometry>
-        <mesh filename="meshes/wrist_platform_f250e768.obj" />
+        <mesh filename="meshes/wrist_platform_ebfa8b28.obj" />
       </geometry>
       <material name="pla_dark" />
     </visual>

@@ -1,0 +1,104 @@
+"""Places on a hand, and what a reading says about them."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from thenar.contact import hulls
+from thenar.core.arrays import Array, Vector, finite, vector
+from thenar.core.errors import InvalidValueError, require_choice
+from thenar.robots import RobotDescription, RobotState
+from thenar.robots.chain import Chain, chain_of
+from thenar.robots.skin import skin_of
+
+SIDES = {
+    "pad": (1, 0, 0),
+    "back": (-1, 0, 0),
+    "radial": (0, 1, 0),
+    "ulnar": (0, -1, 0),
+    "end": (0, 0, 1),
+}
+FACING = 0.45
+"""A taxel counts towards a site's force if the cosine between their normals is above this."""
+
+
+@dataclass(frozen=True)
+class Site:
+    """A point on a link's surface, such as ``Site("index_distal", "pad")``.
+
+    Args:
+        link: "palm", or a digit's "proximal", "middle" or "distal" link.
+        side: "pad", "back", "radial" (towards the thumb), "ulnar" or "end".
+        along: From 0 at the link's near end to 1 at its far end.
+        xyz: Metres in the link's frame, in place of the point that `side` and `along` give.
+    """
+
+    link: str
+    side: str = "pad"
+    along: float = 0.5
+    xyz: Vector | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("side of a link", self.side, SIDES)
+        if not 0 < finite("along", self.along) < 1:
+            raise InvalidValueError(f"along is {self.along}, and must be between 0 and 1")
+        if self.xyz is not None:
+            object.__setattr__(self, "xyz", vector(finite("xyz", self.xyz, 3)))
+
+    def __str__(self) -> str:
+        return f"{self.link} {self.side}"
+
+
+@lru_cache(maxsize=1024)
+def locate(description: RobotDescription, spot: Site) -> tuple[int, Array, Array]:
+    """The number of a site's link in the robot's `Chain`, and its point and normal there."""
+    links = chain_of(description).links
+    require_choice("link", spot.link, links)
+    normal = np.multiply(
+        SIDES[spot.side], (1.0, 1 if description.dimensions.side == "right" else -1, 1)
+    )
+    if spot.xyz is not None:
+        return links[spot.link], np.array(spot.xyz), normal
+    shapes = {link.name: link.collider for link in description.assembly.links}
+    if not (shape := shapes.get(spot.link)):
+        raise InvalidValueError(f"{spot.link} has no surface, so a site on it needs xyz")
+    vertices = np.asarray(shape.mesh().vertices)
+    start = vertices.min(axis=0) + np.ptp(vertices, axis=0) * (0.5, 0.5, spot.along)
+    return links[spot.link], hulls.exits(vertices, start[None], normal)[0][0], normal
+
+
+@lru_cache(maxsize=1024)
+def taxels(description: RobotDescription, spot: Site) -> Array:
+    """One for each taxel that is on a site's side of its link, and zero for the others."""
+    skin = skin_of(description)
+    require_choice("link with skin", spot.link, skin.links)
+    facing = skin.normals @ locate(description, spot)[2] > FACING
+    return np.where(skin.on(spot.link) & facing, 1.0, 0.0)
+
+
+class SiteReader:
+    """A robot's state, asked about sites. A `frame` is "world" or the name of a link."""
+
+    def __init__(self, description: RobotDescription, state: RobotState) -> None:
+        self.description, self.state = description, state
+
+    @cached_property
+    def frames(self) -> tuple[Array, Array]:
+        return self._chain.tree.frames(self._chain.angles(self.state))
+
+    def position(self, spot: Site, frame: str = "world") -> Array:
+        link, offset, _ = locate(self.description, spot)
+        require_choice("frame", frame, self._chain.links)
+        (origins, axes), base = self.frames, self._chain.links[frame]
+        return np.asarray((origins[link] + axes[link] @ offset - origins[base]) @ axes[base])
+
+    def force(self, spot: Site) -> float:
+        """Newtons on the site's side of its link."""
+        if not len(self.state.touch):
+            raise InvalidValueError("a force is read from the skin. Connect with skin=True.")
+        return float(self.state.touch @ taxels(self.description, spot))
+
+    @cached_property
+    def _chain(self) -> Chain:
+        return chain_of(self.description)

@@ -1,0 +1,121 @@
+"""The mechanisms that the commands know by name, in the units that people give them."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from thenar.core.arrays import Array
+from thenar.core.errors import InvalidValueError, unknown
+from thenar.design.hands import HeldBall
+from thenar.design.linkages import FiveBar, Scara
+from thenar.design.mechanism import Mechanism
+from thenar.design.montecarlo import Workspace
+from thenar.design.platforms import PlatformRange, WristRange
+from thenar.robots import load_robot
+from thenar.robots.builtin.three_finger import ThreeFingerModel
+from thenar.robots.catalog import ROBOTS
+
+NAMES = ("five-bar", "scara", "stewart", "stewart-crossed", "wrist", "three-finger", "salisbury")
+_OPTIONS = {
+    "links": FiveBar,
+    "arm": Scara,
+    "radius": HeldBall,
+    "contact": HeldBall,
+    "cone": HeldBall,
+    "tilt": HeldBall | PlatformRange,
+}
+
+
+@dataclass(frozen=True)
+class Preset:
+    mechanism: Mechanism
+    kind: str = "constant"
+    sampler: str = "sobol"
+    length: str = ""
+    """What its positions are shown in: "mm", or the links' own unit."""
+
+    def scale(self, angles: bool) -> float:
+        """From the mechanism's units to those that are shown."""
+        return math.degrees(1) if angles else 1000.0 if self.length else 1.0
+
+    def home(self, angles: bool) -> Array | None:
+        """The position at which orientations are measured, unless another is given."""
+        own = self.mechanism
+        return own.platform.home[:3] if angles and isinstance(own, PlatformRange) else None
+
+    def unit(self, angles: bool) -> str:
+        power = "²" if self.mechanism.positions == 2 else "³"
+        return "deg³" if angles else f"{self.length or 'unit'}{power}"
+
+    def axes(self, angles: bool) -> tuple[str, ...]:
+        return ("roll", "pitch", "yaw") if angles else ("x", "y", "z")[: self.mechanism.positions]
+
+    def figures(self, found: Workspace) -> dict[str, Any]:
+        """A result in the units that are shown."""
+        angles = found.region.kind == "orientations"
+        scale = self.scale(angles) ** len(self.axes(angles))
+        result: dict[str, Any] = {"volume": scale * found.volume, "ci95": scale * found.ci95}
+        result |= {"unit": self.unit(angles), "kind": found.region.kind}
+        result |= {"samples": found.samples, "accepted": found.accepted}
+        if found.condition_index:
+            result["condition_index"], result["condition_index_ci95"] = found.condition_index
+        return result
+
+
+def preset(name: str, **options: Any) -> Preset:
+    """By name or robot file. `options` are those of ``thenar workspace``, and None if not given."""
+    given = {key: value for key, value in options.items() if value is not None}
+    found = _build(name, given)
+    for key in given:
+        if not isinstance(found.mechanism, _OPTIONS[key]):
+            raise InvalidValueError(f"--{key} means nothing for {name}")
+    return found
+
+
+def _build(name: str, given: dict[str, Any]) -> Preset:
+    if name == "five-bar":
+        return Preset(FiveBar(*given.get("links", (4, 1, 1, 1, 3))))
+    if name == "scara":
+        return Preset(Scara(*given.get("arm", ())))
+    if name not in ROBOTS and not name.lower().endswith(".toml"):
+        raise InvalidValueError(
+            unknown("mechanism", name, NAMES) + " Or give a robot's .toml file."
+        )
+    sizes = load_robot(name).dimensions
+    settings: dict[str, Any] = {k: math.radians(given[k]) for k in ("cone", "tilt") if k in given}
+    if sizes.tripod:
+        model = ThreeFingerModel(sizes.tripod)
+        settings |= {"radius": given["radius"] / 1000} if "radius" in given else {}
+        shapes = tuple(tip.shape for tip in model.tips)
+        ball = HeldBall(
+            model.ideal, contact=given.get("contact", "spherical"), shapes=shapes, **settings
+        )
+        return Preset(ball, "average", "importance", "mm")
+    if sizes.stewart:
+        settings.pop("cone", None)
+        return Preset(PlatformRange(sizes.stewart.ideal(), **settings), length="mm")
+    if sizes.wrist:
+        return Preset(WristRange(sizes.wrist), "orientations")
+    raise InvalidValueError(f"{name} has no platform, wrist or three-fingered hand to measure")
+
+
+def swept(text: str) -> tuple[str, Array]:
+    """``radius=5,10,20``, or ``radius=5:40:8`` for eight values from 5 to 40."""
+    name, _, values = text.partition("=")
+    name = name.strip().replace("_", "-")
+    try:
+        if ":" in values:
+            first, last, count = values.split(":")
+            numbers = np.linspace(float(first), float(last), min(int(count), 101))
+        else:
+            numbers = np.array(values.split(","), dtype=float)
+    except ValueError:
+        numbers = np.zeros(0)
+    if name not in ("radius", "max-condition") or not 1 <= len(numbers) <= 100:
+        raise InvalidValueError(
+            f"the sweep {text!r:.60} is not like radius=5:40:8 or max-condition=3,10,100, "
+            "with up to 100 values"
+        )
+    return name, numbers

@@ -1,0 +1,1 @@
+"""The Arduino board: its firmware, its wire protocol and its emulator."""

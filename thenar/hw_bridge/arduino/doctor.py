@@ -1,0 +1,49 @@
+"""Finding out what is wrong with a set-up, without sending a servo any pulse."""
+
+from collections.abc import Iterator
+from contextlib import closing
+
+from thenar.core.errors import ThenarError
+from thenar.hw_bridge.arduino.board import Board
+from thenar.hw_bridge.arduino.protocol import VERSION
+from thenar.hw_bridge.calibration import CalibrationLike, PulseMap, chosen_calibration, saved_path
+from thenar.hw_bridge.ports import SerialWire
+from thenar.robots import RobotDescription
+from thenar.robots.description import CONTROL_DT
+
+ROUND_TRIPS = 50
+
+
+def examine(
+    port: str, robot: RobotDescription, source: CalibrationLike | None
+) -> Iterator[tuple[bool, str]]:
+    """Yields whether each check passed and what it found, up to the first that stops the rest."""
+    try:
+        calibration = chosen_calibration(robot, source)
+        if source or saved_path(robot).exists():
+            yield True, f"calibration: {source or saved_path(robot)} covers every servo"
+        else:
+            yield (
+                True,
+                "calibration: none saved, so the original build's. Run `thenar hw calibrate`.",
+            )
+        with closing(Board(SerialWire(port))) as board:
+            yield True, f"firmware: protocol {VERSION} on {port}"
+            started, rejected = board.wire.now(), board.status.rejected
+            for _ in range(ROUND_TRIPS):
+                status = board.poll()
+            seconds = (board.wire.now() - started) / ROUND_TRIPS
+            slow = ". Lower the adapter's latency timer, or motions will run slow." * (
+                seconds > CONTROL_DT
+            )
+            yield seconds <= CONTROL_DT, f"link: {1000 * seconds:.1f} ms a round trip{slow}"
+            damaged = (status.rejected - rejected) % 65_536
+            yield not damaged, f"link: {damaged} damaged frames and {board.retries} retries"
+            volts = " ".join(f"{5 * count / 1023:.2f}" for count in status.analog)
+            yield True, f"analog: A0 to A7 read {volts} V"
+            board.arm(
+                PulseMap(calibration, robot).outputs, calibration.hold_ms, calibration.release_ms
+            )
+            yield True, "outputs: all accepted, and each PCA9685 that they use answers"
+    except ThenarError as error:
+        yield False, str(error)

@@ -1,0 +1,1 @@
+"""Sim-to-real: logs of commands and measured positions, and the servos that explain them."""

@@ -1,0 +1,151 @@
+"""Fitting the simulator's servo model to a log."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from thenar.core.arrays import Array
+from thenar.core.errors import InvalidValueError, require_choice
+from thenar.hw_bridge.sysid.logs import Log
+from thenar.kinematics.least_squares import solve_batch
+from thenar.robots import RobotDescription
+from thenar.robots.description import CONTROL_DT, Actuator
+from thenar.sim import Physics
+from thenar.sim.pybullet.servos import SERVO_LAG
+from thenar.sim.servo_files import ServoFit
+
+MIN_SAMPLES = 50
+SETTLING = 0.5
+"""Seconds at the start that are not fitted, since where the servo began is not known."""
+MAX_LATENCY = 0.5
+# Saturation and play make the cost kinked, so each round starts from several points near the best.
+_STARTS, _SCATTERS = 6, (2.0, 0.7, 0.3)
+# Gain; offset, speed and backlash in terms of the nominal servo's travel and speed; latency;
+# and the seconds to reach full speed, which the engine has from inertia and so is not kept.
+_LOW = np.array([-3.0, -0.5, 0.03, 0.0, 0.0, 0.001])
+_HIGH = np.array([3.0, 0.5, 4.0, 0.2, MAX_LATENCY, 0.2])
+_GUESS = np.array([1.0, 0.0, 0.7, 0.005, 0.04, 0.02])
+_JITTER = np.array([0.0, 0.0, 0.3, 0.2, 1.0, 1.0])
+_SCALE = np.array([0.1, 0.01, 0.3, 0.01, 0.02, 0.02])  # a step in each that matters about equally
+
+
+@dataclass(frozen=True, eq=False)
+class Identified:
+    name: str
+    fit: ServoFit
+    before: Array
+    after: Array
+    """What the nominal and the fitted servo would have measured, at the log's times."""
+    errors: tuple[float, float]
+    """Their RMS errors."""
+    warnings: tuple[str, ...]
+
+
+def respond(commands: Array, start: Array, parameters: Array) -> Array:
+    """`thenar.sim.pybullet.servos` without the engine, for commands (servos, frames).
+
+    `parameters` (..., servos, 6) are those of `_LOW`. Returns the position
+    (..., servos, frames + 1) at the start of each frame.
+    """
+    gain, offset, speed, backlash, latency, run_up = np.moveaxis(parameters, -1, 0)
+    physics = Physics()
+    stepped = np.repeat(commands, physics.substeps, axis=-1)
+    whole, part = np.divmod(latency[..., None] / physics.time_step, 1)
+    servo, count = np.arange(len(commands))[:, None], stepped.shape[-1]
+    goal = position = start + 0 * gain
+    path, step, play = [position], speed * physics.time_step, backlash / 2
+    turn, most = 0 * position, step * physics.time_step / run_up
+    for block in np.array_split(np.arange(count), count // 200 + 1):
+        late, later = (stepped[servo, (block - whole.astype(int) - k).clip(0)] for k in (0, 1))
+        heard = gain[..., None] * (late + part * (later - late)) + offset[..., None]
+        for number, command in zip(block, np.moveaxis(heard, -1, 0).copy(), strict=True):
+            goal = np.minimum(np.maximum(goal, command - play), command + play)
+            wanted = physics.time_step / SERVO_LAG * (goal - position)
+            wanted = np.minimum(np.maximum(wanted, -step), step)
+            turn = np.minimum(np.maximum(wanted, turn - most), turn + most)
+            position = position + turn
+            if (number + 1) % physics.substeps == 0:
+                path.append(position)
+    return np.stack(path, axis=-1)
+
+
+def identify(log: Log, robot: RobotDescription) -> list[Identified]:
+    """Fit each actuator that has both a command and a measured column."""
+    names = [name for name in log.measured if name in log.commands]
+    if not names:
+        raise InvalidValueError("the log has no actuator with both commands and measurements")
+    for name in names:
+        require_choice(f"actuator of {robot.name}", name, robot.actuator_names)
+    actuators = [robot.actuators[robot.actuator_names.index(name)] for name in names]
+    commands = np.array([_held(log.times, log.commands[name]) for name in names])
+    measured = np.array([log.measured[name] for name in names])
+    used = np.isfinite(measured) & (log.times >= SETTLING)
+    for name, row, sent in zip(names, used, commands, strict=True):
+        if row.sum() < MIN_SAMPLES or not np.ptp(sent):
+            raise InvalidValueError(f"{name} needs {MIN_SAMPLES} measurements, and has to move")
+    first = np.array([np.median(row[np.isfinite(row)][:15]) for row in measured])
+    units = np.array([_units(actuator) for actuator in actuators])
+    frame, part = np.divmod(log.times / CONTROL_DT, 1)
+    frame = frame.astype(int)
+
+    def predict(parameters: Array, copies: int = 1) -> Array:
+        scaled = parameters * np.tile(units, (copies, 1))
+        path = respond(np.tile(commands, (copies, 1)), np.tile(first, copies), scaled)
+        return np.asarray(path[..., frame] * (1 - part) + path[..., frame + 1] * part)
+
+    wanted, weights = (np.tile(np.nan_to_num(rows), (_STARTS, 1)) for rows in (measured, used))
+    random, fitted = np.random.default_rng(0), np.tile(_GUESS, (len(names), 1))
+    for scatter in _SCATTERS:
+        jitter = scatter * random.normal(size=(_STARTS, *fitted.shape)) * _JITTER
+        jitter[0] = 0
+        found, costs = solve_batch(
+            lambda x: (predict(x * _SCALE, _STARTS) - wanted) * weights,
+            (fitted / _SCALE + jitter).reshape(-1, 6),
+            _LOW / _SCALE,
+            _HIGH / _SCALE,
+            iterations=9,
+        )
+        best = costs.reshape(_STARTS, -1).argmin(axis=0)
+        fitted = found.reshape(_STARTS, -1, 6)[best, np.arange(len(names))] * _SCALE
+    nominal = np.array([(1, 0, 1, a.servo.dead_band / a.servo.travel, 0, 0.001) for a in actuators])
+    curves = np.array([predict(p) for p in (nominal, fitted, fitted * (1, 1, 1.3, 1, 1, 1.3))])
+    errors = np.sqrt(
+        ((curves - np.nan_to_num(measured)) ** 2 * used).sum(axis=-1) / used.sum(axis=-1)
+    )
+    return [
+        Identified(
+            name,
+            ServoFit(*(float(f"{value:.4g}") for value in (fitted * units)[k, :5])),
+            curves[0, k],
+            curves[1, k],
+            (float(errors[0, k]), float(errors[1, k])),
+            _warnings(fitted[k], errors[:, k], float(np.nanstd(measured[k]))),
+        )
+        for k, name in enumerate(names)
+    ]
+
+
+def _units(actuator: Actuator) -> tuple[float, ...]:
+    travel = actuator.travel / actuator.file_unit
+    run_up = 1e-3 if actuator.elastic else 1.0  # a tendon's servo has no inertia in the engine
+    return 1.0, travel, actuator.speed / actuator.file_unit, travel, 1.0, run_up
+
+
+def _held(times: Array, commands: Array) -> Array:
+    """The command in force in each frame. A blank cell leaves it as it was."""
+    given = np.isfinite(commands)
+    frames = CONTROL_DT * np.arange(int(times[-1] / CONTROL_DT) + 2)
+    latest = np.searchsorted(times[given], frames + CONTROL_DT / 2) - 1
+    return np.asarray(commands[given][latest.clip(0)])
+
+
+def _warnings(fitted: Array, errors: Array, spread: float) -> tuple[str, ...]:
+    warnings = {
+        "it is reversed": fitted[0] < 0,
+        "its gain is far from 1. Are both columns in degrees, or mm?": not 0.5 < abs(fitted[0]) < 2,
+        "it never ran at full speed, so that figure is only a lower bound": errors[2]
+        < 1.005 * errors[1],
+        "the model explains it poorly. Was it blocked, or the clocks apart?": errors[1]
+        > 0.25 * spread,
+    }
+    return tuple(doubt for doubt, holds in warnings.items() if holds)

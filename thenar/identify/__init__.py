@@ -1,3 +1,0 @@
-"""Sim-to-real: logs of commands and measured positions, and the servos that explain them."""
-
-__all__: list[str] = []

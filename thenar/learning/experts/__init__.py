@@ -1,0 +1,1 @@
+"""Scripted policies, one for each built-in task."""

@@ -1,0 +1,81 @@
+"""Trying a grip in a private simulation of the hand alone, on the object as it was observed."""
+
+import numpy as np
+from msgspec.structs import replace
+from scipy.spatial.transform import Rotation
+
+from thenar.backends import connect
+from thenar.core.arrays import Array, vector
+from thenar.envs.grasp import GRASP_PHYSICS, OBJECT_FRICTION, set_table
+from thenar.learning.experts.grasping.grips import Grip
+from thenar.learning.experts.grasping.target import Target
+from thenar.robots import RobotDescription
+from thenar.robots.catalog import describe
+from thenar.sim import Physics
+
+OPEN_FRAMES, REACH_FRAMES, SQUEEZE_FRAMES, SETTLE_FRAMES, HANG_FRAMES = 16, 4, 20, 8, 36
+MARGIN = 1.4
+"""Gravity is this much stronger in the rollout, and friction as much weaker as its root."""
+CREEP_FRAMES, CREEP_WEIGHT = 12, 40.0
+DROPPED = 0.03
+
+
+def closing(grip: Grip, squeeze: Array) -> Array:
+    """The hand's pose in each frame. All digits arrive together, so none shoves the object away."""
+    firm = grip.touching + squeeze
+    return np.concatenate(
+        [
+            np.linspace(grip.ready, grip.touching, REACH_FRAMES),
+            np.linspace(grip.touching, firm, SQUEEZE_FRAMES),
+            np.tile(firm, (SETTLE_FRAMES, 1)),
+        ]
+    )
+
+
+class GraspRollout:
+    """The hand stays put. The table and gravity are turned instead, and then the table is taken."""
+
+    def __init__(self, description: RobotDescription) -> None:
+        alone = replace(description.dimensions, wrist=None, stewart=None)
+        self._robot = connect(describe(description.name, alone))
+        self._palm = self._robot.world.mechanism.frames(("palm",))[0][0]
+
+    def __call__(self, grip: Grip, squeeze: Array, target: Target, nudge: Array) -> float:
+        """Metres that the object sinks, plus what its last movement would come to in 10 s."""
+        world, into_palm = self._robot.world, Rotation.from_matrix(grip.orientation.rotation).inv()
+
+        def placed(point: Array) -> Array:
+            return np.asarray(self._palm + into_palm.apply(point - grip.origin - nudge))
+
+        def points() -> Array:
+            position, quaternion = world.pose("object")
+            return np.asarray(
+                position + Rotation.from_quat(quaternion).apply(target.surface[:, :3])
+            )
+
+        down = into_palm.apply([0, 0, -1])
+        world.reset(
+            physics=Physics(
+                iterations=GRASP_PHYSICS["exact"].iterations, gravity=vector(9.81 * MARGIN * down)
+            )
+        )
+        for _ in range(OPEN_FRAMES):
+            world.step(grip.ready)
+        set_table(world, placed(np.array([*target.position[:2], target.table])), into_palm)
+        pose = placed(target.position), (into_palm * target.turn).as_quat()
+        friction = OBJECT_FRICTION / MARGIN**0.5
+        world.add("object", target.shape, *pose, mass=target.mass, friction=friction)
+        poses, bottom = closing(grip, squeeze), (points() @ down).max()
+        for command in poses:
+            world.step(command)
+        world.remove("table")
+        for frame in range(HANG_FRAMES):
+            world.step(poses[-1])
+            sunk = float((points() @ down).max() - bottom)
+            if sunk > DROPPED:
+                return 1 - frame / HANG_FRAMES / 2
+            if frame == HANG_FRAMES - CREEP_FRAMES:
+                before = points()
+        return max(sunk, 0.0) + CREEP_WEIGHT * float(
+            np.linalg.norm(points() - before, axis=-1).max()
+        )

@@ -1,0 +1,143 @@
+"""How each environment is best trained. Rewards here only guide; success is the environment's."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from typing import Any
+
+import numpy as np
+
+from thenar.envs.base import Info
+from thenar.learning.action_repeat import ActionScale
+from thenar.learning.features import in_palm
+
+RewardShaping = Callable[[Any, float, Info], tuple[float, bool]]
+"""From a decision's last observation, mean reward and last info: a reward, and whether to end."""
+
+HELD_FRAMES = 60
+"""In training a grasp ends once it has held this long, which is when nearly all are decided."""
+
+
+def _as_given(observation: Any, reward: float, info: Info) -> tuple[float, bool]:
+    return reward, False
+
+
+def _shape_sign(observation: Any, reward: float, info: Info) -> tuple[float, bool]:
+    """Each digit is judged in the palm's frame, or the wrist's errors would drown the fingers'."""
+    (goal_axes, goal), (axes, now) = (
+        in_palm(observation[key]) for key in ("desired_goal", "achieved_goal")
+    )
+    digits = np.linalg.norm(goal - now, axis=-1)[1:].reshape(5, 4).max(axis=1)
+    turn = np.linalg.norm(goal_axes - axes) / 2**0.5
+    return 0.5 * info["is_success"] - np.sqrt(digits / 0.05).mean() - 0.7 * np.sqrt(turn), False
+
+
+def _shape_grasp(observation: Any, reward: float, info: Info) -> tuple[float, bool]:
+    if info["frames_held"] >= HELD_FRAMES:
+        info["is_success"] = True
+        return 5.0, True
+    lost = info["lift"] < -0.02 or np.hypot(*observation["object"][:2]) > 0.09
+    return 0.1 * (reward + 1), bool(lost)
+
+
+def _shape_balance(observation: Any, reward: float, info: Info) -> tuple[float, bool]:
+    """The task's own reward is nearly flat over the last millimetres."""
+    return reward + np.exp(-info["error"] / 0.006), False
+
+
+@dataclass(frozen=True)
+class PPOConfig:
+    frames: int
+    """Of simulation, in all."""
+    hold: int
+    """Frames from one decision to the next."""
+    episode: int
+    """Frames after which a training episode is cut short."""
+    action_scale: Mapping[str, tuple[float, float, float]]
+    """`ActionScale` for the actions that match each pattern. The first that matches counts."""
+    discount: float
+    shaping: RewardShaping = _as_given
+    hidden: tuple[int, ...] = (64, 64)
+    rate: float = 1e-3
+    noise: float = 0.5
+    """The deviation of the network's outputs at first."""
+    rollout: int = 2048
+    """Decisions between one round of updates and the next."""
+    batch: int = 256
+    epochs: int = 8
+    ahead: int = 0
+    """When cloning, frames beyond the hold at which the demonstration's action is copied."""
+
+    def action_scale_for(self, names: tuple[str, ...]) -> ActionScale:
+        rows = [
+            next(
+                (row for pattern, row in self.action_scale.items() if fnmatch(name, pattern)),
+                (0, 0, 0),
+            )
+            for name in names
+        ]
+        return ActionScale(*np.array(rows, dtype=float).T)
+
+
+PPO_CONFIGS = {
+    "thenar/Sign-v0": PPOConfig(
+        frames=1_200_000,
+        hold=5,
+        episode=70,
+        action_scale={"platform_*": (0, 0, 0), "wrist_*": (1, 0.1, 0.3), "*": (1, 0.2, 0.5)},
+        discount=0.85,
+        shaping=_shape_sign,
+        hidden=(128, 128),
+    ),
+    "thenar/Grasp-v0": PPOConfig(
+        frames=2_400_000,
+        hold=8,
+        episode=400,
+        action_scale={
+            "platform_[xy]": (0, 0.12, 0.07),
+            "platform_z": (0, 0.25, 0.08),
+            "platform_yaw": (0, 0.25, 0.09),
+            "platform_*": (0, 0, 0),
+            "wrist_*": (0, 0.25, 0.2),
+            "*_abduction": (0, 0.4, 0.4),
+            "*": (0, 0.35, 0.3),
+        },
+        discount=0.97,
+        shaping=_shape_grasp,
+        hidden=(256, 256),
+        rate=1.5e-4,
+        noise=0.25,
+        epochs=6,
+        ahead=8,
+    ),
+    "thenar/Balance-v0": PPOConfig(
+        frames=900_000,
+        hold=6,
+        episode=240,
+        action_scale={"platform_roll": (0, 0.06, 0.08), "platform_pitch": (0, 0.06, 0.08)},
+        discount=0.95,
+        shaping=_shape_balance,
+        rollout=1024,
+    ),
+    "thenar/WristTrack-v0": PPOConfig(
+        frames=200_000,
+        hold=2,
+        episode=100,
+        action_scale={"wrist_*": (1, 0.05, 0.1)},
+        discount=0.7,
+        rate=2e-3,
+        rollout=512,
+        batch=128,
+    ),
+    "thenar/Roll-v0": PPOConfig(  # to follow cloning
+        frames=60_000,
+        hold=4,
+        episode=60,
+        action_scale={"*": (1, 0.012, 0.04)},
+        discount=0.9,
+        hidden=(128, 128),
+        rate=1.5e-4,
+        noise=0.25,
+        rollout=1024,
+    ),
+}

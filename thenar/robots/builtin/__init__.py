@@ -1,0 +1,1 @@
+"""The procedural builders of the built-in robots."""

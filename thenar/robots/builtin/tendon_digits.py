@@ -1,0 +1,44 @@
+"""The tendon-driven digits of Bulgarelli et al. (2016), section 2.1."""
+
+from thenar.robots.builtin.hand_links import Skeleton, radians, tuned
+from thenar.robots.description import Actuator, Assembly, Pulley
+from thenar.robots.dimensions import Servo
+
+THUMB_BASE_SHARE = 0.75  # from the public model
+
+# Assumed: the tendons of ring and pinky pass close to the palm's hinge, and fold it a little.
+PALM_WEIGHT, PALM_SHARE = 0.1, 0.15
+
+DAMPING = 0.012  # N·m·s/rad in terms of β*, assumed
+FRICTION = 0.003  # N·m in terms of β*, assumed
+
+
+def tendon_digit(skeleton: Skeleton, name: str, servo: Servo, *, swings: bool = True) -> Assembly:
+    """One tendon bends it. Ring and pinky fold the palm too, and the others may swing sideways."""
+    finger = skeleton.finger(name)
+    shares = (THUMB_BASE_SHARE if name == "thumb" else 1.0, 1.0, 1.0)
+    pulleys = [
+        Pulley(f"{name}_{index + 1}", weight, share)
+        for index, (weight, share) in enumerate(
+            zip(skeleton.hand.tendon.weights, shares, strict=True)
+        )
+    ]
+    low, high = radians(finger.flexion_deg)
+    folds = name in skeleton.hinges
+    swings = swings and not folds
+    links, abduction = skeleton.phalanges(name, on_knuckle=swings), []
+    if folds:
+        links.insert(0, skeleton.metacarpal(name, f"{name}_palm", PALM_SHARE * high))
+        pulleys.append(Pulley(f"{name}_palm", PALM_WEIGHT, PALM_SHARE))
+    by_joint = {pulley.joint: pulley for pulley in pulleys}
+    for index, link in enumerate(links):
+        assert link.joint
+        pulley = by_joint[link.joint.name]
+        damping = DAMPING * pulley.weight / pulley.share
+        links[index] = tuned(link, damping=damping, friction=FRICTION * pulley.weight)
+    if swings:
+        links.insert(0, skeleton.knuckle(name))
+        abduction.append(Actuator(f"{name}_abduction", radians(finger.abduction_deg), servo))
+    travel = sum(pulley.weight * pulley.share for pulley in pulleys)
+    tendon = Actuator(f"{name}_flexion", (travel * low, travel * high), servo, 2.0, tuple(pulleys))
+    return Assembly(tuple(links), (tendon, *abduction), landmarks=skeleton.landmarks(name))

@@ -1,0 +1,1 @@
+"""Descriptions as model files."""

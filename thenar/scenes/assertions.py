@@ -1,0 +1,122 @@
+"""Holding what was measured against what a scene expects."""
+
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from thenar.core.arrays import Array, Mask
+from thenar.core.errors import InvalidValueError, unknown
+from thenar.robots.description import CONTROL_DT
+from thenar.scenes.files import Series
+from thenar.scenes.metrics import METRICS, Channels
+from thenar.scenes.results import Check
+from thenar.scenes.schema import Expectation
+
+
+def series_for(expectation: Expectation, samples: list[Channels]) -> Series:
+    """The channels that an expectation is about, with NaN where one was not there."""
+    names = list(dict.fromkeys(name for sample in samples for name in sample))
+    chosen: list[str] = []
+    for pattern in expectation.patterns:
+        if not names:
+            raise InvalidValueError(f"this scene has nothing that {expectation.measure} measures")
+        matches = [pattern] if pattern in names else [n for n in names if fnmatchcase(n, pattern)]
+        if not matches:
+            raise InvalidValueError(unknown(f"channel of {expectation.measure}", pattern, names))
+        chosen += matches
+    if not METRICS[expectation.measure].drift:
+        return {name: np.array([s.get(name, np.nan) for s in samples], float) for name in chosen}
+    first, series = _window(expectation, len(samples)).argmax(), {}
+    for name in chosen:
+        points = np.array([sample.get(name, np.full(3, np.nan)) for sample in samples])
+        seen = first + np.isfinite(points[first:, 0]).argmax()
+        series[name] = np.linalg.norm(points - points[seen], axis=-1)
+    return series
+
+
+def check_expectation(
+    expectation: Expectation, label: str, series: Series, baseline: Series
+) -> Check:
+    checks = [_assert_channel(expectation, label, *item, baseline) for item in series.items()]
+    return max(checks, key=lambda pair: pair[0])[1]
+
+
+def _assert_channel(
+    expectation: Expectation, label: str, channel: str, actual: Array, baseline: Series
+) -> tuple[float, Check]:
+    """How far outside its bounds the channel goes at worst, and the check that says so."""
+    window = _window(expectation, len(actual))
+    centre = _centre(expectation, channel, len(actual), baseline)
+    if centre is None:
+        low = np.full(len(actual), -np.inf if expectation.min is None else expectation.min)
+        high = np.full(len(actual), np.inf if expectation.max is None else expectation.max)
+    else:
+        low, high = centre - (expectation.tolerance or 0), centre + (expectation.tolerance or 0)
+    excess = np.maximum(low - actual, actual - high)
+    # An object may come and go, so a gap fails only if it is everywhere or the baseline has none.
+    gaps = (
+        np.isnan(actual) != np.isnan(low)
+        if expectation.baseline
+        else np.isnan(actual[window]).all()
+    )
+    excess = np.where(np.isnan(excess), np.where(gaps, np.inf, -np.inf), excess)
+    frame = int(np.flatnonzero(window)[excess[window].argmax()])
+    value, passed = float(actual[frame]), bool(excess[frame] <= 0)
+
+    bounds = (("at least", low[frame]), ("at most", high[frame]))
+    wanted = " and ".join(f"{word} {bound:g}" for word, bound in bounds if np.isfinite(bound))
+    figure = value
+    if centre is not None:
+        wanted = f"{centre[frame]:.4g} ± {expectation.tolerance:g}"
+        if expectation.baseline or isinstance(expectation.value, dict):
+            figure = abs(value - float(centre[frame]))
+    found = "absent" if np.isnan(value) else f"{value:.4g}"
+    message = (
+        f"{expectation.measure} of {channel} is {found} at {(frame + 1) * CONTROL_DT:.2f} s, and "
+        f"should be {wanted}{' by the baseline' if expectation.baseline else ''}."
+    )
+    if expectation.baseline and len(baseline[channel]) != len(actual):
+        passed, excess[frame] = False, np.inf
+        message += (
+            f" The run took {len(actual) * CONTROL_DT:.2f} s, and the baseline's "
+            f"{len(baseline[channel]) * CONTROL_DT:.2f} s."
+        )
+    message += f" {expectation.hint or METRICS[expectation.measure].hint}"
+    low, high = (np.where(window, bound, np.nan) for bound in (low, high))
+    return excess[frame], Check(label, channel, passed, figure, message, frame, actual, low, high)
+
+
+def _centre(expectation: Expectation, channel: str, count: int, baseline: Series) -> Array | None:
+    if expectation.baseline:
+        if not len(baseline.get(channel, ())):
+            raise InvalidValueError(
+                f"its baseline has no {expectation.measure} of {channel}. Rewrite it with --update."
+            )
+        return np.asarray(baseline[channel][np.arange(count).clip(0, len(baseline[channel]) - 1)])
+    value = expectation.value
+    if isinstance(value, dict):
+        value = value.get(
+            channel, next((v for k, v in value.items() if fnmatchcase(channel, k)), 0)
+        )
+    return None if value is None else np.full(count, value)
+
+
+def _window(expectation: Expectation, count: int) -> Mask:
+    """Which frames are checked. Frame k ends at (k + 1) × 20 ms."""
+
+    def frame(seconds: float | str | None, default: int) -> int:
+        if seconds is None or isinstance(seconds, str):
+            return default
+        if abs(seconds) > (count + 0.5) * CONTROL_DT:
+            raise InvalidValueError(
+                f"{expectation.measure} is expected at {seconds:g} s, and the run took "
+                f"{count * CONTROL_DT:.2f} s"
+            )
+        return max(round(seconds / CONTROL_DT) - 1 + count * (seconds < 0), 0)
+
+    first, last = frame(expectation.start, 0), frame(expectation.end, count - 1)
+    if expectation.at is not None:
+        first = last = frame(expectation.at, count - 1)
+    if first > last:
+        raise InvalidValueError(f"{expectation.measure} is expected to end before it starts")
+    return np.asarray((first <= np.arange(count)) & (np.arange(count) <= last))

@@ -1,0 +1,139 @@
+"""Running scenes."""
+
+import io
+import os
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import closing, suppress
+from functools import partial
+from pathlib import Path
+
+from PIL import Image
+
+from thenar.backends import is_real
+from thenar.core.errors import InvalidValueError, ThenarError, unknown
+from thenar.core.files import PathLike
+from thenar.core.workers import Workers, map_jobs
+from thenar.scenes import files
+from thenar.scenes.assertions import check_expectation, series_for
+from thenar.scenes.metrics import METRICS, Channels, Frame
+from thenar.scenes.results import Check, SceneResult
+from thenar.scenes.runner import SceneRunner
+from thenar.scenes.schema import Scene
+from thenar.sim.world import Snapshot
+
+FRAMES_PER_SNAPSHOT = 10
+
+
+def check_scenes(
+    paths: Iterable[PathLike] | PathLike = (),
+    *,
+    tags: Iterable[str] = (),
+    backend: str | None = None,
+    update: bool = False,
+    workers: Workers = 1,
+) -> list[SceneResult]:
+    """Run the scenes in some files and folders, or else the built-in ones that have no tag.
+
+    A scene that cannot be run has an `error`, and does not stop the others.
+
+    Args:
+        paths: Files, and folders to search.
+        tags: Run only the scenes that have one of these.
+        backend: What runs every scene, in place of its own.
+        update: Rewrite baselines from this run.
+        workers: Processes, None for one a core, or "ray" for a cluster.
+    """
+    chosen = select([paths] if isinstance(paths, str | os.PathLike) else paths, tags)
+    return list(run_scenes(chosen, backend, update, workers, pictures=False))
+
+
+def select(paths: Iterable[PathLike], tags: Iterable[str]) -> list[Path]:
+    paths, wanted = list(paths), set(tags)
+    found = files.find_scenes(paths or [files.BUILT_IN])
+    if paths and not wanted:
+        return found
+    tagged: dict[Path, list[str]] = {}
+    for path in found:
+        with suppress(ThenarError):  # it is kept, so that running it reports why
+            tagged[path] = files.read_scene(path).tags
+    known = sorted({tag for tags in tagged.values() for tag in tags})
+    if missing := wanted - set(known):
+        raise InvalidValueError(unknown("tag", min(missing), known))
+    return [
+        p for p in found if p not in tagged or wanted & {*tagged[p]} or not (wanted or tagged[p])
+    ]
+
+
+def run_scenes(
+    paths: list[Path], backend: str | None, update: bool, workers: Workers, *, pictures: bool
+) -> Iterator[SceneResult]:
+    if backend is not None and is_real(backend):
+        workers = 1  # there is one port
+    job = partial(run_scene, backend=backend, update=update, picture=pictures)
+    return map_jobs(job, paths, workers)
+
+
+def run_scene(
+    path: Path, *, backend: str | None = None, update: bool = False, picture: bool = False
+) -> SceneResult:
+    started, name = time.perf_counter(), files.stem(path)
+    try:
+        scene = files.read_scene(path)
+        name = scene.name or name
+        run = _Run(scene, path, keep_moments=picture)
+        with closing(SceneRunner(scene, path, run.record)) as runner:
+            world = runner.run(backend or scene.backend)
+            checks = run.checks(update)
+            png = io.BytesIO()
+            if picture and (failed := [check for check in checks if not check.passed]):
+                world.restore(run.moments[failed[0].frame // FRAMES_PER_SNAPSHOT])
+                Image.fromarray(world.render()).save(png, "PNG")
+    except ThenarError as error:
+        message = str(error) if str(error).startswith(str(path)) else f"{path}: {error}"
+        return SceneResult(name, path, error=message)
+    except Exception as error:  # a regression may crash a scene, and the rest must still run
+        return SceneResult(name, path, error=f"{path}: crashed with {error!r}")
+    updated = update and any(expectation.baseline for expectation in scene.expect)
+    seconds = time.perf_counter() - started
+    return SceneResult(
+        name, path, checks, "", scene.about, seconds, run.estimated, updated, png.getvalue()
+    )
+
+
+class _Run:
+    """The samples of one run of a scene."""
+
+    def __init__(self, scene: Scene, path: Path, *, keep_moments: bool) -> None:
+        self._scene, self._path, self._keep_moments = scene, path, keep_moments
+        self._samples: dict[str, list[Channels]] = {e.measure: [] for e in scene.expect}
+        self.moments: list[Snapshot] = []
+        self.estimated = False
+
+    def record(self, frame: Frame) -> None:
+        for measure, samples in self._samples.items():
+            samples.append(METRICS[measure].sample(frame))
+        self.estimated = frame.state.estimated
+        if self._keep_moments and frame.world.frames % FRAMES_PER_SNAPSHOT == 1:
+            self.moments.append(frame.world.snapshot())
+
+    def checks(self, update: bool) -> tuple[Check, ...]:
+        found = [(e, series_for(e, self._samples[e.measure])) for e in self._scene.expect]
+        baseline: dict[str, files.Series] = {}
+        for expectation, series in found:
+            if expectation.baseline:
+                baseline.setdefault(expectation.measure, {}).update(series)
+        if baseline and update:
+            files.write_baseline(self._path, baseline)
+        if baseline:
+            baseline = files.read_baseline(self._path)
+        checks: dict[str, Check] = {}
+        for expectation, series in found:
+            label = expectation.measure
+            if expectation.of != "*":
+                label += f"[{','.join(expectation.patterns)}]"
+            label += f" #{len(checks) + 1}" * (label in checks)
+            checks[label] = check_expectation(
+                expectation, label, series, baseline.get(expectation.measure, {})
+            )
+        return tuple(checks.values())

@@ -1,0 +1,1 @@
+"""The PyBullet engine. Nothing outside this package touches PyBullet."""

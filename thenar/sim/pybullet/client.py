@@ -1,0 +1,167 @@
+"""One PyBullet client, and the solver settings that suit the scale of a hand."""
+
+import ctypes
+import os
+import sys
+import tempfile
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from thenar.core.arrays import Vector, finite
+from thenar.core.errors import InvalidValueError, ThenarError
+from thenar.robots.description import CONTROL_DT
+
+
+@dataclass(frozen=True)
+class Physics:
+    """How finely the engine works. Accuracy and cost both rise with the first two."""
+
+    substeps: int = 5
+    """Steps in each 20 ms frame."""
+    iterations: int = 30
+    """Passes of the constraint solver in each step."""
+    gravity: Vector = (0.0, 0.0, -9.81)
+
+    def __post_init__(self) -> None:
+        for name in ("substeps", "iterations"):
+            value = getattr(self, name)
+            if not isinstance(value, int) or not 1 <= value <= 1000:
+                raise InvalidValueError(f"{name} is {value!r}, and needs a whole number to 1000")
+        finite("gravity", self.gravity, 3)
+
+    @property
+    def time_step(self) -> float:
+        return CONTROL_DT / self.substeps
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """Swallow what C code prints. PyBullet announces itself on import and chatters in a window."""
+    for stream in (sys.stdout, sys.stderr):
+        if stream:
+            stream.flush()
+    saved = {number: os.dup(number) for number in (1, 2)}
+    try:
+        with open(os.devnull, "w") as sink:  # noqa: PTH123
+            for number in saved:
+                os.dup2(sink.fileno(), number)
+            yield
+    finally:
+        with suppress(OSError, TypeError):  # Windows has no C library under this name
+            ctypes.CDLL(None).fflush(None)
+        for number, copy in saved.items():
+            os.dup2(copy, number)
+            os.close(copy)
+
+
+def bullet() -> Any:
+    """The pybullet module, imported on first use."""
+    if "pybullet" not in sys.modules:
+        with silenced():
+            import pybullet  # noqa: F401
+    return sys.modules["pybullet"]
+
+
+class Engine:
+    """PyBullet's functions and constants, bound to a client that this object owns."""
+
+    def __init__(self, physics: Physics, *, gui: bool = False) -> None:
+        self._bound: list[str] = []
+        self.physics, self.gui = physics, gui
+        self._client = _open_window() if gui else bullet().connect(bullet().DIRECT)
+        self._disconnect = weakref.finalize(self, _disconnect, self._client, gui)
+
+    def clear(self) -> None:
+        """Empty the world, and free every shape in it."""
+        self.resetSimulation()
+        self.setGravity(*self.physics.gravity)
+        self.setPhysicsEngineParameter(
+            fixedTimeStep=self.physics.time_step,
+            numSolverIterations=self.physics.iterations,
+            erp=0.5,  # loops close within a few steps
+            useSplitImpulse=0,  # or a joint pushed 2° past its stop stays there
+            contactERP=0.2,
+            frictionERP=0.6,  # pulls a contact back to where it stuck
+            enableFileCaching=0,  # or an edited URDF loads stale
+            deterministicOverlappingPairs=1,
+        )
+
+    def save(self) -> bytes:
+        """Every body's state and contacts. Unlike a PyBullet saved state, it outlives `clear`."""
+        with tempfile.TemporaryDirectory() as folder:
+            self.saveBullet(str(path := Path(folder, "world.bullet")))
+            return path.read_bytes()
+
+    def load(self, saved: bytes) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "world.bullet")).write_bytes(saved)
+            self.restoreState(fileName=str(path))
+
+    @property
+    def closed(self) -> bool:
+        return not self._disconnect.alive
+
+    def close(self) -> None:
+        # PyBullet hands this client's number to the next one, so nothing may keep using it.
+        for name in self._bound:
+            self.__dict__.pop(name, None)
+        self._disconnect()
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        attribute = getattr(bullet(), name)
+        if not callable(attribute):
+            self.__dict__[name] = attribute
+            return attribute
+        if self.closed:
+            raise ThenarError("this simulation has been closed")
+        if self.gui:  # not kept, as the user can close the window between any two calls
+            if not bullet().isConnected(self._client):
+                raise ThenarError("the simulation's window was closed")
+        else:
+            self._bound.append(name)
+            self.__dict__[name] = partial(attribute, physicsClientId=self._client)
+        return partial(attribute, physicsClientId=self._client)
+
+
+def _open_window() -> int:
+    if sys.platform == "linux" and not _display_answers():
+        raise ThenarError(
+            "a window needs a display, and DISPLAY names none that answers. "
+            'Write a picture instead: --out FILE, or render_mode="rgb_array".'
+        )
+    try:
+        with silenced():
+            client: int = bullet().connect(bullet().GUI, options="--width=900 --height=900")
+            # Setting up shadows prints, from another thread and at no set time.
+            for feature in ("GUI", "MOUSE_PICKING", "SHADOWS"):
+                switch = getattr(bullet(), f"COV_ENABLE_{feature}")
+                bullet().configureDebugVisualizer(switch, 0, physicsClientId=client)
+            bullet().getCameraImage(1, 1, physicsClientId=client)  # its first drawing prints
+    except bullet().error as error:
+        raise ThenarError(f"cannot open a window, and a process can have one: {error}") from error
+    return client
+
+
+def _display_answers() -> bool:
+    """Ask first, because PyBullet ends the process when X refuses it."""
+    try:
+        x11 = ctypes.CDLL("libX11.so.6")
+    except OSError:
+        return False
+    x11.XOpenDisplay.restype = ctypes.c_void_p
+    display = x11.XOpenDisplay(None)
+    if display:
+        x11.XCloseDisplay(ctypes.c_void_p(display))
+    return bool(display)
+
+
+def _disconnect(client: int, gui: bool) -> None:
+    with suppress(bullet().error), silenced() if gui else nullcontext():
+        bullet().disconnect(client)

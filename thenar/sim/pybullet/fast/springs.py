@@ -1,0 +1,131 @@
+"""Tendons, cables, return springs, damping and dry friction, in steps too long to take explicitly.
+
+The laws are those of `Tendons` and `Cables`. Each torque is the one that will hold at the end of
+the step, for which the joints' motion is predicted. Whatever else pushed on them in the last step,
+such as gravity or a contact, is expected to push again.
+
+Arrays span all joints of the reduced robot, and are zero at those that a servo drives rigidly.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from thenar.core.arrays import Array, Mask, clip
+from thenar.robots.description import RobotDescription
+from thenar.sim.pybullet.articulation import JointStates
+from thenar.sim.pybullet.cables import CABLE_LAG
+from thenar.sim.pybullet.client import Physics
+from thenar.sim.pybullet.tendons import TENDON_LAG, return_springs, stall_torques
+from thenar.sim.randomization_sample import RandomizationSample
+
+FILTER_GAIN = 0.8
+"""The weight of the last step in what is expected to push next. An impact does not repeat."""
+_GEARED = 100.0  # a gear's resistance, over the largest inertia
+
+
+@dataclass
+class SpringState:
+    """As of the last step."""
+
+    seconds: float
+    momentum: Array
+    torques: Array
+    friction: Array
+    others: Array
+    """The torques that the springs do not explain."""
+    stops: Array | None = None
+    """Which stop each joint is held at, as −1, 1 or 0; or None if no joint is."""
+
+
+class Springs:
+    """Those of `full`, acting on its reduced form `robot` in steps of `seconds`."""
+
+    def __init__(
+        self,
+        full: RobotDescription,
+        robot: RobotDescription,
+        sample: RandomizationSample,
+        inertia: Array,
+        seconds: float,
+    ) -> None:
+        elastic, hand = np.array([a.elastic for a in full.actuators]), full.dimensions.hand
+        self._weights = weights = robot.transmission[elastic[full.hand_slice]]
+        self.joints: Mask = robot.spread[elastic[full.hand_slice]].any(axis=0)
+        self._half_damping = np.array([joint.damping for joint in robot.joints]) * self.joints / 2
+        self._friction = np.outer([-1, 1], [joint.friction for joint in robot.joints]) * self.joints
+        self._springs, self._preloads = return_springs(robot)
+        stall = stall_torques(full, sample)[elastic]
+        stiffness, lag = np.array([a.stiffness for a in full.actuators])[elastic], CABLE_LAG
+        self._tensions, self._pretension = (-stall, stall), 0 * stall
+        if tendons := hand and not stiffness.any():
+            stiffness, lag = stiffness + hand.tendon.stiffness_nm_per_rad, TENDON_LAG
+            slack = np.broadcast_to(sample.tendon_slack, len(elastic))[elastic]
+            self._tensions = 0 * stall, stall
+            self._pretension = hand.tendon.preload_nm / stiffness - slack
+        self._stretches = -np.inf if tendons else -stall / stiffness, stall / stiffness
+        # As in the exact model, only a tendon drives its joints into their stops.
+        limits = np.array([joint.limits or (0, 0) for joint in robot.joints]).T
+        self._limits = np.where(self._springs > 0, limits, [[-np.inf], [np.inf]])
+
+        self._seconds, self._inertia = seconds, inertia * self.joints[:, None]
+        self._drag = np.diag(self._half_damping) + self._gearing(robot)
+        resistance = self._inertia * self.joints / seconds + self._drag + np.diag(~self.joints)
+        self._mobility = np.linalg.inv(resistance) * self.joints
+        self._own_mobility = self._mobility.diagonal() + ~self.joints
+        self._braking = 0.5 / self._own_mobility  # more, and neighbouring joints chatter
+        # The exact model winds its servos before each of its steps, which is that much less lag.
+        self._winding = (seconds - Physics().time_step) * weights
+        self._unwinding = (self._winding + lag * weights) @ self._mobility
+        self._tautness = np.linalg.inv(np.diag(1 / stiffness) + self._unwinding @ weights.T)
+
+    def _gearing(self, robot: RobotDescription) -> Array:
+        """Gears as stiff dampers, which leaves the engine's own little to correct."""
+        slips = np.zeros((len(robot.assembly.gears), len(self.joints)))
+        for slip, gear in zip(slips, robot.assembly.gears, strict=True):
+            slip[robot.joint_names.index(gear.follower)] = 1
+            slip[robot.joint_names.index(gear.leader)] = -gear.ratio
+        return np.asarray(_GEARED * self._inertia.max() / self._seconds * slips.T @ slips)
+
+    def at_rest(self, weight: Array) -> SpringState:
+        others = weight * self.joints
+        return SpringState(1.0, 0 * others, -others, clip(-others, *self._friction), others)
+
+    def pull(
+        self, state: SpringState, motor_positions: Array, joints: JointStates, driven: Array
+    ) -> Array:
+        """Set the `torques` and `stops` of a step in which the other joints move at `driven`.
+
+        Returns `motor_positions`, held back where a servo stalls.
+        """
+        angles, rates, motors = joints
+        momentum = self._inertia.dot(rates)
+        stopping = 0.0 if state.stops is None else motors * abs(state.stops)
+        felt = (momentum - state.momentum) / state.seconds - state.torques - stopping
+        state.others = state.others + FILTER_GAIN * (felt - state.others)
+        passive = self._springs * angles + self._preloads + self._half_damping * rates
+        push = (momentum - self._inertia.dot(driven)) / self._seconds + state.others - passive
+        wound = self._weights.dot(angles) - self._pretension
+        loads, coming = self._predict(state, motor_positions - wound, push + stopping)
+
+        unstopped = coming - stopping * self._own_mobility
+        room = (self._limits - angles) / self._seconds
+        beyond = unstopped - clip(unstopped, room[0], room[1])
+        if (stopped := np.count_nonzero(beyond)) or state.stops is not None:
+            loads, coming = self._predict(
+                state, motor_positions - wound, push - beyond / self._own_mobility
+            )
+            state.stops = np.sign(beyond) if stopped else None
+        state.torques = loads - passive - self._drag.dot(coming)
+        state.momentum, state.seconds = momentum, self._seconds
+        wound += self._winding.dot(coming)
+        return np.asarray(wound + clip(motor_positions - wound, *self._stretches))
+
+    def _predict(self, state: SpringState, stretch: Array, push: Array) -> tuple[Array, Array]:
+        """The torques of tendons and friction, and the joints' rates after the step."""
+        tensions = self._tautness.dot(stretch - self._unwinding.dot(push + state.friction))
+        loads = clip(tensions, *self._tensions).dot(self._weights)
+        push = push + loads
+        sliding = self._mobility.dot(push + state.friction)
+        state.friction = friction = clip(state.friction - self._braking * sliding, *self._friction)
+        return loads + friction, self._mobility.dot(push + friction)

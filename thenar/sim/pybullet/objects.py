@@ -1,0 +1,138 @@
+"""The free and fixed bodies of a world, by name."""
+
+import math
+import tempfile
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from thenar.contact import hulls
+from thenar.core.arrays import Array, Vector
+from thenar.robots.formats.urdf import tool_urdf
+from thenar.sim.pybullet.client import Engine
+from thenar.sim.shapes import Ball, Box, Hinged, Mesh, Shape
+
+AT_REST = 0.002  # m/s, at 50 mm from an object's centre
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """An object as it was added."""
+
+    shape: Shape | Hinged
+    position: Array
+    orientation: Array
+    mass: float
+    friction: float
+    rolling_friction: float
+    colour: Vector
+    solid: bool = True
+
+
+History = tuple[tuple[str, Placement | None], ...]
+"""Each object that was added, or with None removed, in order."""
+
+
+class Objects:
+    def __init__(self, engine: Engine, *, drawn: bool = True) -> None:
+        self._engine, self._drawn = engine, drawn
+        self.history: list[tuple[str, Placement | None]] = []
+        self.bodies: dict[str, int] = {}
+
+    def add(self, name: str, placement: Placement) -> None:
+        shape = placement.shape
+        if isinstance(shape, Hinged):
+            self.bodies[name] = self._hinged(shape, placement)
+        else:
+            self.bodies[name] = self._rigid(shape, placement)
+        self.history.append((name, placement))
+
+    def _hinged(self, shape: Hinged, placement: Placement) -> int:
+        engine, pose = self._engine, (placement.position, placement.orientation)
+        body: int = engine.loadURDF(
+            str(tool_urdf(shape.links)), *pose, flags=engine.URDF_USE_INERTIA_FROM_FILE
+        )
+        engine.changeDynamics(body, -1, linearDamping=0, angularDamping=0)
+        for link in range(-1, engine.getNumJoints(body)):
+            engine.changeDynamics(body, link, lateralFriction=placement.friction, frictionAnchor=1)
+        return body
+
+    def _rigid(self, shape: Shape, placement: Placement) -> int:
+        engine = self._engine
+        with ExitStack() as files:
+            body: int = engine.createMultiBody(
+                placement.mass,
+                self._collider(shape, files) if placement.solid else -1,
+                self._visual(shape, files) if self._drawn else -1,
+                placement.position,
+                placement.orientation,
+            )
+        if self._drawn:
+            engine.changeVisualShape(body, -1, rgbaColor=(*placement.colour, 1))
+        engine.changeDynamics(
+            body,
+            -1,
+            lateralFriction=placement.friction,
+            rollingFriction=placement.rolling_friction,
+            frictionAnchor=1,  # or what rests creeps
+            linearDamping=0,
+            angularDamping=0,
+            localInertiaDiagonal=shape.inertia(placement.mass).tolist(),
+        )
+        return body
+
+    def any_moving(self) -> bool:
+        """Whether any object is moving by more than the solver's noise."""
+        for body in self.bodies.values():
+            linear, angular = self._engine.getBaseVelocity(body)
+            if math.hypot(*linear) + 0.05 * math.hypot(*angular) > AT_REST:
+                return True
+        return False
+
+    def remove(self, name: str) -> None:
+        self._engine.removeBody(self.bodies.pop(name))
+        self.history.append((name, None))
+
+    def replay(self, history: History) -> None:
+        for name, placement in history:
+            if placement:
+                self.add(name, placement)
+            else:
+                self.remove(name)
+
+    def _collider(self, shape: Shape, files: ExitStack) -> Any:
+        engine, create = self._engine, self._engine.createCollisionShape
+        if isinstance(shape, Mesh):
+            return create(engine.GEOM_MESH, fileName=_file(shape.colliding_obj, files))
+        if isinstance(shape, Ball):
+            return create(engine.GEOM_SPHERE, shape.radius)
+        if isinstance(shape, Box):
+            return create(engine.GEOM_BOX, halfExtents=[side / 2 for side in shape.size])
+        return create(engine.GEOM_CYLINDER, shape.radius, height=shape.height)
+
+    def _visual(self, shape: Shape, files: ExitStack) -> Any:
+        engine, create = self._engine, self._engine.createVisualShape
+        if isinstance(shape, Mesh):
+            return create(engine.GEOM_MESH, fileName=_file(shape.drawn_obj, files))
+        if isinstance(shape, Ball):
+            ball = _file(_unit_ball(), files)
+            return create(engine.GEOM_MESH, fileName=ball, meshScale=[shape.radius] * 3)
+        if isinstance(shape, Box):
+            return create(engine.GEOM_BOX, halfExtents=[side / 2 for side in shape.size])
+        return create(engine.GEOM_CYLINDER, shape.radius, length=shape.height)
+
+
+@cache
+def _unit_ball() -> str:
+    """PyBullet's own has a dozen facets around, and it never frees a mesh given as arrays."""
+    points, faces = hulls.triangles(hulls.sphere_points(400))
+    lines = [f"{kind} {x:.5f} {y:.5f} {z:.5f}" for x, y, z in points for kind in ("v", "vn")]
+    return "\n".join(lines + [f"f {a}//{a} {b}//{b} {c}//{c}" for a, b, c in faces + 1]) + "\n"
+
+
+def _file(obj: str, files: ExitStack) -> str:
+    path = Path(files.enter_context(tempfile.TemporaryDirectory()), "shape.obj")
+    path.write_text(obj)
+    return str(path)

@@ -1,0 +1,158 @@
+"""State-action-event networks. Sugiuchi et al., section 4."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from thenar.controllers.multipoint import MultiPointController
+from thenar.controllers.references import Reference
+from thenar.core.errors import InvalidValueError, require_choice
+from thenar.robots import Robot
+from thenar.robots.description import CONTROL_DT
+from thenar.tasks.events import Event, EventContext
+
+DONE, FAILED = "done", "failed"
+MAX_SECONDS = 3600.0
+
+
+class State:
+    """An action, which is some references, and the state that each event leads to.
+
+    Events are tried in order. With no references the robot keeps its last command.
+    """
+
+    def __init__(self, *references: Reference, on: Mapping[Event, str]) -> None:
+        self.references, self.on = references, dict(on)
+
+
+@dataclass(frozen=True)
+class Transition:
+    time: float
+    """Seconds from the start of the run."""
+    source: str
+    event: str
+    target: str
+
+
+@dataclass(frozen=True)
+class Trace:
+    """What a run did."""
+
+    transitions: tuple[Transition, ...]
+
+    @property
+    def states(self) -> list[str]:
+        """As visited, without the closing "done" or "failed"."""
+        return [transition.source for transition in self.transitions]
+
+    @property
+    def success(self) -> bool:
+        return self.transitions[-1].target == DONE
+
+    def __str__(self) -> str:
+        lines = (f"{t.time:6.2f} s  {t.source} → {t.target}: {t.event}" for t in self.transitions)
+        return "\n".join(lines)
+
+
+class StateMachine:
+    """States by name. It starts in the first, and ends by going to "done" or "failed"."""
+
+    def __init__(self, **states: State) -> None:
+        self.states = states
+        if not states or DONE in states or FAILED in states:
+            raise InvalidValueError(f"a network needs states, and none named {DONE} or {FAILED}")
+        for name, state in states.items():
+            with _in_state(name):
+                if not isinstance(state, State) or not all(isinstance(e, Event) for e in state.on):
+                    raise InvalidValueError("write it as State(reference, on={event: next_state})")
+                for target in state.on.values():
+                    require_choice("state", target, [*states, DONE, FAILED])
+        reached = self._reached_from(next(iter(states)))
+        for name in states:
+            with _in_state(name):
+                if name not in reached:
+                    raise InvalidValueError("no event leads to it from the start")
+                if not self._reached_from(name) & {DONE, FAILED}:
+                    raise InvalidValueError(f"no events lead from it to {DONE} or {FAILED}")
+        if DONE not in reached:
+            raise InvalidValueError(f"no event leads to {DONE}")
+
+    def check(self, robot: Robot) -> None:
+        """Try every reference and event on `robot` as it stands, without moving it."""
+        controller, state = MultiPointController(robot.description), robot.read()
+        now = EventContext(robot.description, state, state, 0.0, 0.0, dict.fromkeys(self.states, 0))
+        for name, each in self.states.items():
+            with _in_state(name):
+                controller.follow(*each.references)
+                controller.step(state)
+                for event in each.on:
+                    event.fired(now)
+
+    def run(
+        self,
+        robot: Robot,
+        *,
+        seconds: float = 60.0,
+        locked: Iterable[str] = (),
+        on_frame: Callable[[str], object] | None = None,
+    ) -> Trace:
+        """Check the network and run it. It fails if it has not ended within `seconds`.
+
+        `locked` is as for `MultiPointController`. After each frame `on_frame` is given the state.
+        """
+        if not CONTROL_DT <= seconds <= MAX_SECONDS:
+            raise InvalidValueError(
+                f"seconds is {seconds}, and must be {CONTROL_DT} to {MAX_SECONDS:g}"
+            )
+        self.check(robot)
+        controller = MultiPointController(robot.description, locked)
+        visits, transitions = dict.fromkeys(self.states, 0), list[Transition]()
+        name, entered, state = next(iter(self.states)), 0, robot.read()
+        for frame in range(1, round(seconds / CONTROL_DT) + 1):
+            if frame == entered + 1:
+                visits[name], first = visits[name] + 1, state
+                controller.follow(*self.states[name].references)
+            robot.send(robot.actions.from_task(controller.step(state)))
+            if on_frame:
+                on_frame(name)
+            state, elapsed = robot.read(), (frame - entered) * CONTROL_DT
+            now = EventContext(robot.description, state, first, elapsed, controller.error, visits)
+            for event, target in self.states[name].on.items():
+                if event.fired(now):
+                    transitions.append(Transition(frame * CONTROL_DT, name, str(event), target))
+                    name, entered = target, frame
+                    break
+            if name in (DONE, FAILED):
+                return Trace(tuple(transitions))
+        return Trace((*transitions, Transition(seconds, name, "out of time", FAILED)))
+
+    def mermaid(self) -> str:
+        """The network as a Mermaid state diagram."""
+        keys = {name: f"s{index}" for index, name in enumerate([*self.states, DONE, FAILED])}
+        shown = self._reached_from(next(iter(self.states)))
+        lines = [f'state "{_escaped(name)}" as {keys[name]}' for name in keys if name in shown]
+        lines.append("[*] --> s0")
+        for name, state in self.states.items():
+            lines += [f"{keys[name]} --> {keys[to]}: {_escaped(e)}" for e, to in state.on.items()]
+        return "\n    ".join(["stateDiagram-v2", *lines]) + "\n"
+
+    def _reached_from(self, start: str) -> set[str]:
+        reached = [start]
+        for name in reached:
+            if name in self.states:
+                reached += set(self.states[name].on.values()).difference(reached)
+        return set(reached)
+
+
+@contextmanager
+def _in_state(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InvalidValueError as error:
+        raise InvalidValueError(f"state {name!r}: {error}") from error
+
+
+def _escaped(label: object) -> str:
+    """With Mermaid's entity codes for whatever it, or the page around it, would read as markup."""
+    return re.sub(r"[^\w .,()≥×]", lambda match: f"#{ord(match[0])};", str(label))

@@ -1,0 +1,1 @@
+"""The thumb tracker and the flex glove."""

@@ -1,0 +1,109 @@
+"""What the thumb tracker and the glove need to know about the person who wears them."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import msgspec
+from msgspec import Meta, Struct
+
+from thenar.core.documents import convert, read_document, write_document
+from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.files import PathLike, config_folder
+from thenar.kinematics.four_bar import four_bar_angle
+from thenar.robots.builtin.hand_links import FINGERS
+
+SUPPLY = 5.0
+POT_TRAVEL = math.radians(90.0)
+
+Length = Annotated[float, Meta(ge=1, le=150)]
+Angle = Annotated[float, Meta(ge=-180, le=180)]
+Volts = Annotated[float, Meta(ge=0, le=SUPPLY)]
+
+
+class Linkage(Struct, frozen=True):
+    """The tracker. The paper gives its voltages, and none of its lengths, so those are assumed."""
+
+    ground_mm: Length = 30.0
+    """g: from the CMC joint to the potentiometers."""
+    crank_mm: Length = 35.0
+    coupler_mm: Length = 45.0
+    ring_mm: Length = 5.0
+    """t1: from the skin to the ring's pivot."""
+    pot_volts: tuple[Volts, Volts] = (1.7, 3.3)
+    """At −45° and 45°."""
+    pot_offset_deg: Angle = 0.0
+    """What the flexion potentiometer reads when its crank is in line with g."""
+
+    def __post_init__(self) -> None:
+        if self.pot_volts[1] - self.pot_volts[0] < 0.1:
+            raise ValueError("pot_volts must rise by 0.1 V or more")
+
+    def pot_angle(self, volts: float) -> float:
+        """Equations 3 and 4."""
+        low, high = self.pot_volts
+        return POT_TRAVEL * ((volts - low) / (high - low) - 0.5)
+
+
+class Profile(Struct, frozen=True):
+    """Each range is what was measured at the straight end and then at the bent one."""
+
+    lengths_mm: tuple[Length, Length, Length]
+    thickness_mm: Length
+    """Of the MCP knuckle."""
+    flexion_deg: tuple[Angle, Angle]
+    abduction_deg: tuple[Angle, Angle]
+    """Of the second potentiometer, from fully adducted."""
+    mcp_deg: tuple[Angle, Angle] = (0.0, 55.0)
+    ip_deg: tuple[Angle, Angle] = (0.0, 80.0)
+    glove_volts: tuple[tuple[Volts, Volts], ...] = ((2.0, 3.0),) * 5
+    """Thumb to pinky."""
+    linkage: Linkage = Linkage()
+
+    def __post_init__(self) -> None:
+        for name in ("flexion_deg", "abduction_deg", "mcp_deg", "ip_deg"):
+            first, last = getattr(self, name)
+            if abs(last - first) < 5:
+                raise ValueError(f"{name} spans {abs(last - first):.1f}°, and needs 5° or more")
+        if len(self.glove_volts) != len(FINGERS):
+            raise ValueError("glove_volts needs five pairs, from thumb to pinky")
+        for finger, (straight, bent) in zip(FINGERS, self.glove_volts, strict=True):
+            if abs(bent - straight) < 0.1:
+                raise ValueError(f"the {finger}'s glove_volts differ by less than 0.1 V")
+
+    def flexion(self, volts: float) -> float:
+        """Equation 1: the CMC joint's flexion, or NaN where the linkage cannot close."""
+        links, metacarpal = self.linkage, self.lengths_mm[0]
+        offset = self.thickness_mm / 2 + links.ring_mm
+        pot = links.pot_angle(volts) - math.radians(links.pot_offset_deg)
+        rocker = math.hypot(offset, metacarpal)
+        alpha = four_bar_angle(pot, links.ground_mm, links.crank_mm, links.coupler_mm, rocker)
+        return alpha + math.atan2(offset, metacarpal)
+
+    def save(self, path: PathLike) -> None:
+        write_document(path, msgspec.to_builtins(self))
+
+
+# Table 3 gives the lengths and how wide the ranges are. Where they start is assumed.
+PRESETS = {
+    "volunteer-1": Profile((52, 45, 34), 20, (39, 84), (-25, 25)),
+    "volunteer-2": Profile((48, 35, 27), 15, (25.6, 80.6), (-25, 25), linkage=Linkage(crank_mm=47)),
+}
+
+ProfileLike = str | PathLike | Profile
+
+
+def saved_profile() -> Path:
+    """Where `thenar teleop --calibrate` keeps a profile, unless it is told otherwise."""
+    return config_folder() / "thumb-tracker.toml"
+
+
+def load_profile(profile: ProfileLike = "volunteer-1") -> Profile:
+    """Load "volunteer-1", "volunteer-2" or a TOML file."""
+    if isinstance(profile, Profile):
+        return profile
+    if isinstance(profile, str) and profile in PRESETS:
+        return PRESETS[profile]
+    if not Path(profile).suffix and not Path(profile).exists():
+        raise InvalidValueError(unknown("profile", profile, PRESETS) + " Or give a .toml file.")
+    return convert(read_document(profile), Profile, profile)

@@ -1,0 +1,44 @@
+"""Keeping track of a run of teleoperation: what is said about it, and its log."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from thenar.core.files import PathLike, require_writable
+from thenar.robots.description import CONTROL_DT
+from thenar.teleop.live import Step
+from thenar.teleop.readers.formats import MAX_FRAMES
+from thenar.teleop.readers.logs import write_log
+
+
+class Logger:
+    """With a `path` to log to, or with `keep`, it holds up to `MAX_FRAMES` steps."""
+
+    def __init__(
+        self, inputs: Sequence[str], path: PathLike | None, keep: bool, say: Callable[[str], object]
+    ) -> None:
+        if path:
+            require_writable(path)
+        self._inputs, self._path, self._keep, self._say = inputs, path, keep or bool(path), say
+        self.steps: list[Step] = []
+        self.frames, self.held, self.lost = 0, 0, ""
+
+    def add(self, step: Step) -> None:
+        if step.lost != self.lost:
+            news = f"holding still: {step.lost}" if step.lost else "tracking again."
+            self._say(f"At {self.frames * CONTROL_DT:.2f} s, {news}")
+        if self._keep and self.frames < MAX_FRAMES:
+            self.steps.append(step)
+        elif self._keep and self.frames == MAX_FRAMES:
+            self._say(f"The log is full at {MAX_FRAMES * CONTROL_DT:.0f} s. The robot carries on.")
+        self.frames, self.held, self.lost = self.frames + 1, self.held + bool(step.lost), step.lost
+
+    def save(self, action_names: Sequence[str]) -> None:
+        """A log of readings can be played again, by `teleop` or by `follow`."""
+        if self._path and self.steps:
+            rows = [
+                [index * CONTROL_DT, bool(step.lost), *np.ravel(step.reading), *step.action]
+                for index, step in enumerate(self.steps)
+            ]
+            write_log(self._path, ["time", "held", *self._inputs, *action_names], np.array(rows))
+            self._say(f"Wrote {self._path}")
