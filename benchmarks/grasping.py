@@ -24,7 +24,7 @@ def slip(item, seed):
         task = env.unwrapped
 
         def in_palm():
-            (origin,), (axes,) = task.world.mechanism.frames(["palm"])
+            (origin,), (axes,) = task.world.link_frames(["palm"])
             position, quaternion = task.world.pose("object")
             return (Rotation.from_quat(quaternion).apply(item.hull) + position - origin) @ axes
 

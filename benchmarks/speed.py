@@ -13,7 +13,7 @@ import gymnasium as gym
 import numpy as np
 
 import thenar
-from thenar.sim.world import FIDELITIES
+from thenar.sim.physics import FIDELITIES
 
 PEERS = {
     "gymnasium_robotics": ("HandReach-v3", "HandManipulateBlock-v1"),

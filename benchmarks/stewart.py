@@ -14,7 +14,7 @@ def six_axis_motion(robot):
     for frame in range(400):
         values[-6:] = AMPLITUDES * np.sin(RATES * min(frame, 340) * 0.02)
         robot.send(robot.actions.from_task(values))
-        gaps = robot.world.mechanism.loop_gaps()
+        gaps = robot.world.loop_gaps()
         gap = max(gap, *(gaps[name] for name in gaps if name.startswith("stewart")))
     miss = robot.read().platform_pose - values[-6:]
     return gap, np.linalg.norm(miss[:3]), np.degrees(np.linalg.norm(miss[3:]))

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         contact,
         controllers,
         design,
+        envs,
         hw_bridge,
         kinematics,
         objects,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     )
     from thenar.backends import connect
     from thenar.core.errors import ThenarError, UnreachableError
+    from thenar.envs.vector import make_vec
     from thenar.learning.policies import load_policy
     from thenar.robots import Robot, RobotState, load_robot
 
@@ -38,10 +40,12 @@ __all__ = [
     "contact",
     "controllers",
     "design",
+    "envs",
     "hw_bridge",
     "kinematics",
     "load_policy",
     "load_robot",
+    "make_vec",
     "objects",
     "robots",
     "scenes",
@@ -59,6 +63,7 @@ _HOMES = {
     "connect": "backends",
     "load_policy": "learning.policies",
     "load_robot": "robots",
+    "make_vec": "envs.vector",
 }
 
 

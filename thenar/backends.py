@@ -47,12 +47,13 @@ def connect(
     fidelity: str = "exact",
     physics: Physics | None = None,
     gui: bool = False,
+    engine: str = "pybullet",
 ) -> SimRobot:
     """Start a robot at home. Use it in a ``with`` block, or close it.
 
     Args:
         robot: A name, a TOML file of dimensions, or a `RobotDescription`.
-        backend: "sim" for PyBullet, "emulator" for the firmware driving PyBullet, or
+        backend: "sim" for a simulation, "emulator" for the firmware driving one, or
             "serial:PORT" for a real board.
         control: "task" for fingers, wrist angles and platform pose, or "motor" for each servo.
         side: "right" or "left".
@@ -61,9 +62,10 @@ def connect(
             ",calibration=". A real board's default is what `thenar hw calibrate` saved.
         servos: A file from `thenar hw identify`, for the simulated servos to follow.
         skin: Cover the hand in taxels, which `RobotState.touch` then reads.
-        fidelity: "exact", or "fast" for a reduced model with no closed loops.
+        fidelity: "exact", or "fast" for longer steps and simpler shapes.
         physics: The solver's settings, and gravity.
         gui: Show the simulation in a window, in real time.
+        engine: "pybullet" or "mujoco". It also runs a real robot's twin.
     """
     kind, port, named = parse_backend(backend)
     description = load_robot(robot, side=side, mount=mount)
@@ -72,6 +74,7 @@ def connect(
         raise InvalidValueError("the firmware reads no skin, so skin=True needs sim or emulator")
     taxels = skin_of(description) if skin else None
     simulation: dict[str, Any] = {"fidelity": fidelity, "physics": physics, "gui": gui}
+    simulation["engine"] = engine
     if kind == "sim":
         made = SimRobot(description, control, **simulation)
     elif kind == "emulator":

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from thenar.core.plots import TEAL, figure_at
-from thenar.learning.environments import short_name
+from thenar.envs.registry import short_name
 from thenar.learning.training.runs import load_checkpoint
 
 runs = [load_checkpoint(folder)[0] for folder in sys.argv[1:]]

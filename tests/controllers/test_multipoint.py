@@ -87,7 +87,7 @@ def test_the_chain_puts_links_where_the_engine_has_them(name, mount):
         for _ in range(30):
             robot.send(np.random.default_rng(0).uniform(-0.3, 0.3, len(robot.actions.names)))
         spot = Site("index_distal", xyz=(0, 0, 0))
-        engine = robot.world.mechanism.frames(["index_distal"])[0][0]
+        engine = robot.world.link_frames(["index_distal"])[0][0]
         assert_allclose(reading(robot).position(spot), engine, atol=1e-6)
 
 
@@ -162,7 +162,7 @@ def test_the_platform_carries_a_spot_on_the_palm_and_no_finger_moves():
 @pytest.mark.parametrize("name", ["dexterous", "parloma", "three-finger"])
 def test_one_newton_against_a_fixed_surface_settles_within_five_percent(name):
     with thenar.connect(name, skin=True) as robot:
-        axes = robot.world.mechanism.frames([TIP.link])[1][0]
+        axes = robot.world.link_frames([TIP.link])[1][0]
         centre = reading(robot).position(TIP) + 0.007 * axes[:, 0]
         robot.world.add(
             "wall", Box((0.01, 0.012, 0.02)), centre, Rotation.from_matrix(axes).as_quat()

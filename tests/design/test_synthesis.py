@@ -57,7 +57,7 @@ def test_a_platform_made_for_a_box_is_driven_to_its_corners(cli, tmp_path):
             for _ in range(170):
                 robot.send(robot.actions.from_task([*corner, 0, 0, 0]))
             assert_allclose(robot.read().platform_pose[:3], corner, atol=0.001)
-            assert max(robot.world.mechanism.loop_gaps().values()) < 0.0003
+            assert max(robot.world.loop_gaps().values()) < 0.0003
     with gym.make("thenar/Balance-v0", robot=path) as env:
         assert env.reset(seed=0)[0] in env.observation_space
 

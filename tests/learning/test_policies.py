@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 
 import thenar
 from thenar.core.archives import read_archive, write_archive
-from thenar.learning.environments import environment_id
+from thenar.envs.registry import environment_id
 from thenar.learning.episodes import make_with_policy, run_episode, run_episodes
 from thenar.learning.policies import PRETRAINED
 from thenar.learning.trained import read_policy

@@ -11,7 +11,7 @@ from thenar.scenes.files import BUILT_IN
 from thenar.sim import Physics
 from thenar.sim.pybullet.articulation import Articulation
 from thenar.sim.pybullet.servos import Servos
-from thenar.sim.world import FIDELITIES
+from thenar.sim.physics import FIDELITIES
 
 
 def complaints(name):

@@ -74,7 +74,7 @@ def test_legs_keep_their_top_speed_so_a_sideways_move_outruns_them():
 @pytest.mark.parametrize(("kilograms", "lifts"), [(20, True), (35, False)])
 def test_the_platform_lifts_what_six_legs_of_50_newtons_can(kilograms, lifts):
     with thenar.connect("stewart", fidelity="fast", physics=Physics(2, 200)) as platform:
-        (top,), _ = platform.world.mechanism.frames(["stewart_top"])
+        (top,), _ = platform.world.link_frames(["stewart_top"])
         platform.world.add(
             "load", Box((0.1, 0.1, 0.02)), top + np.array([0, 0, 0.03]), mass=kilograms
         )

@@ -43,7 +43,7 @@ def test_taxels_add_up_to_the_engines_forces_and_centre_on_its_contacts(name, si
             own = [c for c in robot.world.contacts() if link in (c.first, c.second)]
             forces, on = [c.force for c in own], robot.skin.on(link)
             assert touch[on].sum() == pytest.approx(sum(forces), rel=0.02)
-            (origin,), (axes,) = robot.world.mechanism.frames([link])
+            (origin,), (axes,) = robot.world.link_frames([link])
             felt = origin + axes @ np.average(robot.skin.positions[on], axis=0, weights=touch[on])
             pushed = np.average([c.position for c in own], axis=0, weights=forces)
             assert np.linalg.norm(felt - pushed) < robot.skin.pitch

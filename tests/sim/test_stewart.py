@@ -33,7 +33,7 @@ def test_a_mounted_hand_rises_with_platform_z_at_the_servos_speed():
 def test_six_legs_of_50_newtons_lift_what_they_should(mass, rises):
     # Leaning 21°, they push up with 280 N.
     with thenar.connect("stewart") as robot:
-        (top,), _ = robot.world.mechanism.frames(["stewart_top"])
+        (top,), _ = robot.world.link_frames(["stewart_top"])
         robot.world.add("weight", Ball(0.05), top + np.array([0, 0, 0.07]), mass=mass)
         for _ in range(15):
             robot.send(robot.actions.action(platform_z=0.005))

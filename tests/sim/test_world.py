@@ -33,7 +33,7 @@ def test_a_10_mm_object_rests_for_10_s_on_its_true_surface(shape):
 def test_contact_starts_within_0_3_mm_of_the_fingertips_true_surface(robot, direction):
     (link,) = (k for k in robot.description.assembly.links if k.name == "index_distal")
     point, normal = link.collider.shape.along(np.array(direction, dtype=float))
-    origin, rotation = (frame[0] for frame in robot.world.mechanism.frames([link.name]))
+    origin, rotation = (frame[0] for frame in robot.world.link_frames([link.name]))
     centre = origin + rotation @ (link.collider.centre + point + 0.005 * normal)
     robot.world.add("probe", Ball(0.005), centre)
     engine, body = robot.world.engine, robot.world.mechanism.body

@@ -19,7 +19,7 @@ def test_the_passive_joints_take_the_angles_of_the_ideal_mechanism():
         hold(robot, wrist_roll=20)
         # The reference's platform joint of the first leg is 122.147° here, and 120° at home.
         assert abs(joint_degrees(robot, "wrist_pin_1")[0]) == pytest.approx(2.147, abs=0.1)
-        assert max(robot.world.mechanism.loop_gaps().values()) < 1e-4
+        assert max(robot.world.loop_gaps().values()) < 1e-4
 
 
 def test_only_the_loops_hold_the_platform_up():

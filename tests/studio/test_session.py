@@ -58,7 +58,7 @@ def test_a_dropped_object_is_grasped_and_felt():
 @pytest.mark.parametrize("name", ["parloma", "stewart", "three-finger"])
 def test_each_workspace_surrounds_the_robots_home(name):
     with thenar.connect(name) as robot:
-        state, frames = robot.read(), robot.world.mechanism.frames
+        state, frames = robot.read(), robot.world.link_frames
         for kind in workspaces_of(robot.description):
             link, points, shades = workspace_points(robot.description, kind)
             (origin,), (axes,) = frames([link])

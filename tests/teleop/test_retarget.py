@@ -61,7 +61,7 @@ def person(**degrees):
 
 
 def pad_gap(robot):
-    links = robot.world.mechanism.links
+    links = robot.world.description.link_columns
     body, pads = robot.world.mechanism.body, (links["thumb_distal"], links["index_distal"])
     return min(point[8] for point in robot.world.engine.getClosestPoints(body, body, 1, *pads))
 

@@ -1,11 +1,18 @@
+from typing import Annotated
+
 import typer
 
 from thenar.cli import options
 
+POLICY_HELP = (
+    "expert, pretrained (the default), random, or a file or folder from `thenar train`. For your "
+    "own task the default is its run in runs/, or else its expert."
+)
+
 
 def evaluate(
     environment: options.Environment,
-    policy: options.Policy = "pretrained",
+    policy: Annotated[str | None, typer.Option(help=POLICY_HELP)] = None,
     episodes: options.Episodes = 50,
     seed: options.Seed = 0,
     robot: options.TaskRobot = None,
@@ -18,6 +25,8 @@ def evaluate(
     workers: options.Workers = None,
     gui: options.Gui = False,
     json: options.Json = False,
+    engine: options.Engine = "pybullet",
+    batch: options.Batch = 1,
 ) -> None:
     """Find a policy's success rate, with its 95% interval. Grasp is scored on its test objects.
 
@@ -27,15 +36,16 @@ def evaluate(
 
     from scipy.stats import binomtest
 
-    from thenar.learning.environments import environment_id, short_name
+    from thenar.envs.registry import environment_id
     from thenar.learning.episodes import run_episodes
     from thenar.learning.policies import portable
 
     env_id = environment_id(environment)
-    objects = objects or ("test" if short_name(env_id) == "Grasp" else None)
+    objects = objects or ("test" if env_id == "thenar/Grasp-v0" else None)
     setting: dict[str, Any] = {"robot": robot, "side": side, "mount": mount, "objects": objects}
     setting |= {"backend": backend, "fidelity": fidelity, "randomize": randomize}
-    setting["render_mode"] = "human" if gui else None
+    setting |= {"render_mode": "human" if gui else None, "engine": engine, "batch": batch}
+    policy = policy or _default_policy(env_id)
     chosen, seeds, results = portable(env_id, policy), range(seed, seed + episodes), []
     with options.progress("Evaluating", episodes) as advance:
         for episode in run_episodes(env_id, chosen, seeds, workers, **setting):
@@ -54,3 +64,18 @@ def evaluate(
             f"{successes} of {episodes} succeeded: {successes / episodes:.1%}, with a 95% interval "
             f"of {low:.1%} to {high:.1%}. The mean return is {mean_return:.1f}."
         )
+
+
+def _default_policy(env_id: str) -> str:
+    from thenar._registration import ENVIRONMENTS
+    from thenar.learning.policies import has_expert
+
+    if env_id in ENVIRONMENTS:
+        return "pretrained"
+    if (run := options.run_folder(env_id)).is_dir():
+        options.note(f"Scoring the policy in {run}. --policy names another.")
+        return str(run)
+    if has_expert(env_id):
+        options.note("Scoring the task's expert. --policy names another.")
+        return "expert"
+    return "pretrained"  # which is refused, with the command that trains one

@@ -27,7 +27,13 @@ Workers = Annotated[
     str | None,
     typer.Option(help="Processes, one a core by default. Or ray, or ray:HOST:PORT, for a cluster."),
 ]
-Environment = Annotated[str, typer.Argument(help="Sign, Grasp, Balance, WristTrack or Roll.")]
+Environment = Annotated[
+    str, typer.Argument(help="Sign, Grasp, Balance, WristTrack, Roll, or your own as module:Id.")
+]
+Engine = Annotated[str, typer.Option(help="pybullet, or mujoco (an extra).")]
+Batch = Annotated[
+    int, typer.Option(min=1, max=1024, help="Worlds that each worker steps together.")
+]
 TaskRobot = Annotated[
     str | None, typer.Option(help="A robot's name or file. By default, the environment's own.")
 ]
@@ -37,7 +43,7 @@ Policy = Annotated[
 Objects = Annotated[str | None, typer.Option(help="Grasp's: train, test, paper, or an object.")]
 Episodes = Annotated[int, typer.Option(min=1, max=100_000, help="How many to run.")]
 Seed = Annotated[int, typer.Option(min=0, max=2**31, help="That of the first episode.")]
-Fidelity = Annotated[str, typer.Option(help="exact, or fast for the reduced model.")]
+Fidelity = Annotated[str, typer.Option(help="exact, or fast for a simpler model.")]
 Randomize = Annotated[
     bool, typer.Option("--randomize/--nominal", help="Vary the build, friction and sensing.")
 ]
@@ -73,6 +79,13 @@ def note(message: str) -> None:
 
 def ask(question: str, default: str) -> str:
     return str(typer.prompt(question, default, show_default=bool(default), err=True))
+
+
+def run_folder(env_id: str) -> Path:
+    """Where `thenar train` puts a run, if it is not told."""
+    from thenar.envs.registry import short_name
+
+    return Path("runs", short_name(env_id).lower())
 
 
 def ratio(text: str | None) -> float | None:

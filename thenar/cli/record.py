@@ -29,6 +29,8 @@ def record(
     workers: options.Workers = None,
     gui: options.Gui = False,
     json: options.Json = False,
+    engine: options.Engine = "pybullet",
+    batch: options.Batch = 1,
 ) -> None:
     """Record demonstrations as a Minari dataset. Ctrl-C keeps the finished ones.
 
@@ -36,33 +38,33 @@ def record(
     """
     from typing import Any
 
-    from thenar.backends import is_real
-    from thenar.envs.base import RobotEnv
+    from thenar.envs.env import TaskEnv
+    from thenar.envs.registry import environment_id
     from thenar.learning import datasets
-    from thenar.learning.environments import environment_id, make
+    from thenar.learning.environments import make
     from thenar.learning.episodes import run_episode, run_episodes
     from thenar.learning.policies import load_policy, portable
     from thenar.learning.teleoperated import Teleoperated
 
     env_id, seeds = environment_id(environment), range(seed, seed + episodes)
     setting: dict[str, Any] = {"robot": robot, "side": side, "mount": mount}
-    chosen = portable(env_id, policy)
+    chosen = "random" if teleop else portable(env_id, policy)  # a person takes its place
     driver = load_policy(env_id, chosen, **setting)
     datasets.require_unused(out)
     setting |= {"objects": objects, "backend": backend, "fidelity": fidelity}
-    setting |= {"randomize": randomize}
+    setting |= {"randomize": randomize, "engine": engine}
     successes = []
     with ExitStack() as stack, suppress(KeyboardInterrupt, EOFError):
         env = stack.enter_context(make(env_id, render_mode="human" if gui else None, **setting))
         task = env.unwrapped
-        assert isinstance(task, RobotEnv)
-        live = gui or is_real(backend)
+        assert isinstance(task, TaskEnv)
+        live = gui or task.robot.real_time
         if teleop:
             interpreter = interpreter_for(teleop, task.robot.description, profile)
             readings = readings_from(teleop, task.robot, None, None, live, stack)
             driver = Teleoperated(task.robot, interpreter, readings)
         made = (run_episode(env, driver, each, keep=True) for each in seeds)
-        pooled = run_episodes(env_id, chosen, seeds, workers, keep=True, **setting)
+        pooled = run_episodes(env_id, chosen, seeds, workers, keep=True, batch=batch, **setting)
         advance = stack.enter_context(options.progress("Recording", episodes))
         source = "teleoperation" if teleop else policy
         for episode in datasets.write_dataset(out, env, source, made if teleop or live else pooled):

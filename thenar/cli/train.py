@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from thenar.cli import options
-from thenar.core.errors import FileError, InvalidValueError
+from thenar.core.errors import FileError, InvalidValueError, ThenarError
 
 if TYPE_CHECKING:
     from thenar.learning.training.runs import Round
@@ -15,9 +15,11 @@ SECONDS_BETWEEN_LINES = 20
 
 def train(
     environment: options.Environment,
-    out: Annotated[Path, typer.Option(help="The run's folder.")],
+    out: Annotated[
+        Path | None, typer.Option(help="The run's folder. By default, runs/ and the task's name.")
+    ] = None,
     frames: Annotated[
-        int | None, typer.Option(min=0, help="To practise for. Each environment has a default.")
+        int | None, typer.Option(min=0, help="To train for. Each environment has a default.")
     ] = None,
     demonstrations: Annotated[
         Path | None, typer.Option(help="Start by cloning this dataset. --frames 0 stops there.")
@@ -33,9 +35,12 @@ def train(
     fidelity: options.Fidelity = "fast",
     randomize: options.Randomize = True,
     simulations: Annotated[
-        int | None, typer.Option(min=1, max=256, help="Run at once. One a core, and at least 8.")
+        int | None, typer.Option(min=1, max=1024, help="Worlds in the batch. Up to 64 by default.")
     ] = None,
     json: options.Json = False,
+    engine: Annotated[
+        str | None, typer.Option(help="mujoco, the default where it is installed, or pybullet.")
+    ] = None,
 ) -> None:
     """Train a policy with PPO. Ctrl-C stops it, and --resume carries on.
 
@@ -44,15 +49,17 @@ def train(
     import msgspec
 
     from thenar.core.workers import cores
-    from thenar.learning.environments import environment_id
+    from thenar.envs.registry import environment_id, portable_id
     from thenar.learning.training import loop, runs
-    from thenar.learning.training.ppo_configs import PPO_CONFIGS
+    from thenar.learning.training.ppo_configs import ppo_config
 
     env_id, saved = environment_id(environment), None
+    out = out or options.run_folder(env_id)
     if resume:
         run, saved = runs.load_checkpoint(out)
-        if run.settings.environment != env_id:
+        if run.settings.environment.rpartition(":")[2] != env_id:
             raise InvalidValueError(f"{out} is a run of {run.settings.environment}, not {env_id}")
+        run.settings = msgspec.structs.replace(run.settings, environment=portable_id(env_id))
         if frames is not None:
             run.settings = msgspec.structs.replace(run.settings, frames=frames)
     elif any((out / name).exists() for name in (runs.CHECKPOINT, runs.POLICY)):
@@ -60,10 +67,19 @@ def train(
     elif frames == 0 and not demonstrations:
         raise InvalidValueError("with --frames 0 and no --demonstrations there is nothing to learn")
     else:
-        frames = PPO_CONFIGS[env_id].frames if frames is None else frames
-        count, cloned = simulations or max(cores(), LEAST_SIMULATIONS), demonstrations
-        task = fidelity, randomize, robot, side, mount, objects, str(cloned) if cloned else None
-        run = runs.Run(runs.Settings(env_id, frames, seed, count, *task))
+        config, engine = ppo_config(env_id), engine or _installed_engine()
+        usual = config.worlds if engine == "mujoco" else max(cores(), LEAST_SIMULATIONS)
+        size = config.frames if frames is None else frames, seed, simulations or usual
+        task = (
+            fidelity,
+            randomize,
+            robot,
+            side,
+            mount,
+            objects,
+            demonstrations and str(demonstrations),
+        )
+        run = runs.Run(runs.Settings(portable_id(env_id), *size, *task, engine))
     said = [-SECONDS_BETWEEN_LINES * 1.0]
     try:
         with options.progress("Training", run.settings.frames) as advance:
@@ -85,6 +101,17 @@ def train(
     else:
         typer.echo(f"Wrote {out / runs.POLICY} after {run.frames:,} frames. Score it with:")
         typer.echo(f"thenar evaluate {environment} --policy {out}")
+
+
+def _installed_engine() -> str:
+    from thenar.sim.engine import require_engine
+
+    try:
+        require_engine("mujoco")
+    except ThenarError as error:
+        options.note(f"Training in PyBullet, which is several times slower. {error}")
+        return "pybullet"
+    return "mujoco"
 
 
 def _line(last: "Round") -> str:

@@ -1,3 +1,7 @@
-"""Gymnasium environments, each a task on top of a robot. Make them with ``gymnasium.make``."""
+"""Tasks, and the Gymnasium environments that run them one at a time or in a batch."""
 
-__all__: list[str] = []
+from thenar.envs.registry import register
+from thenar.envs.state import TaskState
+from thenar.envs.task import Task
+
+__all__ = ["Task", "TaskState", "register"]

@@ -1,11 +1,8 @@
 """``thenar/Grasp-v0``: pick an object off a table and hold it."""
 
-import math
 import os
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,23 +10,27 @@ from gymnasium import spaces
 from scipy.spatial.transform import Rotation
 
 from thenar.contact import ferrari_canny, hulls
-from thenar.core.arrays import Action, Array
+from thenar.core.arrays import Array, Mask, clip
 from thenar.core.errors import InvalidValueError, require_choice
-from thenar.envs.base import NOISE_ARM, Info, RobotEnv, box, within
-from thenar.envs.tracking import ObjectPose, tracker_for
+from thenar.envs.env import TaskEnv
+from thenar.envs.state import NOISE_ARM, TaskState
+from thenar.envs.task import Info, Task, box
+from thenar.envs.tracking import ObjectPose
 from thenar.objects import RigidObject, load_object
 from thenar.objects.catalog import BUILT_IN, ObjectLike
 from thenar.objects.random_shapes import SPLITS, random_object
 from thenar.objects.rigid_object import SURFACE_POINTS
-from thenar.robots import RobotDescription, RobotState, load_robot
+from thenar.robots import RobotDescription
 from thenar.robots.builtin.hand_links import FINGERS
 from thenar.robots.builtin.stewart import WORK_HEIGHT
 from thenar.robots.catalog import Mount, RobotLike
+from thenar.robots.description import CONTROL_DT
 from thenar.robots.hand_model import HandModel
 from thenar.sim import Box, Camera, Cylinder, Physics, World
 
 LIFT, HOLD_SECONDS = 0.03, 2.0
 """Success is the object's lowest point this high for this long, touching only the robot."""
+HOLD_STEPS = round(HOLD_SECONDS / CONTROL_DT)
 SCATTER = 0.02
 """Metres either way from the platform's axis that an object may be put, at any heading."""
 TABLE_DEPTH, HEAD_GAP = 0.04, 0.012
@@ -44,8 +45,6 @@ GRASP_PHYSICS = {"exact": Physics(iterations=60), "fast": Physics(substeps=2, it
 """With fewer iterations, what the solver leaves unsolved makes a long object creep in the hand."""
 SETS = ("paper", *SPLITS)
 
-_AMID_TIPS = np.isin(range(21), [4, 8, 12]) / 3
-
 
 def set_table(world: World, top: Array, turn: Rotation) -> None:
     """Add a table whose surface is the x–y plane of the frame at `top`, turned by `turn`."""
@@ -56,23 +55,13 @@ def set_table(world: World, top: Array, turn: Rotation) -> None:
     )
 
 
-@dataclass
-class GraspEpisode:
-    item: RigidObject
-    table: float
-    start: Array
-    """The object's position and quaternion when it was put down."""
-    frames_held: int = 0
-
-    @cached_property
-    def surface(self) -> Action:
-        return self.item.surface.astype(np.float32).ravel().clip(-1, 1)
-
-
-class GraspEnv(RobotEnv[GraspEpisode]):
+class Grasp(Task):
     """Each episode puts one of `objects` on the table, the way that it would lie by itself."""
 
+    default_mount = "stewart"
+    max_steps = 600
     reset_options = ("object",)
+    tracked_object = "object"
 
     def __init__(
         self,
@@ -88,7 +77,10 @@ class GraspEnv(RobotEnv[GraspEpisode]):
         object_pose: ObjectPose | None = None,
         **options: Any,
     ) -> None:
-        description = load_robot(load_robot(robot, side=side, mount=mount), mount="stewart")
+        require_choice("fidelity", fidelity, GRASP_PHYSICS)
+        options |= {"fidelity": fidelity, "physics": physics or GRASP_PHYSICS[fidelity]}
+        super().__init__(robot, side=side, mount=mount, object_pose=object_pose, **options)
+        description = self.description
         self._widest = APERTURE_SHARE * _aperture(description)
         self._units, self._mass = units, mass
         self._split = objects if isinstance(objects, str) and objects in SPLITS else None
@@ -99,36 +91,14 @@ class GraspEnv(RobotEnv[GraspEpisode]):
         self._items = [self._load(source) for source in objects]
         if not self._items:
             raise InvalidValueError('objects is empty. Give "train", "test", "paper" or files.')
-        self._tracker = tracker_for("Grasp", options.get("backend", "sim"), object_pose)
-        if self._tracker and (self._split or len(self._items) > 1):
+        if object_pose and self.settings.real and (self._split or len(self._items) > 1):
             raise InvalidValueError("on a real robot, objects= names the one that is on the table")
-        require_choice("fidelity", fidelity, GRASP_PHYSICS)
-        physics = physics or GRASP_PHYSICS[fidelity]
-        super().__init__(description, fidelity=fidelity, physics=physics, **options)
-        self._digits = {link: _digit(link) for link in self.world.mechanism.links}
-        sign = 1 if description.dimensions.side == "right" else -1
-        self.world.camera = Camera((-0.03, 0, WORK_HEIGHT + 0.07), 0.46, 70 * sign, 12)
-        self._set_observation_space(
-            spaces.Dict(
-                observation=box(10.0, len(description.actuators) + 3 + 6 + 63 + 6),
-                object=box(100.0, 18),
-                surface=box(1.0, 6 * SURFACE_POINTS),
-            )
-        )
-
-    def grasp_quality(self) -> float:
-        """The Ferrari–Canny measure of the robot's grip now. Above zero, it has force closure."""
-        if self._tracker:
-            raise InvalidValueError("a real hand cannot sense its contacts")
-        grips = [c for c in self.world.contacts("object") if c.second in self._digits]
-        centre = self.world.pose("object")[0]
-        patches = {k.name: k.spinning_friction for k in self.robot.description.assembly.links}
-        return ferrari_canny(
-            [contact.position - centre for contact in grips],
-            [contact.normal for contact in grips],
-            [contact.friction for contact in grips],
-            float(np.linalg.norm(self.episode.item.hull, axis=-1).max()),
-            [contact.friction * patches[contact.second] for contact in grips],
+        self._digits = np.eye(6)[[_digit(link) for link in description.link_columns]]
+        self._under_hand: float | None = None
+        self.observation_space = spaces.Dict(
+            observation=box(10.0, len(description.actuators) + 3 + 6 + 63 + 6),
+            object=box(100.0, 18),
+            surface=box(1.0, 6 * SURFACE_POINTS),
         )
 
     def _load(self, source: ObjectLike) -> RigidObject:
@@ -142,93 +112,154 @@ class GraspEnv(RobotEnv[GraspEpisode]):
             )
         return item
 
-    def _begin(self, options: Info) -> GraspEpisode:
-        random = self.np_random
+    def scene(self, world: World) -> None:
+        if self._under_hand is None:  # the same in every world, and slow to ask of each
+            self._under_hand = float(world.landmarks()[:, 2].min())
+
+    def camera(self) -> Camera:
+        sign = 1 if self.description.dimensions.side == "right" else -1
+        return Camera((-0.03, 0, WORK_HEIGHT + 0.07), 0.46, 70 * sign, 12)
+
+    def reset(self, world: World, rng: np.random.Generator, options: Info) -> Info:
         if "object" in options:
             item = self._load(options["object"])
         elif self._split:
-            item = self._load(random_object(self._split, int(random.integers(SPLITS[self._split]))))
+            item = self._load(random_object(self._split, int(rng.integers(SPLITS[self._split]))))
         else:
-            item = self._items[random.integers(len(self._items))]
-        if self._tracker:
-            self._tracker.update(first=True)
-            pose = self._pose_of("object")
-            return GraspEpisode(item, _lowest(item, *pose), np.concatenate(pose))
-        turn = Rotation.from_euler("z", random.uniform(-np.pi, np.pi)) * item.resting
+            item = self._items[rng.integers(len(self._items))]
+        turn = Rotation.from_euler("z", rng.uniform(-np.pi, np.pi)) * item.resting
         heights = turn.apply(item.hull)[:, 2]
-        under_hand = self.robot.read().landmarks[:, 2].min() - HEAD_GAP - np.ptp(heights)
-        table = float(min(WORK_HEIGHT - TABLE_DEPTH, under_hand))
-        position = np.array([*random.uniform(-SCATTER, SCATTER, 2), table - heights.min() + 2e-4])
-        set_table(self.world, np.array([0, 0, table]), Rotation.identity())
-        self.world.add(
-            "stand",
-            Cylinder(0.03, table - 0.022),
-            (0, 0, table / 2 - 0.011),
-            colour=(0.3, 0.3, 0.34),
-        )
-        self.world.add(
+        assert self._under_hand is not None
+        table = float(min(WORK_HEIGHT - TABLE_DEPTH, self._under_hand - HEAD_GAP - np.ptp(heights)))
+        position = np.array([*rng.uniform(-SCATTER, SCATTER, 2), table - heights.min() + 2e-4])
+        set_table(world, np.array([0, 0, table]), Rotation.identity())
+        stand, grey = Cylinder(0.03, table - 0.022), (0.3, 0.3, 0.34)
+        world.add("stand", stand, (0, 0, table / 2 - 0.011), colour=grey)
+        world.add(
             "object", item.shape, position, turn.as_quat(), mass=item.mass, friction=OBJECT_FRICTION
         )
-        return GraspEpisode(item, table, np.concatenate([position, turn.as_quat()]))
-
-    def _observe(self, state: RobotState) -> dict[str, Action]:
-        assert isinstance(self.observation_space, spaces.Dict)
-        space, episode, touch = self.observation_space.spaces, self.episode, [0.0] * 6
-        pose, velocity = episode.start, np.zeros(6)
-        if self._tracker:
-            pose, velocity[:3] = np.concatenate(self._pose_of("object")), self._tracker.velocity
-        elif not state.estimated:
-            pose = self._noisy(np.concatenate(self.world.pose("object")), NOISE_ARM)
-            velocity = np.concatenate(self.world.velocity("object"))
-            for digit, force in self._grips:
-                touch[digit] += force / 10
-        body = state.actuators, state.wrist_rpy, state.platform_pose, state.landmarks, touch
-        item = episode.item
         return {
-            "object": within(space["object"], pose, velocity, item.size, item.mass, episode.table),
-            "observation": within(space["observation"], *body),
-            "surface": episode.surface,
+            "item": item,
+            "name": item.name,
+            "surface": item.surface.astype(np.float32).ravel(),
+            "bulk": (*item.size, item.mass),
+            "table": table,
+            "start": np.concatenate([position, turn.as_quat()]),
+            "frames_held": 0,
         }
 
-    def _judge(self, state: RobotState) -> tuple[float, bool, Info]:
-        episode, (position, quaternion) = self.episode, self._pose_of("object")
-        contact_forces = [] if self._tracker else self.world.contact_forces("object")
-        grips = [
-            (self._digits[name], force) for name, force in contact_forces if name in self._digits
-        ]
-        self._grips, lift = grips, _lowest(episode.item, position, quaternion) - episode.table
-        held = lift >= LIFT and bool(self._tracker or len(grips) == len(contact_forces) > 0)
-        episode.frames_held = episode.frames_held + 1 if held else 0
-        needed = round(HOLD_SECONDS / self.dt)
-        success = episode.frames_held >= needed
-        info = {
-            "is_success": success,
-            "object": episode.item.name,
-            "lift": lift,
-            "frames_held": episode.frames_held,
-        }
-        if not self._tracker:
-            info |= {"contacts": len(grips), "grip_force": float(sum(force for _, force in grips))}
-        if grips and episode.frames_held == needed:  # a 6-D hull is too slow for every step
-            quality = self.grasp_quality()
-            info |= {"ferrari_canny": quality, "force_closure": quality > 0}
-        if self.reward_type == "sparse":
-            return held - 1.0, success, info
-        distance = math.dist(_AMID_TIPS.dot(state.landmarks).tolist(), position.tolist())
-        digits = {digit for digit, _ in grips}
-        progress = (
-            max(1 - distance / REACH_SCALE, 0.0),
-            0 in digits and len(digits) > 1,
-            min(max(lift / LIFT, 0.0), 1.0) * bool(grips or self._tracker),
-            held,
+    def update(self, state: TaskState) -> Info:
+        episode, pose = state.episode, np.concatenate(state.pose("object"), axis=1)
+        lowest = np.array(list(map(_lowest, episode["item"], pose.tolist())))
+        table, forces, grips, clear = (
+            episode["table"],
+            np.zeros((len(state), 6)),
+            0 * state.steps,
+            True,
         )
-        return sum(progress) / len(progress) - 1, success, info
+        if state.real:  # the table is where the tracked object starts
+            table = np.where(state.steps == 0, lowest, table)
+        else:
+            newtons, counts = state.contacts("object")
+            forces = (newtons[:, None, :-1] @ self._digits)[:, 0]
+            grips = counts[:, :-1].sum(axis=1).astype(int)
+            clear = (grips > 0) & (counts[:, -1] == 0)
+        lift = lowest - table
+        return {
+            "pose": pose,
+            "velocity": np.concatenate(state.velocity("object"), axis=1),
+            "table": table,
+            "lift": lift,
+            "forces": forces,
+            "contacts": grips,
+            "frames_held": (episode["frames_held"] + 1) * ((lift >= LIFT) & clear),
+        }
+
+    def observe(self, state: TaskState) -> Info:
+        episode = state.episode
+        pose, velocity, touch = episode["pose"], episode["velocity"], episode["forces"] / 10
+        if not state.estimated:
+            pose = state.noisy(pose, NOISE_ARM)
+        elif not state.real:
+            pose, velocity, touch = episode["start"], 0 * velocity, 0 * touch
+        landmarks = state.landmarks.reshape(-1, 63)
+        body = state.actuators, state.wrist_rpy, state.platform_pose, landmarks, touch
+        return {
+            "object": np.concatenate(
+                [pose, velocity, episode["bulk"], episode["table"][:, None]], 1
+            ),
+            "observation": np.concatenate(body, axis=1),
+            "surface": episode["surface"],
+        }
+
+    def reward(self, state: TaskState) -> Array:
+        """From −1 to 0 in four equal parts: nearing, an opposed grip, lift, and holding."""
+        episode, tips = state.episode, state.landmarks[:, 4:13:4]
+        offset = np.add.reduce(tips, 1) / 3 - episode["pose"][:, :3]
+        nearness = np.maximum(1 - np.sqrt(np.add.reduce(offset * offset, 1)) / REACH_SCALE, 0.0)
+        touching = episode["forces"] > 0
+        opposed = touching[:, 0] & touching[:, 1:].any(axis=1)
+        lifted = clip(episode["lift"] / LIFT, 0.0, 1.0) * (state.real or episode["contacts"] > 0)
+        return np.asarray((nearness + opposed + lifted + (episode["frames_held"] > 0)) / 4 - 1)
+
+    def sparse_reward(self, state: TaskState) -> Array:
+        return np.asarray((state.episode["frames_held"] > 0) - 1.0)
+
+    def success(self, state: TaskState) -> Mask:
+        return state.episode["frames_held"] >= HOLD_STEPS
+
+    terminated = success
+
+    def info(self, state: TaskState) -> Info:
+        episode = state.episode
+        info = {
+            "object": episode["name"],
+            "lift": episode["lift"],
+            "frames_held": episode["frames_held"],
+        }
+        if state.real:
+            return info
+        info |= {"contacts": episode["contacts"], "grip_force": np.add.reduce(episode["forces"], 1)}
+        if (
+            now := episode["frames_held"] == HOLD_STEPS
+        ).any():  # a 6-D hull is too slow for each step
+            quality = np.zeros(len(state))
+            for k in np.flatnonzero(now):
+                quality[k] = grip_quality(state.worlds[k], episode["item"][k])
+            info |= {"ferrari_canny": quality, "force_closure": quality > 0}
+            info |= {"_ferrari_canny": now, "_force_closure": now}
+        return info
 
 
-def _lowest(item: RigidObject, position: Array, quaternion: Array) -> float:
-    x, y, z, w = quaternion.tolist()
+class GraspEnv(TaskEnv):
+    task_type = Grasp
+
+    def grasp_quality(self) -> float:
+        """The Ferrari–Canny measure of the robot's grip now. Above zero, it has force closure."""
+        if self.task.settings.real:
+            raise InvalidValueError("a real hand cannot sense its contacts")
+        return grip_quality(self.world, self.episode.item)
+
+
+def grip_quality(world: World, item: RigidObject) -> float:
+    patches = {link.name: link.spinning_friction for link in world.description.assembly.links}
+    grips, centre = (
+        [c for c in world.contacts("object") if c.second in patches],
+        world.pose("object")[0],
+    )
+    return ferrari_canny(
+        [contact.position - centre for contact in grips],
+        [contact.normal for contact in grips],
+        [contact.friction for contact in grips],
+        float(np.linalg.norm(item.hull, axis=-1).max()),
+        [contact.friction * patches[contact.second] for contact in grips],
+    )
+
+
+def _lowest(item: RigidObject, pose: list[float]) -> float:
+    _, _, height, x, y, z, w = pose
     up = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
-    return float(position[2] + item.hull.dot(up).min())
+    return float(height + item.hull.dot(up).min())
 
 
 def _digit(link: str) -> int:

@@ -1,20 +1,21 @@
 """``thenar/Roll-v0``: move and turn a ball in three fingertips."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from thenar.controllers import RollingController
-from thenar.core.arrays import Action, Array, unit
+from thenar.core.arrays import Action, Array, Mask, unit
 from thenar.core.errors import InvalidValueError
-from thenar.envs.base import NOISE_ARM, Info, RobotEnv, box, within
-from thenar.envs.tracking import ObjectPose, tracker_for
-from thenar.robots import RobotState, load_robot
+from thenar.envs.env import TaskEnv
+from thenar.envs.state import NOISE_ARM, TaskState
+from thenar.envs.task import Info, Task, box
+from thenar.envs.tracking import ObjectPose
+from thenar.robots import ActionMap
 from thenar.robots.builtin.three_finger import BALL_RADIUS
 from thenar.robots.catalog import RobotLike
-from thenar.sim import Ball
+from thenar.sim import Ball, World
 
 BALL_MASS, BALL_FRICTION = 0.02, 0.8
 DISTANCES, MAX_ANGLE = (0.005, 0.01), np.radians(15.0)
@@ -25,14 +26,13 @@ GRIP_FRAMES = 10
 MAX_DRAWS = 200
 
 
-@dataclass
-class RollEpisode:
-    position: Array
-    turn: Rotation
-
-
-class RollEnv(RobotEnv[RollEpisode]):
+class Roll(Task):
     """Each episode starts with the ball gripped, and has a goal that rolling can reach."""
+
+    default_robot = "three-finger"
+    max_steps = 150
+    tracked_object = "ball"
+    observation_space = box(np.pi, 30)
 
     def __init__(
         self,
@@ -41,55 +41,63 @@ class RollEnv(RobotEnv[RollEpisode]):
         object_pose: ObjectPose | None = None,
         **options: Any,
     ) -> None:
-        description = load_robot(robot)
-        self._planner = RollingController(description, BALL_MASS, BALL_FRICTION)
-        self._tracker = tracker_for("Roll", options.get("backend", "sim"), object_pose)
-        super().__init__(description, **options)
-        self._set_observation_space(box(np.pi, 30))
+        super().__init__(robot, object_pose=object_pose, **options)
+        self._planner = RollingController(self.description, BALL_MASS, BALL_FRICTION)
+        self._start = self._planner.start.position
 
-    def _begin(self, options: Info) -> RollEpisode:
-        start, grip = (
-            self._planner.start.position,
-            self.robot.actions.encode(self._planner.command()),
-        )
-        if not self._tracker:
-            self.world.add("ball", Ball(BALL_RADIUS), start, mass=BALL_MASS, friction=BALL_FRICTION)
-        for _ in range(GRIP_FRAMES):
-            self._send(grip)
-        if self._tracker:
-            self._tracker.update(first=True)
-        random = self.np_random
+    def scene(self, world: World) -> None:
+        world.add("ball", Ball(BALL_RADIUS), self._start, mass=BALL_MASS, friction=BALL_FRICTION)
+
+    def reset(self, world: World, rng: np.random.Generator, options: Info) -> Info:
         for _ in range(MAX_DRAWS):
-            direction, axis = unit(random.normal(size=(2, 3)))
-            position = start + random.uniform(*DISTANCES) * direction
-            turn = Rotation.from_rotvec(random.uniform(0, MAX_ANGLE) * axis)
+            direction, axis = unit(rng.normal(size=(2, 3)))
+            position = self._start + rng.uniform(*DISTANCES) * direction
+            turn = Rotation.from_rotvec(rng.uniform(0, MAX_ANGLE) * axis)
             if self._planner.can_reach(position, turn):
-                return RollEpisode(position, turn)
+                return {"goal": position, "goal_turn": turn.as_rotvec()}
         raise InvalidValueError("with these dimensions the fingers can reach no goal")
 
-    def _ball(self) -> tuple[Array, Rotation]:
-        position, quaternion = self._pose_of("ball")
-        return position, Rotation.from_quat(quaternion)
+    def warm_up(self) -> Action:
+        grip = ActionMap(self.description, self.settings.control).encode(self._planner.command())
+        return np.tile(grip, (GRIP_FRAMES, 1))
 
-    def _observe(self, state: RobotState) -> Action:
-        (position, turn), goal = self._ball(), self.episode
-        ball = self._noisy(position, NOISE_ARM), self._noisy(turn.as_rotvec(), 1.0)
-        return within(
-            self._task_space,
-            *ball,
-            goal.position,
-            goal.turn.as_rotvec(),
-            state.joints,
-            state.actuators,
+    def update(self, state: TaskState) -> Info:
+        (position, quaternion), episode = state.pose("ball"), state.episode
+        turn = Rotation.from_quat(quaternion)
+        return {
+            "position": position,
+            "turn": turn.as_rotvec(),
+            "error": np.linalg.norm(position - episode["goal"], axis=-1),
+            "angle_error": (turn * Rotation.from_rotvec(-episode["goal_turn"])).magnitude(),
+            "dropped": np.linalg.norm(position - self._start, axis=-1) > DROPPED,
+        }
+
+    def observe(self, state: TaskState) -> Array:
+        episode = state.episode
+        ball = state.noisy(episode["position"], NOISE_ARM), state.noisy(episode["turn"])
+        goal = episode["goal"], episode["goal_turn"]
+        return np.concatenate([*ball, *goal, state.joints, state.actuators], axis=1)
+
+    def reward(self, state: TaskState) -> Array:
+        """Positive, so that dropping the ball is never a way to cut a loss."""
+        episode = state.episode
+        miss = episode["error"] / TOLERANCE + episode["angle_error"] / ANGLE_TOLERANCE
+        return np.asarray(np.exp(-miss / 4) * ~episode["dropped"])
+
+    def success(self, state: TaskState) -> Mask:
+        episode = state.episode
+        return np.asarray(
+            (episode["error"] < TOLERANCE) & (episode["angle_error"] < ANGLE_TOLERANCE)
         )
 
-    def _judge(self, state: RobotState) -> tuple[float, bool, Info]:
-        position, turn = self._ball()
-        error = float(np.linalg.norm(position - self.episode.position))
-        angle = float((turn * self.episode.turn.inv()).magnitude())
-        dropped = bool(np.linalg.norm(position - self._planner.start.position) > DROPPED)
-        success = bool(error < TOLERANCE and angle < ANGLE_TOLERANCE)
-        # Rewards are positive, so that dropping the ball is never a way to cut a loss.
-        closeness = np.exp(-(error / TOLERANCE + angle / ANGLE_TOLERANCE) / 4) * (not dropped)
-        reward = success if self.reward_type == "sparse" else closeness
-        return float(reward), dropped, {"is_success": success, "error": error, "angle_error": angle}
+    sparse_reward = success
+
+    def terminated(self, state: TaskState) -> Mask:
+        return state.episode["dropped"]
+
+    def info(self, state: TaskState) -> Info:
+        return {key: state.episode[key] for key in ("error", "angle_error")}
+
+
+class RollEnv(TaskEnv):
+    task_type = Roll

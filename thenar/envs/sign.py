@@ -1,6 +1,5 @@
 """``thenar/Sign-v0``: shape the hand like a given set of landmarks."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -9,15 +8,18 @@ from gymnasium import spaces
 from numpy.typing import ArrayLike
 
 from thenar.backends import connect
-from thenar.core.arrays import Action, Array
+from thenar.core.arrays import Action, Array, Mask
 from thenar.core.errors import InvalidValueError, require_choice
-from thenar.envs.base import Info, RobotEnv, box, within
-from thenar.robots import RobotDescription, RobotState, load_robot
+from thenar.envs.env import TaskEnv
+from thenar.envs.state import TaskState
+from thenar.envs.task import Info, Task, box
+from thenar.robots import RobotDescription
 from thenar.robots.catalog import Mount, RobotLike
 from thenar.robots.hand_model import HandModel
 from thenar.signs import load_alphabet
 from thenar.signs.alphabet import AlphabetLike
 from thenar.signs.spelling import router
+from thenar.sim import World
 
 TOLERANCE = 0.01
 """Metres within which every landmark must be. U, V and R are further apart than this."""
@@ -26,16 +28,8 @@ REWARD_SCALE = 0.1
 REACH = 2.0
 SETTLE_FRAMES = 20
 
-_BY_LANDMARK = np.repeat(np.eye(21), 3, axis=0)
 
-
-@dataclass
-class SignEpisode:
-    letter: str
-    goal: Action
-
-
-class SignEnv(RobotEnv[SignEpisode]):
+class Sign(Task):
     """Each episode starts from the open hand, and asks for one of an alphabet's still signs."""
 
     reset_options = ("letter",)
@@ -49,26 +43,53 @@ class SignEnv(RobotEnv[SignEpisode]):
         alphabet: AlphabetLike = "asl",
         **options: Any,
     ) -> None:
-        description = load_robot(robot, side=side, mount=mount)
-        HandModel(description)
+        super().__init__(robot, side=side, mount=mount, **options)
+        HandModel(description := self.description)
         signs = load_alphabet(alphabet)
         self.letters = tuple(letter for letter, sign in signs.signs.items() if not sign.moves)
         if not self.letters:
             raise InvalidValueError(f"{signs.source} has only moving signs, and a goal is still")
         poses = tuple(tuple(signs.keyframes(letter, description)[0]) for letter in self.letters)
         self._goals = dict(zip(self.letters, _measured_goals(description, poses), strict=True))
-        super().__init__(description, **options)
-        self._set_observation_space(
-            spaces.Dict(
-                observation=box(10.0, len(description.actuators) + 2 * len(description.joints) + 3),
-                achieved_goal=box(REACH, 63),
-                desired_goal=box(REACH, 63),
-            )
+        self.observation_space = spaces.Dict(
+            observation=box(10.0, len(description.actuators) + 2 * len(description.joints) + 3),
+            achieved_goal=box(REACH, 63),
+            desired_goal=box(REACH, 63),
         )
+
+    def reset(self, world: World, rng: np.random.Generator, options: Info) -> Info:
+        letter = str(options.get("letter") or self.letters[rng.integers(len(self.letters))]).upper()
+        require_choice("still letter", letter, self.letters)
+        return {"letter": letter, "goal": self._goals[letter]}
+
+    def update(self, state: TaskState) -> Info:
+        achieved = state.landmarks.astype(np.float32).reshape(-1, 63)
+        errors = landmark_errors(achieved, state.episode["goal"])
+        return {"error": np.maximum.reduce(errors, -1), "closeness": _closeness(errors)}
+
+    def observe(self, state: TaskState) -> Info:
+        body = state.actuators, state.wrist_rpy, state.joints, state.joint_velocities / 10
+        return {
+            "achieved_goal": state.landmarks.reshape(-1, 63),
+            "desired_goal": state.episode["goal"],
+            "observation": np.concatenate(body, axis=1),
+        }
+
+    def reward(self, state: TaskState) -> Array:
+        return state.episode["closeness"]
+
+    def success(self, state: TaskState) -> Mask:
+        return state.episode["error"] < TOLERANCE
+
+    def info(self, state: TaskState) -> Info:
+        return {"letter": state.episode["letter"], "error": state.episode["error"]}
 
     def compute_reward(self, achieved_goal: ArrayLike, desired_goal: ArrayLike, info: Any) -> Array:
         """The reward for goals (..., 63). It depends on nothing else, so HER can relabel."""
-        return np.asarray(self._reward(landmark_errors(achieved_goal, desired_goal)))
+        errors = landmark_errors(achieved_goal, desired_goal)
+        if self.settings.reward_type == "sparse":
+            return np.asarray((errors.max(axis=-1) < TOLERANCE) - 1.0)
+        return np.asarray(_closeness(errors))
 
     def compute_terminated(
         self, achieved_goal: ArrayLike, desired_goal: ArrayLike, info: Any
@@ -78,44 +99,26 @@ class SignEnv(RobotEnv[SignEpisode]):
 
     compute_truncated = compute_terminated
 
-    def _reward(self, errors: Array) -> Any:
-        if self.reward_type == "sparse":
-            return (errors.max(axis=-1) < TOLERANCE) - 1.0
-        return np.add.reduce(errors, -1) / (-21 * REWARD_SCALE)
 
-    def _begin(self, options: Info) -> SignEpisode:
-        letter = str(options.get("letter") or self.np_random.choice(self.letters)).upper()
-        require_choice("still letter", letter, self.letters)
-        return SignEpisode(letter, self._goals[letter])
-
-    def _observe(self, state: RobotState) -> dict[str, Action]:
-        assert isinstance(self.observation_space, spaces.Dict)
-        space = self.observation_space.spaces
-        body = state.actuators, state.wrist_rpy, state.joints, state.joint_velocities / 10
-        return {
-            "achieved_goal": within(space["achieved_goal"], state.landmarks),
-            "desired_goal": self.episode.goal,
-            "observation": within(space["observation"], *body),
-        }
-
-    def _judge(self, state: RobotState) -> tuple[float, bool, Info]:
-        errors = landmark_errors(state.landmarks.astype(np.float32).ravel(), self.episode.goal)
-        error = max(errors.tolist())
-        info = {"is_success": error < TOLERANCE, "letter": self.episode.letter, "error": error}
-        return float(self._reward(errors)), False, info
+class SignEnv(TaskEnv):
+    task_type = Sign
 
 
 def landmark_errors(achieved: ArrayLike, desired: ArrayLike) -> Array:
     """Metres between matching landmarks of goals (..., 63), as (..., 21)."""
-    difference = np.subtract(achieved, desired, dtype=np.float64)
-    return np.asarray(np.sqrt((difference * difference).dot(_BY_LANDMARK)))
+    squares = np.square(np.subtract(achieved, desired, dtype=np.float64))
+    return np.asarray(np.sqrt(squares[..., 0::3] + squares[..., 1::3] + squares[..., 2::3]))
+
+
+def _closeness(errors: Array) -> Any:
+    return np.add.reduce(errors, -1) / (-21 * REWARD_SCALE)
 
 
 @lru_cache(maxsize=32)
 def _measured_goals(robot: RobotDescription, poses: tuple[tuple[float, ...], ...]) -> list[Action]:
     """Where signs' landmarks end up on a second, nominal robot, so that each goal is reachable.
 
-    That robot is a fast one at either fidelity, which gives both the same goals.
+    That robot is always a fast one in PyBullet, so every engine and fidelity has the same goals.
     """
     goals = []
     with connect(robot, fidelity="fast") as hand:

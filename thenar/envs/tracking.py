@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thenar.backends import is_real
 from thenar.core.arrays import Array, finite, unit
 from thenar.core.errors import InvalidValueError
 from thenar.robots.description import CONTROL_DT
@@ -16,30 +15,36 @@ ObjectPose = Callable[[], tuple[ArrayLike, ArrayLike]]
 class Tracker:
     """Asks the callback once a step. The velocity is the difference between two steps."""
 
-    def __init__(self, callback: ObjectPose) -> None:
-        self._callback = callback
-        self.position = self.velocity = np.zeros(3)
-        self.quaternion: Array = np.array([0.0, 0.0, 0.0, 1.0])
+    def __init__(self, name: str, callback: ObjectPose) -> None:
+        self.name, self._callback = name, callback
+        self.state: Array = np.eye(13)[6]
+        """Position, quaternion, linear velocity, and zeros for the angular."""
 
     def update(self, *, first: bool = False) -> None:
         answer = self._callback()
         if not isinstance(answer, tuple | list) or len(answer) != 2:
             raise InvalidValueError(f"object_pose gave {answer!r:.60}, not (position, quaternion)")
-        position = finite("object_pose's position", answer[0], 3).copy()
-        self.quaternion = unit(finite("object_pose's quaternion", answer[1], 4))
-        if not self.quaternion.any():
+        position = finite("object_pose's position", answer[0], 3)
+        quaternion = unit(finite("object_pose's quaternion", answer[1], 4))
+        if not quaternion.any():
             raise InvalidValueError("object_pose's quaternion is all zeros")
-        self.velocity = np.zeros(3) if first else (position - self.position) / CONTROL_DT
-        self.position = position
+        velocity = np.zeros(3) if first else (position - self.state[:3]) / CONTROL_DT
+        self.state = np.concatenate([position, quaternion, velocity, np.zeros(3)])
 
 
-def tracker_for(task: str, backend: str, callback: ObjectPose | None) -> Tracker | None:
+def tracker_for(
+    task: str, name: str | None, real: bool, callback: ObjectPose | None
+) -> Tracker | None:
     """Checked before the robot is connected, so that a refusal moves nothing."""
-    if is_real(backend) and callback is None:
+    if real and name and callback is None:
         raise InvalidValueError(
             f"{task} needs the object's pose, which a real robot cannot sense. In Python, give "
             "object_pose=, a function that returns (position, quaternion) from your own tracker."
         )
-    if callback is not None and not is_real(backend):
+    if callback is None:
+        return None
+    if not real:
         raise InvalidValueError("object_pose is for a real robot. A simulation knows the pose.")
-    return Tracker(callback) if callback else None
+    if not name:
+        raise InvalidValueError(f"{task} has no tracked_object, so it takes no object_pose")
+    return Tracker(name, callback)

@@ -1,17 +1,19 @@
 """``thenar/WristTrack-v0``: follow a figure-eight with the wrist."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from thenar.core.arrays import Action, Array
+from thenar.core.arrays import Array, Mask
 from thenar.core.errors import InvalidValueError
-from thenar.envs.base import Info, RobotEnv, box, within
+from thenar.envs.env import TaskEnv
+from thenar.envs.state import TaskState
+from thenar.envs.task import Info, Task, box
 from thenar.kinematics.rotations import rotation_between
 from thenar.kinematics.wrist import figure_eight
-from thenar.robots import RobotState, load_robot
 from thenar.robots.catalog import Mount, RobotLike
+from thenar.robots.description import CONTROL_DT
+from thenar.sim import World
 
 AMPLITUDES = np.radians([15.0, 30.0])
 PERIODS = (3.0, 5.0)
@@ -21,19 +23,12 @@ REWARD_SCALE = np.radians(20.0)
 """The error that costs 1."""
 
 
-@dataclass
-class TrackEpisode:
-    amplitude: float
-    rate: float
-    """Radians of phase a second. Its sign is the direction."""
-    squared_error: float = 0.0
-
-    def target(self, time: float) -> Array:
-        return figure_eight(self.rate * time, self.amplitude)
-
-
-class WristTrackEnv(RobotEnv[TrackEpisode]):
+class WristTrack(Task):
     """The observation is the orientation, the target now and a step on, and the shaft angles."""
+
+    default_robot = "wrist"
+    max_steps = 200
+    observation_space = box(np.pi, 12)
 
     def __init__(
         self,
@@ -43,28 +38,40 @@ class WristTrackEnv(RobotEnv[TrackEpisode]):
         mount: Mount = None,
         **options: Any,
     ) -> None:
-        description = load_robot(robot, side=side, mount=mount)
-        if not description.has_wrist:
-            raise InvalidValueError(f"the robot {description.name!r} has no wrist")
-        super().__init__(description, **options)
-        self._set_observation_space(box(np.pi, 12))
+        super().__init__(robot, side=side, mount=mount, **options)
+        if not self.description.has_wrist:
+            raise InvalidValueError(f"the robot {self.description.name!r} has no wrist")
 
-    def _begin(self, options: Info) -> TrackEpisode:
-        random = self.np_random
-        rate = random.choice([-1, 1]) * 2 * np.pi / random.uniform(*PERIODS)
-        return TrackEpisode(random.uniform(*AMPLITUDES), float(rate))
+    def reset(self, world: World, rng: np.random.Generator, options: Info) -> Info:
+        """The rate is in radians of phase a second, and its sign is the direction."""
+        rate = rng.choice([-1, 1]) * 2 * np.pi / rng.uniform(*PERIODS)
+        return {"rate": rate, "amplitude": rng.uniform(*AMPLITUDES), "squared_error": 0.0}
 
-    def _observe(self, state: RobotState) -> Action:
-        targets = [self.episode.target(state.time + ahead) for ahead in (0, self.dt)]
-        shafts = state.actuators[self.robot.description.wrist_slice]
-        return within(self._task_space, state.wrist_rpy, *targets, shafts)
+    def update(self, state: TaskState) -> Info:
+        episode = state.episode
+        phases = episode["rate"][:, None] * (state.time[:, None] + np.array([0, CONTROL_DT]))
+        targets = episode["amplitude"][:, None, None] * figure_eight(phases, 1.0)
+        error = np.linalg.norm(rotation_between(state.wrist_rpy, targets[:, 0]), axis=-1)
+        squared = episode["squared_error"] + error**2
+        rms = np.sqrt(squared / np.maximum(state.steps, 1))
+        return {"targets": targets, "error": error, "squared_error": squared, "rms_error": rms}
 
-    def _judge(self, state: RobotState) -> tuple[float, bool, Info]:
-        turn = rotation_between(state.wrist_rpy, self.episode.target(state.time))
-        error = float(np.linalg.norm(turn))
-        self.episode.squared_error += error**2
-        rms = (self.episode.squared_error / max(self.world.frames, 1)) ** 0.5
-        sparse = self.reward_type == "sparse"
-        reward = (error < TOLERANCE) - 1.0 if sparse else -error / REWARD_SCALE
-        success = bool(self.world.frames > 0 and rms < TOLERANCE)
-        return float(reward), False, {"is_success": success, "error": error, "rms_error": rms}
+    def observe(self, state: TaskState) -> Array:
+        shafts = state.actuators[:, self.description.wrist_slice]
+        return np.concatenate([state.wrist_rpy, state.episode["targets"].reshape(-1, 6), shafts], 1)
+
+    def reward(self, state: TaskState) -> Array:
+        return np.asarray(-state.episode["error"] / REWARD_SCALE)
+
+    def sparse_reward(self, state: TaskState) -> Array:
+        return np.asarray((state.episode["error"] < TOLERANCE) - 1.0)
+
+    def success(self, state: TaskState) -> Mask:
+        return np.asarray((state.steps > 0) & (state.episode["rms_error"] < TOLERANCE))
+
+    def info(self, state: TaskState) -> Info:
+        return {key: state.episode[key] for key in ("error", "rms_error")}
+
+
+class WristTrackEnv(TaskEnv):
+    task_type = WristTrack

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Action, Array
+from thenar.core.errors import InvalidValueError
 from thenar.hw_bridge.arduino.board import Board
 from thenar.hw_bridge.arduino.emulator import Emulator
 from thenar.hw_bridge.calibration import Calibration, PulseMap
@@ -134,6 +135,17 @@ class EmulatedRobot(BoardRobot):
         self._start()
         return super().reset()
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            k: v for k, v in vars(self).items() if k not in ("board", "emulator", "_disconnect")
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A copy has a new board, which starts its servos where they were last commanded to."""
+        vars(self).update(state)
+        self._open()
+        self._start()
+
     def _wire(self) -> Wire:
         self.emulator = Emulator()
         self._heard = self._command
@@ -146,6 +158,8 @@ class EmulatedRobot(BoardRobot):
 
 class SerialRobot(BoardRobot):
     """Hobby servos report nothing, so the state is a simulated twin's, and marked as estimated."""
+
+    real_time = True
 
     def __init__(
         self,
@@ -172,6 +186,9 @@ class SerialRobot(BoardRobot):
 
     def read(self) -> RobotState:
         return replace(super().read(), estimated=True)
+
+    def __getstate__(self) -> dict[str, Any]:
+        raise InvalidValueError("a real robot cannot be copied or pickled")
 
     def _wire(self) -> Wire:
         return SerialWire(self._port)

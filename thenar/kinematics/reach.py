@@ -48,3 +48,24 @@ def shrink(pose: list[float], load: Callable[[list[float]], float]) -> list[floa
         else:
             return scaled
     return [inside * value for value in pose]
+
+
+def shrink_batch(poses: Array, load: Callable[[Array], Array]) -> Array:
+    """`shrink` for poses (n, k), with a `load` that takes any number of them."""
+    above = load(poses)
+    rows = np.flatnonzero(above > 1 + 1e-9)
+    if not len(rows):
+        return poses
+    shares, above = np.ones(len(poses)), above[rows]
+    inside, outside, below = 0 * above, shares[rows], 0 * above
+    for _ in range(30):
+        shares[rows] = share = inside + (outside - inside) * (1 - _NEAR - below) / (above - below)
+        found = load(share[:, None] * poses[rows])
+        over = found > 1
+        if not (left := over | (found < 1 - 2 * _NEAR)).any():
+            break
+        ends = np.where(over, (inside, below, share, found), (share, found, outside, above))
+        rows, (inside, below, outside, above) = rows[left], ends[:, left]
+    else:
+        shares[rows] = inside
+    return shares[:, None] * poses

@@ -65,9 +65,9 @@ def write_dataset(
 
 
 def read_successes(
-    folder: PathLike, env: gymnasium.Env[Any, Any]
-) -> Iterator[tuple[list[Any], Action]]:
-    """The observations and actions of each episode that is not marked as a failure."""
+    folder: PathLike, observation_space: gymnasium.Space[Any], action_space: gymnasium.Space[Any]
+) -> Iterator[tuple[Any, Action]]:
+    """Of each episode that is not marked as a failure: a batch of observations, and the actions."""
     minari = import_extra("minari", "train", _PURPOSE)
     data = Path(folder) if Path(folder, "metadata.json").exists() else Path(folder, "data")
     try:
@@ -75,10 +75,7 @@ def read_successes(
         about = json.loads((data / "metadata.json").read_text(encoding="utf-8"))
         about["observation_space"], about["action_space"]
         dataset = minari.MinariDataset(data)
-        if (dataset.observation_space, dataset.action_space) != (
-            env.observation_space,
-            env.action_space,
-        ):
+        if (dataset.observation_space, dataset.action_space) != (observation_space, action_space):
             raise FileError(f"{folder}: was recorded in another environment, or on another robot")
         if dataset.env_spec and dataset.env_spec.kwargs.get("control", "task") != "task":
             raise FileError(f'{folder}: has control="motor" actions, and cloning needs "task"')
@@ -86,10 +83,6 @@ def read_successes(
             (notes,) = dataset.storage.get_episode_metadata([number])
             if notes.get("success", True):
                 episode = dataset[number]
-                seen = episode.observations
-                if isinstance(seen, dict):
-                    rows = zip(*seen.values(), strict=True)
-                    seen = [dict(zip(seen, row, strict=True)) for row in rows]
-                yield list(seen), episode.actions
+                yield episode.observations, episode.actions
     except (OSError, ValueError, KeyError, TypeError, AssertionError, ImportError) as error:
         raise FileError(f"{folder}: is not a Minari dataset that can be read: {error}") from error

@@ -2,17 +2,21 @@
 
 import pickle
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Any
 
 import gymnasium
+import numpy as np
 
 from thenar.backends import is_real
 from thenar.core.arrays import Action
 from thenar.core.workers import Workers, map_jobs
-from thenar.envs.base import Info
-from thenar.learning.environments import make
+from thenar.envs.episodes import observation_of, row_of
+from thenar.envs.registry import environment_id, portable_id
+from thenar.envs.task import Info
+from thenar.envs.vector import TaskVectorEnv, make_vec
+from thenar.learning.environments import given_options, make
 from thenar.learning.policies import Policy, PolicyLike, load_policy
 
 _POLICY_OPTIONS = ("robot", "side", "mount", "control")
@@ -30,13 +34,44 @@ class Episode:
     rewards: list[float] = field(default_factory=list)
 
 
+class _Recorder:
+    """Follows one policy through one episode."""
+
+    def __init__(self, policy: Policy, seed: int, observation: Any, keep: bool) -> None:
+        getattr(policy, "seed", lambda _: None)(seed)
+        policy.reset()
+        self._policy, self._seed, self._observation, self._keep = policy, seed, observation, keep
+        self._episode, self._steps, self._total = Episode({}, False, [observation] * keep), 0, 0.0
+
+    def act(self) -> Action:
+        self._action = self._policy(self._observation)
+        return self._action
+
+    def saw(self, observation: Any, reward: float) -> None:
+        self._observation, self._steps = observation, self._steps + 1
+        self._total += reward
+        if self._keep:
+            self._episode.observations.append(observation)
+            self._episode.actions.append(self._action)
+            self._episode.rewards.append(reward)
+
+    def ended(self, terminated: bool, info: Info) -> Episode:
+        grip = {"grip": self._policy.kind} if hasattr(self._policy, "kind") else {}
+        totals = {"seed": self._seed, "steps": self._steps, "return": self._total}
+        return replace(self._episode, info=info | totals | grip, terminated=terminated)
+
+
 def make_with_policy(
     env_id: str, name: PolicyLike = "expert", **options: Any
 ) -> tuple[gymnasium.Env[Any, Any], Policy]:
     """The policy comes first, so that a bad one is refused before a real robot is started."""
-    known = {key: options[key] for key in _POLICY_OPTIONS if options.get(key) is not None}
-    policy = load_policy(env_id, name, **known)
+    policy = _policy(env_id, name, options)
     return make(env_id, **options), policy
+
+
+def _policy(env_id: str, name: PolicyLike, options: dict[str, Any]) -> Policy:
+    known = {key: options[key] for key in _POLICY_OPTIONS if options.get(key) is not None}
+    return load_policy(env_id, name, **known)
 
 
 def run_episode(
@@ -48,23 +83,36 @@ def run_episode(
     keep: bool = False,
 ) -> Episode:
     """Its steps are in the result only if `keep`."""
-    observation, info = env.reset(seed=seed)
-    getattr(policy, "seed", lambda _: None)(seed)
-    policy.reset()
-    episode, done, steps, total = Episode(info, False, [observation] * keep), False, 0, 0.0
-    while not done:
-        action = policy(observation)
-        observation, reward, episode.terminated, truncated, info = env.step(action)
-        done, steps, total = episode.terminated or truncated, steps + 1, total + float(reward)
-        if keep:
-            episode.observations.append(observation)
-            episode.actions.append(action)
-            episode.rewards.append(float(reward))
+    recorder = _Recorder(policy, seed, env.reset(seed=seed)[0], keep)
+    while True:
+        observation, reward, terminated, truncated, info = env.step(recorder.act())
+        recorder.saw(observation, float(reward))
         if on_step:
             on_step(info)
-    grip = {"grip": policy.kind} if hasattr(policy, "kind") else {}
-    episode.info = info | {"seed": seed, "steps": steps, "return": total} | grip
-    return episode
+        if terminated or truncated:
+            return recorder.ended(terminated, info)
+
+
+def run_batch(
+    envs: TaskVectorEnv, policies: Sequence[Policy], seeds: Sequence[int], *, keep: bool = False
+) -> list[Episode]:
+    """`run_episode` in a world for each seed. One that has ended is not stepped again."""
+    seen, _ = envs.reset(seed=[*seeds, *[seeds[0]] * (envs.num_envs - len(seeds))])
+    episodes, ended = envs.episodes, {}
+    going = {
+        k: _Recorder(policies[k], s, observation_of(seen, k), keep) for k, s in enumerate(seeds)
+    }
+    while going:
+        worlds = np.array(list(going))
+        episodes.step([recorder.act() for recorder in going.values()], worlds)
+        (rewards, terminated, info), seen = episodes.score(worlds), episodes.observe(worlds)
+        over = terminated | envs.truncated(info)
+        for world in worlds.tolist():
+            going[world].saw(observation_of(seen, world), rewards.item(world))
+            if over[world]:
+                last = row_of(info, world) | {"estimated": episodes.estimated}
+                ended[world] = going.pop(world).ended(terminated.item(world), last)
+    return [ended[world] for world in range(len(seeds))]
 
 
 def run_episodes(
@@ -74,26 +122,42 @@ def run_episodes(
     workers: Workers = None,
     *,
     keep: bool = False,
+    batch: int = 1,
     **options: Any,
 ) -> Iterator[Episode]:
-    """`run_episode` for each seed. Who the workers are changes no result."""
+    """`run_episode` for each seed, `batch` of them in each job. Neither changes any result."""
     if is_real(options.get("backend", "sim")) or options.get("render_mode") == "human":
         workers = 1  # there is one port, or one window
-    job = partial(_run_one, pickle.dumps((env_id, name, options)), keep)
+    batch, threads = max(min(batch, len(seeds)), 1), None if str(workers) == "1" else 1
+    job = partial(
+        _run_job, pickle.dumps((portable_id(env_id), name, options, batch, threads)), keep
+    )
     try:
-        yield from map_jobs(job, seeds, workers)
+        for episodes in map_jobs(
+            job, [seeds[k : k + batch] for k in range(0, len(seeds), batch)], workers
+        ):
+            yield from episodes
     finally:
         if _kept.cache_info().currsize:
             _kept(job.args[0])[0].close()
             _kept.cache_clear()
 
 
-def _run_one(setting: bytes, keep: bool, seed: int) -> Episode:
-    return run_episode(*_kept(setting), seed, keep=keep)
+def _run_job(setting: bytes, keep: bool, seeds: Sequence[int]) -> list[Episode]:
+    env, policies = _kept(setting)
+    if isinstance(env, TaskVectorEnv):
+        return run_batch(env, policies, seeds, keep=keep)
+    return [run_episode(env, policies[0], seeds[0], keep=keep)]
 
 
 @lru_cache(maxsize=1)
-def _kept(setting: bytes) -> tuple[gymnasium.Env[Any, Any], Policy]:
-    """A worker's environment and policy, which serve all of its episodes."""
-    env_id, name, options = pickle.loads(setting)
-    return make_with_policy(env_id, name, **options)
+def _kept(setting: bytes) -> tuple[gymnasium.Env[Any, Any] | TaskVectorEnv, list[Policy]]:
+    """A worker's environment and policies, which serve all of its episodes."""
+    environment, name, options, batch, threads = pickle.loads(setting)
+    env_id = environment_id(environment)
+    if batch == 1:
+        env, policy = make_with_policy(env_id, name, **options)
+        return env, [policy]
+    options = {"engine": "pybullet"} | given_options(env_id, **options)
+    envs = make_vec(env_id, batch, threads=threads, **options)
+    return envs, [_policy(env_id, name, options) for _ in range(batch)]

@@ -1,17 +1,15 @@
-"""What a network is shown of each environment's observation, in numbers of about one.
+"""What a network is shown of a batch of observations, as (worlds, numbers of about one).
 
 Policy files of format 1 depend on these. To change one is to make a new format.
 """
 
-from abc import ABC, abstractmethod
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Action, Array, cross, unit
-from thenar.envs.base import without_touch
+from thenar.envs.env import without_touch
 from thenar.kinematics.rotations import matrix_from_rpy
 from thenar.robots import RobotDescription
 
@@ -27,93 +25,95 @@ _BEARINGS = np.array(
 )
 
 
-class Features(ABC):
+class Features:
+    """For a user's task, the whole observation. Training scales each number by its own spread."""
+
     def __init__(self, description: RobotDescription) -> None:
         self._robot, self._count = description, len(description.actuators)
 
-    @abstractmethod
-    def __call__(self, observation: Any) -> Array: ...
+    def __call__(self, observations: Any) -> Array:
+        if isinstance(observations, dict):
+            return _rows(*(observations[key] for key in sorted(observations)))
+        return _rows(observations)
 
-    def start(self, observation: Any) -> Array:
-        """The task values that the robot was last sent, when an episode begins."""
-        return np.zeros(self._count)
+    def start(self, observations: Any) -> Array | None:
+        """The task values that each robot was last sent when its episode begins, if not home."""
+        return None
 
 
 class SignFeatures(Features):
     """The goal and the error, with the hand's shape kept apart from which way it faces."""
 
-    def __call__(self, observation: dict[str, Action]) -> Array:
-        (goal_axes, goal), (axes, now) = (
-            in_palm(observation[key]) for key in ("desired_goal", "achieved_goal")
-        )
-        wanted, turn = _shape(goal), axes.T @ goal_axes
-        twist = (turn - turn.T)[[2, 0, 1], [1, 2, 0]]
-        error = np.concatenate([wanted - _shape(now), twist])
-        servos = observation["observation"][self._robot.hand_slice]
-        return np.concatenate([wanted, goal_axes[:, 2], np.tanh(3 * error), servos])
+    def __call__(self, observations: dict[str, Action]) -> Array:
+        (goal_axes, axes), points = in_palm(observations)
+        (wanted, now), turn = _shape(points), axes.swapaxes(1, 2) @ goal_axes
+        twist = (turn - turn.swapaxes(1, 2))[:, [2, 0, 1], [1, 2, 0]]
+        servos = observations["observation"][:, self._robot.hand_slice]
+        return _rows(wanted, goal_axes[:, :, 2], np.tanh(3 * _rows(wanted - now, twist)), servos)
 
 
 class GraspFeatures(Features):
     """The hand and the object's outline, from the object's centre and along the hand's heading."""
 
-    def __call__(self, observation: dict[str, Action]) -> Array:
-        body, row = observation["observation"].astype(float), observation["object"].astype(float)
-        landmarks, table = body[-69:-6].reshape(21, 3), row[17]
-        x, y, _ = landmarks[9] - landmarks[0]
+    def __call__(self, observations: dict[str, Action]) -> Array:
+        body, row = observations["observation"].astype(float), observations["object"].astype(float)
+        landmarks, table = body[:, -69:-6].reshape(-1, 21, 3), row[:, 17:]
+        x, y, _ = (landmarks[:, 9] - landmarks[:, 0]).T
         heading = np.arctan2(y, x)
-        axes = matrix_from_rpy(np.array([0, 0, heading]))
-        surface = observation["surface"].reshape(-1, 6)[:, :3]
-        upright = surface @ Rotation.from_quat(row[3:7]).as_matrix().T
-        points, hand = upright @ axes, (landmarks - row[:3]) @ axes
-        to_surface = points - hand[_TIPS, None]
-        nearest = to_surface[range(5), np.einsum("tpx,tpx->tp", to_surface, to_surface).argmin(1)]
-        flat = upright[:, 0] + 1j * upright[:, 1]
-        across = -(flat**2).sum() / (np.abs(flat) ** 2).sum()  # twice the narrow way's angle
+        axes = matrix_from_rpy(np.outer(heading, [0, 0, 1]))
+        surface = observations["surface"].reshape(len(row), -1, 6)[..., :3]
+        upright = surface @ Rotation.from_quat(row[:, 3:7]).as_matrix().swapaxes(1, 2)
+        points, hand = upright @ axes, (landmarks - row[:, None, :3]) @ axes
+        tips = hand[:, _TIPS]
+        apart = (points * points).sum(axis=2)[:, None] - 2 * tips @ points.swapaxes(1, 2)
+        nearest = np.take_along_axis(points, apart.argmin(axis=2)[..., None], 1) - tips
+        flat, rise = upright[..., 0] + 1j * upright[..., 1], upright[..., 2]
+        across = -(flat**2).sum(1) / (np.abs(flat) ** 2).sum(1)  # twice the narrow way's angle
         askew = across * np.exp(-2j * heading)
-        heights = row[2] - table + np.array([0, upright[:, 2].min(), upright[:, 2].max()])
-        lengths = (
-            hand[_GRIPPING].clip(-0.2, 0.2),
-            (points @ _BEARINGS.T).max(axis=0),
-            np.concatenate([row[:2], [table], heights]).clip(-0.3, 0.3),
-            landmarks[_TIPS, 2] - table,
-            body[-75:-72],
+        heights = row[:, 2:3] - table + _rows(0 * x, rise.min(axis=1), rise.max(axis=1))
+        lengths = _rows(
+            hand[:, _GRIPPING].clip(-0.2, 0.2),
+            (_BEARINGS @ points.swapaxes(1, 2)).max(axis=2),
+            _rows(row[:, :2], table, heights).clip(-0.3, 0.3),
+            landmarks[:, _TIPS, 2] - table,
+            body[:, -75:-72],
         )
-        others = (
+        return _rows(
+            lengths / 0.02,
             np.tanh(nearest / 0.025),
-            [[z.real, z.imag, abs(z) * np.angle(z)] for z in (across, askew)],
-            [heading, 10 * row[16]],
-            np.tanh(4 * body[-6:]),
-            body[self._robot.hand_slice],
-            3 * body[self._count : self._count + 3],
-            3 * body[-72:-69],
+            *(_rows(z.real, z.imag, abs(z) * np.angle(z)) for z in (across, askew)),
+            heading,
+            10 * row[:, 16],
+            np.tanh(4 * body[:, -6:]),
+            body[:, self._robot.hand_slice],
+            3 * body[:, self._count : self._count + 3],
+            3 * body[:, -72:-69],
         )
-        return np.concatenate([np.concatenate(lengths, axis=None) / 0.02, *others], axis=None)
 
 
 class BalanceFeatures(Features):
-    def __call__(self, observation: Action) -> Array:
-        position, velocity, goal = observation[:6].reshape(3, 2)
-        error, tilt = goal - position, observation[9:11]
+    def __call__(self, observations: Action) -> Array:
+        position, velocity, goal = np.split(observations[:, :6], 3, axis=1)
+        error, tilt = goal - position, observations[:, 9:11]
         parts = position / 0.05, velocity / 0.05, error / 0.05, np.tanh(error / 0.015), tilt / 0.02
-        return np.concatenate(parts, dtype=np.float64)
+        return _rows(*parts)
 
 
 class WristFeatures(Features):
-    def __call__(self, observation: Action | dict[str, Action]) -> Array:
-        now, target, coming, _ = without_touch(observation).reshape(4, 3)
-        return np.concatenate([3 * target, np.tanh(20 * (target - now)), 100 * (coming - target)])
+    def __call__(self, observations: Action | dict[str, Action]) -> Array:
+        now, target, coming, _ = np.split(without_touch(observations), 4, axis=1)
+        return _rows(3 * target, np.tanh(20 * (target - now)), 100 * (coming - target))
 
 
 class RollFeatures(Features):
-    def __call__(self, observation: Action | dict[str, Action]) -> Array:
-        values = without_touch(observation)
-        position, turn, goal, goal_turn = values[:12].reshape(4, 3)
-        joints, servos = values[12:].reshape(2, 9)
+    def __call__(self, observations: Action | dict[str, Action]) -> Array:
+        parts = np.split(without_touch(observations), [3, 6, 9, 12, 21], axis=1)
+        position, turn, goal, goal_turn, joints, servos = parts
         errors = (goal - position) / 0.003, (goal_turn - turn) / 0.08
-        return np.concatenate([*errors, position / 0.005, 8 * turn, 40 * (servos - joints)])
+        return _rows(*errors, position / 0.005, 8 * turn, 40 * (servos - joints))
 
-    def start(self, observation: Action | dict[str, Action]) -> Array:
-        return without_touch(observation)[-9:]
+    def start(self, observations: Action | dict[str, Action]) -> Array:
+        return without_touch(observations)[:, -9:]
 
 
 FEATURES: dict[str, type[Features]] = {
@@ -125,23 +125,35 @@ FEATURES: dict[str, type[Features]] = {
 }
 
 
-def in_palm(flat: Action) -> tuple[Array, Array]:
-    """A frame that is fixed in the palm, as columns; and the 21 landmarks in it."""
-    return _in_palm(flat.astype(float).tobytes())
+def as_batch(observation: Any) -> Any:
+    """One observation as a batch of one."""
+    if isinstance(observation, dict):
+        return {key: np.asarray(value)[None] for key, value in observation.items()}
+    return np.asarray(observation)[None]
 
 
-@lru_cache(maxsize=64)  # in training it is asked for each goal often, and twice for each state
-def _in_palm(landmarks: bytes) -> tuple[Array, Array]:
-    points = np.frombuffer(landmarks).reshape(21, 3)
-    points = points - points[0]
-    along = unit(points[5] + points[9])
-    out = unit(cross(points[1] + points[5] - points[9], along))
-    axes = np.array([out, cross(along, out), along]).T
+def in_palm(observations: dict[str, Action]) -> tuple[Array, Array]:
+    """For Sign's goal and then its hand: the palm's axes as columns, and the landmarks in them.
+
+    They are (2, worlds, 3, 3) and (2, worlds, 21, 3).
+    """
+    both = np.array([observations["desired_goal"], observations["achieved_goal"]], np.float64)
+    points = both.reshape(2, -1, 21, 3)
+    points = points - points[:, :, :1]
+    thumb, index, middle = points[:, :, 1], points[:, :, 5], points[:, :, 9]
+    along = unit(index + middle)
+    out = unit(cross(thumb + index - middle, along))
+    axes = np.stack([out, cross(along, out), along], axis=-1)
     return axes, points @ axes
 
 
 def _shape(points: Array) -> Array:
     """The direction of each digit's first bone, and how far its other two joints bend."""
-    bones = unit(np.diff(points[1:].reshape(5, 4, 3), axis=1))
-    bends = np.linalg.norm(np.diff(bones, axis=1), axis=-1)
-    return np.concatenate([bones[:, 0], bends], axis=None)
+    lead = points.shape[:2]
+    bones = unit(np.diff(points[:, :, 1:].reshape(*lead, 5, 4, 3), axis=3))
+    bends = np.linalg.norm(np.diff(bones, axis=3), axis=-1)
+    return np.concatenate([bones[..., 0, :].reshape(*lead, 15), bends.reshape(*lead, 10)], axis=-1)
+
+
+def _rows(*parts: Any) -> Array:
+    return np.concatenate([part.reshape(len(part), -1) for part in parts], 1, dtype=np.float64)

@@ -9,12 +9,16 @@ import numpy as np
 from thenar.core.arrays import Action
 from thenar.core.errors import InvalidValueError, unknown
 from thenar.core.files import PathLike
-from thenar.learning.environments import environment_id, robot_of, short_name
+from thenar.envs.registry import environment_id, make_task, portable_id, short_name, task_type
+from thenar.envs.results import Results
+from thenar.envs.task import Task
+from thenar.learning.environments import given_options, robot_of
 from thenar.learning.experts.balance import BalanceExpert
 from thenar.learning.experts.grasp import GraspExpert
 from thenar.learning.experts.roll import RollExpert
 from thenar.learning.experts.sign import SignExpert
 from thenar.learning.experts.wrist import WristExpert
+from thenar.learning.features import as_batch
 from thenar.learning.trained import Trained, TrainedPolicy, read_policy
 from thenar.robots.catalog import Mount, RobotLike
 
@@ -56,6 +60,27 @@ class RandomPolicy:
         return self._random.uniform(-1, 1, self._size).astype(np.float32)
 
 
+class TaskExpert:
+    """The `expert` method of a user's task."""
+
+    def __init__(self, task: Task) -> None:
+        self._task, self._results = task, Results(task, 1)
+
+    def reset(self) -> None:
+        """It has no memory."""
+
+    def __call__(self, observation: Any) -> Action:
+        actions, size = (
+            self._task.expert(as_batch(observation)),
+            len(self._task.description.actuators),
+        )
+        return np.asarray(self._results.numbers("expert", actions, size)[0], np.float32)
+
+
+def has_expert(env_id: str) -> bool:
+    return env_id in EXPERTS or task_type(env_id).expert is not Task.expert
+
+
 def load_policy(
     env_id: str,
     name: PolicyLike = "expert",
@@ -67,12 +92,25 @@ def load_policy(
 ) -> Policy:
     """A policy for an environment. Give the keywords that the environment was given.
 
-    `name` is "expert", "pretrained", "random", or a file or folder from `thenar train`.
+    Args:
+        env_id: Such as "thenar/Sign-v0", or "my_module:Pinch-v0" for a task of your own.
+        name: "expert", "pretrained", "random", or a file or folder from `thenar train`.
+        robot: A name, a robot file or a `RobotDescription`. By default, the task's own.
+        side: "right" or "left".
+        mount: "wrist", "stewart" or "both".
+        control: "task" or "motor".
     """
     env_id = environment_id(env_id)
     description = robot_of(env_id, robot, side, mount)
     if name == "expert":
-        return EXPERTS[env_id](description, control=control)
+        if not has_expert(env_id):
+            raise InvalidValueError(
+                f"{short_name(env_id)} has no expert method. Give a trained policy, or random."
+            )
+        if env_id in EXPERTS:
+            return EXPERTS[env_id](description, control=control)
+        chosen = given_options(env_id, robot=robot, side=side, mount=mount, control=control)
+        return TaskExpert(make_task(env_id, **chosen))
     if name == "random":
         return RandomPolicy(len(description.actuators))
     return TrainedPolicy(_trained(env_id, name), env_id, description, control)
@@ -89,10 +127,10 @@ def _trained(env_id: str, name: PolicyLike) -> Trained:
     path = Path(name)
     if name == "pretrained":
         path = PRETRAINED / f"{short_name(env_id).lower()}.npz"
-        if not path.exists():
+        if env_id not in EXPERTS or not path.exists():
+            wanted = short_name(env_id) if env_id in EXPERTS else portable_id(env_id)
             raise InvalidValueError(
-                f"{short_name(env_id)} has no pretrained policy. `thenar train "
-                f"{short_name(env_id)}` makes one."
+                f"{short_name(env_id)} has no pretrained policy. `thenar train {wanted}` makes one."
             )
     elif not (path.suffix or path.exists()):
         raise InvalidValueError(unknown("policy", str(name), NAMES) + " Or give a .npz file.")

@@ -14,6 +14,7 @@ from thenar.core.documents import convert
 from thenar.core.errors import FileError, InvalidValueError
 from thenar.core.files import PathLike
 from thenar.learning.action_repeat import ActionRepeat, ActionScale
+from thenar.learning.features import as_batch
 from thenar.robots import ActionMap, RobotDescription
 
 MAX_FEATURE = 10.0
@@ -97,15 +98,19 @@ class TrainedPolicy:
         self.reset()
 
     def reset(self) -> None:
-        self._repeat.reset()
+        self._started = False
         self._queue: list[Action] = []
 
     def __call__(self, observation: Any) -> Action:
         if not self._queue:
-            features = self._repeat.features(observation)
-            if len(features) != len(self._trained.mean):
+            observations = as_batch(observation)
+            if not self._started:
+                self._repeat.reset(observations)
+                self._started = True
+            features = self._repeat.features(observations)
+            if features.shape[1] != len(self._trained.mean):
                 raise InvalidValueError("the policy was trained on another observation than this")
-            self._queue = list(self._repeat.ramp(self._trained(features)))
+            self._queue = list(self._repeat.ramp(self._trained(features))[:, 0])
         action, repeat = self._queue.pop(0), self._repeat
         if self._actions.control == "task":
             return action

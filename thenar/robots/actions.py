@@ -79,6 +79,20 @@ class ActionMap:
                 values[part] = positions[part] = drive.clamp_actuators(values[part])
         return ((values - self._middle) / self._half).astype(np.float32), positions
 
+    def resolve_batch(self, actions: Array) -> tuple[Array, Array]:
+        """`resolve` for finite actions (n, actions). Its last bits may differ."""
+        values = self._middle + clip(actions, -1.0, 1.0) * self._half
+        positions = values.copy()
+        for part, drive in self._drives:
+            if self.control == "task":
+                values[:, part], positions[:, part] = drive.clamp_batch(values[:, part])
+            else:
+                values[:, part] = positions[:, part] = [
+                    *map(drive.clamp_actuators, values[:, part])
+                ]
+        applied = ((values - self._middle) / self._half).astype(np.float32)
+        return applied.astype(np.float64), positions
+
     def from_task(self, values: ArrayLike) -> Action:
         """The action, in either control mode, that asks for these task values."""
         result = finite("values", values, len(self.names)).copy()

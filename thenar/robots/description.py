@@ -175,6 +175,9 @@ class RobotDescription:
     dimensions: Dimensions
     assembly: Assembly = field(repr=False, compare=False)
 
+    def __deepcopy__(self, memo: object) -> "RobotDescription":
+        return self  # it never changes
+
     @cached_property
     def joints(self) -> tuple[Joint, ...]:
         """The joints that move, in the order of `RobotState.joints`."""
@@ -184,6 +187,11 @@ class RobotDescription:
     @cached_property
     def joint_names(self) -> tuple[str, ...]:
         return tuple(joint.name for joint in self.joints)
+
+    @cached_property
+    def link_columns(self) -> dict[str, int]:
+        """Each link's place in `assembly.links`, by its name."""
+        return {link.name: column for column, link in enumerate(self.assembly.links)}
 
     @property
     def actuators(self) -> tuple[Actuator, ...]:

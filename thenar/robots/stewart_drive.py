@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from thenar.core.arrays import Array, Mask
-from thenar.kinematics.reach import pull_back, shrink
-from thenar.kinematics.rotations import rotation_between
+from thenar.kinematics.reach import pull_back, shrink, shrink_batch
+from thenar.kinematics.rotations import matrix_from_rpy, rotation_between
 from thenar.kinematics.scalar_ik import PlatformLegs
 from thenar.robots.dimensions import Stewart
 
@@ -70,6 +70,30 @@ class StewartDrive:
         determinant = np.linalg.det(self.legs.at(pose).jacobian) / math.cos(pose[4])
         slack = float(1 - determinant / self._determinant) / (1 - MIN_DETERMINANT)
         return max(slack, (self.legs.lean(pose) - self._lean) / (1 - self._lean))
+
+    def clamp_batch(self, poses: Array) -> tuple[Array, Array]:
+        """`clamp` for poses (n, 6), and their leg positions."""
+        beyond = np.abs(poses / self.task_range).max(axis=1, keepdims=True)
+        within = shrink_batch(poses / np.maximum(beyond, 1.0), self._strokes_used)
+        within = shrink_batch(within, self._strains)
+        return within, self._extensions(within)
+
+    def _extensions(self, poses: Array) -> Array:
+        in_base, ideal = self._in_base(poses), self.ideal
+        arms = matrix_from_rpy(in_base[:, 3:]) @ ideal.top_joints.T
+        legs = in_base[:, :3, None] + arms - ideal.base_joints.T
+        return np.asarray(np.sqrt(np.add.reduce(legs * legs, 1)) - self._middle)
+
+    def _strokes_used(self, poses: Array) -> Array:
+        return np.asarray(np.abs(self._extensions(poses)).max(axis=1) / self.travel)
+
+    def _strains(self, poses: Array) -> Array:
+        in_base, ideal = self._in_base(poses), self.ideal
+        slack = 1 - np.linalg.det(ideal.inverse_jacobian(in_base)) / self._determinant
+        limits = np.repeat([ideal.universal_limit, ideal.spherical_limit], 2)
+        lean = np.abs(ideal.passive_angles(in_base) / limits).max(axis=(1, 2))
+        leaning = (lean - self._lean) / (1 - self._lean)
+        return np.asarray(np.maximum(slack / (1 - MIN_DETERMINANT), leaning))
 
     def clamp_actuators(self, legs: Array) -> Array:
         """Shrink leg positions towards half stroke until they make a reachable pose."""

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
-from thenar.core.arrays import Array, Mask
+from thenar.core.arrays import Array, Mask, clip
 from thenar.kinematics import SphericalWrist
-from thenar.kinematics.reach import shrink
+from thenar.kinematics.reach import shrink, shrink_batch
 from thenar.kinematics.rotations import rotation_between, wrap
 from thenar.kinematics.scalar_ik import WristLegs
 from thenar.robots.dimensions import Wrist
@@ -24,6 +24,8 @@ class WristDrive:
         self.ideal = SphericalWrist(float(np.radians(wrist.proximal_angle_deg)))
         self.legs = WristLegs(self.ideal)
         self.travel = np.pi / 2 / wrist.gearing
+        self._pins = -np.sin(self.ideal.home), np.cos(self.ideal.home)
+        self._tangent = math.tan(self.ideal.proximal_angle)
         self.max_tilt = float(np.radians(wrist.max_tilt_deg))
         self.task_range = np.array([self.max_tilt, self.max_tilt, self.travel])
 
@@ -54,6 +56,25 @@ class WristDrive:
     def _load(self, rpy: list[float]) -> float:
         tilt = math.acos(math.cos(rpy[0]) * math.cos(rpy[1]))
         return max(tilt / self.max_tilt, max(map(abs, self.legs.actuators(rpy))) / self.travel)
+
+    def clamp_batch(self, rpy: Array) -> tuple[Array, Array]:
+        """`clamp` for orientations (n, 3), and their shaft angles."""
+        within = shrink_batch(rpy, self._loads)
+        return within, self._shafts(within)[0]
+
+    def _loads(self, rpy: Array) -> Array:
+        shafts, upright = self._shafts(rpy)
+        turned = np.maximum.reduce(np.abs(shafts), 1) / self.travel
+        return np.asarray(np.maximum(np.arccos(upright) / self.max_tilt, turned))
+
+    def _shafts(self, rpy: Array) -> tuple[Array, Array]:
+        """`to_actuators` in a third of its time, as yaw only adds to each; and the tilt's cosine."""
+        (cr, cp, _), (sr, sp, _) = np.cos(rpy).T[..., None], np.sin(rpy).T[..., None]
+        a, b = self._pins
+        rise = b * sr
+        x, y, z = a * cp + rise * sp, b * cr, rise * cp - a * sp
+        swing = np.arccos(clip(z / (self._tangent * np.sqrt(x * x + y * y)), -1.0, 1.0))
+        return wrap(np.arctan2(y, x) - swing + (rpy[:, 2:] - self.ideal.home)), (cr * cp)[:, 0]
 
     def clamp_actuators(self, shafts: Array) -> Array:
         """Shrink shaft angles towards their mean until the platform is within its tilt.

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.envs.base import Info
+from thenar.envs.task import Info
 from thenar.kinematics.rotations import rotation_between
 from thenar.robots import RobotDescription, RobotState
 from thenar.robots.builtin.hand_links import FINGERS, PHALANGES
@@ -106,9 +107,9 @@ def _positions(frame: Frame) -> dict[str, Array]:
 
 
 def _on_carrier(frame: Frame) -> Channels:
-    links = frame.world.mechanism.links
+    links = frame.world.description.link_columns
     carrier = next(name for name in ("palm", "wrist_platform", "stewart_top") if name in links)
-    (origin,), (axes,) = frame.world.mechanism.frames([carrier])
+    (origin,), (axes,) = frame.world.link_frames([carrier])
     return {name: 1000 * (point - origin) @ axes for name, point in _positions(frame).items()}
 
 
@@ -119,7 +120,7 @@ def _contacts(frame: Frame, total: Callable[[list[Any]], float]) -> Channels:
 
 
 def _info(frame: Frame) -> Channels:
-    return {key: float(value) for key, value in frame.info.items() if not isinstance(value, str)}
+    return {key: float(value) for key, value in frame.info.items() if isinstance(value, Real)}
 
 
 _SERVO = "A servo is reversed, too weak, too slow or blocked."
@@ -128,7 +129,7 @@ _CHANGED = "A dimension, a servo or a controller has changed."
 
 METRICS = {
     "loop_gap_mm": Metric(
-        lambda f: {name: 1000 * gap for name, gap in f.world.mechanism.loop_gaps().items()},
+        lambda f: {name: 1000 * gap for name, gap in f.world.loop_gaps().items()},
         "A loop closure is missing, or the solver has too few steps or iterations.",
     ),
     "tracking_error_deg": Metric(

@@ -9,13 +9,12 @@ import numpy as np
 from msgspec.structs import asdict
 from scipy.spatial.transform import Rotation
 
-from thenar._registration import ENVIRONMENTS
 from thenar.backends import connect, is_real
 from thenar.core.arrays import Array, vector
 from thenar.core.errors import InvalidValueError, require_choice
-from thenar.envs.base import Info, RobotEnv
-from thenar.hw_bridge.robot import SerialRobot
-from thenar.learning.environments import parameters_of
+from thenar.envs.env import TaskEnv
+from thenar.envs.registry import environment_id, keywords_of
+from thenar.envs.task import Info
 from thenar.learning.episodes import make_with_policy
 from thenar.objects import load_object
 from thenar.robots import ActionMap
@@ -26,15 +25,15 @@ from thenar.scenes.metrics import Frame
 from thenar.scenes.schema import MAX_SECONDS, Body, Scene
 from thenar.signs import spell
 from thenar.sim import Ball, Box, Cylinder, SimRobot, World
+from thenar.sim.physics import FIDELITIES
 from thenar.sim.randomizer import Randomize, Randomizer
 from thenar.sim.shapes import Shape
-from thenar.sim.world import FIDELITIES
 from thenar.tasks.runner import perform, task_robot
 from thenar.teleop import ThumbTracker, follow, read_recording, teleoperate
 from thenar.teleop.sources import read_volts
 
 _SHARED_OPTIONS = ("sensing", "skin", "reward_type")
-_SCENE_KEYS = ("self", "options", "object_pose", "robot", "side", "mount", "fidelity", "physics")
+_SCENE_KEYS = ("object_pose", "robot", "side", "mount", "fidelity", "physics")
 
 
 class SceneRunner:
@@ -45,10 +44,10 @@ class SceneRunner:
         self._path, self._folder = path, path.parent
         self._open: list[Any] = []
 
-    def run(self, backend: str) -> World:
+    def run(self, backend: str, engine: str) -> World:
         scene, drive = self._scene, self._scene.drive
         options: dict[str, Any] = {"backend": backend, "control": scene.control}
-        options["fidelity"] = scene.fidelity
+        options |= {"fidelity": scene.fidelity, "engine": engine}
         if is_real(backend) and (scene.objects or scene.randomize):
             raise InvalidValueError("its objects or its randomize exist only in a simulation")
         if isinstance(scene.robot, dict):
@@ -62,10 +61,10 @@ class SceneRunner:
         if drive.environment:
             self._run_policy(drive.environment, options)
         elif drive.task:
-            self._run_task(drive.task, backend)
+            self._run_task(drive.task, backend, engine)
         else:
             self._run_script(options)
-        if isinstance(self._robot, SerialRobot):
+        if self._robot.real_time:
             self._robot.reset()  # or the next scene would start with a jump
         return self._robot.world
 
@@ -97,23 +96,24 @@ class SceneRunner:
             robot.send(robot.applied)
             self._tick()
 
-    def _run_task(self, name: str, backend: str) -> None:
-        self._adopt(robot := task_robot(backend))
+    def _run_task(self, name: str, backend: str, engine: str) -> None:
+        self._adopt(robot := task_robot(backend, engine=engine))
         result = perform(name, self._scene.seed, robot, lambda _: self._tick())
         robot.send(robot.applied)
         self._tick(info={"is_success": result.success, "cycles": result.cycles, **result.figures})
 
-    def _run_policy(self, env_id: str, options: dict[str, Any]) -> None:
+    def _run_policy(self, environment: str, options: dict[str, Any]) -> None:
         scene, drive = self._scene, self._scene.drive
-        require_choice("environment", env_id, ENVIRONMENTS)
-        own = [name for name in parameters_of(env_id) if name not in _SCENE_KEYS]
+        # A scene may be a stranger's, so it cannot name any module that happens to be installed.
+        env_id = environment_id(environment, [self._folder, Path()])
+        own = [name for name in keywords_of(env_id) if name not in _SCENE_KEYS]
         for key, value in (drive.options or {}).items():
             require_choice("option", key, [*own, *_SHARED_OPTIONS])
             options[key] = self._beside(value)
         name = str(self._beside(drive.policy or "expert"))
         env, policy = make_with_policy(env_id, name, randomize=self._randomize(), **options)
         self._open.append(env)
-        assert isinstance(env.unwrapped, RobotEnv)
+        assert isinstance(env.unwrapped, TaskEnv)
         self._adopt(env.unwrapped.robot)
         observation, done = env.reset(seed=scene.seed)[0], False
         policy.reset()

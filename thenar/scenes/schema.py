@@ -1,4 +1,4 @@
-"""What a scene file may say. It is all data: nothing in it names code to run."""
+"""What a scene file may say. The only code that it can name is a task beside it."""
 
 from typing import Annotated, Any, Literal
 
@@ -124,6 +124,7 @@ class Scene(Struct, frozen=True):
     seed: Annotated[int, Meta(ge=0)] = 0
     randomize: bool | dict[str, Any] = False
     fidelity: Literal["exact", "fast"] = "exact"
+    engine: Literal["pybullet", "mujoco"] = "pybullet"
     physics: Solver | None = None
     objects: dict[str, Body] = field(default_factory=dict)
 

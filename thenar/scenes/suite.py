@@ -20,7 +20,8 @@ from thenar.scenes.metrics import METRICS, Channels, Frame
 from thenar.scenes.results import Check, SceneResult
 from thenar.scenes.runner import SceneRunner
 from thenar.scenes.schema import Scene
-from thenar.sim.world import Snapshot
+from thenar.sim.batch import Snapshot
+from thenar.sim.engine import require_engine
 
 FRAMES_PER_SNAPSHOT = 10
 
@@ -32,6 +33,7 @@ def check_scenes(
     backend: str | None = None,
     update: bool = False,
     workers: Workers = 1,
+    engine: str | None = None,
 ) -> list[SceneResult]:
     """Run the scenes in some files and folders, or else the built-in ones that have no tag.
 
@@ -43,9 +45,10 @@ def check_scenes(
         backend: What runs every scene, in place of its own.
         update: Rewrite baselines from this run.
         workers: Processes, None for one a core, or "ray" for a cluster.
+        engine: "pybullet" or "mujoco" for every scene, in place of its own.
     """
     chosen = select([paths] if isinstance(paths, str | os.PathLike) else paths, tags)
-    return list(run_scenes(chosen, backend, update, workers, pictures=False))
+    return list(run_scenes(chosen, backend, update, workers, pictures=False, engine=engine))
 
 
 def select(paths: Iterable[PathLike], tags: Iterable[str]) -> list[Path]:
@@ -66,16 +69,29 @@ def select(paths: Iterable[PathLike], tags: Iterable[str]) -> list[Path]:
 
 
 def run_scenes(
-    paths: list[Path], backend: str | None, update: bool, workers: Workers, *, pictures: bool
+    paths: list[Path],
+    backend: str | None,
+    update: bool,
+    workers: Workers,
+    *,
+    pictures: bool,
+    engine: str | None = None,
 ) -> Iterator[SceneResult]:
+    if engine is not None:
+        require_engine(engine)
     if backend is not None and is_real(backend):
         workers = 1  # there is one port
-    job = partial(run_scene, backend=backend, update=update, picture=pictures)
+    job = partial(run_scene, backend=backend, update=update, picture=pictures, engine=engine)
     return map_jobs(job, paths, workers)
 
 
 def run_scene(
-    path: Path, *, backend: str | None = None, update: bool = False, picture: bool = False
+    path: Path,
+    *,
+    backend: str | None = None,
+    update: bool = False,
+    picture: bool = False,
+    engine: str | None = None,
 ) -> SceneResult:
     started, name = time.perf_counter(), files.stem(path)
     try:
@@ -83,7 +99,7 @@ def run_scene(
         name = scene.name or name
         run = _Run(scene, path, keep_moments=picture)
         with closing(SceneRunner(scene, path, run.record)) as runner:
-            world = runner.run(backend or scene.backend)
+            world = runner.run(backend or scene.backend, engine or scene.engine)
             checks = run.checks(update)
             png = io.BytesIO()
             if picture and (failed := [check for check in checks if not check.passed]):

@@ -1,9 +1,10 @@
-"""The robot and its surroundings in PyBullet."""
+"""The robot and its surroundings, in PyBullet or MuJoCo."""
 
 from thenar.sim.camera import Camera
-from thenar.sim.pybullet.client import Physics
+from thenar.sim.engine import Contact
+from thenar.sim.physics import Physics
 from thenar.sim.robot import SimRobot
 from thenar.sim.shapes import Ball, Box, Cylinder
-from thenar.sim.world import Contact, World
+from thenar.sim.world import World
 
 __all__ = ["Ball", "Box", "Camera", "Contact", "Cylinder", "Physics", "SimRobot", "World"]

@@ -13,7 +13,8 @@ from thenar.core.arrays import Image as Pixels
 from thenar.core.errors import FileError, InvalidValueError, import_extra
 from thenar.core.files import PathLike, replacing, require_writable
 from thenar.robots.description import CONTROL_DT
-from thenar.sim.world import Snapshot, World
+from thenar.sim.batch import Snapshot
+from thenar.sim.world import World
 
 FRAMES_PER_PICTURE = 3
 MAX_PICTURES = 1000

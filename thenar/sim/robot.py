@@ -1,4 +1,4 @@
-"""The `Robot` that runs in PyBullet."""
+"""The simulated `Robot`."""
 
 import time
 from typing import Self
@@ -9,14 +9,27 @@ from numpy.typing import ArrayLike
 from thenar.core.arrays import Action, Array
 from thenar.robots import ActionMap, RobotDescription, RobotState, Skin
 from thenar.robots.description import CONTROL_DT
-from thenar.sim.pybullet.client import Physics
+from thenar.sim.engine import RobotReadings
+from thenar.sim.physics import Physics
 from thenar.sim.world import World
 
 _NO_TOUCH = np.zeros(0)
 
 
 class SimRobot:
-    """A simulated robot, and the `world` around it. With `gui` it runs in a window."""
+    """A simulated robot, and the `world` around it.
+
+    Args:
+        description: The robot.
+        control: "task" for fingers, wrist angles and platform pose, or "motor" for each servo.
+        fidelity: "exact", or "fast" for longer steps and simpler shapes.
+        physics: The solver's settings, and gravity.
+        gui: Run in a window, in real time.
+        engine: "pybullet" or "mujoco".
+    """
+
+    real_time = False
+    """Whether it keeps moving between calls, so that a caller must not hold it up."""
 
     def __init__(
         self,
@@ -26,10 +39,11 @@ class SimRobot:
         fidelity: str = "exact",
         physics: Physics | None = None,
         gui: bool = False,
+        engine: str = "pybullet",
     ) -> None:
         self.description = description
+        self.world = World(description, fidelity, physics, gui=gui, engine=engine)
         self.actions = ActionMap(description, control)
-        self.world = World(description, fidelity, physics, gui=gui)
         self.applied = self.actions.action()
         """The last action, after limits."""
         self.skin: Skin | None = None
@@ -54,17 +68,9 @@ class SimRobot:
 
     def read(self) -> RobotState:
         world, skin = self.world, self.skin
-        actuators, joints, velocities, wrist_rpy, platform_pose = world.servos.read()
-        return RobotState(
-            world.frames * CONTROL_DT,
-            actuators,
-            joints,
-            velocities,
-            world.mechanism.landmarks(),
-            wrist_rpy,
-            platform_pose,
-            touch=_NO_TOUCH if skin is None else world.mechanism.touch(skin),
-        )
+        readings = RobotReadings(*[part[0] for part in world.batch.engine.read()])
+        touch = _NO_TOUCH if skin is None else world.batch.touch(0, skin)
+        return RobotState(world.frames * CONTROL_DT, *readings, touch=touch)
 
     def close(self) -> None:
         self.world.close()

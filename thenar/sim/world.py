@@ -1,65 +1,38 @@
 """What surrounds a simulated robot: objects, contacts, the camera and snapshots."""
 
-from copy import deepcopy
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thenar.core.arrays import Array, Image, Vector, finite, unit
-from thenar.core.errors import InvalidValueError, require_choice
-from thenar.robots.description import RobotDescription
-from thenar.sim.camera import Camera
-from thenar.sim.pybullet.articulation import Articulation
-from thenar.sim.pybullet.client import Engine, Physics
-from thenar.sim.pybullet.fast.model import reduced
-from thenar.sim.pybullet.fast.servos import FastServos
-from thenar.sim.pybullet.fixtures import Fixtures, FixtureState
-from thenar.sim.pybullet.objects import History, Objects, Placement
+from thenar.core.arrays import Array, Image, Vector, finite
+from thenar.core.errors import InvalidValueError, ThenarError, require_choice
+from thenar.robots.description import CONTROL_DT, RobotDescription
+from thenar.sim.batch import Snapshot, WorldBatch, checked_physics
+from thenar.sim.camera import Camera, default_camera
+from thenar.sim.engine import Contact, Placement
+from thenar.sim.fixtures import Fixtures, checked_pose
+from thenar.sim.physics import Physics
 from thenar.sim.pybullet.render_model import RenderModel
-from thenar.sim.pybullet.servos import Servos
-from thenar.sim.randomization_sample import NOMINAL, RandomizationSample
+from thenar.sim.randomization_sample import RandomizationSample
 from thenar.sim.shapes import Hinged, Shape
 
-FIDELITIES = {"exact": Physics(), "fast": Physics(substeps=2, iterations=20)}
 
-
-@dataclass(frozen=True, eq=False)
-class Contact:
-    """A point where two links or objects, given by name, push on each other."""
-
-    first: str
-    second: str
-    position: Array
-    normal: Array
-    """Into `first`."""
-    force: float
-    """Newtons along the normal."""
-    friction: float
-    """The coefficient between the two."""
-    depth: float
-    """Metres of overlap."""
-
-
-@dataclass(frozen=True, eq=False)
-class Snapshot:
-    """A moment of a world, for use in this run. It is not a format to store."""
-
-    description: RobotDescription
-    fidelity: str
-    bodies: bytes
-    history: History
-    randomization: RandomizationSample
-    servos: Any
-    frames: int
-    fixtures: FixtureState
+class DivergedError(ThenarError):
+    """The engine could not go on with a world."""
 
 
 class World:
-    """One robot in an engine of its own, and the objects that are added to it."""
+    """One robot, and the objects that are added to it. A copy or a pickle of it is independent.
 
-    servos: Servos | FastServos
+    Args:
+        description: The robot.
+        fidelity: "exact", or "fast" for longer steps and simpler shapes.
+        physics: The solver's settings, and gravity.
+        gui: Show it in a window.
+        engine: "pybullet" or "mujoco".
+    """
 
     def __init__(
         self,
@@ -68,65 +41,66 @@ class World:
         physics: Physics | None = None,
         *,
         gui: bool = False,
+        engine: str = "pybullet",
     ) -> None:
-        require_choice("fidelity", fidelity, FIDELITIES)
-        self.fidelity, self.gui, self._description = fidelity, gui, description
-        self._fast = fidelity == "fast"
-        self.engine = Engine(physics or FIDELITIES[fidelity], gui=gui and not self._fast)
-        self._render_model = RenderModel(description, gui=True) if gui and self._fast else None
-        self.camera = default_camera(description)
-        self._build(NOMINAL)
+        self._attach(WorldBatch(description, 1, fidelity, physics, engine), 0)
         if gui:
-            self.camera.aim_window(self._shown())
+            self.gui, self.batch.render_model = True, RenderModel(description, gui=True)
+            self._shown().aim_window(self.camera)
 
-    def _build(self, sample: RandomizationSample) -> None:
-        """Start from an empty engine.
+    @classmethod
+    def within(cls, batch: WorldBatch, index: int) -> "World":
+        """One of a batch's worlds."""
+        world = cls.__new__(cls)
+        world._attach(batch, index)
+        return world
 
-        PyBullet frees shapes only then, and it numbers bodies' contacts by all that it has ever
-        loaded. So this is what makes a used world the same as a fresh one.
-        """
-        self.engine.clear()
-        robot, urdf, _ = reduced(self._description) if self._fast else (self._description, None, 0)
-        self.mechanism = Articulation(self.engine, robot, sample, urdf)
-        self._objects = Objects(self.engine, drawn=not self._fast)
-        self._fit_servos(sample)
-        self.frames = 0
-        self.fixtures = Fixtures(self.engine, self._body)
-        self._link_names = {number: name for name, number in self.mechanism.links.items()}
-        self._home = self.engine.saveState()
+    def _attach(self, batch: WorldBatch, index: int) -> None:
+        self.batch, self._index, self.description = batch, index, batch.description
+        self.fidelity, self.engine, self.gui = batch.fidelity, batch.engine_name, False
+        self.camera, self.fixtures = default_camera(batch.description), Fixtures(batch, index)
 
-    def _fit_servos(self, sample: RandomizationSample) -> None:
-        self.randomization = sample
-        parts = self.engine, self.mechanism, self._description, sample
-        self.servos = FastServos(*parts, self._objects.any_moving) if self._fast else Servos(*parts)
+    @property
+    def frames(self) -> int:
+        """Control steps since the last reset."""
+        return int(self.batch.frames[self._index])
+
+    @property
+    def randomization(self) -> RandomizationSample:
+        return self.batch.contents[self._index].randomization
+
+    @property
+    def placements(self) -> dict[str, Placement]:
+        """Each object as it was added."""
+        return self.batch.contents[self._index].placements
+
+    @property
+    def objects(self) -> tuple[str, ...]:
+        return tuple(self.placements)
 
     def reset(
-        self, sample: RandomizationSample | None = None, physics: Physics | None = None
+        self, variation: RandomizationSample | None = None, physics: Physics | None = None
     ) -> None:
         """Remove every object and put the robot back at home, with another build or physics."""
-        self.engine.physics = physics or self.engine.physics
-        if physics or self._objects.history:
-            self._build(sample or self.randomization)
-            return
-        if sample:
-            self.mechanism.vary(sample)
-        self.engine.restoreState(self._home)
-        if sample:
-            self._fit_servos(sample)
-        self.servos.reset()
-        self.frames = 0
+        if physics := checked_physics(physics):
+            if len(self.batch.contents) > 1:
+                raise InvalidValueError("the worlds of a batch share their physics")
+            self.batch.engine.physics = physics
+        self.batch.reset(self._index, variation)
 
     def step(self, command: Array) -> None:
-        """Run one frame with the servos commanded to these actuator positions."""
-        self.servos.run_frame(command)
-        self.frames += 1
+        """Run one control step with the servos commanded to these actuator positions."""
+        alone = len(self.batch.contents) == 1
+        if self.batch.step(np.asarray(command)[None], None if alone else np.array([self._index])):
+            raise DivergedError(
+                f"the simulation diverged at {self.frames * CONTROL_DT:.2f} s, and needs a reset. "
+                "Look for objects that overlap, or an extreme mass, speed or gravity."
+            )
         if self.gui:
             self._shown()
 
     def close(self) -> None:
-        self.engine.close()
-        if self._render_model:
-            self._render_model.engine.close()
+        self.batch.close()
 
     def add(
         self,
@@ -142,139 +116,104 @@ class World:
         colour: Vector = (0.85, 0.33, 0.3),
         solid: bool = True,
     ) -> None:
-        """Add an object of `mass` kilograms. With no mass it is a fixture, and stays put.
+        """Add an object.
 
-        `velocity` is linear and then angular. A contact's friction is the product of its sides'.
-        `rolling_friction` is in metres: the torque that resists rolling, for each newton.
-        What is not `solid` is only seen.
+        Args:
+            name: One that no link or other object has.
+            shape: A `Ball`, a `Box`, a `Cylinder`, or the `shape` of what `load_object` gives.
+            position: (3,) of its centre of mass, in metres.
+            orientation: (4,), a quaternion x y z w.
+            velocity: (6,) in m/s and then rad/s.
+            mass: Kilograms. With none it is a fixture, and stays put.
+            friction: Its coefficient. A contact's is the product of its two sides'.
+            rolling_friction: Metres: the torque that resists rolling, for each newton.
+            colour: (3,) red, green and blue, from 0 to 1.
+            solid: If false, it is only seen.
         """
-        if name in self._objects.bodies or name in self.mechanism.links:
+        if not isinstance(name, str) or not name:
+            raise InvalidValueError(f"an object's name is {name!r}, and needs some text")
+        if name in self.placements or name in self.description.link_columns:
             raise InvalidValueError(f"the name {name!r} is already taken in this world")
-        if (finite("mass and friction", (mass, friction, rolling_friction), 3) < 0).any():
+        if not isinstance(shape, Shape | Hinged):
+            raise InvalidValueError(
+                f"shape is {shape!r:.60}, and needs a Ball, Box or Cylinder from thenar.sim, or "
+                "thenar.objects.load_object(…).shape"
+            )
+        sizes = finite("mass and friction", (mass, friction, rolling_friction), 3).tolist()
+        if min(sizes) < 0:
             raise InvalidValueError(f"mass {mass} and friction {friction} cannot be negative")
-        pose = finite("position", position, 3), finite("orientation", orientation, 4)
-        if not pose[1].any():
-            raise InvalidValueError("orientation is all zeros, and needs a quaternion x y z w")
-        mass, friction = mass * self.randomization.mass, friction * self.randomization.friction**0.5
-        placement = Placement(
-            shape, pose[0], unit(pose[1]), mass, friction, rolling_friction, colour, solid
-        )
-        self._objects.add(name, placement)
-        linear, angular = finite("velocity", velocity, 6).reshape(2, 3)
-        self.engine.resetBaseVelocity(self._body(name), linear, angular)
-
-    @property
-    def objects(self) -> tuple[str, ...]:
-        return tuple(self._objects.bodies)
-
-    @property
-    def placements(self) -> dict[str, Placement]:
-        """Each object as it was added."""
-        return {name: added for name, added in dict(self._objects.history).items() if added}
+        finite("colour", colour, 3)
+        sample, pose = self.randomization, checked_pose(position, orientation)
+        varied = sizes[0] * sample.mass, sizes[1] * sample.friction**0.5, sizes[2]
+        placement = Placement(shape, *pose, *varied, colour, bool(solid))
+        self.batch.add(self._index, name, placement, finite("velocity", velocity, 6))
 
     def remove(self, name: str) -> None:
-        self.fixtures.forget(name)
-        self._objects.remove(name)
+        self.fixtures.release(name)
+        self.batch.remove(self._index, name)
 
     def pose(self, name: str) -> tuple[Array, Array]:
-        """An object's position and its quaternion, x y z w."""
-        position, orientation = self.engine.getBasePositionAndOrientation(self._body(name))
-        return np.array(position), np.array(orientation)
+        """An object's position (3,) in metres, and its quaternion (4,), x y z w."""
+        state = self._state(name)
+        return state[:3], state[3:7]
 
     def velocity(self, name: str) -> tuple[Array, Array]:
-        """An object's linear and angular velocity."""
-        linear, angular = self.engine.getBaseVelocity(self._body(name))
-        return np.array(linear), np.array(angular)
+        """An object's linear (3,) and angular (3,) velocity, in m/s and rad/s."""
+        state = self._state(name)
+        return state[7:10], state[10:]
+
+    def landmarks(self) -> Array:
+        """The hand's 21 points (21, 3), in metres."""
+        return np.asarray(self.batch.engine.read().landmarks[self._index])
+
+    def link_frames(self, links: Sequence[str]) -> tuple[Array, Array]:
+        """The positions (n, 3) in metres, and the rotations (n, 3, 3), of the robot's links."""
+        for link in links:
+            if link not in self.description.link_columns:
+                require_choice("link", link, self.description.link_columns)
+        return self.batch.engine.world_frames(self._index, links)
+
+    def loop_gaps(self) -> dict[str, float]:
+        """Metres between the two sides of each closed loop."""
+        return self.batch.engine.loop_gaps(self._index)
 
     def contacts(self, name: str | None = None) -> list[Contact]:
         """The loaded contacts of one object, or else of the robot; that one is `first`."""
-        points = self.engine.getContactPoints(self._body(name) if name else self.mechanism.body)
-        return [
-            Contact(
-                first=self._name(point[1], point[3]),
-                second=self._name(point[2], point[4]),
-                position=np.array(point[5]),
-                normal=np.array(point[7]),
-                force=point[9],
-                friction=self._friction(point[1], point[3]) * self._friction(point[2], point[4]),
-                depth=-point[8],
-            )
-            for point in points
-            if point[9] > 0
-        ]
-
-    def contact_forces(self, name: str) -> list[tuple[str, float]]:
-        """`contacts` of an object in a tenth of the time: only each one's `second` and `force`."""
-        points = self.engine.getContactPoints(self._body(name))
-        return [(self._name(point[2], point[4]), point[9]) for point in points if point[9] > 0]
+        if name:
+            require_choice("object", name, self.placements)
+        return self.batch.engine.contacts(self._index, name)
 
     def render(self, camera: Camera | None = None) -> Image:
         """A uint8 (height, width, 3) picture from `camera`, or else from `self.camera`."""
-        return (camera or self.camera).capture(self._shown())
+        return self._shown().capture(camera or self.camera)
 
     def snapshot(self) -> Snapshot:
-        """Everything that the next frame depends on: bodies, contacts and servos."""
-        history, servos = tuple(self._objects.history), deepcopy(self.servos.state)
-        return Snapshot(
-            self._description,
-            self.fidelity,
-            self.engine.save(),
-            history,
-            self.randomization,
-            servos,
-            self.frames,
-            self.fixtures.state(),
-        )
+        """Everything that the next step depends on: bodies, contacts and servos."""
+        return self.batch.snapshot(self._index)
 
     def restore(self, snapshot: Snapshot) -> None:
-        """Go back to a snapshot of this world, or of another with the same robot."""
-        if not isinstance(snapshot, Snapshot) or snapshot.description != self._description:
-            raise InvalidValueError("restore needs a snapshot that was taken with the same robot")
-        if snapshot.fidelity != self.fidelity:
-            raise InvalidValueError(
-                f"the snapshot is {snapshot.fidelity}, and this is {self.fidelity}"
+        """Go back to a snapshot of this world, or of another with the same robot and engine."""
+        self.batch.restore(self._index, snapshot)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"gui": False}  # there is only one window
+
+    def _state(self, name: str) -> Array:
+        if name not in self.placements:
+            require_choice("object", name, self.placements)
+        return np.asarray(self.batch.engine.object_states(name)[self._index])
+
+    def _shown(self) -> RenderModel:
+        joints = self.batch.engine.read().joints[self._index]
+        poses = {
+            name: (
+                *self.pose(name),
+                self.fixtures.hinge(name) if isinstance(p.shape, Hinged) else None,
             )
-        if (snapshot.history, snapshot.randomization) != (
-            tuple(self._objects.history),
-            self.randomization,
-        ):
-            self._build(snapshot.randomization)
-            self._objects.replay(snapshot.history)
-        self.fixtures.restore(snapshot.fixtures)
-        self.engine.load(snapshot.bodies)
-        self.servos.state, self.frames = deepcopy(snapshot.servos), snapshot.frames
-
-    def _shown(self) -> Engine:
-        """An engine that looks as this world does now."""
-        if not self._fast or self.engine.closed:
-            return self.engine
-        self._render_model = self._render_model or RenderModel(self._description, gui=False)
-        return self._render_model.follow(self.servos.read().joints, self.engine, self._objects)
-
-    def _name(self, body: int, link: int) -> str:
-        if body == self.mechanism.body:
-            return self._link_names[link]
-        return next(name for name, number in self._objects.bodies.items() if number == body)
-
-    def _friction(self, body: int, link: int) -> float:
-        return float(self.engine.getDynamicsInfo(body, link)[1])
-
-    def _body(self, name: str) -> int:
-        if name not in self._objects.bodies:
-            require_choice("object", name, self._objects.bodies)
-        return self._objects.bodies[name]
-
-
-def default_camera(description: RobotDescription) -> Camera:
-    """A view from the side that a signer's reader stands on."""
-    if description.dimensions.tripod:
-        return Camera(target=(0.04, 0, 0.03), span=0.19, azimuth_deg=-60, elevation_deg=15)
-    if description.has_platform and description.has_hand:
-        return Camera(target=(-0.1, 0, 0.44), span=0.8, azimuth_deg=65, elevation_deg=10)
-    if description.has_platform:
-        return Camera(target=(0, 0, 0.19), span=0.56, elevation_deg=25)
-    if not description.dimensions.hand:
-        return Camera(target=(0, 0, 0.18), span=0.16, elevation_deg=20)
-    side = 1 if description.dimensions.side == "right" else -1
-    scale = description.dimensions.hand.scale
-    return Camera((0, 0, 0.28 + 0.11 * (scale - 1)), 0.4 + 0.22 * (scale - 1), 15 * side)
+            for name, p in self.placements.items()
+        }
+        self.batch.render_model = self.batch.render_model or RenderModel(
+            self.description, gui=False
+        )
+        self.batch.render_model.pose(joints, self.placements, poses)
+        return self.batch.render_model

@@ -33,7 +33,7 @@ class Gizmos:
             centre = 0, 0, centre_height(robot.dimensions.wrist)
             self._add_target(server, listen, "/session/forearm/seat", centre, robot.wrist_slice)
         if robot.has_platform:
-            home = session.robot.world.mechanism.frames(("stewart_top",))[0][0]
+            home = session.robot.world.link_frames(("stewart_top",))[0][0]
             self._add_target(server, listen, "/session/seat", home, robot.platform_slice)
 
     def show_targets(self, shown: bool) -> None:

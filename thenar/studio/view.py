@@ -35,7 +35,7 @@ class View:
 
     def update(self, *, contacts: bool, skin: bool) -> None:
         world = self._session.robot.world
-        places, turns = world.mechanism.frames(list(self._links))
+        places, turns = world.link_frames(list(self._links))
         quaternions = Rotation.from_matrix(turns).as_quat()
         for handle, place, quaternion in zip(
             self._links.values(), places, quaternions, strict=True

@@ -54,7 +54,7 @@ class ToolTask(Protocol):
 
 
 def link_pose(world: World, link: str) -> Pose:
-    (origin,), (axes,) = world.mechanism.frames([link])
+    (origin,), (axes,) = world.link_frames([link])
     return Pose(origin, Rotation.from_matrix(axes))
 
 

@@ -27,9 +27,17 @@ class Performance:
     figures: dict[str, float]
 
 
-def task_robot(backend: str = "sim", *, gui: bool = False) -> SimRobot:
+def task_robot(backend: str = "sim", *, gui: bool = False, engine: str = "pybullet") -> SimRobot:
     """The dexterous hand on the Stewart platform, which stands for the paper's arm."""
-    return connect("dexterous", backend, mount="stewart", skin=True, physics=TOOL_PHYSICS, gui=gui)
+    return connect(
+        "dexterous",
+        backend,
+        mount="stewart",
+        skin=True,
+        physics=TOOL_PHYSICS,
+        gui=gui,
+        engine=engine,
+    )
 
 
 def perform(

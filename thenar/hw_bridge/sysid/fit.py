@@ -10,9 +10,8 @@ from thenar.hw_bridge.sysid.logs import Log
 from thenar.kinematics.least_squares import solve_batch
 from thenar.robots import RobotDescription
 from thenar.robots.description import CONTROL_DT, Actuator
-from thenar.sim import Physics
-from thenar.sim.pybullet.servos import SERVO_LAG
 from thenar.sim.servo_files import ServoFit
+from thenar.sim.servo_law import SERVO_DT, accelerated, past_dead_band, servo_move
 
 MIN_SAMPLES = 50
 SETTLING = 0.5
@@ -42,29 +41,27 @@ class Identified:
 
 
 def respond(commands: Array, start: Array, parameters: Array) -> Array:
-    """`thenar.sim.pybullet.servos` without the engine, for commands (servos, frames).
+    """The servo law with no load, for commands (servos, frames).
 
     `parameters` (..., servos, 6) are those of `_LOW`. Returns the position
     (..., servos, frames + 1) at the start of each frame.
     """
     gain, offset, speed, backlash, latency, run_up = np.moveaxis(parameters, -1, 0)
-    physics = Physics()
-    stepped = np.repeat(commands, physics.substeps, axis=-1)
-    whole, part = np.divmod(latency[..., None] / physics.time_step, 1)
+    updates = round(CONTROL_DT / SERVO_DT)
+    stepped = np.repeat(commands, updates, axis=-1)
+    whole, part = np.divmod(latency[..., None] / SERVO_DT, 1)
     servo, count = np.arange(len(commands))[:, None], stepped.shape[-1]
     goal = position = start + 0 * gain
-    path, step, play = [position], speed * physics.time_step, backlash / 2
-    turn, most = 0 * position, step * physics.time_step / run_up
+    path, step, play = [position], speed * SERVO_DT, backlash / 2
+    turn, most = 0 * position, step * SERVO_DT / run_up
     for block in np.array_split(np.arange(count), count // 200 + 1):
         late, later = (stepped[servo, (block - whole.astype(int) - k).clip(0)] for k in (0, 1))
         heard = gain[..., None] * (late + part * (later - late)) + offset[..., None]
         for number, command in zip(block, np.moveaxis(heard, -1, 0).copy(), strict=True):
-            goal = np.minimum(np.maximum(goal, command - play), command + play)
-            wanted = physics.time_step / SERVO_LAG * (goal - position)
-            wanted = np.minimum(np.maximum(wanted, -step), step)
-            turn = np.minimum(np.maximum(wanted, turn - most), turn + most)
+            goal = past_dead_band(goal, command, play)
+            turn = accelerated(servo_move(goal - position, step, SERVO_DT), turn, most)
             position = position + turn
-            if (number + 1) % physics.substeps == 0:
+            if (number + 1) % updates == 0:
                 path.append(position)
     return np.stack(path, axis=-1)
 

@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from thenar.controllers import RollingController
 from thenar.core.arrays import Action
-from thenar.envs.base import without_touch
+from thenar.envs.env import without_touch
 from thenar.envs.roll import BALL_FRICTION, BALL_MASS
 from thenar.robots import ActionMap, load_robot
 from thenar.robots.catalog import RobotLike

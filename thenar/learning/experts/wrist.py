@@ -4,7 +4,7 @@ import numpy as np
 
 from thenar.controllers import WristController
 from thenar.core.arrays import Action
-from thenar.envs.base import without_touch
+from thenar.envs.env import without_touch
 from thenar.robots import ActionMap, load_robot
 from thenar.robots.catalog import Mount, RobotLike
 

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from thenar.core.arrays import Array
+from thenar.core.arrays import Array, Indices
 from thenar.core.errors import FileError
 from thenar.core.files import PathLike
+from thenar.envs.vector import TaskVectorEnv
+from thenar.learning.action_repeat import ActionRepeat
 from thenar.learning.datasets import read_successes
 from thenar.learning.training.ppo_configs import PPOConfig
-from thenar.learning.training.wrapper import TrainingWrapper
 
 UPDATES, BATCH, RATE = 8000, 256, 2e-3
 JITTER = 0.15
@@ -17,22 +18,35 @@ JITTER = 0.15
 MAX_EXAMPLES = 500_000
 
 
-def examples(folder: PathLike, wrapper: TrainingWrapper, config: PPOConfig) -> tuple[Array, Array]:
-    """Features, and the output that heads for where the demonstration soon was."""
-    repeat, features, outputs = wrapper.repeat, [], []
-    for observations, actions in read_successes(folder, wrapper.env):
-        repeat.reset()
-        for frame, action in enumerate(actions):
-            if frame % 2 == 0:
-                features.append(repeat.features(observations[frame]))
-                soon = min(frame + config.hold + config.ahead, len(actions)) - 1
-                outputs.append(repeat.output_for(actions[soon].astype(float)))
-            repeat.command = action.astype(float)
-        if len(features) > MAX_EXAMPLES:
+def examples(
+    folder: PathLike, env_id: str, envs: TaskVectorEnv, config: PPOConfig
+) -> tuple[Array, Array]:
+    """Features, and the outputs that head for where the demonstration soon was."""
+    features, outputs, count = [], [], 0
+    scale, spaces = (
+        config.action_scale_for(envs.action_names),
+        (envs.single_observation_space, envs.single_action_space),
+    )
+    for observations, actions in read_successes(folder, *spaces):
+        # Every other step of the episode, each as a world of one batch.
+        steps = np.arange(0, len(actions), 2)
+        repeat = ActionRepeat(env_id, envs.task.description, scale, config.hold, len(steps))
+        repeat.reset(_at(observations, 0 * steps))
+        repeat.commands[1:] = actions[steps[1:] - 1]
+        soon = np.minimum(steps + config.hold + config.ahead, len(actions)) - 1
+        features.append(repeat.features(_at(observations, steps)))
+        outputs.append(repeat.outputs_for(actions[soon].astype(np.float64)))
+        if (count := count + len(steps)) > MAX_EXAMPLES:
             raise FileError(f"{folder}: has over {2 * MAX_EXAMPLES:,} steps, which is the limit")
     if not features:
         raise FileError(f"{folder}: has no successful episode to learn from")
-    return np.array(features), np.array(outputs)
+    return np.concatenate(features), np.concatenate(outputs)
+
+
+def _at(observations: Any, steps: Indices) -> Any:
+    if isinstance(observations, dict):
+        return {key: array[steps] for key, array in observations.items()}
+    return observations[steps]
 
 
 def fit(actor: Any, features: Array, outputs: Array) -> float:

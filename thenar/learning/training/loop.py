@@ -2,20 +2,23 @@
 
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import numpy as np
 
 from thenar.core.archives import Arrays
-from thenar.core.errors import FileError, ThenarError
+from thenar.core.errors import FileError, ThenarError, import_extra
 from thenar.core.files import PathLike, make_folder, require_writable
+from thenar.core.workers import cores
+from thenar.envs.registry import environment_id
 from thenar.learning.trained import About, Trained
 from thenar.learning.training import cloning, runs
 from thenar.learning.training.ppo import PPOTrainer
-from thenar.learning.training.ppo_configs import PPO_CONFIGS
+from thenar.learning.training.ppo_configs import ppo_config
+from thenar.learning.training.processes import TrainingProcesses
 from thenar.learning.training.runs import Round, Run
-from thenar.learning.training.wrapper import TrainingWrapper
+from thenar.learning.training.wrapper import Decision, TrainingWrapper
 
 CRITIC_ROUNDS = 4
 """After cloning, rounds in which only the critic learns. Its first guesses would undo the rest."""
@@ -33,24 +36,32 @@ def train(
 
     The folder is brought up to date after every round, so it can be stopped at any time.
     """
-    settings, config = run.settings, PPO_CONFIGS[run.settings.environment]
+    import_extra("stable_baselines3", "train", "Training")
+    settings, env_id = run.settings, environment_id(run.settings.environment)
+    config = ppo_config(env_id)
     started = time.monotonic() - (run.rounds[-1].seconds if run.rounds else 0.0)
-    with TrainingWrapper(settings.environment, config, settings.options) as wrapper:
-        robot, repeat, lessons = wrapper.description, wrapper.repeat, None
-        if settings.demonstrations and saved is None:
-            lessons = cloning.examples(settings.demonstrations, wrapper, config)
+    seed = int(np.random.default_rng([settings.seed, run.frames]).integers(2**30, 2**31 - 2**16))
+    processes = min(cores(), settings.simulations) if settings.engine == "pybullet" else 1
 
     def save() -> None:
         made_by = f"{run.frames} frames, seed {settings.seed}"
-        kind = settings.environment, robot.name, robot.dimensions.side, repeat.actions.names
-        trained = Trained(
-            About(*kind, config.hold, made_by), repeat.action_scale, *trainer.network()
-        )
+        kind = env_id, robot.name, robot.dimensions.side, repeat.actions.names
+        network = trainer.network()
+        trained = Trained(About(*kind, config.hold, made_by), repeat.action_scale, *network)
         runs.save_checkpoint(folder, run, trainer.state())
         trained.save(Path(folder, runs.POLICY))
 
-    seed = int(np.random.default_rng([settings.seed, run.frames]).integers(2**30, 2**31))
-    with closing(PPOTrainer(settings, config, seed)) as trainer:
+    with ExitStack() as stack:
+        setting = env_id, config, settings.options
+        own = TrainingWrapper(*setting, settings.simulations if processes == 1 else 1)
+        batch: TrainingWrapper | TrainingProcesses = stack.enter_context(closing(own))
+        robot, repeat, lessons = own.envs.task.description, own.repeat, None
+        if settings.demonstrations and saved is None:
+            lessons = cloning.examples(settings.demonstrations, env_id, own.envs, config)
+        if processes > 1:
+            batch = TrainingProcesses(*setting, settings.simulations, processes)
+            stack.callback(batch.close)
+        trainer = PPOTrainer(batch, len(repeat.outputs), config, seed)
         require_writable(make_folder(folder) / runs.CHECKPOINT)
         if lessons:
             trainer.clone(*lessons)
@@ -77,8 +88,13 @@ def train(
 def _one_round(trainer: PPOTrainer, run: Run, started: float) -> Round:
     pace = 1 - (1 - LAST_PACE) * run.frames / run.settings.frames
     warming = bool(run.settings.demonstrations) and len(run.rounds) < CRITIC_ROUNDS
-    frames, ended = trainer.learn(5.0 if warming else pace, critic_only=warming)
+    decisions = trainer.learn(5.0 if warming else pace, critic_only=warming)
+    done = Decision(*map(np.concatenate, zip(*decisions, strict=True)))
+    ended = done.terminated | done.truncated
+    count = int(ended.sum())
     success, total = (
-        sum(e[key] for e in ended) / (len(ended) or 1) for key in ("success", "return")
+        float(each[ended].sum()) / (count or 1) for each in (done.success, done.returns)
     )
-    return Round(run.frames + frames, time.monotonic() - started, len(ended), success, total)
+    return Round(
+        run.frames + int(done.frames.sum()), time.monotonic() - started, count, success, total
+    )

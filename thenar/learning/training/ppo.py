@@ -1,8 +1,5 @@
 """Stable-Baselines3's PPO, with its state as plain arrays so that nothing is ever pickled."""
 
-import sys
-from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,12 +7,11 @@ import numpy as np
 from thenar.core.archives import Arrays
 from thenar.core.arrays import Array
 from thenar.core.errors import import_extra
-from thenar.envs.base import Info
 from thenar.learning.trained import MAX_FEATURE
 from thenar.learning.training import cloning
 from thenar.learning.training.ppo_configs import PPOConfig
-from thenar.learning.training.runs import Settings
-from thenar.learning.training.wrapper import TrainingWrapper
+from thenar.learning.training.processes import TrainingProcesses
+from thenar.learning.training.wrapper import Decision, TrainingWrapper
 
 LEAST_VARIANCE = 0.01
 """Added to each feature's, so that one which has not yet varied is not blown up when it does."""
@@ -23,29 +19,30 @@ _MOMENTS = ("mean", "var", "count")
 
 
 class PPOTrainer:
-    """Each simulation has a process of its own, until `close`."""
-
-    def __init__(self, settings: Settings, config: PPOConfig, seed: int) -> None:
+    def __init__(
+        self, batch: TrainingWrapper | TrainingProcesses, outputs: int, config: PPOConfig, seed: int
+    ) -> None:
         library = import_extra("stable_baselines3", "train", "Training")
-        vectors = import_extra("stable_baselines3.common.vec_env", "train", "Training")
+        from thenar.learning.training.vec_env import TrainingVecEnv
+
         self._torch = torch = import_extra("torch", "train", "Training")
-        torch.set_num_threads(1)  # the networks are small, and the cores are the simulations'
-        makers = [partial(TrainingWrapper, settings.environment, config, settings.options)]
-        self._envs = vectors.VecNormalize(
-            vectors.SubprocVecEnv(
-                makers * settings.simulations, "fork" if sys.platform == "linux" else "spawn"
-            ),
-            clip_obs=MAX_FEATURE,
-            gamma=config.discount,
-            epsilon=LEAST_VARIANCE,
+        torch.set_num_threads(1)  # the networks are small, and the cores are the simulation's
+        self._batch = TrainingVecEnv(batch, outputs, seed)
+        self._envs = library.common.vec_env.VecNormalize(
+            self._batch, clip_obs=MAX_FEATURE, gamma=config.discount, epsilon=LEAST_VARIANCE
         )
+        steps = max(config.rollout // self._batch.num_envs, 2)
+        # The last minibatch is as large as the others.
+        size = steps * self._batch.num_envs
+        parts = max(size // config.batch, 1)
+        parts = next(n for n in range(parts, 0, -1) if size % n == 0)
         self._config, self._rate = config, config.rate
         self._model = library.PPO(
             "MlpPolicy",
             self._envs,
             learning_rate=lambda _: self._rate,
-            n_steps=max(config.rollout // settings.simulations, 2),
-            batch_size=config.batch,
+            n_steps=steps,
+            batch_size=size // parts,
             n_epochs=config.epochs,
             gamma=config.discount,
             gae_lambda=0.9,
@@ -64,22 +61,15 @@ class PPOTrainer:
         moments.mean, moments.var, moments.count = features.mean(0), features.var(0), 1e9
         return cloning.fit(self._actor, self._envs.normalize_obs(features), outputs)
 
-    def learn(self, pace: float, *, critic_only: bool) -> tuple[int, list[Info]]:
-        """One round, at `pace` times the config's rate. Returns its frames and ended episodes."""
-        frames: list[int] = []
-        ended: list[Info] = []
+    def learn(self, pace: float, *, critic_only: bool) -> list[Decision]:
+        """One round, at `pace` times the config's rate. Returns what came of its decisions."""
         model = self._model
-
-        def watch(names: dict[str, Any], _: object) -> bool:
-            frames.extend(info["frames"] for info in names["infos"])
-            ended.extend(i for i, done in zip(names["infos"], names["dones"], strict=True) if done)
-            return True
-
         for parameter in (*self._actor.parameters(), model.policy.log_std):
             parameter.requires_grad_(not critic_only)
         self._rate = pace * self._config.rate
-        model.learn(1, watch, log_interval=None, reset_num_timesteps=False)
-        return sum(frames), ended
+        model.learn(1, log_interval=None, reset_num_timesteps=False)
+        decisions, self._batch.decisions = self._batch.decisions, []
+        return decisions
 
     def network(self) -> tuple[Array, Array, list[tuple[Array, Array]]]:
         """These fields of a `Trained`: mean, deviation and layers."""
@@ -110,14 +100,6 @@ class PPOTrainer:
         for name in ("obs_rms", "ret_rms"):
             for key in _MOMENTS:
                 setattr(getattr(self._envs, name), key, arrays[f"{name}/{key}"].copy()[()])
-
-    def close(self) -> None:
-        for process in self._envs.venv.processes:
-            process.kill()  # after Ctrl-C they may no longer answer a request to end
-            process.join()
-        with suppress(OSError):
-            for pipe in self._envs.venv.remotes:
-                pipe.close()
 
 
 def _array(tensor: Any) -> Array:

@@ -3,46 +3,47 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatch
-from typing import Any
+from typing import Annotated, Any
 
+import msgspec
 import numpy as np
+from msgspec import Meta, Struct
 
-from thenar.envs.base import Info
+from thenar.core.arrays import Array, Mask
+from thenar.core.errors import InvalidValueError, require_choice
+from thenar.envs.registry import max_steps_of, task_type
+from thenar.envs.task import Info
 from thenar.learning.action_repeat import ActionScale
 from thenar.learning.features import in_palm
 
-RewardShaping = Callable[[Any, float, Info], tuple[float, bool]]
-"""From a decision's last observation, mean reward and last info: a reward, and whether to end."""
+RewardShaping = Callable[[Any, Array, Info], tuple[Array, Mask | bool]]
+"""From a decision's last observations, mean rewards and last infos: rewards, and which to end."""
 
 HELD_FRAMES = 60
 """In training a grasp ends once it has held this long, which is when nearly all are decided."""
 
 
-def _as_given(observation: Any, reward: float, info: Info) -> tuple[float, bool]:
-    return reward, False
+def _as_given(observations: Any, rewards: Array, info: Info) -> tuple[Array, bool]:
+    return rewards, False
 
 
-def _shape_sign(observation: Any, reward: float, info: Info) -> tuple[float, bool]:
-    """Each digit is judged in the palm's frame, or the wrist's errors would drown the fingers'."""
-    (goal_axes, goal), (axes, now) = (
-        in_palm(observation[key]) for key in ("desired_goal", "achieved_goal")
-    )
-    digits = np.linalg.norm(goal - now, axis=-1)[1:].reshape(5, 4).max(axis=1)
-    turn = np.linalg.norm(goal_axes - axes) / 2**0.5
-    return 0.5 * info["is_success"] - np.sqrt(digits / 0.05).mean() - 0.7 * np.sqrt(turn), False
+def _shape_sign(observations: Any, rewards: Array, info: Info) -> tuple[Array, bool]:
+    """Each digit is scored in the palm's frame, or the wrist's errors would drown the fingers'."""
+    (goal_axes, axes), (goal, now) = in_palm(observations)
+    digits = np.linalg.norm(goal - now, axis=-1)[:, 1:].reshape(-1, 5, 4).max(axis=2)
+    turn = np.linalg.norm(goal_axes - axes, axis=(1, 2)) / 2**0.5
+    return 0.5 * info["is_success"] - np.sqrt(digits / 0.05).mean(1) - 0.7 * np.sqrt(turn), False
 
 
-def _shape_grasp(observation: Any, reward: float, info: Info) -> tuple[float, bool]:
-    if info["frames_held"] >= HELD_FRAMES:
-        info["is_success"] = True
-        return 5.0, True
-    lost = info["lift"] < -0.02 or np.hypot(*observation["object"][:2]) > 0.09
-    return 0.1 * (reward + 1), bool(lost)
+def _shape_grasp(observations: Any, rewards: Array, info: Info) -> tuple[Array, Mask]:
+    held = info["is_success"] = info["frames_held"] >= HELD_FRAMES
+    lost = (info["lift"] < -0.02) | (np.hypot(*observations["object"][:, :2].T) > 0.09)
+    return np.where(held, 5.0, 0.1 * (rewards + 1)), held | lost
 
 
-def _shape_balance(observation: Any, reward: float, info: Info) -> tuple[float, bool]:
+def _shape_balance(observations: Any, rewards: Array, info: Info) -> tuple[Array, bool]:
     """The task's own reward is nearly flat over the last millimetres."""
-    return reward + np.exp(-info["error"] / 0.006), False
+    return rewards + np.exp(-info["error"] / 0.006), False
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,8 @@ class PPOConfig:
     """Decisions between one round of updates and the next."""
     batch: int = 256
     epochs: int = 8
+    worlds: int = 64
+    """In MuJoCo's batch."""
     ahead: int = 0
     """When cloning, frames beyond the hold at which the demonstration's action is copied."""
 
@@ -76,6 +79,10 @@ class PPOConfig:
             )
             for name in names
         ]
+        if not any(row[1] for row in rows):
+            raise InvalidValueError(
+                f"no action matches {', '.join(self.action_scale)}. There are: {', '.join(names)}."
+            )
         return ActionScale(*np.array(rows, dtype=float).T)
 
 
@@ -118,6 +125,7 @@ PPO_CONFIGS = {
         discount=0.95,
         shaping=_shape_balance,
         rollout=1024,
+        worlds=32,
     ),
     "thenar/WristTrack-v0": PPOConfig(
         frames=200_000,
@@ -127,6 +135,7 @@ PPO_CONFIGS = {
         discount=0.7,
         rate=2e-3,
         rollout=512,
+        worlds=16,
         batch=128,
     ),
     "thenar/Roll-v0": PPOConfig(  # to follow cloning
@@ -139,5 +148,40 @@ PPO_CONFIGS = {
         rate=1.5e-4,
         noise=0.25,
         rollout=1024,
+        worlds=32,
     ),
 }
+
+
+class _Changes(Struct):
+    """What a task's `training` may say."""
+
+    frames: Annotated[int, Meta(ge=1)] = 1_000_000
+    hold: Annotated[int, Meta(ge=1, le=100)] = 4
+    actions: tuple[str, ...] = ("*",)
+    action_scale: Annotated[float, Meta(gt=0, le=2)] = 0.2
+    discount: Annotated[float, Meta(gt=0, lt=1)] | None = None
+    hidden: tuple[Annotated[int, Meta(ge=1, le=4096)], ...] = (128, 128)
+    rate: Annotated[float, Meta(gt=0, le=1)] = 1e-3
+
+
+def ppo_config(env_id: str) -> PPOConfig:
+    """A built-in task's, or the defaults with the changes that a user's task asks for."""
+    if env_id in PPO_CONFIGS:
+        return PPO_CONFIGS[env_id]
+    task, steps = task_type(env_id), max_steps_of(env_id)
+    for key in task.training:
+        require_choice(f"key of {task.__name__}.training", key, _Changes.__struct_fields__)
+    try:
+        own = msgspec.convert(dict(task.training), _Changes)
+    except msgspec.ValidationError as error:
+        raise InvalidValueError(f"{task.__name__}.training: {error}") from error
+    return PPOConfig(
+        own.frames,
+        own.hold,
+        steps,
+        dict.fromkeys(own.actions, (1, own.action_scale, 2 * own.action_scale)),
+        own.discount or max(1 - 3 * own.hold / steps, 0.5),  # it looks a third of an episode ahead
+        hidden=own.hidden,
+        rate=own.rate,
+    )

@@ -13,7 +13,7 @@ from thenar.core.documents import convert
 from thenar.core.errors import FileError
 from thenar.core.files import PathLike, write_text
 from thenar.core.plots import TEAL, figure_at
-from thenar.learning.environments import short_name
+from thenar.envs.registry import short_name
 
 CHECKPOINT, POLICY = "checkpoint.npz", "policy.npz"
 
@@ -32,10 +32,11 @@ class Settings(Struct, frozen=True):
     mount: str | None = None
     objects: str | None = None
     demonstrations: str | None = None
+    engine: str = "pybullet"
 
     @property
     def options(self) -> dict[str, Any]:
-        names = "fidelity", "randomize", "robot", "side", "mount", "objects"
+        names = "fidelity", "randomize", "robot", "side", "mount", "objects", "engine"
         return {name: getattr(self, name) for name in names}
 
 
@@ -78,7 +79,7 @@ def write_curve(folder: PathLike, run: Run) -> None:
     write_text(Path(folder, "curve.csv"), text.getvalue())
     frames, _, _, success, returns = rows[rows[:, 2] > 0].T
     with figure_at(Path(folder, "curve.png"), (8, 3)) as figure:
-        figure.suptitle(f"{short_name(run.settings.environment)}: practice, with exploration noise")
+        figure.suptitle(f"{short_name(run.settings.environment)}: training, with exploration noise")
         curves = ("Success, %", 100 * success), ("Return", returns)
         for axes, (label, values) in zip(figure.subplots(1, 2), curves, strict=True):
             axes.plot(frames / 1e6, values, color=TEAL)

@@ -1,49 +1,91 @@
-"""An environment as a network in training meets it: one step is one decision."""
+"""Training wrapper: one policy step runs several control steps of a whole batch.
 
-from typing import Any
+It takes a network's outputs, and returns features and a shaped reward.
+"""
 
-import gymnasium
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from thenar.core.arrays import Action
-from thenar.envs.base import Info, RobotEnv, box
-from thenar.learning.action_repeat import MAX_OUTPUT, ActionRepeat
-from thenar.learning.environments import make
+from thenar.core.arrays import Action, Array, Indices, Mask
+from thenar.envs.vector import make_vec, merged
+from thenar.learning.action_repeat import ActionRepeat
+from thenar.learning.environments import given_options
 from thenar.learning.training.ppo_configs import PPOConfig
 
 
-class TrainingWrapper(gymnasium.Wrapper[Any, Any, Any, Any]):
-    """Its info has the step's `frames`, and the episode's `success` and own `return` so far."""
+class Decision(NamedTuple):
+    """What came of one. Each has a row for every world."""
 
-    def __init__(self, env_id: str, config: PPOConfig, options: dict[str, Any]) -> None:
-        super().__init__(make(env_id, max_episode_steps=config.episode, **options))
-        task = self.unwrapped
-        assert isinstance(task, RobotEnv)
-        self.description, action_scale = (
-            task.robot.description,
-            config.action_scale_for(task.action_names),
+    features: Action
+    """Of the next episode, where one ended."""
+    rewards: Array
+    terminated: Mask
+    truncated: Mask
+    last_features: Action
+    """From before any reset."""
+    frames: Indices
+    success: Mask
+    returns: Array
+    """The task's own, of the episode so far."""
+
+
+class TrainingWrapper:
+    def __init__(
+        self,
+        env_id: str,
+        config: PPOConfig,
+        options: dict[str, Any],
+        count: int,
+        threads: int | None = None,
+    ) -> None:
+        self.envs = envs = make_vec(
+            env_id, count, threads=threads, **given_options(env_id, **options)
         )
-        self.repeat = ActionRepeat(env_id, self.description, action_scale, config.hold)
-        self._shaping = config.shaping
-        self.action_space = box(MAX_OUTPUT, len(self.repeat.outputs))
-        self.observation_space = box(np.inf, len(self.reset(seed=0)[0]))
+        self._config, self._returns = config, np.zeros(count)
+        scale = config.action_scale_for(envs.action_names)
+        self.repeat = ActionRepeat(env_id, envs.task.description, scale, config.hold, count)
 
-    def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Action, Info]:
-        observation, _ = self.env.reset(seed=seed, options=options)
-        self.repeat.reset()
-        self._return = 0.0
-        return self.repeat.features(observation).astype(np.float32), {}
+    def reset(self, seed: int) -> Action:
+        """World i is seeded with ``seed + i``."""
+        observations, _ = self.envs.reset(seed=seed)
+        self.repeat.reset(observations)
+        self._returns[:] = 0
+        return self.repeat.features(observations).astype(np.float32)
 
-    def step(self, action: Action) -> tuple[Action, float, bool, bool, Info]:
-        rewards = []
-        for command in self.repeat.ramp(action.astype(float)):
-            observation, reward, terminated, truncated, info = self.env.step(command)
-            rewards.append(float(reward))
-            if terminated or truncated:
+    def step(self, outputs: Action) -> Decision:
+        """A world whose episode ends waits for the others, and is then reset."""
+        episodes, count = self.envs.episodes, len(outputs)
+        going, frames, total = np.ones(count, bool), np.zeros(count, np.intp), np.zeros(count)
+        last: dict[str, Any] = {}
+        for actions in self.repeat.ramp(outputs.astype(np.float64)):
+            worlds = None if going.all() else np.flatnonzero(going)
+            episodes.step(actions[going], worlds)
+            rewards, terminated, info = episodes.score(worlds)
+            info = info | {"terminated": terminated}
+            kept = {key: info[key] for key in info.keys() & last.keys()}
+            last = info if worlds is None else merged(going, kept, last)
+            frames, total = frames + going, total + going * rewards
+            going &= ~(terminated | info["diverged"]) & (episodes.steps < self._config.episode)
+            if not going.any():
                 break
-        self._return += sum(rewards)
-        reward, over = self._shaping(observation, sum(rewards) / len(rewards), info)
-        features = self.repeat.features(observation).astype(np.float32)
-        result = {"success": bool(info["is_success"]), "return": self._return}
-        result["frames"] = len(rewards)
-        return features, reward, terminated or over, truncated, result
+        observations = episodes.observe()
+        rewards, over = self._config.shaping(observations, total / frames, last)
+        features = last_features = self.repeat.features(observations).astype(np.float32)
+        # What follows a world that diverged is another episode, so it must not count as its future.
+        terminated, returns = last["terminated"] | last["diverged"] | over, self._returns + total
+        ended = terminated | ~going
+        self._returns = returns * ~ended
+        if ended.any():
+            observations, _ = self.envs.reset(options={"reset_mask": ended})
+            self.repeat.reset(observations, ended)
+            features = merged(
+                ended, self.repeat.features(observations).astype(np.float32), features
+            )
+        ends = terminated, ended & ~terminated
+        return Decision(
+            features, rewards, *ends, last_features, frames, last["is_success"], returns
+        )
+
+    def close(self) -> None:
+        self.envs.close()

@@ -9,7 +9,7 @@ from thenar.core.arrays import Array
 from thenar.robots.builtin.hand_links import FINGERS, Skeleton
 from thenar.robots.builtin.servo_digits import dexterous_digit, four_joint_thumb, geared_digit
 from thenar.robots.builtin.tendon_digits import tendon_digit
-from thenar.robots.description import Actuator, Assembly, Joint
+from thenar.robots.description import Actuator, Assembly, Joint, RobotDescription
 from thenar.robots.dimensions import Hand, HandKind, Servo, Side
 
 
@@ -49,6 +49,12 @@ def grasp_centre(hand: Hand, side: Side) -> Array:
     across = 0.4 * hand.index.knuckle_mm[1] * (1 if side == "right" else -1)
     millimetres = 0.8 * sum(hand.middle.lengths_mm), across, hand.middle.knuckle_mm[2]
     return np.asarray(np.multiply(millimetres, hand.scale) / 1000)
+
+
+def plain_tips(robot: RobotDescription) -> frozenset[str]:
+    """The links whose fingertip only fills its phalanx, so that a capsule is near to it."""
+    hand = robot.dimensions.hand
+    return frozenset(f"{name}_distal" for name in FINGERS if hand and not getattr(hand, name).tip)
 
 
 def _place(actuator: Actuator) -> int:

@@ -10,8 +10,7 @@ from scipy.spatial.transform import Rotation
 from thenar.core.arrays import Array, Vector
 from thenar.robots.description import ORIGIN, Link, Point, RobotDescription
 from thenar.robots.formats.urdf import urdf_path
-from thenar.robots.skin import Skin
-from thenar.sim.pybullet.client import Engine
+from thenar.sim.pybullet.client import Client
 from thenar.sim.randomization_sample import RandomizationSample
 
 LOOP_STRENGTH = 1e4  # N; more than any servo here can load a pin with
@@ -31,19 +30,23 @@ class Articulation:
 
     def __init__(
         self,
-        engine: Engine,
+        client: Client,
         description: RobotDescription,
         sample: RandomizationSample,
         urdf: Path | None = None,
+        *,
+        drawn: bool = False,
     ) -> None:
-        self._engine, self.description = engine, description
+        self._client, self.description = client, description
         self._assembly = assembly = description.assembly
-        self.body: int = engine.loadURDF(
+        self.body: int = client.loadURDF(
             str(urdf or urdf_path(description)),
             useFixedBase=True,
-            flags=engine.URDF_USE_INERTIA_FROM_FILE | engine.URDF_USE_SELF_COLLISION,
+            flags=client.URDF_USE_INERTIA_FROM_FILE
+            | client.URDF_USE_SELF_COLLISION
+            | (0 if drawn else client.URDF_IGNORE_VISUAL_SHAPES),
         )
-        infos = [engine.getJointInfo(self.body, i) for i in range(engine.getNumJoints(self.body))]
+        infos = [client.getJointInfo(self.body, i) for i in range(client.getNumJoints(self.body))]
         self.links = {assembly.links[0].name: -1} | {info[12].decode(): info[0] for info in infos}
         numbers = {info[1].decode(): info[0] for info in infos}
         self.joints = [numbers[name] for name in description.joint_names]
@@ -52,26 +55,26 @@ class Articulation:
         self._landmarks = self._plan(assembly.landmarks)
 
         # PyBullet's default is a drag on every link, like moving through syrup.
-        engine.changeDynamics(self.body, -1, linearDamping=0, angularDamping=0)
+        client.changeDynamics(self.body, -1, linearDamping=0, angularDamping=0)
         self._as_written = {
-            name: engine.getDynamicsInfo(self.body, number) for name, number in self.links.items()
+            name: client.getDynamicsInfo(self.body, number) for name, number in self.links.items()
         }
         for link in assembly.links:
             if not link.collider:  # or the engine pairs its empty shape with every neighbour
-                engine.setCollisionFilterGroupMask(self.body, self.links[link.name], 0, 0)
+                client.setCollisionFilterGroupMask(self.body, self.links[link.name], 0, 0)
         self.vary(sample)
         self._weightless = {
             self.links[k.name]: k.rotor_mass for k in assembly.links if k.rotor_mass
         }
         for first, second in assembly.overlapping:
-            engine.setCollisionFilterPair(
+            client.setCollisionFilterPair(
                 self.body, self.body, self.links[first], self.links[second], False
             )
         # A motor that holds still with a limited torque is dry friction.
-        engine.setJointMotorControlArray(
+        client.setJointMotorControlArray(
             self.body,
             self.joints,
-            engine.VELOCITY_CONTROL,
+            client.VELOCITY_CONTROL,
             forces=[joint.friction for joint in description.joints],
         )
         self.loops = {loop.name: self._pin(loop.first, loop.second) for loop in assembly.loops}
@@ -83,10 +86,10 @@ class Articulation:
             self._set_dynamics(link, sample)
 
     def _set_dynamics(self, link: Link, sample: RandomizationSample) -> None:
-        engine, number = self._engine, self.links[link.name]
+        client, number = self._client, self.links[link.name]
         # PyBullet multiplies the coefficients of the two sides of a contact.
         friction = link.friction * sample.friction**0.5
-        engine.changeDynamics(
+        client.changeDynamics(
             self.body,
             number,
             lateralFriction=friction,
@@ -95,7 +98,7 @@ class Articulation:
         )
         mass, _, inertia = self._as_written[link.name][:3]
         if link.joint:
-            engine.changeDynamics(
+            client.changeDynamics(
                 self.body,
                 number,
                 mass=sample.mass * mass + link.rotor_mass,
@@ -104,64 +107,60 @@ class Articulation:
 
     def step(self) -> None:
         """One step of the engine, with the rotors' masses relieved of their weight."""
-        engine = self._engine
+        client = self._client
         if self._weightless:
-            x, y, z = engine.physics.gravity
-            states = engine.getLinkStates(self.body, list(self._weightless))
+            x, y, z = client.physics.gravity
+            states = client.getLinkStates(self.body, list(self._weightless))
             for (link, mass), state in zip(self._weightless.items(), states, strict=True):
                 lift = -mass * x, -mass * y, -mass * z
-                engine.applyExternalForce(self.body, link, lift, state[0], engine.WORLD_FRAME)
-        engine.stepSimulation()
+                client.applyExternalForce(self.body, link, lift, state[0], client.WORLD_FRAME)
+        client.stepSimulation()
 
     def _pin(self, first: Point, second: Point) -> int:
-        pin: int = self._engine.createConstraint(
+        pin: int = self._client.createConstraint(
             self.body,
             self.links[first.link],
             self.body,
             self.links[second.link],
-            self._engine.JOINT_POINT2POINT,
+            self._client.JOINT_POINT2POINT,
             (0, 0, 0),
             self._from_centre_of_mass(first),
             self._from_centre_of_mass(second),
         )
-        self._engine.changeConstraint(pin, maxForce=LOOP_STRENGTH)
+        self._client.changeConstraint(pin, maxForce=LOOP_STRENGTH)
         return pin
 
     def _mesh(self, follower: int, leader: int, ratio: float) -> None:
-        engine, body, nowhere = self._engine, self.body, (0, 0, 0)
-        gear = engine.createConstraint(
-            body, follower, body, leader, engine.JOINT_GEAR, (0, 1, 0), nowhere, nowhere
+        client, body, nowhere = self._client, self.body, (0, 0, 0)
+        gear = client.createConstraint(
+            body, follower, body, leader, client.JOINT_GEAR, (0, 1, 0), nowhere, nowhere
         )
         # Without `erp` a gear matches only speeds, and the angles drift apart.
-        engine.changeConstraint(gear, gearRatio=-ratio, erp=1.0, maxForce=LOOP_STRENGTH)
+        client.changeConstraint(gear, gearRatio=-ratio, erp=1.0, maxForce=LOOP_STRENGTH)
 
     def _from_centre_of_mass(self, point: Point) -> list[float]:
         """Constraints take their anchors in the link's principal axes."""
-        centre, axes = self._engine.getDynamicsInfo(self.body, self.links[point.link])[3:5]
+        centre, axes = self._client.getDynamicsInfo(self.body, self.links[point.link])[3:5]
         return list(Rotation.from_quat(axes).inv().apply(np.subtract(point.xyz, centre)))
 
     def joint_states(self) -> JointStates:
         angles, rates, _, motors = zip(
-            *self._engine.getJointStates(self.body, self.joints), strict=True
+            *self._client.getJointStates(self.body, self.joints), strict=True
         )
         return JointStates(np.array(angles), np.array(rates), np.array(motors))
 
     def frames(self, links: Sequence[str]) -> tuple[Array, Array]:
         """The positions (n, 3) and rotations (n, 3, 3) of links, in the world."""
         states = self._states([self.links[link] for link in links])
-        matrices = [self._engine.getMatrixFromQuaternion(state[5]) for state in states]
+        matrices = [self._client.getMatrixFromQuaternion(state[5]) for state in states]
         return np.array([state[4] for state in states]), np.array(matrices).reshape(-1, 3, 3)
 
     def _states(self, numbers: list[int]) -> Sequence[Any]:
         """The engine's, in which a link's position and quaternion are items 4 and 5."""
         if -1 not in numbers:
-            return self._engine.getLinkStates(self.body, numbers, 0, 1) if numbers else ()
+            return self._client.getLinkStates(self.body, numbers, 0, 1) if numbers else ()
         moving = iter(self._states([number for number in numbers if number >= 0]))
         return [next(moving) if number >= 0 else _ROOT for number in numbers]
-
-    def points(self, points: Sequence[Point]) -> Array:
-        """Where points fixed in links are now, as (n, 3)."""
-        return self._place(*self._plan(points))
 
     def landmarks(self) -> Array:
         return self._place(*self._landmarks)
@@ -178,29 +177,6 @@ class Articulation:
             state = states[index]
             flat += _carried(offset, state[4], state[5]) if offset else state[4]
         return np.array(flat).reshape(-1, 3)
-
-    def touch(self, skin: Skin) -> Array:
-        """Newtons on each taxel. Where the hand touches itself, both sides feel it."""
-        forces, skinned = np.zeros(len(skin)), {self.links[name]: name for name in skin.links}
-        pushes = [
-            (skinned[point[3 + side]], point[5 + side], point[9])
-            for point in self._engine.getContactPoints(self.body)
-            for side in (0, 1)
-            if point[9] > 0 and point[1 + side] == self.body and point[3 + side] in skinned
-        ]
-        if pushes:
-            frames = self.frames([push[0] for push in pushes])
-            for (link, position, force), origin, axes in zip(pushes, *frames, strict=True):
-                taxels, shares = skin.spread(link, (position - origin) @ axes)
-                forces[taxels] += force * shares
-        return forces
-
-    def loop_gaps(self) -> dict[str, float]:
-        """Metres between the two sides of each loop."""
-        loops = self._assembly.loops
-        ends = self.points([point for loop in loops for point in (loop.first, loop.second)])
-        gaps = np.linalg.norm(ends[::2] - ends[1::2], axis=-1)
-        return {loop.name: float(gap) for loop, gap in zip(loops, gaps, strict=True)}
 
 
 def _carried(point: Vector, position: Vector, quaternion: Sequence[float]) -> Vector:

@@ -7,36 +7,12 @@ import tempfile
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from thenar.core.arrays import Vector, finite
-from thenar.core.errors import InvalidValueError, ThenarError
-from thenar.robots.description import CONTROL_DT
-
-
-@dataclass(frozen=True)
-class Physics:
-    """How finely the engine works. Accuracy and cost both rise with the first two."""
-
-    substeps: int = 5
-    """Steps in each 20 ms frame."""
-    iterations: int = 30
-    """Passes of the constraint solver in each step."""
-    gravity: Vector = (0.0, 0.0, -9.81)
-
-    def __post_init__(self) -> None:
-        for name in ("substeps", "iterations"):
-            value = getattr(self, name)
-            if not isinstance(value, int) or not 1 <= value <= 1000:
-                raise InvalidValueError(f"{name} is {value!r}, and needs a whole number to 1000")
-        finite("gravity", self.gravity, 3)
-
-    @property
-    def time_step(self) -> float:
-        return CONTROL_DT / self.substeps
+from thenar.core.errors import ThenarError
+from thenar.sim.physics import Physics
 
 
 @contextmanager
@@ -67,14 +43,14 @@ def bullet() -> Any:
     return sys.modules["pybullet"]
 
 
-class Engine:
+class Client:
     """PyBullet's functions and constants, bound to a client that this object owns."""
 
     def __init__(self, physics: Physics, *, gui: bool = False) -> None:
         self._bound: list[str] = []
         self.physics, self.gui = physics, gui
-        self._client = _open_window() if gui else bullet().connect(bullet().DIRECT)
-        self._disconnect = weakref.finalize(self, _disconnect, self._client, gui)
+        self._id = _open_window() if gui else bullet().connect(bullet().DIRECT)
+        self._disconnect = weakref.finalize(self, _disconnect, self._id, gui)
 
     def clear(self) -> None:
         """Empty the world, and free every shape in it."""
@@ -122,12 +98,12 @@ class Engine:
         if self.closed:
             raise ThenarError("this simulation has been closed")
         if self.gui:  # not kept, as the user can close the window between any two calls
-            if not bullet().isConnected(self._client):
+            if not bullet().isConnected(self._id):
                 raise ThenarError("the simulation's window was closed")
         else:
             self._bound.append(name)
-            self.__dict__[name] = partial(attribute, physicsClientId=self._client)
-        return partial(attribute, physicsClientId=self._client)
+            self.__dict__[name] = partial(attribute, physicsClientId=self._id)
+        return partial(attribute, physicsClientId=self._id)
 
 
 def _open_window() -> int:

@@ -9,7 +9,8 @@ from thenar.contact import Superellipsoid
 from thenar.core.arrays import Array
 from thenar.robots.builtin.three_finger import BALL_RADIUS
 from thenar.robots.solids import HULL_MARGIN
-from thenar.sim.pybullet.client import Engine, Physics
+from thenar.sim.physics import Physics
+from thenar.sim.pybullet.client import Client
 
 BALL_MASS, SLIDE_MASS = 0.02, 0.05
 LOAD = 2.0
@@ -36,63 +37,63 @@ class FingertipFixture:
     def __init__(
         self, tip: Superellipsoid, friction: float, subdivisions: int, physics: Physics
     ) -> None:
-        self._engine = engine = Engine(Physics(physics.substeps, physics.iterations, (0, 0, 0)))
-        engine.clear()
+        self._client = client = Client(Physics(physics.substeps, physics.iterations, (0, 0, 0)))
+        client.clear()
         hull = tip.mesh(subdivisions, HULL_MARGIN).vertices.tolist()
-        self._tip = engine.createMultiBody(
-            0, engine.createCollisionShape(engine.GEOM_MESH, vertices=hull)
+        self._tip = client.createMultiBody(
+            0, client.createCollisionShape(client.GEOM_MESH, vertices=hull)
         )
-        engine.changeDynamics(self._tip, -1, lateralFriction=friction, frictionAnchor=1)
-        self._shape, self._round = tip, engine.createCollisionShape(engine.GEOM_SPHERE, BALL_RADIUS)
+        client.changeDynamics(self._tip, -1, lateralFriction=friction, frictionAnchor=1)
+        self._shape, self._round = tip, client.createCollisionShape(client.GEOM_SPHERE, BALL_RADIUS)
 
     def roll(self, start: Array, heading: float, distance: float) -> RollLog:
         """Put a free ball on the tip, on the ray `start`, and draw a plate over it."""
-        engine, (point, normal) = self._engine, self._shape.along(start)
+        client, (point, normal) = self._client, self._shape.along(start)
         centre = point + BALL_RADIUS * normal
-        ball = engine.createMultiBody(BALL_MASS, self._round, basePosition=centre)
-        engine.changeDynamics(ball, -1, lateralFriction=1, linearDamping=0, angularDamping=0)
-        plate = engine.createCollisionShape(engine.GEOM_BOX, halfExtents=_PLATE)
+        ball = client.createMultiBody(BALL_MASS, self._round, basePosition=centre)
+        client.changeDynamics(ball, -1, lateralFriction=1, linearDamping=0, angularDamping=0)
+        plate = client.createCollisionShape(client.GEOM_BOX, halfExtents=_PLATE)
         slide = self._slide(plate, centre + np.array([0, 0, BALL_RADIUS + _PLATE[2]]))
-        centres, contacts, spins, step = [], [], [], engine.physics.time_step
+        centres, contacts, spins, step = [], [], [], client.physics.time_step
         for count in range(round((distance / SPEED + 0.1) / step)):
             pace = SPEED * min(count * step / 0.2, 1)
             velocity = [pace * np.cos(heading), pace * np.sin(heading)]
-            engine.setJointMotorControlArray(
-                slide, [0, 1], engine.VELOCITY_CONTROL, targetVelocities=velocity, forces=[50, 50]
+            client.setJointMotorControlArray(
+                slide, [0, 1], client.VELOCITY_CONTROL, targetVelocities=velocity, forces=[50, 50]
             )
-            engine.setJointMotorControl2(slide, 2, engine.TORQUE_CONTROL, force=-LOAD)
-            engine.stepSimulation()
-            touches = [(c[6], c[9]) for c in engine.getContactPoints(ball, self._tip) if c[9] > 0]
+            client.setJointMotorControl2(slide, 2, client.TORQUE_CONTROL, force=-LOAD)
+            client.stepSimulation()
+            touches = [(c[6], c[9]) for c in client.getContactPoints(ball, self._tip) if c[9] > 0]
             if touches:
                 point = np.average(
                     [at for at, _ in touches], axis=0, weights=[f for _, f in touches]
                 )
             contacts.append(point)
-            centres.append(engine.getBasePositionAndOrientation(ball)[0])
-            spins.append(engine.getBaseVelocity(ball)[1])
+            centres.append(client.getBasePositionAndOrientation(ball)[0])
+            spins.append(client.getBaseVelocity(ball)[1])
         return RollLog(np.array(centres), np.array(contacts), np.array(spins), step)
 
     def slip_ratio(self, heading: float) -> float:
         """Sideways over normal force when a ball that cannot turn starts to slide off the top."""
-        engine = self._engine
+        client = self._client
         slide = self._slide(self._round, np.array([0, 0, self._shape.c + BALL_RADIUS]))
-        engine.setJointMotorControlArray(slide, [0, 1], engine.VELOCITY_CONTROL, forces=[0, 0])
+        client.setJointMotorControlArray(slide, [0, 1], client.VELOCITY_CONTROL, forces=[0, 0])
         for ratio in np.concatenate(
-            [np.zeros(25), np.arange(0, 3, 0.1 * engine.physics.time_step)]
+            [np.zeros(25), np.arange(0, 3, 0.1 * client.physics.time_step)]
         ):
             push = LOAD * np.array([ratio * np.cos(heading), ratio * np.sin(heading), -1])
-            engine.setJointMotorControlArray(
-                slide, [0, 1, 2], engine.TORQUE_CONTROL, forces=push.tolist()
+            client.setJointMotorControlArray(
+                slide, [0, 1, 2], client.TORQUE_CONTROL, forces=push.tolist()
             )
-            engine.stepSimulation()
-            if np.hypot(*(state[0] for state in engine.getJointStates(slide, [0, 1]))) > 1e-5:
+            client.stepSimulation()
+            if np.hypot(*(state[0] for state in client.getJointStates(slide, [0, 1]))) > 1e-5:
                 break
         return float(ratio)
 
     def _slide(self, shape: int, position: Array) -> int:
         """Three prismatic joints that carry `shape`. The last is free."""
-        engine, nowhere, unturned = self._engine, [(0, 0, 0)] * 3, [(0, 0, 0, 1)] * 3
-        slide: int = engine.createMultiBody(
+        client, nowhere, unturned = self._client, [(0, 0, 0)] * 3, [(0, 0, 0, 1)] * 3
+        slide: int = client.createMultiBody(
             0,
             basePosition=position,
             linkMasses=[1e-4, 1e-4, SLIDE_MASS],
@@ -103,15 +104,15 @@ class FingertipFixture:
             linkInertialFramePositions=nowhere,
             linkInertialFrameOrientations=unturned,
             linkParentIndices=[0, 1, 2],
-            linkJointTypes=[engine.JOINT_PRISMATIC] * 3,
+            linkJointTypes=[client.JOINT_PRISMATIC] * 3,
             linkJointAxis=np.eye(3).tolist(),
         )
-        engine.changeDynamics(slide, 2, lateralFriction=1)
-        engine.setJointMotorControl2(slide, 2, engine.VELOCITY_CONTROL, force=0)
+        client.changeDynamics(slide, 2, lateralFriction=1)
+        client.setJointMotorControl2(slide, 2, client.VELOCITY_CONTROL, force=0)
         return slide
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._engine.close()
+        self._client.close()

@@ -3,32 +3,17 @@
 import math
 import tempfile
 from contextlib import ExitStack
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from thenar.contact import hulls
-from thenar.core.arrays import Array, Vector
 from thenar.robots.formats.urdf import tool_urdf
-from thenar.sim.pybullet.client import Engine
+from thenar.sim.engine import Placement
+from thenar.sim.pybullet.client import Client
 from thenar.sim.shapes import Ball, Box, Hinged, Mesh, Shape
 
 AT_REST = 0.002  # m/s, at 50 mm from an object's centre
-
-
-@dataclass(frozen=True, eq=False)
-class Placement:
-    """An object as it was added."""
-
-    shape: Shape | Hinged
-    position: Array
-    orientation: Array
-    mass: float
-    friction: float
-    rolling_friction: float
-    colour: Vector
-    solid: bool = True
 
 
 History = tuple[tuple[str, Placement | None], ...]
@@ -36,8 +21,8 @@ History = tuple[tuple[str, Placement | None], ...]
 
 
 class Objects:
-    def __init__(self, engine: Engine, *, drawn: bool = True) -> None:
-        self._engine, self._drawn = engine, drawn
+    def __init__(self, client: Client, *, drawn: bool = False) -> None:
+        self._client, self._drawn = client, drawn
         self.history: list[tuple[str, Placement | None]] = []
         self.bodies: dict[str, int] = {}
 
@@ -50,19 +35,19 @@ class Objects:
         self.history.append((name, placement))
 
     def _hinged(self, shape: Hinged, placement: Placement) -> int:
-        engine, pose = self._engine, (placement.position, placement.orientation)
-        body: int = engine.loadURDF(
-            str(tool_urdf(shape.links)), *pose, flags=engine.URDF_USE_INERTIA_FROM_FILE
+        client, pose = self._client, (placement.position, placement.orientation)
+        body: int = client.loadURDF(
+            str(tool_urdf(shape.links)), *pose, flags=client.URDF_USE_INERTIA_FROM_FILE
         )
-        engine.changeDynamics(body, -1, linearDamping=0, angularDamping=0)
-        for link in range(-1, engine.getNumJoints(body)):
-            engine.changeDynamics(body, link, lateralFriction=placement.friction, frictionAnchor=1)
+        client.changeDynamics(body, -1, linearDamping=0, angularDamping=0)
+        for link in range(-1, client.getNumJoints(body)):
+            client.changeDynamics(body, link, lateralFriction=placement.friction, frictionAnchor=1)
         return body
 
     def _rigid(self, shape: Shape, placement: Placement) -> int:
-        engine = self._engine
+        client = self._client
         with ExitStack() as files:
-            body: int = engine.createMultiBody(
+            body: int = client.createMultiBody(
                 placement.mass,
                 self._collider(shape, files) if placement.solid else -1,
                 self._visual(shape, files) if self._drawn else -1,
@@ -70,8 +55,8 @@ class Objects:
                 placement.orientation,
             )
         if self._drawn:
-            engine.changeVisualShape(body, -1, rgbaColor=(*placement.colour, 1))
-        engine.changeDynamics(
+            client.changeVisualShape(body, -1, rgbaColor=(*placement.colour, 1))
+        client.changeDynamics(
             body,
             -1,
             lateralFriction=placement.friction,
@@ -83,16 +68,30 @@ class Objects:
         )
         return body
 
+    def state(self, name: str) -> tuple[float, ...]:
+        """Position, quaternion, linear and angular velocity; or NaNs, if it is not here."""
+        if (body := self.bodies.get(name)) is None:
+            return (math.nan,) * 13
+        position, orientation = self._client.getBasePositionAndOrientation(body)
+        linear, angular = self._client.getBaseVelocity(body)
+        return (*position, *orientation, *linear, *angular)
+
+    def hinge(self, name: str) -> tuple[int, int]:
+        """A hinged object's body, and its one joint that moves."""
+        client, body = self._client, self.bodies[name]
+        kinds = [client.getJointInfo(body, k)[2] for k in range(client.getNumJoints(body))]
+        return body, next(k for k, kind in enumerate(kinds) if kind != client.JOINT_FIXED)
+
     def any_moving(self) -> bool:
         """Whether any object is moving by more than the solver's noise."""
         for body in self.bodies.values():
-            linear, angular = self._engine.getBaseVelocity(body)
+            linear, angular = self._client.getBaseVelocity(body)
             if math.hypot(*linear) + 0.05 * math.hypot(*angular) > AT_REST:
                 return True
         return False
 
     def remove(self, name: str) -> None:
-        self._engine.removeBody(self.bodies.pop(name))
+        self._client.removeBody(self.bodies.pop(name))
         self.history.append((name, None))
 
     def replay(self, history: History) -> None:
@@ -103,25 +102,25 @@ class Objects:
                 self.remove(name)
 
     def _collider(self, shape: Shape, files: ExitStack) -> Any:
-        engine, create = self._engine, self._engine.createCollisionShape
+        client, create = self._client, self._client.createCollisionShape
         if isinstance(shape, Mesh):
-            return create(engine.GEOM_MESH, fileName=_file(shape.colliding_obj, files))
+            return create(client.GEOM_MESH, fileName=_file(shape.colliding_obj, files))
         if isinstance(shape, Ball):
-            return create(engine.GEOM_SPHERE, shape.radius)
+            return create(client.GEOM_SPHERE, shape.radius)
         if isinstance(shape, Box):
-            return create(engine.GEOM_BOX, halfExtents=[side / 2 for side in shape.size])
-        return create(engine.GEOM_CYLINDER, shape.radius, height=shape.height)
+            return create(client.GEOM_BOX, halfExtents=[side / 2 for side in shape.size])
+        return create(client.GEOM_CYLINDER, shape.radius, height=shape.height)
 
     def _visual(self, shape: Shape, files: ExitStack) -> Any:
-        engine, create = self._engine, self._engine.createVisualShape
+        client, create = self._client, self._client.createVisualShape
         if isinstance(shape, Mesh):
-            return create(engine.GEOM_MESH, fileName=_file(shape.drawn_obj, files))
+            return create(client.GEOM_MESH, fileName=_file(shape.drawn_obj, files))
         if isinstance(shape, Ball):
             ball = _file(_unit_ball(), files)
-            return create(engine.GEOM_MESH, fileName=ball, meshScale=[shape.radius] * 3)
+            return create(client.GEOM_MESH, fileName=ball, meshScale=[shape.radius] * 3)
         if isinstance(shape, Box):
-            return create(engine.GEOM_BOX, halfExtents=[side / 2 for side in shape.size])
-        return create(engine.GEOM_CYLINDER, shape.radius, length=shape.height)
+            return create(client.GEOM_BOX, halfExtents=[side / 2 for side in shape.size])
+        return create(client.GEOM_CYLINDER, shape.radius, length=shape.height)
 
 
 @cache

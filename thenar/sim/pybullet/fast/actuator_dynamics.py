@@ -4,86 +4,60 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thenar.core.arrays import Array, clip
+from thenar.core.arrays import Array
 from thenar.robots.builtin.wrist import ELBOW_INERTIA, SERVO_ROTOR_INERTIA
 from thenar.robots.description import CONTROL_DT, RobotDescription
-from thenar.sim.pybullet.client import Physics
-from thenar.sim.pybullet.servos import SERVO_LAG, CommandModel
-from thenar.sim.randomization_sample import RandomizationSample
+from thenar.sim.servo_law import (
+    SERVO_DT,
+    ServoParameters,
+    accelerated,
+    command_ages,
+    free_travel,
+    latency_weights,
+    servo_move,
+)
 
 HAND_INERTIA = 5e-3
 """kg·m² of a hand, as a wrist's shaft feels it. Fitted to the exact model."""
-
-_EXACT = Physics()
-_GAIN = _EXACT.time_step / SERVO_LAG
 
 
 @dataclass
 class ActuatorState:
     goals: Array
     """(age, actuator), newest first, for as far back as latency reaches."""
-    paces: list[float]
-    """Of the wrist's shafts, in radians for each exact step."""
+    paces: Array
+    """Of the wrist's shafts, in radians for each update of their servos."""
 
 
 class ActuatorDynamics:
-    def __init__(self, description: RobotDescription, sample: RandomizationSample) -> None:
-        actuators, self._wrist = description.actuators, description.wrist_slice
-        self._command_model = CommandModel(description, sample)
-        self._shares = self._command_model.blends(Physics(substeps=1))[0]
-        self._strides = sample.servo_speed * np.array([a.speed for a in actuators]) * CONTROL_DT
-        efforts = sample.servo_strength * np.array([a.effort for a in actuators])
-        rotors = SERVO_ROTOR_INERTIA * np.array([a.gearing for a in actuators]) ** 2
+    def __init__(self, description: RobotDescription, servos: ServoParameters) -> None:
+        self._servos, self._wrist = servos, description.wrist_slice
+        self._shares = latency_weights(servos.latency, 1, command_ages(servos.latency))[0]
+        self._strides = servos.speed * CONTROL_DT
+        rotors = SERVO_ROTOR_INERTIA * np.array([a.gearing for a in description.actuators]) ** 2
         inertias = rotors + ELBOW_INERTIA + HAND_INERTIA * description.has_hand
-        limits = self._strides / _EXACT.substeps, efforts / inertias * _EXACT.time_step**2
-        self._shafts = np.column_stack(limits)[self._wrist].tolist()
+        self._top_pace = servos.speed[self._wrist] * SERVO_DT
+        self._acceleration = (servos.effort / inertias * SERVO_DT**2)[self._wrist]
 
     def at_rest(self) -> ActuatorState:
-        return ActuatorState(0 * self._shares, [0.0] * len(self._shafts))
+        return ActuatorState(0 * self._shares, 0 * self._top_pace)
 
     def __call__(self, state: ActuatorState, command: Array, positions: Array) -> Array:
-        goals = self._command_model.goals(command, state.goals[0])
+        goals = self._servos.goals(command, state.goals[0])
         if len(state.goals) == 1:
             state.goals, errors = goals[None], goals - positions
-            moves = self._strides * np.interp(errors / self._strides, *_RESPONSE)
+            moves = free_travel(errors, self._strides, CONTROL_DT)
         else:
             state.goals = np.concatenate([goals[None], state.goals[:-1]])
             each = state.goals - positions
             errors = (self._shares * each).sum(axis=0)
-            moves = self._shares * np.interp(each / self._strides, *_RESPONSE)
-            moves = self._strides * moves.sum(axis=0)
-        if self._shafts:
-            moves[self._wrist] = self._turn_shafts(state.paces, errors[self._wrist].tolist())
-        return np.asarray(moves)
-
-    def _turn_shafts(self, paces: list[float], errors: list[float]) -> list[float]:
-        """The wrist's servos take over a frame to speed up, so each of their steps is taken."""
-        moves = []
-        for index, (most, max_acceleration) in enumerate(self._shafts):
-            error, moved, pace = errors[index], 0.0, paces[index]
-            for _ in range(_EXACT.substeps):
-                wanted = _GAIN * (error - moved)
-                change = (most if wanted > most else -most if wanted < -most else wanted) - pace
-                pace += (
-                    max_acceleration
-                    if change > max_acceleration
-                    else -max_acceleration
-                    if change < -max_acceleration
-                    else change
-                )
-                moved += pace
-            paces[index] = pace
-            moves.append(moved)
+            moves = (self._shares * free_travel(each, self._strides, CONTROL_DT)).sum(axis=0)
+        if len(state.paces):
+            # The wrist's servos take over a frame to speed up, so each of their updates is taken.
+            left = error = errors[self._wrist]
+            for _ in range(round(CONTROL_DT / SERVO_DT)):
+                wanted = servo_move(left, self._top_pace, SERVO_DT)
+                state.paces = accelerated(wanted, state.paces, self._acceleration)
+                left = left - state.paces
+            moves[self._wrist] = error - left
         return moves
-
-
-def _response() -> tuple[Array, Array]:
-    """A servo's error, and the part of it that one frame removes, both in frames at top speed."""
-    errors = np.linspace(-2, 2, 21)
-    left, most = errors.copy(), 1 / _EXACT.substeps
-    for _ in range(_EXACT.substeps):
-        left -= clip(_GAIN * left, -most, most)
-    return errors, errors - left
-
-
-_RESPONSE = _response()

@@ -9,19 +9,21 @@ from thenar.kinematics.tree import placed
 from thenar.robots.chain import tree_of
 from thenar.robots.description import Link
 from thenar.sim.pybullet.articulation import Articulation
-from thenar.sim.pybullet.client import Engine
+from thenar.sim.pybullet.client import Client
 
 
-def inertia_and_weight(engine: Engine, mechanism: Articulation) -> tuple[Array, Array]:
+def inertia_and_weight(client: Client, articulation: Articulation) -> tuple[Array, Array]:
     """The mass matrix amid the joints' travel, and gravity's torques at home.
 
     Each link's inertia is taken as the same about every axis, as its rotor's is.
     """
-    links = mechanism.description.assembly.links
-    infos = [engine.getDynamicsInfo(mechanism.body, mechanism.links[link.name]) for link in links]
+    links = articulation.description.assembly.links
+    infos = [
+        client.getDynamicsInfo(articulation.body, articulation.links[link.name]) for link in links
+    ]
     at_home, amid = _jacobians(links, tuple(info[3] for info in infos))
     masses = np.repeat([(info[0], sum(info[2]) / 3) for info in infos], 3, axis=1)
-    weights = masses * (*engine.physics.gravity, 0, 0, 0)
+    weights = masses * (*client.physics.gravity, 0, 0, 0)
     return amid.T * masses.ravel() @ amid, weights.ravel() @ at_home
 
 

@@ -15,6 +15,7 @@ import numpy as np
 from thenar.core.arrays import Vector, vector
 from thenar.core.files import write_text
 from thenar.kinematics.rotations import matrix_from_rpy, rpy_from_matrix
+from thenar.robots.builtin.hand import plain_tips
 from thenar.robots.builtin.wrist import centre_height
 from thenar.robots.chain import hand_links
 from thenar.robots.description import ORIGIN, Joint, Link, RobotDescription
@@ -108,10 +109,10 @@ def _urdf(robot: RobotDescription, full: Path) -> str:
 
 def _capsule(link: Link, robot: RobotDescription) -> tuple[float, float, float] | None:
     """A phalanx's radius, and where along z its two balls are. A fitted fingertip is kept."""
-    shape, hand = link.collider, robot.dimensions.hand
+    shape = link.collider
     if isinstance(shape, RoundedHull) and len(shape.centres) == 2 and shape.centres[0] == ORIGIN:
         return shape.radius, 0.0, shape.centres[1][2]
-    if isinstance(shape, Tip) and hand and not getattr(hand, link.name.split("_")[0]).tip:
+    if isinstance(shape, Tip) and link.name in plain_tips(robot):
         radius, half = shape.shape.a, shape.shape.c
         return radius, shape.centre[2] - half + radius, shape.centre[2] + half - radius
     return None

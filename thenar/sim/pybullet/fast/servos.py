@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dgesv
@@ -10,20 +11,31 @@ from thenar.core.arrays import Array
 from thenar.kinematics.scalar_ik import Legs
 from thenar.robots.actions import drives_of
 from thenar.robots.description import CONTROL_DT, RobotDescription
+from thenar.sim.engine import RobotReadings
 from thenar.sim.pybullet.articulation import Articulation, JointStates
-from thenar.sim.pybullet.client import Engine
+from thenar.sim.pybullet.client import Client
 from thenar.sim.pybullet.fast.actuator_dynamics import ActuatorDynamics, ActuatorState
 from thenar.sim.pybullet.fast.inertia import inertia_and_weight
 from thenar.sim.pybullet.fast.springs import Springs, SpringState
-from thenar.sim.pybullet.servos import JointReading
 from thenar.sim.randomization_sample import RandomizationSample
+from thenar.sim.servo_law import ServoParameters
 
 STOP_STRENGTH = 5.0  # N·m, more than any servo here can load a stop with
 
 
+class JointReading(NamedTuple):
+    """`RobotReadings` without the landmarks."""
+
+    actuators: Array
+    joints: Array
+    joint_velocities: Array
+    wrist_rpy: Array
+    platform_pose: Array
+
+
 @dataclass
 class FastState:
-    travel: ActuatorState
+    actuators: ActuatorState
     springs: SpringState | None
     joints: JointStates
     driven: Array
@@ -34,25 +46,26 @@ class FastState:
 
 
 class FastServos:
-    """`Servos`, for a `Articulation` that is the reduced form of `description`.
+    """`Servos`, for an `Articulation` that is the reduced form of `description`.
 
     A frame is a single step while the robot touches nothing, itself included, and no object is
-    `any_moving`. In longer steps a loaded finger rings and a rolling object sinks into the table.
+    moving. In steps that long a loaded finger rings, and a rolling object sinks into the table.
     """
 
     def __init__(
         self,
-        engine: Engine,
-        mechanism: Articulation,
+        client: Client,
+        articulation: Articulation,
         description: RobotDescription,
         sample: RandomizationSample,
         any_moving: Callable[[], bool],
     ) -> None:
         self._any_moving = any_moving
-        self._engine, self._mechanism, robot = engine, mechanism, mechanism.description
+        self._client, self._articulation, robot = client, articulation, articulation.description
         actuators, names = description.actuators, robot.joint_names
-        self._dynamics, self._wrist = ActuatorDynamics(description, sample), description.wrist_slice
-        self._efforts = sample.servo_strength * np.array([a.effort for a in actuators])
+        servos = ServoParameters(description, sample)
+        self._dynamics, self._wrist = ActuatorDynamics(description, servos), description.wrist_slice
+        self._efforts = servos.effort
         self._drives = [
             (part, np.array([names.index(name) for name in drive.task_names]), drive.legs)
             for part, drive in drives_of(description)[::-1]
@@ -63,12 +76,12 @@ class FastServos:
         for column, actuator in enumerate(robot.actuators):
             self._direct[names.index(actuator.moves[0].joint), column] = not actuator.elastic
         self._strengths = self._direct @ self._efforts
-        inertia, self._weight = inertia_and_weight(engine, mechanism)
+        inertia, self._weight = inertia_and_weight(client, articulation)
         self._inertias, self._gains = inertia.diagonal(), [1.0] * len(names)
         self._limits = np.array([joint.limits or (0, 0) for joint in robot.joints]).T
         self._springs = {
-            steps: Springs(description, robot, sample, inertia, CONTROL_DT / steps)
-            for steps in {1, engine.physics.substeps}
+            steps: Springs(description, robot, servos, inertia, CONTROL_DT / steps)
+            for steps in {1, client.physics.substeps}
             if len(self._elastic)
         }
         self.reset()
@@ -86,21 +99,22 @@ class FastServos:
             JointReading(0 * self._efforts, joints, joints, np.zeros(3), np.zeros(6)),
         )
 
-    def read(self) -> JointReading:
-        return JointReading(*[part.copy() for part in self.state.reading])
+    def read(self) -> RobotReadings:
+        actuators, joints, rates, rpy, pose = [part.copy() for part in self.state.reading]
+        return RobotReadings(actuators, joints, rates, self._articulation.landmarks(), rpy, pose)
 
     def run_frame(self, command: Array) -> None:
-        state, engine, mechanism = self.state, self._engine, self._mechanism
-        steps = engine.physics.substeps if state.touching or self._any_moving() else 1
+        state, client, articulation = self.state, self._client, self._articulation
+        steps = client.physics.substeps if state.touching or self._any_moving() else 1
         seconds, positions = CONTROL_DT / steps, state.reading.actuators
-        moves = self._dynamics(state.travel, command, positions)
+        moves = self._dynamics(state.actuators, command, positions)
         turns, forces = self._through_jacobians(moves)
         # `ActuatorDynamics` has allowed for inertia, so the engine must not charge again.
         driven = turns / CONTROL_DT
         forces += self._inertias * abs(driven - state.driven) / seconds
         motor_positions, winding = positions[self._elastic], moves[self._elastic] / steps
         targets, state.driven = state.joints.angles, driven
-        engine.setTimeStep(seconds)
+        client.setTimeStep(seconds)
         for _ in range(steps):
             targets = targets + driven * seconds
             if state.springs:
@@ -109,10 +123,10 @@ class FastServos:
                     state.springs, motor_positions + winding, state.joints, driven
                 )
             self._set_motors(targets, forces)
-            mechanism.step()
-            state.joints = mechanism.joint_states()
-        engine.setTimeStep(engine.physics.time_step)  # by which the engine scales fixtures' forces
-        state.touching = bool(engine.getContactPoints(mechanism.body))
+            articulation.step()
+            state.joints = articulation.joint_states()
+        client.setTimeStep(client.physics.time_step)  # by which the engine scales fixtures' forces
+        state.touching = bool(client.getContactPoints(articulation.body))
         self._measure(motor_positions)
 
     def _through_jacobians(self, moves: Array) -> tuple[Array, Array]:
@@ -128,18 +142,18 @@ class FastServos:
         return turns, forces
 
     def _set_motors(self, targets: Array, forces: Array) -> None:
-        engine, body, joints = self._engine, self._mechanism.body, self._mechanism.joints
+        client, body, joints = self._client, self._articulation.body, self._articulation.joints
         if springs := self.state.springs:
             torques = springs.torques.tolist()
-            engine.setJointMotorControlArray(body, joints, engine.TORQUE_CONTROL, forces=torques)
+            client.setJointMotorControlArray(body, joints, client.TORQUE_CONTROL, forces=torques)
             if springs.stops is not None:  # the engine's own limits act only once they are passed
                 limits = np.where(springs.stops > 0, self._limits[1], self._limits[0])
                 targets = np.where(springs.stops, limits, targets)
                 forces = np.where(springs.stops, STOP_STRENGTH, forces)
-        engine.setJointMotorControlArray(
+        client.setJointMotorControlArray(
             body,
             joints,
-            engine.POSITION_CONTROL,
+            client.POSITION_CONTROL,
             targetPositions=targets.tolist(),
             forces=forces.tolist(),
             positionGains=self._gains,

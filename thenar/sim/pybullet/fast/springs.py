@@ -13,11 +13,10 @@ import numpy as np
 
 from thenar.core.arrays import Array, Mask, clip
 from thenar.robots.description import RobotDescription
+from thenar.sim.physics import Physics
 from thenar.sim.pybullet.articulation import JointStates
-from thenar.sim.pybullet.cables import CABLE_LAG
-from thenar.sim.pybullet.client import Physics
-from thenar.sim.pybullet.tendons import TENDON_LAG, return_springs, stall_torques
-from thenar.sim.randomization_sample import RandomizationSample
+from thenar.sim.servo_law import ServoParameters
+from thenar.sim.transmissions import CABLE_LAG, TENDON_LAG, return_springs
 
 FILTER_GAIN = 0.8
 """The weight of the last step in what is expected to push next. An impact does not repeat."""
@@ -45,7 +44,7 @@ class Springs:
         self,
         full: RobotDescription,
         robot: RobotDescription,
-        sample: RandomizationSample,
+        servos: ServoParameters,
         inertia: Array,
         seconds: float,
     ) -> None:
@@ -55,14 +54,13 @@ class Springs:
         self._half_damping = np.array([joint.damping for joint in robot.joints]) * self.joints / 2
         self._friction = np.outer([-1, 1], [joint.friction for joint in robot.joints]) * self.joints
         self._springs, self._preloads = return_springs(robot)
-        stall = stall_torques(full, sample)[elastic]
+        stall = servos.effort[elastic]
         stiffness, lag = np.array([a.stiffness for a in full.actuators])[elastic], CABLE_LAG
         self._tensions, self._pretension = (-stall, stall), 0 * stall
         if tendons := hand and not stiffness.any():
             stiffness, lag = stiffness + hand.tendon.stiffness_nm_per_rad, TENDON_LAG
-            slack = np.broadcast_to(sample.tendon_slack, len(elastic))[elastic]
             self._tensions = 0 * stall, stall
-            self._pretension = hand.tendon.preload_nm / stiffness - slack
+            self._pretension = hand.tendon.preload_nm / stiffness - servos.slack[elastic]
         self._stretches = -np.inf if tendons else -stall / stiffness, stall / stiffness
         # As in the exact model, only a tendon drives its joints into their stops.
         limits = np.array([joint.limits or (0, 0) for joint in robot.joints]).T

@@ -1,0 +1,129 @@
+"""Checking what a task's methods return, so that a mistake names the method that made it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from numpy.typing import NDArray
+
+from thenar.core.arrays import Action, Array, Mask
+from thenar.core.errors import InvalidValueError
+from thenar.envs.task import Task, box
+
+Variables = dict[str, NDArray[Any]]
+Observations = Action | dict[str, Action]
+
+
+class TaskError(InvalidValueError):
+    """A method of a task returned something that cannot be used."""
+
+    def __init__(self, task: Task, method: str, problem: str) -> None:
+        super().__init__(f"{type(task).__name__}.{method} returned {problem}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InvalidValueError, self.args  # for its way back from a worker
+
+
+class Results:
+    def __init__(self, task: Task, count: int) -> None:
+        self._task, self._count = task, count
+
+    def numbers(self, method: str, value: Any, *shape: int) -> Array:
+        array = self._rows(method, value, shape, np.float64)
+        self._require_finite(method, array)
+        return array
+
+    def flags(self, method: str, value: Any) -> Mask:
+        array = self._rows(method, value, ())
+        if array.dtype != bool:
+            self._require_finite(method, array)
+            if array.dtype.kind not in "iuf" or not np.isin(array, (0, 1)).all():
+                raise TaskError(self._task, method, f"{array!r:.60}, and needs True or False")
+        return array.astype(bool)
+
+    def variables(self, method: str, given: Any) -> Variables:
+        arrays = {}
+        for key, value in self.mapping(method, given).items():
+            arrays[key] = array = self._rows(method, value, None, key=key)
+            self._require_finite(method, array, key)
+        return arrays
+
+    def mapping(self, method: str, given: Any) -> Mapping[str, Any]:
+        if given is not None and not isinstance(given, dict | Mapping):
+            raise TaskError(self._task, method, f"{given!r:.60}, and needs a dictionary")
+        return given or {}
+
+    def store(self, variables: Variables, world: int, given: Any) -> None:
+        """Put what `reset` gave into one world's row of each variable."""
+        for key, value in self.mapping("reset", given).items():
+            row = np.asarray(value) if np.iterable(value) or np.isscalar(value) else np.array(None)
+            if row.dtype.kind in "biuf":
+                self._require_finite("reset", row[None], key)
+            else:  # text, or any object
+                row = np.empty((), object)
+                row[()] = value
+            if key not in variables:
+                variables[key] = np.zeros((self._count, *row.shape), row.dtype)
+            if row.shape != variables[key].shape[1:]:
+                problem = f"shape {row.shape} for {key!r}, which was {variables[key].shape[1:]}"
+                raise TaskError(self._task, "reset", problem)
+            if row.dtype != variables[key].dtype:
+                variables[key] = variables[key].astype(np.result_type(variables[key], row))
+            variables[key][world] = row[()]
+
+    def space_of(self, given: Any) -> spaces.Space[Any]:
+        """The space without bounds that has what `observe` gave."""
+
+        def unbounded(value: Any, key: str = "") -> spaces.Box:
+            shape = self._rows("observe", value, None, np.float32, key).shape[1:]
+            if not shape:
+                problem = f"shape ({self._count},){_for(key)}, and needs (worlds, values)"
+                raise TaskError(self._task, "observe", problem)
+            return box(float(np.finfo(np.float32).max), *shape)
+
+        if isinstance(given, Mapping):
+            return spaces.Dict({key: unbounded(value, key) for key, value in given.items()})
+        return unbounded(given)
+
+    def observations(self, given: Any, space: spaces.Space[Any]) -> Observations:
+        if not isinstance(space, spaces.Dict):
+            return self._within(given, space)
+        if not isinstance(given, dict | Mapping) or given.keys() != space.spaces.keys():
+            found = sorted(given) if isinstance(given, Mapping) else "no dictionary"
+            raise TaskError(self._task, "observe", f"{found}, and needs the keys {sorted(space)}")
+        return {key: self._within(given[key], part, key) for key, part in space.spaces.items()}
+
+    def _within(self, value: Any, space: Any, key: str = "") -> Action:
+        array = self._rows("observe", value, space.shape, np.float32, key)
+        self._require_finite("observe", array, key)
+        clipped: Action = np.maximum(array, space.low)
+        return np.minimum(clipped, space.high, out=clipped)
+
+    def _rows(
+        self,
+        method: str,
+        value: Any,
+        shape: tuple[int, ...] | None,
+        dtype: Any = None,
+        key: str = "",
+    ) -> NDArray[Any]:
+        try:
+            array = np.asarray(value, dtype)
+        except (TypeError, ValueError):
+            array = None
+        if array is None or value is None:
+            raise TaskError(self._task, method, f"{value!r:.60}{_for(key)}, and needs numbers")
+        if array.shape[:1] != (self._count,) or (shape is not None and array.shape[1:] != shape):
+            wanted = f"({self._count}, ...)" if shape is None else str((self._count, *shape))
+            problem = f"shape {array.shape}{_for(key)}, and needs {wanted}: a row for each world"
+            raise TaskError(self._task, method, problem)
+        return array
+
+    def _require_finite(self, method: str, array: NDArray[Any], key: str = "") -> None:
+        if array.dtype.kind == "f" and np.count_nonzero(np.isfinite(array)) < array.size:
+            raise TaskError(self._task, method, f"NaN or infinity{_for(key)}")
+
+
+def _for(key: str) -> str:
+    return f" for {key!r}" if key else ""

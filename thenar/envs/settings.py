@@ -1,0 +1,49 @@
+"""The keywords that every environment takes."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from thenar.backends import is_real
+from thenar.core.errors import InvalidValueError, require_choice, unknown
+from thenar.envs.tracking import ObjectPose
+from thenar.sim import Physics
+from thenar.sim.randomizer import Randomize
+
+REWARDS = ("dense", "sparse")
+SENSING = ("full", "real")
+RENDER_MODES = ("rgb_array", "human")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    backend: str = "sim"
+    control: str = "task"
+    fidelity: str = "exact"
+    randomize: Randomize = False
+    sensing: str = "full"
+    skin: bool = False
+    reward_type: str = "dense"
+    physics: Physics | None = None
+    render_mode: str | None = None
+    engine: str = "pybullet"
+    object_pose: ObjectPose | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("reward_type", self.reward_type, REWARDS)
+        require_choice("sensing", self.sensing, SENSING)
+        if self.render_mode is not None:
+            require_choice("render_mode", self.render_mode, RENDER_MODES)
+
+    @classmethod
+    def of(cls, options: dict[str, Any]) -> "Settings":
+        if strange := set(options) - set(SETTINGS):
+            raise InvalidValueError(unknown("keyword", min(strange), SETTINGS))
+        return cls(**options)
+
+    @property
+    def real(self) -> bool:
+        """Whether the robot is a physical one."""
+        return is_real(self.backend)
+
+
+SETTINGS = tuple(field.name for field in fields(Settings))

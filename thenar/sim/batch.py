@@ -1,0 +1,163 @@
+"""Many worlds in one engine, which are stepped and read together."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from thenar.core.arrays import Array, Indices, Mask
+from thenar.core.errors import InvalidValueError, ThenarError, require_choice
+from thenar.robots import RobotDescription, Skin
+from thenar.sim.engine import Engine, Placement, start_engine
+from thenar.sim.physics import FIDELITIES, Physics
+from thenar.sim.pybullet.render_model import RenderModel
+from thenar.sim.randomization_sample import NOMINAL, RandomizationSample
+from thenar.sim.readings import taxel_forces
+
+
+@dataclass
+class Contents:
+    """What has been put into one world."""
+
+    randomization: RandomizationSample = NOMINAL
+    placements: dict[str, Placement] = field(default_factory=dict)
+    held: tuple[str, ...] = ()
+
+    def copy(self) -> "Contents":
+        return replace(self, placements=dict(self.placements))
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """A moment of a world, for use with this version of Thenar. It is not a format to store."""
+
+    description: RobotDescription
+    fidelity: str
+    engine: str
+    contents: Contents
+    frames: int
+    saved: Any
+
+
+class WorldBatch:
+    """`count` worlds with one robot each. A copy or a pickle of it has an engine of its own."""
+
+    def __init__(
+        self,
+        description: RobotDescription,
+        count: int = 1,
+        fidelity: str = "exact",
+        physics: Physics | None = None,
+        engine: str = "pybullet",
+        threads: int = 1,
+    ) -> None:
+        require_choice("fidelity", fidelity, FIDELITIES)
+        if not isinstance(description, RobotDescription):
+            raise InvalidValueError(f"description is {description!r:.60}. Give load_robot(…)'s.")
+        self.description, self.fidelity, self.engine_name = description, fidelity, engine
+        self._threads = threads
+        solver = checked_physics(physics) or FIDELITIES[fidelity]
+        self._engine: Engine | None = start_engine(
+            engine, description, count, fidelity, solver, threads
+        )
+        self.contents = [Contents() for _ in range(count)]
+        self.frames = np.zeros(count, np.intp)
+        """Control steps since each world's reset."""
+        self.everyone = np.arange(count)
+        self.render_model: RenderModel | None = None
+        self._free: list[tuple[str, Mask]] | None = None
+        self._no_touch = np.zeros((count, 0))
+
+    @property
+    def engine(self) -> Engine:
+        if self._engine is None:
+            raise ThenarError("this simulation has been closed")
+        return self._engine
+
+    def reset(self, world: int, sample: RandomizationSample | None = None) -> None:
+        """Remove a world's objects, and put its robot at home: as `sample`, or as it was built."""
+        self.contents[world] = contents = Contents(sample or self.contents[world].randomization)
+        self.engine.reset(world, contents.randomization)
+        self.frames[world], self._free = 0, None
+
+    def step(self, commands: Array, worlds: Indices | None = None) -> list[int]:
+        """One control step of some worlds or of all. Returns those that the engine gave up on."""
+        diverged = self.engine.step(commands, self.everyone if worlds is None else worlds)
+        if worlds is None:
+            self.frames += 1
+        else:
+            self.frames[worlds] += 1
+        return diverged
+
+    def touches(self, skin: Skin | None) -> Array:
+        """(worlds, taxels) in newtons."""
+        if skin is None:
+            return self._no_touch
+        return np.array([self.touch(world, skin) for world in range(len(self.contents))])
+
+    def touch(self, world: int, skin: Skin) -> Array:
+        contacts = self.engine.contacts(world, None)
+        return taxel_forces(skin, contacts, lambda links: self.engine.world_frames(world, links))
+
+    def free_objects(self) -> list[tuple[str, Mask]]:
+        """The objects that can move, each with which worlds have it."""
+        if self._free is None:
+            names = [[k for k, p in c.placements.items() if p.free] for c in self.contents]
+            every = dict.fromkeys(name for own in names for name in own)
+            self._free = [(name, np.array([name in own for own in names])) for name in every]
+        return self._free
+
+    def add(self, world: int, name: str, placement: Placement, velocity: Array) -> None:
+        self.engine.add(world, name, placement, velocity)
+        self.contents[world].placements[name], self._free = placement, None
+
+    def remove(self, world: int, name: str) -> None:
+        self.engine.remove(world, name)
+        del self.contents[world].placements[name]
+        self._free = None
+
+    def require_object(self, name: str) -> None:
+        """Raise unless some world has this object."""
+        for contents in self.contents:
+            if name in contents.placements:
+                return
+        require_choice("object", name, {key: 0 for c in self.contents for key in c.placements})
+
+    def snapshot(self, world: int) -> Snapshot:
+        kind = self.description, self.fidelity, self.engine_name
+        contents, frames = self.contents[world].copy(), int(self.frames[world])
+        return Snapshot(*kind, contents, frames, self.engine.save(world))
+
+    def restore(self, world: int, snapshot: Snapshot) -> None:
+        if not isinstance(snapshot, Snapshot) or snapshot.description != self.description:
+            raise InvalidValueError("restore needs a snapshot that was taken with the same robot")
+        for theirs, own in (snapshot.fidelity, self.fidelity), (snapshot.engine, self.engine_name):
+            if theirs != own:
+                raise InvalidValueError(f"the snapshot is {theirs}, and this is {own}")
+        self.engine.load(world, snapshot.saved, snapshot.contents.randomization)
+        self.contents[world], self.frames[world] = snapshot.contents.copy(), snapshot.frames
+        self._free = None
+
+    def close(self) -> None:
+        if self._engine:
+            self._engine.close()
+        if self.render_model:
+            self.render_model.close()
+        self._engine = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        count, physics = len(self.contents), self.engine.physics
+        arguments = self.description, count, self.fidelity, physics, self.engine_name, self._threads
+        return WorldBatch, arguments, [self.snapshot(world) for world in range(count)]
+
+    def __setstate__(self, snapshots: list[Snapshot]) -> None:
+        for world, snapshot in enumerate(snapshots):
+            self.restore(world, snapshot)
+
+
+def checked_physics(physics: Physics | None) -> Physics | None:
+    if physics is not None and not isinstance(physics, Physics):
+        raise InvalidValueError(
+            f"physics is {physics!r:.60}, and needs a thenar.sim.Physics, like Physics(substeps=10)"
+        )
+    return physics

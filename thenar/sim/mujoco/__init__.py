@@ -1,0 +1,1 @@
+"""The MuJoCo engine. Nothing outside this package touches MuJoCo."""

@@ -1,0 +1,330 @@
+"""The engine seam in MuJoCo.
+
+Each world's state is kept here, apart from any model. A world whose objects have changed gets its
+model, and its row in a `Group`, when it is next stepped.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import mujoco
+import numpy as np
+
+from thenar.core.arrays import Array, Indices, clip
+from thenar.robots.description import CONTROL_DT, RobotDescription
+from thenar.sim.engine import GRIP_STRENGTH, Contact, ContactForces, Placement, RobotReadings
+from thenar.sim.mujoco import objects
+from thenar.sim.mujoco.group import Group
+from thenar.sim.mujoco.kinematics import Kinematics
+from thenar.sim.mujoco.motor_inertia import motor_inertia
+from thenar.sim.mujoco.objects import QVEL, WARM_START, Added
+from thenar.sim.mujoco.scene_model import (
+    GRIP_STIFFNESS,
+    SENSED_POINTS,
+    ObjectKind,
+    SceneModel,
+    scene_model,
+)
+from thenar.sim.mujoco.servos import Rows, Servos
+from thenar.sim.physics import Physics
+from thenar.sim.randomization_sample import NOMINAL, RandomizationSample
+from thenar.sim.readings import Mounts, facing, loop_gaps, summed_forces
+
+MAX_IDLE_GROUPS = 4
+COMMAND_STEP = 2.0**-20
+"""Radians or metres that commands are rounded to. The kinematics of one action and of a batch of
+them differ in their last bit, which contact would make into another trajectory."""
+
+
+@dataclass
+class _World:
+    sample: RandomizationSample = NOMINAL
+    objects: dict[str, Added] = field(default_factory=dict)
+    group: Group | None = None
+    model_of: object = None
+    """What its model in `group` was last made from."""
+    contacts: list[Contact] = field(default_factory=list)
+    """Of its last step, once they have been asked for."""
+
+
+class MujocoEngine:
+    vectorized = True
+
+    def __init__(
+        self, robot: RobotDescription, count: int, fidelity: str, physics: Physics, threads: int
+    ) -> None:
+        log = mujoco.MjLogConfig.get()
+        if log.logfile == "MUJOCO_LOG.TXT":  # or a warning leaves a file in the user's folder
+            log.logto_file = False
+            log.set()
+        self.physics, self._robot, self._fidelity = physics, robot, fidelity
+        self._threads = min(threads, count)
+        self._kinematics = Kinematics(robot, count, self._threads)
+        self._servos = Servos(robot, count)
+        self._motors = self._motor_joints()
+        self._state = np.zeros((3, count, max(len(robot.joints), self._motors.max() + 1)))
+        """The robot's `qpos`, `qvel` and the solver's warm start."""
+        self._objects: dict[str, Array] = {}
+        self._forces: dict[str, ContactForces] = {}
+        self._worlds = [_World() for _ in range(count)]
+        self._groups: dict[object, Group] = {}
+        self._inertias = np.zeros((count, len(self._motors), len(self._motors)))
+        self._changed: set[int] = set()
+        self._group_ids = np.zeros(count, np.int64)
+        self._unread = np.zeros(count, bool)
+        """Whether a world's `contacts` are older than its last step."""
+        for world in range(count):
+            self.reset(world, NOMINAL)
+        self._mounts = Mounts(robot, self.link_frames)
+
+    def _motor_joints(self) -> Indices:
+        robot, joints = self._robot, self._kinematics.joints
+        pulleys = len(joints) - 1 + np.cumsum([bool(a.pulleys) for a in robot.actuators])
+        direct = [joints[robot.joint_names.index(a.moves[0].joint)] for a in robot.actuators]
+        return np.where([bool(a.pulleys) for a in robot.actuators], pulleys, direct)
+
+    def reset(self, world: int, sample: RandomizationSample) -> None:
+        own = self._worlds[world]
+        for name in list(own.objects):
+            self._forget(world, name)
+        own.sample, own.contacts, self._unread[world] = sample, [], False
+        self._servos.reset(world, sample)
+        self._state[:, world] = 0
+        self._state[0, world, self._motors] = self._servos.all.pretension[world]
+        self._changed.add(world)
+        self._posed = False
+
+    def add(self, world: int, name: str, placement: Placement, velocity: Array) -> None:
+        self._set_object(world, name, added := Added(placement))
+        self._rows_of(name)[world] = objects.first_row(added, velocity)
+
+    def remove(self, world: int, name: str) -> None:
+        kept = [c for c in self._last_contacts(world) if name not in (c.first, c.second)]
+        self._forget(world, name)
+        self._worlds[world].contacts = kept
+        self._changed.add(world)
+        self._sum_forces(world)
+
+    def hold(self, world: int, name: str, pose: tuple[Array, Array] | None) -> None:
+        self._set_object(world, name, replace(self._worlds[world].objects[name], grip=pose))
+
+    def brake(self, world: int, name: str, torque: float) -> None:
+        self._set_object(world, name, replace(self._worlds[world].objects[name], brake=torque))
+
+    def hinge(self, world: int, name: str) -> float:
+        return float(self._objects[name][world, QVEL - 1])
+
+    def step(self, commands: Array, worlds: Indices) -> list[int]:
+        if self._changed:
+            for world in sorted(self._changed.intersection(worlds.tolist())):
+                self._load_row(world)
+        commands = np.rint(commands / COMMAND_STEP) * COMMAND_STEP
+        diverged, everyone = [], len(worlds) == len(self._worlds)
+        for group in self._groups.values():
+            among = self._group_ids[worlds] == id(group)
+            if everyone and among.all():
+                diverged += self._step_group(group, slice(None), commands)
+            elif among.any():
+                diverged += self._step_group(group, worlds[among], commands[among])
+        self._unread[worlds], self._posed = True, False
+        return sorted(diverged)
+
+    def _step_group(self, group: Group, rows: Rows, commands: Array) -> list[int]:
+        steps, servos = group.scene.physics.substeps, self._servos
+        seconds, ids = CONTROL_DT / steps, None if isinstance(rows, slice) else rows
+        motors = rows if ids is None else ids[:, None], self._motors
+        (now, goals), inertias = servos.begin(rows, commands, steps), self._inertias[rows]
+        for step, goal in enumerate(goals, start=1):
+            moving = group.qpos[motors], group.qvel[motors], inertias
+            group.ctrl[rows] = servos.torques(now, goal, *moving, seconds)
+            if group.held:
+                self._pull(group, np.arange(len(self._worlds))[rows])
+            if step == steps:
+                group.before_last_step[rows] = group.batch.state[rows]
+            group.step(ids)
+        servos.end(rows, now)
+        width, arrays = self._state.shape[2], (group.qpos, group.qvel, group.warm_start)
+        for kept, array in zip(self._state, arrays, strict=True):
+            kept[rows] = array[rows, :width]
+        for name in group.spans:
+            for columns, array, span in self._object_spans(group, name):
+                self._objects[name][rows, columns] = array[rows, span]
+        for name, sensors, columns, links in group.scene.sensed:
+            forces = group.sensors.reshape(len(group.qpos), -1, SENSED_POINTS, 3)[
+                rows, sensors, :, 0
+            ]
+            for total, points in zip(self._forces[name], (forces, forces > 0), strict=True):
+                sums = points.sum(axis=2)
+                total[motors[0], columns], total[rows, -1] = sums[:, :links], sums[:, links:].sum(1)
+        return group.diverged()
+
+    def _pull(self, group: Group, worlds: Indices) -> None:
+        """Each grip is a spring, whose far end is kept as near as its strength allows."""
+        reach = GRIP_STRENGTH / GRIP_STIFFNESS
+        for number, name in enumerate(group.held):
+            for world in worlds:
+                grip = self._worlds[world].objects[name].grip
+                assert grip
+                now = group.qpos[world, group.spans[name][0]][:3]
+                group.batch.mocap_pos[world, number] = clip(grip[0], now - reach, now + reach)
+                group.batch.mocap_quat[world, number] = np.roll(grip[1], 1)
+
+    def _load_row(self, world: int) -> None:
+        """Give a world its model, and put its state in that model's group."""
+        own = self._worlds[world]
+        present = {
+            name: a for name, a in own.objects.items() if a.placement.free or a.placement.solid
+        }
+        scene, numbers = self._scene(present), [(a.placement, a.brake) for a in present.values()]
+        model_of = scene, own.sample.mass, own.sample.friction, numbers
+        if model_of != own.model_of:
+            own.group, own.model_of = self._group(scene), model_of
+            own.group.set_model(world, scene, scene.parameters(own.sample, numbers))
+            self._inertias[world] = motor_inertia(
+                self._robot, self._fidelity, scene.physics, own.sample.mass
+            )
+        group, width = own.group, self._state.shape[2]
+        assert group
+        self._group_ids[world] = id(group)
+        group.batch.time[world] = 0
+        for kept, array in zip(
+            self._state, (group.qpos, group.qvel, group.warm_start), strict=True
+        ):
+            array[world, :width] = kept[world]
+        for name in group.spans:
+            for columns, array, span in self._object_spans(group, name):
+                array[world, span] = self._objects[name][world, columns]
+        self._changed.remove(world)
+
+    def _scene(self, present: dict[str, Added]) -> SceneModel:
+        kinds = tuple(
+            ObjectKind(
+                name,
+                added.placement.shape,
+                added.placement.free,
+                added.placement.solid,
+                added.placement.rolling_friction > 0,
+                added.placement.free and added.grip is not None,
+                name in self._forces,
+            )
+            for name, added in present.items()
+        )
+        physics = self.physics
+        if self._fidelity == "fast" and not kinds:
+            physics = replace(physics, substeps=1)
+        return scene_model(self._robot, self._fidelity, physics, kinds)
+
+    def _group(self, scene: SceneModel) -> Group:
+        first = self._groups.get((scene.layout, True))
+        shared = not scene.has_mesh and (first is None or first.scene.kinds == scene.kinds)
+        if (key := (scene.layout, shared)) not in self._groups:
+            used = [world.group for world in self._worlds]
+            idle = [each for each, group in self._groups.items() if group not in used]
+            for each in idle[:-MAX_IDLE_GROUPS]:
+                del self._groups[each]
+            self._groups[key] = Group(scene, len(self._worlds), self._threads, shared=shared)
+        return self._groups[key]
+
+    @staticmethod
+    def _object_spans(group: Group, name: str) -> list[tuple[slice, Array, slice]]:
+        """Columns of an object's row, each with the array and the columns that hold it in MuJoCo."""
+        position, velocity = group.spans[name]
+        dofs = velocity.stop - velocity.start
+        return [
+            (slice(dofs + 1), group.qpos, position),
+            (slice(QVEL, QVEL + dofs), group.qvel, velocity),
+            (slice(WARM_START, WARM_START + dofs), group.warm_start, velocity),
+        ]
+
+    def read(self) -> RobotReadings:
+        (qpos, qvel, _), kinematics = self._state, self._posed_kinematics()
+        return RobotReadings(
+            self._servos.positions(qpos.take(self._motors, axis=1)),
+            qpos.take(kinematics.joints, axis=1),
+            qvel.take(kinematics.joints, axis=1),
+            kinematics.landmarks(),
+            *self._mounts.read(self.link_frames),
+        )
+
+    def link_frames(self, links: Sequence[str]) -> tuple[Array, Array]:
+        kinematics = self._posed_kinematics()
+        bodies = [kinematics.bodies[link] for link in links]
+        return kinematics.positions.take(bodies, axis=1), kinematics.rotations.take(bodies, axis=1)
+
+    def world_frames(self, world: int, links: Sequence[str]) -> tuple[Array, Array]:
+        kinematics = self._posed_kinematics()
+        bodies = [kinematics.bodies[link] for link in links]
+        return kinematics.positions[world, bodies], kinematics.rotations[world, bodies]
+
+    def object_states(self, name: str) -> Array:
+        return objects.object_states(self._objects[name])
+
+    def contacts(self, world: int, name: str | None) -> list[Contact]:
+        return facing(self._last_contacts(world), {name} if name else self._kinematics.bodies)
+
+    def contact_forces(self, name: str) -> ContactForces:
+        if name not in self._forces:  # from now on its models have sensors
+            shape = len(self._worlds), len(self._robot.assembly.links) + 1
+            self._forces[name] = ContactForces(np.zeros(shape), np.zeros(shape))
+            for world in range(len(self._worlds)):
+                self._sum_forces(world)
+                self._changed.add(world)
+        return ContactForces(*(array.copy() for array in self._forces[name]))
+
+    def loop_gaps(self, world: int) -> dict[str, float]:
+        return loop_gaps(self._robot, lambda links: self.world_frames(world, links))
+
+    def save(self, world: int) -> Any:
+        added = self._worlds[world].objects
+        rows = {name: (added[name], self._objects[name][world].copy()) for name in added}
+        robot = self._state[:, world].copy(), self._servos.save(world)
+        return *robot, rows, self._last_contacts(world)
+
+    def load(self, world: int, saved: Any, sample: RandomizationSample) -> None:
+        self.reset(world, sample)
+        self._state[:, world], servos, rows, self._worlds[world].contacts = saved
+        self._servos.load(world, servos)
+        for name, (added, row) in rows.items():
+            self._worlds[world].objects[name], self._rows_of(name)[world] = added, row
+        self._sum_forces(world)
+
+    def close(self) -> None:
+        self._groups.clear()
+        self._worlds.clear()
+        self.__dict__.pop("_kinematics", None)  # which ends its threads
+
+    def _posed_kinematics(self) -> Kinematics:
+        if not self._posed:
+            self._kinematics.update(self._state[0])
+            self._posed = True
+        return self._kinematics
+
+    def _set_object(self, world: int, name: str, added: Added) -> None:
+        self._worlds[world].objects[name] = added
+        self._changed.add(world)
+
+    def _rows_of(self, name: str) -> Array:
+        if name not in self._objects:
+            self._objects[name] = np.full((len(self._worlds), objects.WIDTH), np.nan)
+        return self._objects[name]
+
+    def _forget(self, world: int, name: str) -> None:
+        del self._worlds[world].objects[name]
+        self._objects[name][world] = np.nan
+        if np.isnan(self._objects[name][:, 0]).all():
+            del self._objects[name]
+        for array in self._forces.get(name, ()):
+            array[world] = 0
+
+    def _last_contacts(self, world: int) -> list[Contact]:
+        own = self._worlds[world]
+        if self._unread[world]:
+            assert own.group
+            own.contacts, self._unread[world] = own.group.contacts(world), False
+        return own.contacts
+
+    def _sum_forces(self, world: int) -> None:
+        for name, (newtons, counts) in self._forces.items():
+            pairs = [(contact.second, contact.force) for contact in self.contacts(world, name)]
+            newtons[world], counts[world] = summed_forces(self._robot.link_columns, pairs)

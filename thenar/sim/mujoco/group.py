@@ -1,0 +1,110 @@
+"""The worlds whose models have one layout, which MuJoCo steps in a single call."""
+
+from copy import copy
+from functools import cached_property
+
+import mujoco
+import numpy as np
+from mujoco.batch import Batch, SimulationError
+
+from thenar.core.arrays import Array, Indices
+from thenar.sim.engine import Contact
+from thenar.sim.mujoco.scene_model import PARAMETERS, SceneModel
+
+_DIVERGED = [
+    int(getattr(mujoco.mjtWarning, f"mjWARN_{name}"))
+    for name in ("BADQPOS", "BADQVEL", "BADQACC", "BADCTRL", "CONTACTFULL", "CNSTRFULL")
+]
+
+
+class Group:
+    """It has a row for every world of the engine, and steps only those that it is asked to.
+
+    If `shared`, they all run `scene`'s one model with parameters of their own, which takes far less
+    memory. Otherwise each has a whole model, and so may have other shapes.
+    """
+
+    def __init__(self, scene: SceneModel, count: int, threads: int, *, shared: bool) -> None:
+        self.scene, self.shared = scene, shared
+        self.batch = batch = Batch(scene.model, count, threads)
+        self.qpos, self.qvel, self.ctrl = batch.qpos, batch.qvel, batch.ctrl
+        self.warm_start, self.sensors = batch.qacc_warmstart, batch.sensordata
+        self.before_last_step = batch.state.copy()
+        self._parameters = {name: batch.expand(name) for name in PARAMETERS if shared}
+        self._models, self._scenes = [scene.model] * count, [scene] * count
+        self._stale = False
+        model = scene.model
+        self.spans = {
+            kind.name: _spans(model, body)
+            for kind, body in zip(scene.kinds, scene.bodies, strict=True)
+            if kind.free
+        }
+        """Where each free object is in `qpos`, and in `qvel`."""
+        self.held = [kind.name for kind in scene.kinds if kind.held]
+        """In the order of the mocap bodies."""
+
+    def set_model(self, world: int, scene: SceneModel, parameters: dict[str, Array]) -> None:
+        if self.shared:
+            for name, values in parameters.items():
+                self._parameters[name][world] = values
+            return
+        if scene is not self._scenes[world] or self._models[world] is scene.model:
+            self._models[world], self._scenes[world] = copy(scene.model), scene
+        for name, values in parameters.items():
+            getattr(self._models[world], name)[:] = values
+        self._stale = True
+
+    def step(self, worlds: Indices | None) -> None:
+        """One engine step of some worlds, or of all."""
+        if self._stale:
+            self.batch.set_models(self._models)
+            self._stale = False
+        try:
+            self.batch.step(worlds)
+        except SimulationError as error:
+            self.qvel[error.ids] = np.inf  # which `diverged` then finds
+
+    def diverged(self) -> list[int]:
+        """The worlds that MuJoCo has given up on since this was last asked."""
+        warnings = self.batch.warning
+        if not warnings.any() and not self.batch.status.any():
+            return []
+        found = warnings[:, _DIVERGED].reshape(len(warnings), -1).any(axis=1) | (
+            self.batch.status != 0
+        )
+        warnings[:] = 0
+        return [int(world) for world in np.flatnonzero(found)]
+
+    def contacts(self, world: int) -> list[Contact]:
+        """Those of a world's last step, found by solving that step again."""
+        model, data = self._models[world], self._data
+        if self.shared:
+            model = self.batch.get_model(world, self._scratch_model)
+        spec = mujoco.mjtState.mjSTATE_INTEGRATION
+        mujoco.mj_setState(model, data, self.before_last_step[world], spec)
+        mujoco.mj_forward(model, data)
+        found, wrench, owners = [], np.zeros(6), self._scenes[world].geom_owners
+        points = data.contact
+        rows = zip(points.geom, points.pos, points.frame, points.friction, points.dist, strict=True)
+        for number, (geoms, middle, axes, friction, gap) in enumerate(rows):
+            mujoco.mj_contactForce(model, data, number, wrench)
+            if wrench[0] > 0:
+                normal, names = -axes[:3], (owners[geoms[0]], owners[geoms[1]])
+                sizes = float(wrench[0]), float(friction[0]), -float(gap)
+                found.append(Contact(*names, middle + gap / 2 * normal, normal, *sizes))
+        return found
+
+    @cached_property
+    def _data(self) -> mujoco.MjData:
+        return mujoco.MjData(self.scene.model)
+
+    @cached_property
+    def _scratch_model(self) -> mujoco.MjModel:
+        return copy(self.scene.model)
+
+
+def _spans(model: mujoco.MjModel, body: int) -> tuple[slice, slice]:
+    joint = model.body_jntadr[body]
+    dofs = np.count_nonzero(model.body_rootid[model.dof_bodyid] == body)
+    position, velocity = model.jnt_qposadr[joint], model.jnt_dofadr[joint]
+    return slice(position, position + dofs + 1), slice(velocity, velocity + dofs)

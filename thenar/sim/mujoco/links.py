@@ -1,0 +1,126 @@
+"""A description's links as MJCF bodies."""
+
+import xml.etree.ElementTree as ET
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from thenar.contact import hulls
+from thenar.core.arrays import Array
+from thenar.kinematics.rotations import matrix_from_rpy
+from thenar.robots.description import Link
+from thenar.robots.solids import Collider, Rod, RoundedHull, Tip
+
+CORNER_POINTS = 60
+"""On the ball at each corner of a rounded hull."""
+
+
+def element(parent: ET.Element, tag: str, **attributes: Any) -> ET.Element:
+    """A child whose attributes may be numbers or arrays."""
+    return ET.SubElement(parent, tag, {key: text(value) for key, value in attributes.items()})
+
+
+def text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    return " ".join(f"{number + 0.0:.9g}" for number in np.ravel(value).tolist())
+
+
+def friction_attributes(friction: float, patch: float = 0.0) -> dict[str, Any]:
+    """MuJoCo takes the geometric mean of two sides, which of their squares is their product."""
+    return {
+        "friction": np.square([friction, friction * (patch or 1.0), 0]),
+        "condim": 4 if patch else 3,
+    }
+
+
+def add_links(
+    parent: ET.Element,
+    assets: ET.Element,
+    links: Sequence[Link],
+    urdf: Path,
+    *,
+    prefix: str = "",
+    capsules: frozenset[str] = frozenset(),
+) -> dict[str, ET.Element]:
+    """Nest `links` in `parent`, with the masses that their `urdf` has. Returns them by name.
+
+    The tips of the links in `capsules` collide as capsules.
+    """
+    bodies: dict[str, ET.Element] = {}
+    for link in links:
+        joint, name = link.joint, prefix + link.name
+        body = bodies[link.name] = element(
+            bodies[joint.parent] if joint else parent, "body", name=name
+        )
+        mass, centre, inertia = inertials(urdf)[link.name]
+        # As in PyBullet, a geared motor's inertia is added about every axis.
+        inertia = inertia + link.rotor_inertia * np.eye(3)
+        entries = inertia[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+        element(body, "inertial", mass=mass, pos=centre, fullinertia=entries)
+        if joint:
+            body.set("pos", text(joint.xyz))
+            body.set("xyaxes", text(matrix_from_rpy(np.array(joint.rpy)).T[:2]))
+        if joint and joint.kind != "fixed":
+            element(
+                body,
+                "joint",
+                name=prefix + joint.name,
+                type="slide" if joint.kind == "prismatic" else "hinge",
+                axis=joint.axis,
+                damping=joint.damping,
+                frictionloss=joint.friction,
+                armature=link.rotor_mass,
+                **({"range": joint.limits} if joint.limits else {}),
+            )
+        surface = friction_attributes(link.friction, link.spinning_friction)
+        for number, collider in enumerate(filter(None, (link.collider, *link.more_colliders))):
+            shape = _geometry(collider, link.name in capsules)
+            if isinstance(shape, str):
+                element(assets, "mesh", name=f"{name}/{number}", vertex=shape)
+                shape = {"type": "mesh", "mesh": f"{name}/{number}"}
+            element(body, "geom", name=f"{name}/{number}", **shape, **surface)
+    return bodies
+
+
+@lru_cache(maxsize=256)
+def _geometry(collider: Collider, as_capsule: bool) -> dict[str, Any] | str:
+    """A primitive's attributes, or the vertices of a convex hull."""
+    if isinstance(collider, Tip):
+        shape = collider.shape
+        if as_capsule:
+            ends = np.add(collider.centre, np.outer([-1, 1], [0, 0, shape.c - shape.a]))
+            return {"type": "capsule", "size": shape.a, "fromto": ends}
+        directions = hulls.sphere_points(10 * 4**collider.subdivisions + 2) * shape.axes
+        return text(shape.along(directions)[0] @ collider.turn.T + collider.centre)
+    if isinstance(collider, Rod):
+        if collider.end_radius:
+            return text(collider.mesh().vertices)
+        ends = np.array([collider.start, collider.end])
+        return {"type": "cylinder", "size": collider.radius, "fromto": ends}
+    assert isinstance(collider, RoundedHull)
+    if len(collider.centres) == 1:
+        return {"type": "sphere", "size": collider.radius, "pos": collider.centres}
+    if len(collider.centres) == 2:
+        return {"type": "capsule", "size": collider.radius, "fromto": collider.centres}
+    # The axes are among the directions, so that flat faces along them are where they should be.
+    directions = np.concatenate([hulls.sphere_points(CORNER_POINTS), np.eye(3), -np.eye(3)])
+    points = np.array(collider.centres)[:, None] + collider.radius * directions
+    return text(hulls.triangles(points.reshape(-1, 3))[0])
+
+
+@lru_cache(maxsize=32)
+def inertials(urdf: Path) -> dict[str, tuple[float, Array, Array]]:
+    """Each link's mass, its centre of mass, and its (3, 3) inertia about that."""
+    found = {}
+    for link in ET.parse(urdf).iter("link"):
+        origin, mass, inertia = (
+            link.findall(f"inertial/{tag}")[0].attrib for tag in ("origin", "mass", "inertia")
+        )
+        matrix = [[float(inertia["i" + min(a, b) + max(a, b)]) for a in "xyz"] for b in "xyz"]
+        centre = np.array(origin["xyz"].split(), dtype=float)
+        found[link.attrib["name"]] = float(mass["value"]), centre, np.array(matrix)
+    return found

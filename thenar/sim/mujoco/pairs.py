@@ -1,0 +1,49 @@
+"""Which of a robot's parts can touch each other. Checking only those saves a quarter of a step."""
+
+import xml.etree.ElementTree as ET
+from functools import lru_cache
+
+import mujoco
+import numpy as np
+
+from thenar.robots.description import RobotDescription
+from thenar.sim.mujoco.links import element
+from thenar.sim.mujoco.robot_model import robot_mjcf
+from thenar.sim.physics import FIDELITIES
+
+POSES, NEAR = 800, 0.01
+"""A pair is kept if it comes within so many metres in any of so many random poses."""
+
+
+def touching_pairs(model: mujoco.MjModel, poses: int, seed: int) -> set[tuple[int, int]]:
+    """The geoms that make a contact in random poses, in which joints favour their limits."""
+    data, random, found = mujoco.MjData(model), np.random.default_rng(seed), set()
+    low, high = np.where(model.jnt_limited, model.jnt_range.T, [[-np.pi / 2], [np.pi / 2]])
+    for pose in low + (high - low) * random.beta(0.5, 0.5, (poses, model.nq)):
+        data.qpos = pose
+        mujoco.mj_kinematics(model, data)
+        mujoco.mj_collision(model, data)
+        found |= {(min(pair), max(pair)) for pair in data.contact.geom.tolist()}
+    return found
+
+
+@lru_cache(maxsize=32)
+def self_collision_pairs(robot: RobotDescription, fidelity: str) -> ET.Element:
+    """A ``<contact>`` element that lists them."""
+    root = ET.fromstring(robot_mjcf(robot, fidelity, FIDELITIES[fidelity]))
+    root.findall("default/geom")[0].set("gap", str(NEAR / 2))
+    model = mujoco.MjModel.from_xml_string(ET.tostring(root, "unicode"))
+    model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_MULTICCD
+    pairs = ET.Element("contact")
+    for ids in sorted(touching_pairs(model, POSES, seed=0)):
+        first, second = (model.geom(number) for number in ids)
+        sliding, twisting, _ = np.sqrt(first.friction * second.friction)
+        element(
+            pairs,
+            "pair",
+            geom1=first.name,
+            geom2=second.name,
+            friction=(sliding, sliding, twisting, 0, 0),
+            condim=max(first.condim[0], second.condim[0]),
+        )
+    return pairs

@@ -1,0 +1,168 @@
+"""A robot's description as MJCF: its links, loops, gears, tendons and motors."""
+
+import os
+import xml.etree.ElementTree as ET
+from functools import lru_cache
+from typing import Any
+
+import mujoco
+import numpy as np
+
+from thenar.core.arrays import Array
+from thenar.robots.builtin.hand import plain_tips
+from thenar.robots.description import Actuator, RobotDescription
+from thenar.robots.formats.urdf import urdf_path
+from thenar.sim.mujoco.links import add_links, element, text
+from thenar.sim.physics import Physics
+from thenar.sim.randomization_sample import NOMINAL
+from thenar.sim.servo_law import ServoParameters
+from thenar.sim.transmissions import CABLE_LAG, TENDON_LAG, return_springs
+
+
+def T(k, v):
+    return type(v)(os.environ.get(k, v))
+
+
+RIGID = T("RIGID", 0.9999)
+"""The impedance of loops and gears, which is the most that MuJoCo allows."""
+CONTACT_IMPEDANCE = T("CI", 0.999)
+SPRING_IMPEDANCE = 0.01
+"""Of a constraint that stands for a spring. So little adds no inertia of its own."""
+FRICTION_HARDNESS = T("IR", 10.0)
+"""MuJoCo's `impratio`. A grip creeps at a speed that is inversely as this."""
+
+
+def motor_joint(actuator: Actuator) -> str:
+    """The joint that an actuator's motor acts on. A tendon's is a pulley of its own."""
+    return f"{actuator.name}/motor" if actuator.pulleys else actuator.moves[0].joint
+
+
+def _armatures(robot: RobotDescription, seconds: float) -> Array:
+    """What is added to each motor's inertia, in kg·m² or kg, for engine steps of `seconds`.
+
+    MuJoCo has no motor that is both stiff and limited in torque, so `Servos` works torques out
+    between steps. That is stiff enough if full torque needs a whole step to reach top speed.
+    """
+    servos = ServoParameters(robot, NOMINAL)
+    own = {k.joint.name: k.rotor_inertia + k.rotor_mass for k in robot.assembly.links if k.joint}
+    has = [own.get(motor_joint(actuator), 0.0) for actuator in robot.actuators]
+    return np.asarray(np.maximum(servos.effort * seconds / servos.speed - has, 0))
+
+
+def spring_constraint(stiffness: float, damping: float, inverse_mass: float) -> dict[str, Any]:
+    """The `solref` and `solimp` that make a constraint a spring, given MuJoCo's `invweight0`."""
+    scale = inverse_mass * (1 - SPRING_IMPEDANCE)
+    return {
+        "solref": (-stiffness * scale, -damping * scale),
+        "solimp": (SPRING_IMPEDANCE, SPRING_IMPEDANCE, 0.001),
+    }
+
+
+@lru_cache(maxsize=32)
+def robot_mjcf(robot: RobotDescription, fidelity: str, physics: Physics) -> str:
+    """The robot's own joints come first in `qpos`, and then its tendons' motors."""
+    root, assembly, seconds = _empty_model(robot.name, physics), robot.assembly, physics.time_step
+    assets, world, equality, contact = (
+        element(root, tag) for tag in ("asset", "worldbody", "equality", "contact")
+    )
+    capsules = plain_tips(robot) if fidelity == "fast" else frozenset()
+    bodies = add_links(world, assets, assembly.links, urdf_path(robot), capsules=capsules)
+    for loop in assembly.loops:
+        for end, point in (("first", loop.first), ("second", loop.second)):
+            element(bodies[point.link], "site", name=f"{loop.name}/{end}", pos=point.xyz)
+        ends = {"site1": f"{loop.name}/first", "site2": f"{loop.name}/second"}
+        element(equality, "connect", name=loop.name, **ends)
+    for gear in assembly.gears:
+        ratio = 0, gear.ratio, 0, 0, 0
+        element(equality, "joint", joint1=gear.follower, joint2=gear.leader, polycoef=ratio)
+    # MuJoCo lets a link collide with its parent if that is fixed to the floor.
+    parents = [(k.joint.parent, k.name) for k in assembly.links if k.joint and k.collider]
+    for first, second in dict.fromkeys((*assembly.overlapping, *parents)):
+        element(contact, "exclude", body1=first, body2=second)
+    _add_drives(root, world, robot, seconds)
+    if fidelity == "fast":
+        for joint in world.iter("joint"):
+            joint.attrib.pop("frictionloss", None)
+    _stiffen_tendons(root, robot)
+    return ET.tostring(root, "unicode")
+
+
+def _empty_model(name: str, physics: Physics) -> ET.Element:
+    root, seconds = ET.Element("mujoco", model=name), physics.time_step
+    element(root, "compiler", angle="radian", inertiafromgeom="false", usethread="false")
+    option = element(
+        root,
+        "option",
+        timestep=seconds,
+        gravity=physics.gravity,
+        iterations=physics.iterations,
+        tolerance=T("TOL", 1e-6),
+        ls_tolerance=T("LST", 0.01),
+        jacobian=T("JAC", "auto"),
+        integrator=T("INT", "discrete"),  # springs, damping and constraints are solved as one
+        cone=T("CONE", "elliptic"),
+        impratio=FRICTION_HARDNESS,
+        fricmix="geometric",
+    )
+    element(option, "flag", refsafe="disable", island=T("ISL", "disable"))
+    default = element(root, "default")
+    touching = {
+        "solref": (T("CT", 1.0) * seconds, 1),
+        "solimp": (CONTACT_IMPEDANCE, CONTACT_IMPEDANCE, 0.001),
+    }
+    element(default, "geom", **touching)
+    element(default, "pair", **touching)
+    element(default, "equality", solref=(T("ET", 0.25) * seconds, 1), solimp=(RIGID, RIGID, 0.001))
+    element(
+        default,
+        "joint",
+        solreflimit=touching["solref"],
+        solimplimit=touching["solimp"],
+        solreffriction=(seconds, 1),
+        solimpfriction=(T("FI", 0.99), T("FI", 0.99), 0.001),
+    )
+    return root
+
+
+def _add_drives(
+    root: ET.Element, world: ET.Element, robot: RobotDescription, seconds: float
+) -> None:
+    joints = {joint.attrib["name"]: joint for joint in world.iter("joint")}
+    for name, (rate, preload) in zip(robot.joint_names, return_springs(robot).T, strict=True):
+        if rate:
+            joints[name].attrib |= {"stiffness": text(rate), "springref": text(-preload / rate)}
+    tendons, motors = element(root, "tendon"), element(root, "actuator")
+    for actuator, armature in zip(robot.actuators, _armatures(robot, seconds), strict=True):
+        name = motor_joint(actuator)
+        if actuator.pulleys:
+            pulley = element(world, "body", name=name)
+            element(pulley, "inertial", mass=1e-6, pos=(0, 0, 0), diaginertia=(1e-12,) * 3)
+            element(pulley, "joint", name=name, armature=armature)
+            # Its length is its stretch, and a limit on that can only pull.
+            line = element(tendons, "fixed", name=actuator.name, range=(-100, 0))
+            element(line, "joint", joint=name, coef=1)
+            for each in actuator.pulleys:
+                element(line, "joint", joint=each.joint, coef=-each.weight)
+        elif actuator.stiffness:  # the cable's pull towards zero. The motor adds the rest.
+            damping = float(joints[name].attrib["damping"]) + CABLE_LAG * actuator.stiffness
+            joints[name].attrib |= {"stiffness": text(actuator.stiffness), "damping": text(damping)}
+        else:
+            joints[name].set("armature", text(float(joints[name].attrib["armature"]) + armature))
+        element(motors, "motor", name=actuator.name, joint=name)
+
+
+def _stiffen_tendons(root: ET.Element, robot: RobotDescription) -> None:
+    """MuJoCo scales a constraint's stiffness by its own estimate of the inertia, so ask for that."""
+    lines = root.findall("tendon/fixed")
+    if not lines:
+        return
+    assert robot.dimensions.hand
+    model = mujoco.MjModel.from_xml_string(ET.tostring(root, "unicode"))
+    data = mujoco.MjData(model)
+    data.qpos[len(robot.joints) :] = 0.01
+    mujoco.mj_forward(model, data)
+    rows = data.efc_type == mujoco.mjtConstraint.mjCNSTR_LIMIT_TENDON
+    stiffness = robot.dimensions.hand.tendon.stiffness_nm_per_rad
+    for line, inverse_mass in zip(lines, data.efc_diagA[rows], strict=True):
+        spring = spring_constraint(stiffness, TENDON_LAG * stiffness, inverse_mass)
+        line.attrib |= {f"{key}limit": text(value) for key, value in spring.items()}

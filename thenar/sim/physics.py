@@ -1,0 +1,36 @@
+"""The solver's settings at each fidelity."""
+
+from dataclasses import dataclass
+
+from thenar.core.arrays import Vector, finite, vector
+from thenar.core.errors import InvalidValueError
+from thenar.robots.description import CONTROL_DT
+
+
+@dataclass(frozen=True)
+class Physics:
+    """How finely the engine works. Accuracy and cost both rise with the first two.
+
+    Args:
+        substeps: Engine steps in each 20 ms control step.
+        iterations: The most passes of the constraint solver in each engine step.
+        gravity: (3,) in m/s².
+    """
+
+    substeps: int = 5
+    iterations: int = 30
+    gravity: Vector = (0.0, 0.0, -9.81)
+
+    def __post_init__(self) -> None:
+        for name in ("substeps", "iterations"):
+            value = getattr(self, name)
+            if not isinstance(value, int) or not 1 <= value <= 1000:
+                raise InvalidValueError(f"{name} is {value!r}, and needs a whole number to 1000")
+        object.__setattr__(self, "gravity", vector(finite("gravity", self.gravity, 3)))
+
+    @property
+    def time_step(self) -> float:
+        return CONTROL_DT / self.substeps
+
+
+FIDELITIES = {"exact": Physics(), "fast": Physics(substeps=2, iterations=20)}
