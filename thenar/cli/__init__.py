@@ -3,6 +3,7 @@
 Commands import the library inside their functions, so that ``--help`` need not wait for it.
 """
 
+import shlex
 import sys
 import warnings
 
@@ -25,6 +26,8 @@ from thenar.cli import (
     urdf,
     workspace,
 )
+from thenar.core.checks import wrong
+from thenar.core.console import survive_any_console
 from thenar.core.errors import ThenarError
 
 __all__ = ["main"]
@@ -55,8 +58,15 @@ app.add_typer(hw.app, name="hw")
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exit with 0 on success, 1 when a check fails, and 2 on bad input."""
+    """Run a command. Exit with 0 on success, 1 when a check fails, and 2 on bad input.
+
+    Args:
+        arguments: The words after ``thenar``. By default, those of the command line.
+    """
+    survive_any_console()
     try:
+        if arguments is not None:
+            arguments = _words(arguments)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: typer.echo(
                 f"Warning: {message}", err=True
@@ -65,3 +75,14 @@ def main(arguments: list[str] | None = None) -> None:
     except ThenarError as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(2)
+
+
+def _words(arguments: object) -> list[str]:
+    if isinstance(arguments, str):
+        try:
+            return shlex.split(arguments)
+        except ValueError:
+            pass
+    elif isinstance(arguments, list | tuple):
+        return [str(word) for word in arguments]
+    raise wrong("arguments", arguments, 'a list of words, such as ["spell", "hello"]')

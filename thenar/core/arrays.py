@@ -1,4 +1,6 @@
-"""Array types, and the check that users' numbers pass on their way in."""
+"""Array types, and the checks that users' arrays pass on their way in."""
+
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,14 +21,47 @@ def finite(name: str, value: ArrayLike, *shape: int, batch: bool = False) -> Arr
     """Return `value` as finite floats of `shape`, after any leading dimensions if `batch`."""
     try:
         array = np.asarray(value, dtype=np.float64)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InvalidValueError(f"{name} must be numbers, not {value!r:.80}") from error
+    if value is None:
+        raise InvalidValueError(f"{name} must be numbers, not None")
     if (array.shape[array.ndim - len(shape) :] if batch else array.shape) != shape:
         wanted = f"(..., {', '.join(map(str, shape))})" if batch else str(shape)
         raise InvalidValueError(f"{name} has shape {array.shape}, and needs {wanted}")
     if not np.isfinite(array).all():
         raise InvalidValueError(f"{name} contains NaN or infinity")
     return array
+
+
+def sizes(name: str, value: ArrayLike, *shape: int, batch: bool = False) -> Array:
+    """`finite`, for lengths and the like, which cannot be negative."""
+    array = finite(name, value, *shape, batch=batch)
+    if (array < 0).any():
+        raise InvalidValueError(f"{name} has {array.min():g}, and cannot be negative")
+    return array
+
+
+def batch_of(name: str, value: ArrayLike, *shape: int) -> Array:
+    """`finite`, as (n, *shape). One alone is a batch of one."""
+    return finite(name, value, *shape, batch=True).reshape(-1, *shape)
+
+
+def same_shape(**arrays: ArrayLike) -> tuple[Array, ...]:
+    """Finite arrays, by their names, broadcast against each other."""
+    checked = {name: finite(name, value, batch=True) for name, value in arrays.items()}
+    try:
+        return np.broadcast_arrays(*checked.values())
+    except ValueError as error:
+        shapes = " and ".join(str(array.shape) for array in checked.values())
+        raise InvalidValueError(f"{' and '.join(arrays)} differ in shape: {shapes}") from error
+
+
+def unit_quaternion(name: str, value: ArrayLike) -> Array:
+    """Four finite numbers x, y, z and w, scaled to length one."""
+    turn = finite(name, value, 4)
+    if not (length := math.hypot(*turn.tolist())):
+        raise InvalidValueError(f"{name} is all zeros. With no turn it is (0, 0, 0, 1).")
+    return turn / length
 
 
 def vector(value: ArrayLike) -> Vector:

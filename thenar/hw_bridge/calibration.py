@@ -1,6 +1,8 @@
 """Which output each servo is on, and which pulse puts it where."""
 
+import difflib
 import math
+import os
 import re
 from pathlib import Path
 from typing import Annotated
@@ -10,8 +12,9 @@ import numpy as np
 from msgspec import Meta, Struct
 
 from thenar.core.arrays import Array
-from thenar.core.documents import convert, read_document, write_document
-from thenar.core.errors import FileError, InvalidValueError, unknown
+from thenar.core.checks import file_path
+from thenar.core.documents import convert, read_document, refusal, write_document
+from thenar.core.errors import InvalidValueError, unknown
 from thenar.core.files import PathLike, config_folder
 from thenar.hw_bridge.arduino.board import Output
 from thenar.hw_bridge.arduino.protocol import MAX_CHANNELS, PCA_OUTPUT, PULSE_LIMITS_US
@@ -23,6 +26,8 @@ from thenar.robots.dimensions import PULSE_SPAN_US
 PRESETS = ("original", "pins")
 SLEW_MARGIN = 1.25
 """A channel's slew limit, over its servo's top speed."""
+MAX_GEARING = 20
+"""How many times less than usual a servo may move for its pulses. Radians make it 57."""
 # Published: the PCA9685 channels of the original build, its shortest pulse, and the one reversed.
 _ORIGINAL = (
     *("thumb_abduction", "index_abduction", "middle_abduction", "middle_flexion", "thumb_flexion"),
@@ -48,8 +53,10 @@ class Channel(Struct, frozen=True):
 
     def __post_init__(self) -> None:
         output_number(self.output)
-        if abs(self.pulse_us[0] - self.pulse_us[1]) < 20 or self.position[0] == self.position[1]:
-            raise ValueError("the two ends must differ in position, and by 20 µs or more")
+        if abs(self.pulse_us[0] - self.pulse_us[1]) < 20:
+            raise ValueError(f"pulse_us is {[*self.pulse_us]}, and must differ by 20 µs or more")
+        if self.position[0] == self.position[1]:
+            raise ValueError(f"position is {[*self.position]}, and its two ends must differ")
 
     @property
     def limits(self) -> Output:
@@ -67,13 +74,17 @@ class Calibration(Struct, frozen=True):
 
     def __post_init__(self) -> None:
         if self.release_ms < self.hold_ms:
-            raise ValueError("release_ms cannot be less than hold_ms")
+            raise ValueError(
+                f"release_ms is {self.release_ms}, and cannot be less than hold_ms ({self.hold_ms})"
+            )
         if len(self.channels) > MAX_CHANNELS:
             raise ValueError(f"has {len(self.channels)} channels; a board takes {MAX_CHANNELS}")
         users: dict[int, str] = {}
         for name, channel in self.channels.items():
             if (other := users.setdefault(channel.limits.number, name)) != name:
-                raise ValueError(f"{other} and {name} are both on {channel.output}")
+                raise ValueError(
+                    f"{name} and {other} are both on {channel.output}. Give each its own output."
+                )
 
     def save(self, path: PathLike) -> None:
         write_document(path, msgspec.to_builtins(self))
@@ -110,17 +121,46 @@ def load_calibration(
     description = load_robot(robot)
     if isinstance(source, Calibration):
         calibration, source = source, "the calibration"
-    elif source in PRESETS:
-        calibration = _preset(description, on_pins=source == "pins")
-    elif Path(source).suffix or Path(source).exists():
+    elif file_path("calibration", source, "a .toml file or a preset's name") in PRESETS:
+        return _preset(description, on_pins=source == "pins")
+    elif Path(source).suffix or os.path.exists(source):  # noqa: PTH110 (a long name raises)
         calibration = convert(read_document(source), Calibration, source)
     else:
         raise InvalidValueError(unknown("calibration", source, PRESETS) + " Or give a .toml file.")
-    for name in description.actuator_names:
-        if name not in calibration.channels:
+    for actuator in description.actuators:
+        if (name := actuator.name) not in calibration.channels:
+            spare = [
+                each for each in calibration.channels if each not in description.actuator_names
+            ]
+            close = difflib.get_close_matches(name, spare, n=1, cutoff=0.8)
+            cure = f"Rename `channels.{close[0]}`, or add" if close else "Add"
             has = ", ".join(calibration.channels) or "none"
-            raise FileError(f"{source}: has no channel for {name}. It has: {has}.")
+            message = f"has no channel for {name}. It has: {has}. {cure} a [channels.{name}] table."
+            raise refusal(source, ("channels", *close) if close else (), message)
+        if cause := _implausible(calibration.channels[name], actuator):
+            raise refusal(source, ("channels", name, "position"), cause)
     return calibration
+
+
+def _implausible(channel: Channel, actuator: Actuator) -> str | None:
+    """Why a channel's positions cannot be this actuator's, if they cannot."""
+    low, high = (limit / actuator.file_unit for limit in actuator.limits)
+    first, last = sorted(channel.position)
+    pulses, ends = _nominal_ends(actuator)
+    usual = (ends[1] - ends[0]) / (pulses[1] - pulses[0])
+    furthest = 2 * actuator.travel / actuator.file_unit if actuator.linear else 360
+    if first >= high or last <= low or max(-first, last) > furthest:
+        cause = "is beyond where the servo can be"
+    elif (last - first) / abs(channel.pulse_us[1] - channel.pulse_us[0]) < usual / MAX_GEARING:
+        cause = "is far too little travel for those pulses"
+    else:
+        return None
+    unit, other = ("millimetres", "metres") if actuator.linear else ("degrees", "radians")
+    return (
+        f"`channels.{actuator.name}.position` is {[*channel.position]}, which {cause}. It moves "
+        f"from {low:.4g} to {high:.4g} {unit}. Give where it is at the two pulses in {unit}, not "
+        f"in microseconds or {other}."
+    )
 
 
 def chosen_calibration(robot: RobotDescription, given: CalibrationLike | None) -> Calibration:

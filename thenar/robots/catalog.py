@@ -2,8 +2,8 @@
 
 import dataclasses
 import re
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 from pathlib import Path
 
 import msgspec
@@ -11,9 +11,11 @@ import numpy as np
 from msgspec.structs import replace
 
 from thenar.contact.superellipsoid import PRESETS_MM
-from thenar.core.documents import Table, convert, merged, read_document
+from thenar.core.checks import file_path, is_file
+from thenar.core.documents import Table, convert, merged, read_document, refusal
 from thenar.core.errors import FileError, InvalidValueError, require_choice, unknown
 from thenar.core.files import PathLike
+from thenar.core.toml_lines import Keys
 from thenar.robots.builtin.hand import build_hand, grasp_centre
 from thenar.robots.builtin.hand_sizes import DEXTEROUS, GROUP_DRIVE, THUMB4
 from thenar.robots.builtin.stewart import build_stewart, forearm_mounting
@@ -43,6 +45,8 @@ ROBOTS = {
     "salisbury": Dimensions(tripod=ThreeFinger("salisbury"), servo=_DIGITAL),
 }
 MOUNTS = ("wrist", "stewart", "both")
+_ANY_ROBOT = f"a .toml file, a RobotDescription or one of: {', '.join(ROBOTS)}"
+_ROBOT_KEYS = ("base", "mount")
 
 RobotLike = str | PathLike | RobotDescription
 Mount = str | Sequence[str] | None
@@ -53,14 +57,17 @@ def load_robot(
 ) -> RobotDescription:
     """Describe a robot, given its name or a TOML file of changes to one.
 
-    `side` is "right" or "left", and overrides the file's. `mount` is what a hand rides on,
-    besides what it has already: "wrist", "stewart" or "both".
+    Args:
+        robot: A name, a TOML file, a `RobotDescription`, or a connected robot.
+        side: "right" or "left", which overrides the file's.
+        mount: What a hand rides on, besides what it has already: "wrist", "stewart" or "both".
     """
+    robot = getattr(robot, "description", robot)
     if isinstance(robot, RobotDescription):
         name, dimensions = robot.name, robot.dimensions
     elif isinstance(robot, str) and robot in ROBOTS:
         name, dimensions = robot, ROBOTS[robot]
-    elif str(robot).lower().endswith(".toml") or Path(str(robot)).is_file():
+    elif is_file(file_path("robot", robot, _ANY_ROBOT)) or str(robot).lower().endswith(".toml"):
         return load_robot(robot_from_table(read_document(robot), robot), side=side, mount=mount)
     else:
         raise InvalidValueError(unknown("robot", robot, ROBOTS) + " Or give a .toml file.")
@@ -75,35 +82,48 @@ def load_robot(
 
 def robot_from_table(table: Table, source: PathLike) -> RobotDescription:
     """The robot that the keys of a robot file give. They were read from `source`."""
-    changes = _with_tips(table, Path(source))
+
+    def refuse(keys: Keys, message: str) -> FileError:
+        return refusal(source, keys, message, table)
+
+    changes = dict(table)
     name = changes.pop("base", "parloma")
     if not isinstance(name, str) or name not in ROBOTS:
-        raise FileError(f"{source}: {unknown('base', name, ROBOTS)}")
+        raise refuse(("base",), unknown("base", name, ROBOTS))
     try:
         defaults = msgspec.to_builtins(_mounted(name, ROBOTS[name], changes.pop("mount", None)))
     except InvalidValueError as error:
-        raise FileError(f"{source}: {error}") from error
+        raise refuse(("mount",), str(error)) from error
     for part in changes:
         if part in defaults and defaults[part] is None:
-            hint = f' Add mount = "{part}".' if defaults["hand"] else ""
-            raise FileError(f"{source}: has a [{part}] table, but {name!r} has no {part}.{hint}")
-    return describe(name, convert(merged(defaults, changes), Dimensions, source))
+            bases = [other for other, sizes in ROBOTS.items() if getattr(sizes, part)]
+            key = "mount" if defaults["hand"] and part in MOUNTS else "base"
+            value = part if key == "mount" else bases[0]
+            cure = f'Write {key} = "{value}" at the top of the file, or delete the table.'
+            raise refuse((part,), f"has a [{part}] table, but {name!r} has no {part}. {cure}")
+    for part in ("hand", "tripod"):
+        if isinstance(digits := changes.get(part), dict):
+            changes[part] = {
+                digit: _with_tip(own, Path(source).parent, partial(refuse, (part, digit, "tip")))
+                for digit, own in digits.items()
+            }
+    whole = merged(defaults, changes)
+    return describe(name, convert(whole, Dimensions, source, taken=_ROBOT_KEYS, given=table))
 
 
-def _with_tips(table: Table, source: Path) -> Table:
-    """A copy in which each fingertip that is given by a name or a file is spelt out."""
-    copy = {k: _with_tips(v, source) if isinstance(v, dict) else v for k, v in table.items()}
-    if isinstance(name := copy.get("tip"), str):
-        if name not in PRESETS_MM and not Path(name).suffix:
-            raise FileError(f"{source}: {unknown('tip', name, PRESETS_MM)} Or give a .toml file.")
-        path = source.parent / name
-        tip = (
-            Fingertip.preset(name)
-            if name in PRESETS_MM
-            else convert(read_document(path), Fingertip, path)
+def _with_tip(digit: object, folder: Path, refuse: Callable[[str], FileError]) -> object:
+    """A digit's table, with a fingertip that is given by a name or a file spelt out."""
+    if not (isinstance(digit, dict) and isinstance(name := digit.get("tip"), str)):
+        return digit
+    if name in PRESETS_MM:
+        return digit | {"tip": msgspec.to_builtins(Fingertip.preset(name))}
+    if not Path(name).suffix:
+        raise refuse(f"{unknown('tip', name, PRESETS_MM)} Or give a .toml file.")
+    if not is_file(path := folder / name):
+        raise refuse(
+            f"`tip` is {name!r}, and there is no file {path}. Give its path from this file's folder."
         )
-        copy["tip"] = msgspec.to_builtins(tip)
-    return copy
+    return digit | {"tip": msgspec.to_builtins(convert(read_document(path), Fingertip, path))}
 
 
 def _mounted(name: str, dimensions: Dimensions, mount: Mount) -> Dimensions:

@@ -1,6 +1,7 @@
 """Alphabet files, and the splitting of text into their signs."""
 
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,9 +10,11 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from thenar.core.arrays import Array
-from thenar.core.documents import convert, read_document
-from thenar.core.errors import FileError, InvalidValueError, unknown
+from thenar.core.checks import file_path, instance, is_file, wrong
+from thenar.core.documents import convert, read_document, refusal
+from thenar.core.errors import FileError, InvalidValueError, require_choice, unknown
 from thenar.core.files import PathLike, config_folder
+from thenar.core.toml_lines import Keys
 from thenar.robots import ActionMap, RobotDescription, load_robot
 from thenar.robots.dimensions import HandKind
 from thenar.robots.hand_model import HandModel
@@ -55,12 +58,20 @@ class Alphabet:
     variants: dict[tuple[str, str], Sign] = field(default_factory=dict)
     """By text and hand: the built-in signs that were fitted to the other hands."""
 
+    def __post_init__(self) -> None:
+        instance("source", self.source, str)
+        for name, table in (("signs", self.signs), ("variants", self.variants)):
+            if not (
+                isinstance(table, Mapping) and all(isinstance(s, Sign) for s in table.values())
+            ):
+                raise wrong(name, table, "a dict of signs. `load_alphabet` makes an alphabet.")
+
     def split(self, text: str) -> list[str]:
         """The signs that spell `text`, longest match first, with `PAUSE` between words.
 
         An accent is dropped unless the alphabet has the accented letter.
         """
-        if len(text) > MAX_TEXT:
+        if len(instance("text", text, str)) > MAX_TEXT:
             raise InvalidValueError(f"the text has {len(text)} characters; the limit is {MAX_TEXT}")
         by_length = sorted([*self.signs, PAUSE], key=len, reverse=True)
         rest, found = PAUSE.join(upper(text).split()), []
@@ -82,14 +93,16 @@ class Alphabet:
 
     def keyframes(self, letter: str, robot: RobotDescription) -> Array:
         """A sign's pose and then its moves, as rows of `robot`'s task values in radians."""
+        letter, robot = self._known(letter), load_robot(robot)
         actions, sign = ActionMap(robot), self._sign(letter, robot)
         if robot.dimensions.hand and sign.hand != robot.dimensions.hand.model:
             return self._carried_over(letter, load_robot(sign.hand or "parloma"), robot)
         angles: dict[str, float] = {}
         rows = []
-        for change in (sign.pose, *sign.moves):
+        for index, change in enumerate((sign.pose, *sign.moves)):
+            keys: Keys = ("signs", letter, *(("moves", index - 1) if index else ("pose",)))
             for name, value in change.items():
-                self._check(letter, name, value, actions)
+                self._check(keys, name, value, actions)
             angles |= change
             rows.append([np.radians(angles.get(name, 0.0)) for name in actions.names])
         mirrored = ("wrist_roll", "wrist_yaw") if robot.dimensions.side == "left" else ()
@@ -98,11 +111,17 @@ class Alphabet:
 
     def shortfall(self, letter: str, robot: RobotDescription) -> str:
         """How `robot` falls short of the real sign, or empty."""
-        sign = self._sign(letter, robot)
+        robot = load_robot(robot)
+        sign = self._sign(self._known(letter), robot)
         turns = any(name.startswith("wrist") for key in (sign.pose, *sign.moves) for name in key)
         if turns and not robot.has_wrist:
             return "It needs a wrist, and this hand is not mounted on one."
         return sign.approximate
+
+    def _known(self, letter: str) -> str:
+        if instance("letter", letter, str) not in self.signs:
+            require_choice("sign", letter := upper(letter), self.signs)
+        return letter
 
     def _sign(self, letter: str, robot: RobotDescription) -> Sign:
         hand = robot.dimensions.hand
@@ -121,13 +140,15 @@ class Alphabet:
             values[:, robot.wrist_slice] = keys[:, author.wrist_slice]
         return values
 
-    def _check(self, letter: str, name: str, value: float, actions: ActionMap) -> None:
+    def _check(self, keys: Keys, name: str, value: float, actions: ActionMap) -> None:
         if name not in actions.names and name not in WristDrive.task_names:
-            raise FileError(
-                f"{self.source}: sign {letter}: {unknown('angle', name, actions.names)}"
-            )
-        if abs(value) > 180:
-            raise FileError(f"{self.source}: sign {letter}: {name} is {value:g}°, past ±180°")
+            cause = unknown("angle", name, actions.names)
+        elif abs(value) > 180:
+            cause = f"{name} is {value:g}°, past ±180°. Give it in degrees."
+        else:
+            return
+        path = own_alphabet() if self.source == "mine" else self.source
+        raise refusal(path, (*keys, name), f"sign {keys[1]}: {cause}")
 
 
 AlphabetLike = str | PathLike | Alphabet
@@ -142,9 +163,9 @@ def load_alphabet(alphabet: AlphabetLike = "asl") -> Alphabet:
     """Load "asl", "lis", "mine" or a TOML file. One that ``extends`` another gives only changes."""
     if isinstance(alphabet, Alphabet):
         return alphabet
-    source = str(alphabet)
+    source = str(file_path("alphabet", alphabet, '"asl", "lis", "mine" or a .toml file'))
     path = own_alphabet() if source == "mine" else BUILT_IN.get(source.lower(), Path(source))
-    if path.suffix.lower() != ".toml" and not path.is_file():
+    if path.suffix.lower() != ".toml" and not is_file(path):
         raise InvalidValueError(unknown("alphabet", source, BUILT_IN) + " Or give a .toml file.")
     file = convert(read_document(path), _AlphabetFile, path)
     signs: dict[str, Sign] = {}
@@ -156,17 +177,18 @@ def load_alphabet(alphabet: AlphabetLike = "asl") -> Alphabet:
     for key, given in file.signs.items():
         sign = replace(given, hand=given.hand or file.hand)
         if key.split() != [key]:
-            raise FileError(f"{path}: the sign {key!r} needs a name without spaces")
+            raise refusal(path, ("signs", key), f"the sign {key!r} needs a name without spaces")
         if signs.setdefault(upper(key), sign) is not sign:
-            raise FileError(f"{path}: has {upper(key)!r} twice, as case does not count")
+            message = f"has {upper(key)!r} twice, as case does not count. Keep one."
+            raise refusal(path, ("signs", key), message)
     if file.extends is not None:
         if file.extends.lower() not in BUILT_IN:
-            raise FileError(f"{path}: {unknown('alphabet to extend', file.extends, BUILT_IN)}")
+            raise refusal(path, ("extends",), unknown("alphabet to extend", file.extends, BUILT_IN))
         base = load_alphabet(file.extends)
         variants = {key: sign for key, sign in base.variants.items() if key[0] not in signs}
         signs = base.signs | signs
     if not signs:
-        raise FileError(f"{path}: has no signs")
+        raise FileError(f"{path}: has no signs. Add a table such as [signs.A], with a pose.")
     return Alphabet(source, signs, variants)
 
 

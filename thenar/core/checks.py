@@ -1,0 +1,142 @@
+"""Checks for the arguments of public functions. Those for arrays are in `arrays`.
+
+Each takes the argument's name and its value. It returns the value to use, or raises an
+`InvalidValueError` that says what to pass.
+"""
+
+import math
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from thenar.core.errors import InvalidValueError
+
+Kind = TypeVar("Kind")
+
+
+def wrong(name: str, value: object, wanted: str) -> InvalidValueError:
+    """The error for an argument that is not what was `wanted`."""
+    shown = " ".join(repr(value).split())
+    if len(shown) > 60 or " at 0x" in shown:
+        shown = f"of type {type(value).__name__}"
+    return InvalidValueError(f"{name} is {shown}, and must be {wanted}")
+
+
+def number(
+    name: str, value: Any, low: float = -math.inf, high: float = math.inf, unit: str = ""
+) -> float:
+    """A finite number from `low` to `high`. Text that spells one will do."""
+    found = _real(value)
+    if not (low <= found <= high and math.isfinite(found)):
+        raise wrong(name, value, f"a finite number{_range(low, high)} {unit}".rstrip())
+    return found
+
+
+def positive(name: str, value: Any, unit: str = "", *, infinite: bool = False) -> float:
+    """A number above zero, which may be infinity if `infinite`."""
+    found = _real(value)
+    if not (found > 0 and (infinite or found < math.inf)):
+        raise wrong(name, value, "a positive number" + (f" of {unit}" if unit else ""))
+    return found
+
+
+def not_negative(name: str, value: Any, unit: str = "") -> float:
+    """A finite number that is zero or more."""
+    found = _real(value)
+    if not 0 <= found < math.inf:
+        of = f" of {unit}" if unit else ""
+        raise wrong(name, value, f"a finite number{of}. It cannot be negative.")
+    return found
+
+
+def whole(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
+    """A whole number from `low` to `high`, which may be written as 1e6."""
+    found = value if isinstance(value, int) else _real(value)
+    if not (low <= found <= high and found < math.inf and found == int(found)):
+        raise wrong(name, value, f"a whole number{_range(low, high)}")
+    return int(found)
+
+
+def flag(name: str, value: Any) -> bool:
+    """True or False. Python would take "no" and NaN as true."""
+    if value is not None and (isinstance(value, str) or _real(value) not in (0, 1)):
+        raise wrong(name, value, "True or False")
+    return bool(value)
+
+
+def instance(name: str, value: object, kind: type[Kind], wanted: str = "") -> Kind:
+    """An instance of `kind`. `wanted` says how to get one, if its name does not."""
+    if not isinstance(value, kind):
+        raise wrong(name, value, wanted or ("text" if kind is str else f"a {kind.__name__}"))
+    return value
+
+
+def provides(name: str, value: Kind, members: Iterable[str], wanted: str) -> Kind:
+    """An object of any class that has these members, as a protocol asks."""
+    if isinstance(value, type) or not all(hasattr(value, member) for member in members):
+        raise wrong(name, value, wanted)
+    return value
+
+
+def connected(name: str, value: Kind) -> Kind:
+    """A `Robot`, and not the name or the description of one."""
+    example = repr(value) if isinstance(value, str) and len(value) < 60 else '"parloma"'
+    wanted = f"a connected robot, such as thenar.connect({example})"
+    return provides(name, value, ("description", "actions", "send", "read"), wanted)
+
+
+def callback(name: str, value: Kind, *, optional: bool = True) -> Kind:
+    """A function, or None if it is `optional`."""
+    if not (callable(value) or (optional and value is None)):
+        raise wrong(name, value, "a function, or None" if optional else "a function")
+    return value
+
+
+def several(name: str, value: Any, kind: type[Kind], wanted: str = "") -> tuple[Kind, ...]:
+    """Any number of instances of `kind`. One alone is a list of one, and None is an empty one."""
+    if value is None or isinstance(value, kind):
+        return () if value is None else (value,)
+    try:
+        items = tuple(value)
+    except TypeError:
+        items = (value,)
+    if not all(isinstance(item, kind) for item in items):
+        raise wrong(name, value, wanted or f"a list of {'names' if kind is str else kind.__name__}")
+    return items
+
+
+def file_path(name: str, value: Any, wanted: str = "a path") -> str | os.PathLike[str]:
+    """Text or a `Path` that could name a file."""
+    if not isinstance(value, str | os.PathLike) or "\0" in str(value):
+        raise wrong(name, value, wanted)
+    return value
+
+
+def is_file(path: str | os.PathLike[str]) -> bool:
+    """`Path.is_file`, which would raise for a name that is too long."""
+    try:
+        return Path(path).is_file()
+    except OSError:
+        return False
+
+
+def store(frozen: object, **values: object) -> None:
+    """Set the checked values on a frozen dataclass, from its ``__post_init__``."""
+    for name, value in values.items():
+        object.__setattr__(frozen, name, value)
+
+
+def _real(value: Any) -> float:
+    """NaN for what is no number. A number keeps its type."""
+    try:
+        found = math.nan if getattr(value, "ndim", 0) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+    return value if isinstance(value, int | float) else found
+
+
+def _range(low: float, high: float) -> str:
+    if high < math.inf:
+        return f" from {low:,.10g} to {high:,.10g}"
+    return f", at least {low:,.10g}" if low > -math.inf else ""
