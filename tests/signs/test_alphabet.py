@@ -46,7 +46,7 @@ def test_a_format_1_file_extends_an_alphabet_with_accented_and_longer_signs(samp
     [
         ("[signs.A]\npose.index_flexon = 3", "Did you mean 'index_flexion'"),
         ("[signs.A]\npoes.index_flexion = 3", "Did you mean 'pose'"),
-        ('[signs.A]\npose.index_flexion = "3"', "Expected `float`"),
+        ('[signs.A]\npose.index_flexion = "3"', "needs a number. Write: 3"),
         ("[signs.A]\npose = {}\n[signs.a]\npose = {}", "twice"),
         ('extends = "bsl"\n[signs]', "Did you mean 'asl'"),
     ],

@@ -6,11 +6,12 @@ from scipy.optimize import minimize
 from thenar.contact.hulls import sphere_points
 from thenar.contact.superellipsoid import PlacedSuperellipsoid
 from thenar.core.arrays import Array, Mask
-from thenar.core.errors import InvalidValueError
+from thenar.core.checks import instance, whole
 
 COLLISION_VOLUME = 15e-9
 """m³. The thesis lets soft fingertips overlap this much, which is about 0.9 mm deep."""
 
+_SEEDS = (np.random.Generator, np.random.SeedSequence, type(None))
 _DIRECTIONS = sphere_points(600)
 
 
@@ -21,15 +22,20 @@ def overlap_volume(
 
     The first box is where the two bounding boxes meet, which finds far smaller overlaps than the
     thesis's box around both.
+
+    Args:
+        first, second: The two bodies. The volume is in the cube of their unit.
+        samples: How many points of each kind, from 100 to 10,000,000.
+        seed: The same seed gives the same result.
     """
-    if not 100 <= samples <= 10**7:
-        raise InvalidValueError(f"samples is {samples}, and must be from 100 to 10,000,000")
+    _require_placed(first, second)
+    samples = whole("samples", samples, 100, 10**7)
 
     def in_both(points: Array) -> Mask:
         inside = [shape.inside_outside(shape.to_local(points)) < 1 for shape in (first, second)]
         return np.asarray(inside[0] & inside[1])
 
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(seed if isinstance(seed, _SEEDS) else whole("seed", seed))
     low = np.max([np.diag(_furthest(shape, -np.eye(3))) for shape in (first, second)], axis=0)
     high = np.min([np.diag(_furthest(shape, np.eye(3))) for shape in (first, second)], axis=0)
     if (low >= high).any():
@@ -58,6 +64,7 @@ def signed_distance(
 
     For convex bodies both are the widest gap between their shadows on any line.
     """
+    _require_placed(first, second)
     size = float(first.axes.max() + second.axes.max())
 
     def between(directions: Array) -> Array:
@@ -76,6 +83,11 @@ def signed_distance(
         gaps = np.where(_DIRECTIONS @ start > 0.85, -np.inf, gaps)
     best = min(found, key=lambda result: result.fun)
     return -size * float(best.fun), best.x / np.linalg.norm(best.x)
+
+
+def _require_placed(first: object, second: object) -> None:
+    for name, shape in (("first", first), ("second", second)):
+        instance(name, shape, PlacedSuperellipsoid, "a placed shape: shape.placed(position)")
 
 
 def _furthest(shape: PlacedSuperellipsoid, directions: Array) -> Array:

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import ConvexHull, QhullError
 
-from thenar.core.arrays import Array, finite, unit
+from thenar.core.arrays import Array, finite, sizes, unit
+from thenar.core.checks import positive
 from thenar.core.errors import InvalidValueError
 
 CONE_EDGES = 8
@@ -29,13 +30,13 @@ def ferrari_canny(
         radius: The length that torques are divided by, to compare them with forces.
         patch: For soft contacts, the twisting torque for each newton, in the unit of `radius`.
     """
-    at = finite("points", np.reshape(points, (-1, 3)), 3, batch=True)
-    inward = unit(finite("normals", np.reshape(normals, (-1, 3)), *at.shape))
-    if not 0 < radius < np.inf:
-        raise InvalidValueError(f"radius is {radius}, and must be positive")
+    at, inward = _vectors("points", points), unit(_vectors("normals", normals))
+    if inward.shape != at.shape:
+        raise InvalidValueError(f"normals needs a direction for each of the {len(at)} points")
+    radius = positive("radius", radius)
+    grip, twist = _for_each("friction", friction, len(at)), _for_each("patch", patch, len(at))
     if len(at) < 2:
         return 0.0
-    grip, twist = (np.broadcast_to(x, len(at))[:, None, None] for x in (friction, patch))
     forces = inward[:, None] + grip * _around(inward)
     wrenches = np.concatenate([forces, np.cross(at[:, None], forces) / radius], axis=-1)
     pushes = np.concatenate([inward, np.cross(at, inward) / radius], axis=-1)[:, None]
@@ -49,6 +50,21 @@ def ferrari_canny(
         planes = ConvexHull(extremes, qhull_options="QJ").equations
     margin = float(-planes[:, -1].max())
     return margin if margin > 1e-7 else 0.0
+
+
+def _vectors(name: str, value: ArrayLike) -> Array:
+    array = finite(name, value, batch=True)
+    if array.size % 3 or (array.size and array.ndim > 1 and array.shape[-1] != 3):
+        raise InvalidValueError(f"{name} has shape {array.shape}, and needs (n, 3)")
+    return array.reshape(-1, 3)
+
+
+def _for_each(name: str, value: ArrayLike, count: int) -> Array:
+    """(count, 1, 1)."""
+    array = sizes(name, value, batch=True).ravel()
+    if len(array) not in (1, count):
+        raise InvalidValueError(f"{name} has {len(array)} values, and needs 1 or {count}")
+    return np.broadcast_to(array, count)[:, None, None]
 
 
 def _around(normals: Array) -> Array:

@@ -1,5 +1,6 @@
 """Montana's equations of contact: Chaudhury (2017), eqs 3.33–3.36, with corrected forms."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from thenar.contact.superellipsoid import Superellipsoid, contact_forms
 from thenar.core.arrays import Array, finite, unit
+from thenar.core.checks import instance, not_negative
 from thenar.core.errors import InvalidValueError
 
 MAX_STEP = 0.02
@@ -74,9 +76,14 @@ class RollingContact:
         rotation: ArrayLike = ((1, 0, 0), (0, 1, 0), (0, 0, 1)),
     ) -> None:
         turn, ray = finite("rotation", rotation, 3, 3), finite("on_finger", on_finger, 3)
-        if not ray.any() or not np.allclose(turn.T @ turn, np.eye(3), atol=1e-5):
-            raise InvalidValueError("on_finger cannot be zero, and rotation must be a rotation")
-        self._shapes = object_shape, finger_shape
+        if not ray.any():
+            raise InvalidValueError("on_finger cannot be zero: it gives the way to the contact")
+        if not np.allclose(turn.T @ turn, np.eye(3), atol=1e-5) or np.linalg.det(turn) < 0:
+            raise InvalidValueError("rotation must be a rotation, with right-handed unit axes")
+        self._shapes = (
+            instance("object_shape", object_shape, Superellipsoid),
+            instance("finger_shape", finger_shape, Superellipsoid),
+        )
         point, normal = finger_shape.along(ray)
         self._take_charts(object_shape.support(-normal @ turn), point, turn)
 
@@ -108,13 +115,27 @@ class RollingContact:
     ) -> None:
         """Move on by Runge–Kutta steps.
 
-        Both velocities are the object's, relative to the finger and in the finger's frame. `slip`
-        is that of its material at the contact; any part of it along the normal is ignored.
+        Both velocities are the object's, relative to the finger and in the finger's frame. One
+        call may turn the object, or slide it round the larger body, by up to 2,000 radians.
+
+        Args:
+            angular_velocity: (3,) in radians a second.
+            seconds: How long it moves for.
+            slip: (3,) the velocity of its material at the contact, in the shapes' unit a second.
+                Any part of it along the normal is ignored.
         """
         twist = finite("angular_velocity", angular_velocity, 3), finite("slip", slip, 3)
-        left = float(finite("seconds", seconds))
-        if left < 0:
-            raise InvalidValueError(f"seconds is {seconds}, and cannot be negative")
+        left = not_negative("seconds", seconds)
+        rate = math.hypot(*twist[0])
+        if twist[1].any():
+            across = self._charts[1].at(self._state[2:4])[1][:2] @ twist[1]
+            widest = max(math.hypot(*shape.axes) for shape in self._shapes)
+            rate = max(rate, math.hypot(*across) / (2 * widest))
+        if rate * left > MAX_STEP * MAX_STEPS:
+            raise InvalidValueError(
+                f"in {left:g} seconds that motion turns through {rate * left:.3g} radians, and the "
+                f"limit for one call is {MAX_STEP * MAX_STEPS:,.0f}. Give fewer seconds."
+            )
         for _ in range(MAX_STEPS):
             if left <= 0:
                 return

@@ -11,7 +11,8 @@ from scipy import special
 from scipy.spatial.transform import Rotation
 
 from thenar.contact.implicit_function import implicit_function, implicit_hessian
-from thenar.core.arrays import Array, Vector, finite, unit, vector
+from thenar.core.arrays import Array, Vector, finite, same_shape, unit, unit_quaternion, vector
+from thenar.core.checks import not_negative, number, positive, store, whole
 from thenar.core.errors import InvalidValueError, require_choice
 
 if TYPE_CHECKING:
@@ -48,8 +49,8 @@ class Superellipsoid:
     n: float
 
     def __post_init__(self) -> None:
-        if not all(0 < axis < math.inf for axis in (self.a, self.b, self.c)):
-            raise InvalidValueError(f"semi-axes must be positive, not {self.a, self.b, self.c}")
+        store(self, **{k: positive(f"the semi-axis {k}", getattr(self, k)) for k in "abc"})
+        store(self, **{k: number(f"the exponent {k}", getattr(self, k)) for k in "en"})
         if not (0 < self.e < 2 and 0 < self.n < 2):
             raise InvalidValueError(f"exponents must be between 0 and 2, not {self.e, self.n}")
 
@@ -80,10 +81,9 @@ class Superellipsoid:
                 self._implicit(finite("points", points, 3, batch=True))[0] ** (2 / self.n)
             )
 
-    def along(self, directions: Array) -> tuple[Array, Array]:
+    def along(self, directions: ArrayLike) -> tuple[Array, Array]:
         """The surface points on rays (..., 3) from the centre, and the normals there."""
-        value, slope = self._implicit(directions)
-        return directions / np.maximum(value, 1e-300)[..., None], unit(slope)
+        return self._along(finite("directions", directions, 3, batch=True))
 
     def support(self, directions: ArrayLike) -> Array:
         """The point that is furthest along each direction (..., 3): the dual norm's gradient."""
@@ -119,7 +119,7 @@ class Superellipsoid:
         """
         u, v = (
             np.where(np.abs(np.sin(2 * t)) < 1e-9, t - 1e-9 * np.sign(np.sin(t) + 0.5), t)
-            for t in np.broadcast_arrays(u, v)
+            for t in same_shape(u=u, v=v)
         )
         point, normal, ratio_u, ratio_v = self.point(u, v), self.normal(u, v), np.tan(u), np.tan(v)
         f_u = point * self.e * np.stack([-ratio_u, 1 / ratio_u, 0 * u], axis=-1)
@@ -127,10 +127,13 @@ class Superellipsoid:
         tangents, curvature, torsion = contact_forms(self.curvature(point), normal, np.eye(3)[2])
         return tangents @ np.stack([f_u, f_v], axis=-1), curvature, torsion
 
-    def nearest(self, points: ArrayLike, start: Array | None = None) -> tuple[Array, Array]:
+    def nearest(self, points: ArrayLike, start: ArrayLike | None = None) -> tuple[Array, Array]:
         """The surface points nearest to points outside, and their normals. Newton's method."""
         targets = finite("points", points, 3, batch=True)
-        found, normal = self.along(targets if start is None else start)
+        rays = targets if start is None else finite("start", start, 3, batch=True)
+        if rays.shape != targets.shape:
+            targets, rays = same_shape(points=targets, start=rays)
+        found, normal = self._along(rays)
         for count in range(60):
             offset = targets - found
             height = (offset * normal).sum(axis=-1, keepdims=True)
@@ -138,7 +141,7 @@ class Superellipsoid:
             step = np.linalg.solve(stiffness, (offset - height * normal)[..., None])[..., 0]
             size = np.linalg.norm(step, axis=-1, keepdims=True) / self.axes.min()
             # A shrinking limit on the step ends the hopping across a ridge.
-            found, normal = self.along(found + step / np.maximum(size / (0.4 * 0.85**count), 1))
+            found, normal = self._along(found + step / np.maximum(size / (0.4 * 0.85**count), 1))
             if size.max() < 1e-5:
                 break
         return found, normal
@@ -146,7 +149,7 @@ class Superellipsoid:
     def inertia(self, mass: float = 1.0) -> Array:
         """The closed form for the moments (3,) about its own axes, if it is uniform."""
         e, n, beta = self.e, self.n, special.beta
-        scale = 2 * self.a * self.b * self.c * e * n * mass / self.volume
+        scale = 2 * self.a * self.b * self.c * e * n * not_negative("mass", mass) / self.volume
         across = beta(3 * e / 2, e / 2) * beta(n / 2, 2 * n + 1) / 4
         spread = (
             scale * self.axes**2 * (across, across, beta(e / 2, e / 2) * beta(3 * n / 2, n + 1) / 2)
@@ -158,9 +161,7 @@ class Superellipsoid:
         from trimesh import Trimesh
         from trimesh.creation import icosphere
 
-        if not 0 <= subdivisions <= 7:
-            raise InvalidValueError(f"subdivisions is {subdivisions}, and must be 0 to 7")
-        sphere = icosphere(subdivisions)
+        sphere, inset = icosphere(whole("subdivisions", subdivisions, 0, 7)), number("inset", inset)
         points, normals = self.along(sphere.vertices * self.axes)
         return Trimesh(
             points - inset * normals, sphere.faces, vertex_normals=normals, process=False
@@ -169,10 +170,9 @@ class Superellipsoid:
     def placed(
         self, position: ArrayLike, quaternion: ArrayLike = (0, 0, 0, 1)
     ) -> "PlacedSuperellipsoid":
-        turn = finite("quaternion", quaternion, 4)
-        if not turn.any():
-            raise InvalidValueError("the quaternion is all zeros")
-        pose = vector(finite("position", position, 3)), tuple(unit(turn).tolist())
+        """This shape at `position` (3,), in its semi-axes' unit, turned by x, y, z, w (4,)."""
+        turn = tuple(unit_quaternion("quaternion", quaternion).tolist())
+        pose = vector(finite("position", position, 3)), turn
         return PlacedSuperellipsoid(self.a, self.b, self.c, self.e, self.n, *pose)
 
     @staticmethod
@@ -190,13 +190,17 @@ class Superellipsoid:
         axes, exponents, position, quaternion = fit_parameters(points)
         return Superellipsoid(*axes.tolist(), *exponents.tolist()).placed(position, quaternion)
 
+    def _along(self, directions: Array) -> tuple[Array, Array]:
+        value, slope = self._implicit(directions)
+        return directions / np.maximum(value, 1e-300)[..., None], unit(slope)
+
     def _implicit(self, points: Array) -> tuple[Array, Array]:
         value, slope = implicit_function(points / self.axes, 2 / self.e, 2 / self.n)
         return value, slope / self.axes
 
     @staticmethod
     def _product(u: ArrayLike, v: ArrayLike, e: float, n: float) -> Array:
-        u, v = np.broadcast_arrays(np.asarray(u, dtype=float), np.asarray(v, dtype=float))
+        u, v = same_shape(u=u, v=v)
         ring = _power(np.cos(v), n)
         return np.stack(
             [ring * _power(np.cos(u), e), ring * _power(np.sin(u), e), _power(np.sin(v), n)], -1
@@ -209,6 +213,12 @@ class PlacedSuperellipsoid(Superellipsoid):
 
     position: Vector = (0.0, 0.0, 0.0)
     quaternion: tuple[float, ...] = (0.0, 0.0, 0.0, 1.0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        unit_quaternion("quaternion", self.quaternion)
+        turn = tuple(finite("quaternion", self.quaternion, 4).tolist())
+        store(self, position=vector(finite("position", self.position, 3)), quaternion=turn)
 
     @cached_property
     def rotation(self) -> Array:

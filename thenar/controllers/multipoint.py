@@ -14,10 +14,11 @@ from thenar.controllers.references import (
 )
 from thenar.controllers.sites import SiteReader, locate, taxels
 from thenar.core.arrays import Array
+from thenar.core.checks import several
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.kinematics.resolved_rates import within_limits
 from thenar.kinematics.tree import placed
-from thenar.robots import RobotDescription, RobotState
+from thenar.robots import RobotDescription, RobotState, load_robot
 from thenar.robots.chain import chain_of
 from thenar.robots.description import CONTROL_DT
 
@@ -40,13 +41,14 @@ class MultiPointController:
 
     Args:
         description: Any robot with a hand. Its wrist and its platform take part.
-        locked: Task values, by their action names, that must not move.
+        locked: Task values, by their action names, that must not move. One name will do.
     """
 
     def __init__(self, description: RobotDescription, locked: Iterable[str] = ()) -> None:
+        description = load_robot(description)
         self._description, self._chain = description, chain_of(description)
         self._free = np.ones(len(self._chain.names))
-        for name in locked:
+        for name in several("locked", locked, str):
             self._free[self._column(name)] = 0
         self._units = np.where(self._chain.linear, ARM, 1.0)
         self.reset()
@@ -87,9 +89,10 @@ class MultiPointController:
 
     def step(self, state: RobotState) -> Array:
         """The task values for the next frame. `ActionMap.from_task` makes them an action."""
+        reading = SiteReader(self._description, state)
         chain, actual = self._chain, self._chain.values(state)
         command = actual if self._command is None else self._command
-        jacobians, sites = self.sense(SiteReader(self._description, state))
+        jacobians, sites = self.sense(reading)
         if not self._time:
             self._starts, self._from = sites, (command, self.rates)
         rows, wanted = [np.zeros((0, len(command)))], [np.zeros(0)]

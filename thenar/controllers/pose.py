@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Array, finite
+from thenar.core.checks import number
 from thenar.core.errors import InvalidValueError, UnreachableError, require_choice
-from thenar.robots import RobotDescription
+from thenar.robots import RobotDescription, load_robot
 from thenar.robots.description import CONTROL_DT, Actuator
 from thenar.robots.stewart_drive import StewartDrive
 from thenar.robots.wrist_drive import WristDrive
@@ -25,8 +26,7 @@ class _PoseController:
     def __init__(
         self, drive: WristDrive | StewartDrive, actuator: Actuator, gain: float, out_of_reach: str
     ) -> None:
-        if not 0 <= gain <= 1:
-            raise InvalidValueError(f"gain is {gain}, and must be from 0 to 1")
+        gain = number("gain", gain, 0, 1)
         require_choice("out_of_reach", out_of_reach, ("clamp", "refuse"))
         self._drive, self._gain, self._refuses = drive, gain, out_of_reach == "refuse"
         self._max_step = SPEED_SHARE * actuator.speed * CONTROL_DT
@@ -76,6 +76,7 @@ class WristController(_PoseController):
     def __init__(
         self, description: RobotDescription, gain: float = 0.15, out_of_reach: str = "clamp"
     ) -> None:
+        description = load_robot(description)
         if not description.dimensions.wrist:
             raise InvalidValueError(f"the robot {description.name!r} has no wrist")
         shaft = description.actuators[description.wrist_slice][0]
@@ -91,6 +92,7 @@ class PlatformController(_PoseController):
     def __init__(
         self, description: RobotDescription, gain: float = 0.15, out_of_reach: str = "clamp"
     ) -> None:
+        description = load_robot(description)
         if not description.dimensions.stewart:
             raise InvalidValueError(f"the robot {description.name!r} has no Stewart platform")
         drive = StewartDrive(description.dimensions.stewart, description.has_hand)

@@ -14,11 +14,13 @@ from scipy.spatial.transform import Rotation
 
 from thenar.controllers.sites import Site
 from thenar.core.arrays import Array, finite
+from thenar.core.checks import instance, not_negative, store
 from thenar.core.errors import InvalidValueError
 from thenar.kinematics.rotations import matrix_from_rpy
 from thenar.robots.description import CONTROL_DT
 
 LINEAR, ANGULAR = slice(0, 3), slice(3, 6)
+_OPTIONAL = ("to", "rpy", "angular")
 
 
 class SpotState(NamedTuple):
@@ -56,11 +58,12 @@ class SpotReference(ABC):
     def __post_init__(self) -> None:
         if not isinstance(self.spot, Site):
             raise InvalidValueError(f"a reference starts with a Site, not {self.spot!r:.60}")
+        instance("frame", self.frame, str, '"world" or the name of a link')
         for name, value in vars(self).items():
             if name in ("weight", "seconds", "gain", "newtons"):
-                require_not_negative(name, value)
-            elif name not in ("spot", "frame") and value is not None:
-                object.__setattr__(self, name, finite(name, value, 3).copy())
+                store(self, **{name: not_negative(name, value)})
+            elif name not in ("spot", "frame") and (value is not None or name not in _OPTIONAL):
+                store(self, **{name: finite(name, value, 3).copy()})
 
     @abstractmethod
     def wanted(self, time: float, start: SpotState, now: SpotState) -> Array:
@@ -146,18 +149,12 @@ class Posture:
     """
 
     def __init__(self, seconds: float = 1.0, weight: float = 1.0, **values: float) -> None:
-        self.seconds = require_not_negative("seconds", seconds)
-        self.weight = require_not_negative("weight", weight)
+        self.seconds = not_negative("seconds", seconds)
+        self.weight = not_negative("weight", weight)
         self.values = {name: float(finite(name, value)) for name, value in values.items()}
 
 
 Reference = SpotReference | Posture
-
-
-def require_not_negative(name: str, value: float) -> float:
-    if finite(name, value) < 0:
-        raise InvalidValueError(f"{name} is {value}, and cannot be negative")
-    return float(value)
 
 
 def _rotation_vector(matrix: Array) -> Array:

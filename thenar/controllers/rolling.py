@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
-from thenar.controllers.references import require_not_negative
-from thenar.core.arrays import Array, finite, unit
+from thenar.core.arrays import Array, finite, unit, unit_quaternion
+from thenar.core.checks import flag, instance, not_negative, wrong
 from thenar.core.errors import InvalidValueError
 from thenar.kinematics import grasp_map
-from thenar.robots import RobotDescription
+from thenar.robots import RobotDescription, load_robot
 from thenar.robots.builtin.three_finger import BALL_RADIUS, ThreeFingerModel
 
 MAX_MOVE, MAX_TURN = 0.0003, float(np.radians(0.5))
@@ -45,7 +45,7 @@ class RollingController:
 
     Args:
         description: The ``three-finger`` robot, with the ball between its tips at home.
-        mass, friction: The ball's.
+        mass, friction: The ball's, in kilograms, and its coefficient.
         squeeze: Newtons at each contact.
         gain: The part of the error that is corrected in each frame.
         rolling: If false, each contact is taken to stay put, like a spherical joint.
@@ -61,14 +61,15 @@ class RollingController:
         gain: float = 0.06,
         rolling: bool = True,
     ) -> None:
+        description = load_robot(description)
         tripod = description.dimensions.tripod
         if not tripod or tripod.model != "human":
             raise InvalidValueError(
                 f"rolling needs the three-finger robot, not {description.name!r}"
             )
-        given = {"mass": mass, "friction": friction, "squeeze": squeeze, "gain": gain}
-        for name, value in given.items():
-            require_not_negative(name, value)
+        mass, friction = not_negative("mass", mass, "kilograms"), not_negative("friction", friction)
+        squeeze, gain = not_negative("squeeze", squeeze, "newtons"), not_negative("gain", gain)
+        rolling = flag("rolling", rolling)
         self._model, self._stiffness = ThreeFingerModel(tripod), tripod.stiffness_nm_per_rad
         self._play = description.dimensions.servo.dead_band / 2
         self._weight = np.array([0, 0, 9.81 * mass, 0, 0, 0])
@@ -91,10 +92,7 @@ class RollingController:
         self, target: tuple[ArrayLike, ArrayLike], measured: tuple[ArrayLike, ArrayLike]
     ) -> Array:
         """The next frame's actuator positions. Each pose is a position and a quaternion."""
-        (goal, goal_turn), (position, turn) = (
-            (finite("a position", at, 3), Rotation.from_quat(finite("a quaternion", quaternion, 4)))
-            for at, quaternion in (target, measured)
-        )
+        (goal, goal_turn), (position, turn) = _pose("target", target), _pose("measured", measured)
         # The trim tends to the gap between the real ball and the model's.
         lag = np.concatenate(
             [self.hold.position - position, (self.hold.turn * turn.inv()).as_rotvec()]
@@ -121,7 +119,8 @@ class RollingController:
 
     def can_reach(self, position: Array, turn: Rotation) -> bool:
         """Whether a straight path from the start keeps within the joints' limits and the cones."""
-        hold = self.start
+        hold, position = self.start, finite("position", position, 3)
+        instance("turn", turn, Rotation, "a scipy.spatial.transform.Rotation")
         while (
             np.linalg.norm(hold.position - position) > 1e-9
             or (hold.turn * turn.inv()).magnitude() > 1e-9
@@ -176,3 +175,12 @@ class RollingController:
         low, high = np.moveaxis(self._model.limits, -1, 0)
         clear = np.minimum(hold.angles - low, high - hold.angles).min() > JOINT_MARGIN
         return bool(clear and cone < CONE_SHARE)
+
+
+def _pose(name: str, pose: tuple[ArrayLike, ArrayLike]) -> tuple[Array, Rotation]:
+    try:
+        position, quaternion = pose
+    except (TypeError, ValueError):
+        raise wrong(name, pose, "a pair: a position (3,) and a quaternion (4,)") from None
+    turn = unit_quaternion(f"{name}'s quaternion", quaternion)
+    return finite(f"{name}'s position", position, 3), Rotation.from_quat(turn)

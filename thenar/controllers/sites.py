@@ -7,6 +7,7 @@ import numpy as np
 
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Vector, finite, vector
+from thenar.core.checks import instance, number, store
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots import RobotDescription, RobotState
 from thenar.robots.chain import Chain, chain_of
@@ -40,14 +41,31 @@ class Site:
     xyz: Vector | None = None
 
     def __post_init__(self) -> None:
+        instance("link", self.link, str, 'the name of a link, such as "index_distal"')
         require_choice("side of a link", self.side, SIDES)
-        if not 0 < finite("along", self.along) < 1:
+        store(self, along=number("along", self.along))
+        if not 0 < self.along < 1:
             raise InvalidValueError(f"along is {self.along}, and must be between 0 and 1")
         if self.xyz is not None:
-            object.__setattr__(self, "xyz", vector(finite("xyz", self.xyz, 3)))
+            store(self, xyz=vector(finite("xyz", self.xyz, 3)))
 
     def __str__(self) -> str:
         return f"{self.link} {self.side}"
+
+
+def require_site(name: str, value: object) -> Site:
+    return instance(name, value, Site, 'a Site, such as Site("index_distal")')
+
+
+def require_state(name: str, value: object, description: RobotDescription) -> RobotState:
+    """A reading of this robot."""
+    state = instance(name, value, RobotState, "a RobotState, from robot.read()")
+    if len(state.actuators) != len(description.actuators):
+        raise InvalidValueError(
+            f"{name} has {len(state.actuators)} actuators, and {description.name!r} has "
+            f"{len(description.actuators)}. Read it from the same robot."
+        )
+    return state
 
 
 @lru_cache(maxsize=1024)
@@ -81,20 +99,22 @@ class SiteReader:
     """A robot's state, asked about sites. A `frame` is "world" or the name of a link."""
 
     def __init__(self, description: RobotDescription, state: RobotState) -> None:
-        self.description, self.state = description, state
+        self.description = instance("description", description, RobotDescription)
+        self.state = require_state("state", state, description)
 
     @cached_property
     def frames(self) -> tuple[Array, Array]:
         return self._chain.tree.frames(self._chain.angles(self.state))
 
     def position(self, spot: Site, frame: str = "world") -> Array:
-        link, offset, _ = locate(self.description, spot)
+        link, offset, _ = locate(self.description, require_site("spot", spot))
         require_choice("frame", frame, self._chain.links)
         (origins, axes), base = self.frames, self._chain.links[frame]
         return np.asarray((origins[link] + axes[link] @ offset - origins[base]) @ axes[base])
 
     def force(self, spot: Site) -> float:
         """Newtons on the site's side of its link."""
+        require_site("spot", spot)
         if not len(self.state.touch):
             raise InvalidValueError("a force is read from the skin. Connect with skin=True.")
         return float(self.state.touch @ taxels(self.description, spot))

@@ -158,7 +158,7 @@ class Checker:
 def _first_named(message: str, table: Any, keys: Keys) -> Keys:
     """The first entry that `message` names, in the table at `keys` or in one inside it."""
     for key in keys:
-        table = table[key] if isinstance(table, list | tuple) else table.get(key)
+        table = table.get(key) if isinstance(table, dict) else table[int(key)]
         if not isinstance(table, dict | list | tuple):
             return ()
     inner = {n: (k, n) for k, v in table.items() if isinstance(v, dict) for n in v}

@@ -185,9 +185,7 @@ _REPAIRS: list[tuple[str, Edit]] = [
     ("a table's name goes in square brackets", _swap(r"^[({<]?([\w.]+)(?::|[\])}>])\Z", r"[\1]")),
     (
         "one = goes between a key and its value",
-        _swap(
-            rf"(^|[{{,]\s*)((?:[^\W\d][\w.-]*+|{_MASK}))\s*(?::=?|==|=>)(?![\\/])\s*", r"\1\2 = "
-        ),
+        _swap(rf"(^|[{{,]\s*)([^\W\d][\w.-]*+|{_MASK})\s*(?::=?|==|=>)(?![\\/])\s*", r"\1\2 = "),
     ),
     (
         "the = between the key and its value is missing",

@@ -76,9 +76,7 @@ def _advice(statement: Statement, stop: int, error: Exception) -> tuple[int, str
         return line, "it has no value. Give one after the =, on the same line, or delete the line."
     if equals and not key:
         return line, "the key before the = is missing. Write it as key = value."
-    if value.startswith(('"""', "'''")) and not re.fullmatch(
-        STRING, text.partition("=")[2].strip()
-    ):
+    if value.startswith(('"""', "'''")) and text.count(value[:3]) % 2:
         return line, f"the text is never closed. End it with {value[:3]}."
     if grouped := re.fullmatch(r"([-+]?[1-9]\d{0,2}),(\d{3})", value):
         return line, (

@@ -11,7 +11,8 @@ from typing import ClassVar
 import numpy as np
 
 from thenar.contact import Superellipsoid
-from thenar.core.arrays import Array
+from thenar.core.arrays import Array, batch_of
+from thenar.core.checks import instance, not_negative, number, several, store, wrong
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.design.mechanism import FAR, condition_numbers
 from thenar.design.tips import AMPLE, into_link, link_frames, pad_of, reach_for, roll_onto, tip_gaps
@@ -40,6 +41,7 @@ class HeldBall:
             grip, by the shortest way, until it is tangent. The last two keep the tips apart.
         cone: How far a pad may face away from the ball, or its contact roll round the tip.
         tilt: How far the ball's roll, pitch and yaw are each tried.
+        shapes: The tips of index, middle and thumb.
     """
 
     hand: ThreeFingerHand = field(default_factory=ThreeFingerHand)
@@ -52,8 +54,18 @@ class HeldBall:
 
     def __post_init__(self) -> None:
         require_choice("contact", self.contact, CONTACTS)
+        instance("hand", self.hand, ThreeFingerHand, "a kinematics.ThreeFingerHand")
+        store(
+            self,
+            radius=number("radius", self.radius),
+            cone=number("cone", self.cone),
+            tilt=not_negative("tilt", self.tilt, "radians"),
+            shapes=several("shapes", self.shapes, Superellipsoid),
+        )
         if not (0.001 <= self.radius <= 0.2 and 0 < self.cone <= np.pi / 2):
             raise InvalidValueError("the radius must be 1 to 200 mm, and the cone up to 90°")
+        if len(self.shapes) != len(DIGITS):
+            raise wrong("shapes", self.shapes, "three fingertips: index, middle and thumb")
 
     @cached_property
     def tips(self) -> list[Tip]:
@@ -73,11 +85,12 @@ class HeldBall:
         return np.vstack([positions, np.outer(np.ones(3), (-self.tilt, self.tilt))])
 
     def condition(self, angles: Array) -> Array:
-        linear, angular = self.hand.equivalent_jacobians(angles)
+        linear, angular = self.hand.equivalent_jacobians(batch_of("angles", angles, 3, 3))
         return np.maximum(condition_numbers(linear), condition_numbers(angular))
 
     def solve(self, poses: Array) -> tuple[Array, Array]:
         """The joint angles (n, digit, 3), and the margins of each digit, each cone and the tips."""
+        poses = batch_of("poses", poses, 6)
         hand, count = self.hand, len(poses)
         places = (matrix_from_rpy(poses[:, 3:]).reshape(-1, 3) @ _PLACES.T).reshape(-1, 3, 3)
         angles, margins = np.zeros((count, 3, 3)), np.ones((count, 7))

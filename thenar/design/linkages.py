@@ -5,7 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from thenar.core.arrays import Array, finite
+from thenar.core.arrays import Array, batch_of
+from thenar.core.checks import number, store
 from thenar.core.errors import InvalidValueError
 from thenar.design.mechanism import condition_numbers
 
@@ -22,7 +23,8 @@ class FiveBar:
     positions: ClassVar[int] = 2
 
     def __post_init__(self) -> None:
-        d, *links = finite("the links", list(vars(self).values()), 5)
+        store(self, **{name: number(name, value) for name, value in vars(self).items()})
+        d, *links = vars(self).values()
         if d < 0 or not 1e-9 < min(links) <= max(d, *links) < 1e9:
             raise InvalidValueError("links must be positive and under 1e9, and d not negative")
 
@@ -33,6 +35,7 @@ class FiveBar:
         return np.array([[low, max(min(left, self.d + right), low + 1e-9 * tall)], [-tall, tall]])
 
     def solve(self, poses: Array) -> tuple[Array, Array]:
+        poses = batch_of("poses", poses, 2)
         size, columns = (self.l1 + self.l2 + self.l3 + self.l4) / 4, []
         for x, near, far in ((0, self.l1, self.l2), (self.d, self.l4, self.l3)):
             reach = np.sqrt((poses[:, 0] - x) ** 2 + poses[:, 1] ** 2)
@@ -41,7 +44,7 @@ class FiveBar:
 
     def condition(self, poses: Array) -> Array:
         """With both elbows outward when the output is above the base."""
-        rows = []
+        poses, rows = batch_of("poses", poses, 2), []
         for x, near, far, side in ((0, self.l1, self.l2, 1), (self.d, self.l4, self.l3, -1)):
             reach = poses[:, 0] - x + 1j * poses[:, 1]
             cosine = (abs(reach) ** 2 + near**2 - far**2) / (2 * near * abs(reach) + 1e-300)
@@ -63,7 +66,9 @@ class Scara:
     positions: ClassVar[int] = 3
 
     def __post_init__(self) -> None:
-        *lengths, _ = finite("the arm", list(vars(self).values()), 4)
+        store(self, **{name: number(name, value) for name, value in vars(self).items()})
+        number("fold", self.fold, 0, np.pi, "radians")
+        *lengths, _ = vars(self).values()
         if not 1e-9 < min(lengths) <= max(lengths) < 1e9:
             raise InvalidValueError("the links and the stroke must be positive and under 1e9")
 
@@ -73,13 +78,14 @@ class Scara:
         return np.array([[-reach, reach], [-reach, reach], [0, self.stroke]])
 
     def solve(self, poses: Array) -> tuple[Array, Array]:
+        poses = batch_of("poses", poses, 3)
         squared, height = poses[:, 0] ** 2 + poses[:, 1] ** 2, poses[:, 2] / self.stroke
         bend = (squared - self.l1**2 - self.l2**2) / (2 * self.l1 * self.l2)
         return bend, np.column_stack([1 - bend, bend + np.cos(self.fold), height, 1 - height])
 
     def condition(self, elbow_cosines: Array) -> Array:
         """Of the two links. The slide is in other units, and always well conditioned."""
-        cos = elbow_cosines.clip(-1, 1)
+        cos = batch_of("elbow_cosines", elbow_cosines).clip(-1, 1)
         across, along = self.l2 * np.sqrt(1 - cos**2), self.l2 * cos
         rows = np.array([[-across, -across], [self.l1 + along, along]])
         return condition_numbers(rows.transpose(2, 0, 1))

@@ -4,6 +4,7 @@ Samples come in independent batches, each with a seed of its own. The spread of 
 gives the interval, whatever the way of sampling, and only one batch is in memory at a time.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from thenar.core.arrays import Array
+from thenar.core.checks import callback, flag, number, whole
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.design import sampling
 from thenar.design.mechanism import Mechanism
@@ -64,11 +66,11 @@ def workspace(
         on_progress: Is given the number of samples so far.
     """
     region = Region(mechanism, kind, at, max_condition)
-    if not (MIN_SAMPLES <= samples <= MAX_SAMPLES and seed >= 0):
-        raise InvalidValueError(
-            f"samples must be {MIN_SAMPLES} to {MAX_SAMPLES:.0e}, and seed 0 or more"
-        )
-    if error is not None and not 0 < error < 1:
+    samples = math.ceil(number("samples", samples, MIN_SAMPLES, MAX_SAMPLES))
+    seed, keep = whole("seed", seed), whole("keep", keep)
+    condition_index = flag("condition_index", condition_index)
+    callback("on_progress", on_progress)
+    if error is not None and not 0 < (error := number("error", error)) < 1:
         raise InvalidValueError(f"error is {error}, and must be between 0 and 1")
     draw = sampler_for(region, sampler, np.random.default_rng([seed, 0]))
     size = min(2 ** int(np.log2(samples / MIN_BATCHES)), MAX_BATCH)

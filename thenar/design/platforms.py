@@ -6,7 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from thenar.core.arrays import Array
+from thenar.core.arrays import Array, batch_of
+from thenar.core.checks import instance, not_negative, store
 from thenar.design.mechanism import FAR, condition_numbers
 from thenar.kinematics import StewartPlatform
 from thenar.kinematics.rotations import matrix_from_rpy
@@ -27,6 +28,10 @@ class PlatformRange:
     tilt: float = float(np.radians(30.0))
     positions: ClassVar[int] = 3
 
+    def __post_init__(self) -> None:
+        instance("platform", self.platform, StewartPlatform, "a kinematics.StewartPlatform")
+        store(self, tilt=not_negative("tilt", self.tilt, "radians"))
+
     @cached_property
     def bounds(self) -> Array:
         """The top's centre is the mean of the six legs, so it is within the longest."""
@@ -40,7 +45,7 @@ class PlatformRange:
 
     def solve(self, poses: Array) -> tuple[Array, Array]:
         """The shortest and the longest leg, and the worst universal and spherical joints."""
-        own = self.platform
+        own, poses = self.platform, batch_of("poses", poses, 6)
         turned = matrix_from_rpy(poses[:, 3:]).reshape(-1, 3) @ own.top_joints.T
         legs = turned.reshape(-1, 3, 6) + poses[:, :3, None] - own.base_joints.T
         parts = (np.sqrt(np.einsum("nij,nij->jn", legs, legs)) - own.retracted) / own.stroke
@@ -54,7 +59,7 @@ class PlatformRange:
 
     def condition(self, poses: Array) -> Array:
         """Equation 3.5: the larger of κ_V and κ_ω."""
-        rates = self.platform.inverse_jacobian(poses) + 1e-14 * np.eye(6)
+        rates = self.platform.inverse_jacobian(batch_of("poses", poses, 6)) + 1e-14 * np.eye(6)
         jacobian = np.asarray(np.linalg.inv(rates), dtype=float)
         return np.maximum(condition_numbers(jacobian[:, :3]), condition_numbers(jacobian[:, 3:]))
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.stats import qmc
 
 from thenar.core.arrays import Array, Mask, finite
+from thenar.core.checks import positive, provides, store, wrong
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.design.mechanism import Mechanism
 
@@ -15,6 +16,17 @@ KINDS = ("constant", "reachable", "average", "orientations")
 FIRST_TRIES, CLIMBS = 24, 150
 FIRST_STEP, LAST_STEP = 0.1, 0.003
 """Parts of each angle's range. A climb whose steps have shrunk to the last is given up."""
+_MECHANISMS = (
+    "a Mechanism: design.PlatformRange() for the Stewart platform, HeldBall() for the "
+    "three-fingered hand, a FiveBar, a Scara, or your own with positions, bounds and solve"
+)
+
+
+def checked_condition(limit: float | None) -> float | None:
+    """A limit on the condition number, which may be infinity."""
+    if limit is not None and (limit := positive("max_condition", limit, infinite=True)) < 1:
+        raise wrong("max_condition", limit, "1 or more")
+    return limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +48,7 @@ class Region:
     max_condition: float | None = None
 
     def __post_init__(self) -> None:
+        provides("mechanism", self.mechanism, ("positions", "bounds", "solve"), _MECHANISMS)
         require_choice("kind of workspace", self.kind, KINDS)
         bounds = finite("bounds", self.mechanism.bounds, 2, batch=True).reshape(-1, 2)
         angles = len(bounds) - self.mechanism.positions
@@ -44,8 +57,7 @@ class Region:
         if not len(bounds[self.measured]):
             other = "constant" if self.kind == "orientations" else "orientations"
             raise InvalidValueError(f"this mechanism has no {self.kind} workspace. Try {other}.")
-        if self.max_condition is not None and not self.max_condition >= 1:
-            raise InvalidValueError(f"max_condition is {self.max_condition}, and must be 1 or more")
+        store(self, max_condition=checked_condition(self.max_condition))
         self._fixed  # noqa: B018
 
     @property

@@ -12,19 +12,21 @@ from numpy.typing import ArrayLike
 from scipy.special import log_expit, logsumexp
 
 from thenar.core.arrays import Array, finite
-from thenar.core.errors import InvalidValueError
+from thenar.core.checks import callback, instance, several, store, whole, wrong
+from thenar.core.errors import InvalidValueError, require_choice
 from thenar.design import sampling
 from thenar.design.constraints import Constraint, Values
 from thenar.design.feasible import Feasible
 from thenar.design.mechanism import Mechanism
-from thenar.design.montecarlo import Workspace, sampler_for, workspace
-from thenar.design.regions import Region
+from thenar.design.montecarlo import MAX_SAMPLES, SAMPLERS, Workspace, sampler_for, workspace
+from thenar.design.regions import KINDS, Region, checked_condition
 
 SOFTNESS = (0.06, 0.02)
 """The sigmoids' widths, in margins: while the starts are compared, and then for the best."""
 REACH, MAX_ROUNDS = 1.25, 6
 """Importance samples suit designs within this factor of theirs, and are then drawn again."""
 BOX_STEPS = 7
+_CONSTRAINTS = 'a list of texts such as "l1 + l2 <= 5"'
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,24 @@ class Problem:
     max_condition: float | None = None
     sampler: str = "sobol"
     samples: int = 2**14
+
+    def __post_init__(self) -> None:
+        wanted = "a dict of each dimension's name to its least, typical and greatest value"
+        if not (isinstance(self.ranges, Mapping) and self.ranges):
+            raise wrong("ranges", self.ranges, wanted)
+        for name, given in self.ranges.items():
+            least, _, most = finite(f"the range of {name}", given, 3)
+            if not 0 < least <= most:
+                raise wrong(f"the range of {name}", given, "positive, with the least value first")
+        callback("build", self.build, optional=False)
+        require_choice("kind of workspace", self.kind, KINDS)
+        require_choice("sampler", self.sampler, SAMPLERS)
+        store(
+            self,
+            constraints=several("constraints", self.constraints, str, _CONSTRAINTS),
+            max_condition=checked_condition(self.max_condition),
+            samples=whole("samples", self.samples, 16, MAX_SAMPLES // 16),
+        )
 
     def region(self, values: Values) -> Region:
         return Region(self.build(values), self.kind, None, self.max_condition)
@@ -74,13 +94,22 @@ def synthesize(
     seed: int = 0,
     on_progress: Callable[[int], object] | None = None,
 ) -> Design:
-    """Find the largest workspace, or else cover `box` (positions, 2) with the most to spare.
+    """Find the largest workspace, or else cover `box` with the most to spare.
 
-    One of `constraints` replaces the problem's own if it has the same left side. `on_progress`
-    is given how many of the starts, and then the last refinement, are done.
+    Args:
+        problem: The family of mechanisms.
+        constraints: Up to 50. One replaces the problem's own if it has the same left side.
+        box: (positions, 2), each side's lower and upper end, in the mechanism's unit.
+        starts: How many designs to climb from, 1 to 100.
+        seed: The same seed gives the same result.
+        on_progress: Is given how many of the starts, and then the last refinement, are done.
     """
-    if not (1 <= starts <= 100 and seed >= 0 and len(constraints) <= 50):
-        raise InvalidValueError("starts must be 1 to 100, seed 0 or more, and constraints up to 50")
+    instance("problem", problem, Problem, "a design.Problem(ranges, build)")
+    constraints = several("constraints", constraints, str, _CONSTRAINTS)
+    starts, seed = whole("starts", starts, 1, 100), whole("seed", seed)
+    callback("on_progress", on_progress)
+    if len(constraints) > 50:
+        raise InvalidValueError(f"there are {len(constraints)} constraints, and the limit is 50")
     given = [Constraint.parse(text, problem.ranges) for text in constraints]
     usual = [Constraint.parse(text, problem.ranges) for text in problem.constraints]
     usual = [old for old in usual if not any(new.replaces(old) for new in given)]

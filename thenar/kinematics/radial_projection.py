@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Array, Vector, finite
+from thenar.core.checks import not_negative, positive, store
 from thenar.core.errors import InvalidValueError
 from thenar.kinematics.thumbs import QUARTER, TWIST, RobotThumb
 
@@ -22,6 +23,10 @@ class RadialProjection:
 
     first: float = RobotThumb.lengths[0]
     second: float = RobotThumb.lengths[1]
+
+    def __post_init__(self) -> None:
+        first = not_negative("first", self.first, "metres")
+        store(self, first=first, second=positive("second", self.second, "metres"))
 
     @property
     def bounds(self) -> Array:
@@ -40,8 +45,10 @@ class RadialProjection:
         """
         try:
             pairs = np.stack(np.broadcast_arrays(flexion, abduction), axis=-1)
-        except ValueError as error:
-            raise InvalidValueError(f"flexion and abduction differ in shape: {error}") from error
+        except (TypeError, ValueError) as error:
+            raise InvalidValueError(
+                f"flexion and abduction must be numbers, and not differ in shape: {error}"
+            ) from error
         rows = finite("flexion or abduction", pairs, 2, batch=True).reshape(-1, 2).tolist()
         return np.reshape([self._solve(*row) for row in rows], pairs.shape)
 

@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thenar.core.arrays import Array, Mask, finite
+from thenar.core.arrays import Array, Mask, finite, sizes
+from thenar.core.checks import flag, not_negative, positive, store
 from thenar.core.errors import InvalidValueError, UnreachableError
 from thenar.kinematics.reach import pull_back
 from thenar.kinematics.rotations import matrix_from_rpy, rates_to_angular_velocity, wrap
@@ -42,13 +43,15 @@ class StewartPlatform:
 
     def __post_init__(self) -> None:
         for name in ("base_radius", "top_radius", "retracted", "stroke"):
-            if not 0 < getattr(self, name) < np.inf:
-                raise InvalidValueError(f"{name} is {getattr(self, name)}, and must be positive")
-        if not (self.base_angle >= 0 and self.top_angle >= 0) or (
-            self.base_angle + self.top_angle > np.radians(110)
-        ):
+            store(self, **{name: positive(name, getattr(self, name), "metres")})
+        for name in ("base_angle", "top_angle"):
+            store(self, **{name: not_negative(name, getattr(self, name), "radians")})
+        for name in ("universal_limit", "spherical_limit"):
+            store(self, **{name: positive(name, getattr(self, name), "radians", infinite=True)})
+        store(self, crossed=flag("crossed", self.crossed))
+        if self.base_angle + self.top_angle > np.radians(110):
             raise InvalidValueError(
-                "the angles between paired joints must be positive and sum to at most 110°. "
+                "the angles between paired joints must sum to at most 110°, in radians. "
                 "At 120° the platform is singular everywhere."
             )
         if self.retracted + self.stroke / 2 <= self._span or not self.solve(self.home)[1]:
@@ -124,7 +127,7 @@ class StewartPlatform:
 
     def forward(self, lengths: ArrayLike) -> Array:
         """The pose for leg lengths (..., 6), in the assembly that home is in."""
-        wanted = finite("lengths", lengths, 6, batch=True)
+        wanted = sizes("lengths", lengths, 6, batch=True)
         pose, closed = self.newton(wanted)
         if not closed.all():
             raise UnreachableError(

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thenar.core.arrays import Array, Mask, finite
+from thenar.core.arrays import Array, Mask, finite, sizes, vector
+from thenar.core.checks import not_negative, number, store, wrong
 from thenar.core.errors import UnreachableError, require_choice
 from thenar.kinematics.fingers import FingerChain
 from thenar.kinematics.rotations import matrix_from_rpy
@@ -41,7 +42,13 @@ class ThreeFingerHand:
 
     def __post_init__(self) -> None:
         require_choice("model", self.model, THESIS_LIMITS)
-        finite("lengths", self.lengths, 3, 3)
+        store(
+            self,
+            lengths=tuple(map(vector, sizes("lengths", self.lengths, 3, 3))),
+            half_width=not_negative("half_width", self.half_width, "metres"),
+            palm=not_negative("palm", self.palm, "metres"),
+            rigid_end=number("rigid_end", self.rigid_end),
+        )
 
     @cached_property
     def fingers(self) -> tuple[FingerChain, ...]:
@@ -71,7 +78,8 @@ class ThreeFingerHand:
         local = (
             (finite("points", points, 3, 3, batch=True) - self.bases)[..., None, :] @ self.turns
         )[..., 0, :]
-        low, high = np.moveaxis(THESIS_LIMITS[self.model] if limits is None else limits, -1, 0)
+        ends = THESIS_LIMITS[self.model] if limits is None else _checked_limits(limits)
+        low, high = np.moveaxis(ends, -1, 0)
         chosen, reached = [], []
         for k, finger in enumerate(self.fingers):
             both, exist = finger.solve(local[..., k, :])
@@ -117,12 +125,23 @@ class ThreeFingerHand:
         return twist[..., :3, :], twist[..., 3:, :]
 
 
+def _checked_limits(limits: ArrayLike) -> Array:
+    """Infinity stands for no limit."""
+    try:
+        ends = np.asarray(limits, dtype=np.float64)
+    except (TypeError, ValueError):
+        ends = np.zeros(0)
+    if ends.shape not in ((3, 3, 2), (3, 2)) or not (ends[..., 0] <= ends[..., 1]).all():
+        raise wrong("limits", limits, "radians as (digit, joint, 2), with each lower end first")
+    return ends
+
+
 def grasp_map(points: ArrayLike) -> Array:
     """G (..., 6, 3n): the force and torque on an object from forces at n points about its centre.
 
     Its transpose gives those points' velocities from the object's (v, ω).
     """
-    at = finite("points", points, 3, batch=True)
+    at = np.atleast_2d(finite("points", points, 3, batch=True))
     turning = np.cross(at[..., None, :], np.eye(3))
     rows = np.concatenate([np.broadcast_to(np.eye(3), turning.shape), turning], axis=-1)
     return np.swapaxes(rows.reshape(*at.shape[:-2], -1, 6), -1, -2)

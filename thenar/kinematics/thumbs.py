@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thenar.core.arrays import Array, Vector, finite
+from thenar.core.arrays import Array, Vector, finite, sizes
+from thenar.core.checks import not_negative, store
 from thenar.kinematics.rotations import matrix_from_rpy
 
 QUARTER = math.pi / 2
@@ -39,6 +40,10 @@ class HumanThumb:
     lengths: tuple[float, float, float] = (0.052, 0.045, 0.034)
     pad: float = 0.008
 
+    def __post_init__(self) -> None:
+        lengths = tuple(sizes("lengths", self.lengths, 3).tolist())
+        store(self, lengths=lengths, pad=not_negative("pad", self.pad, "metres"))
+
     def forward(self, angles: ArrayLike) -> Array:
         """The base, MCP, IP and contact point (..., 4, 3), for FE, AA, MCP and IP (..., 4)."""
         first, second, third = self.lengths
@@ -53,6 +58,10 @@ class RobotThumb:
 
     lengths: tuple[float, float, float, float] = (0.0209, 0.018, 0.0224, 0.0302)
     pad: float = 0.0059
+
+    def __post_init__(self) -> None:
+        lengths = tuple(sizes("lengths", self.lengths, 4).tolist())
+        store(self, lengths=lengths, pad=not_negative("pad", self.pad, "metres"))
 
     def forward(self, angles: ArrayLike) -> Array:
         """The four joints and the contact point (..., 5, 3), for θ1 to θ4 (..., 4)."""

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 
-from thenar.core.arrays import Array, Mask, finite
+from thenar.core.arrays import Array, Mask, finite, same_shape
+from thenar.core.checks import number, store
 from thenar.core.errors import InvalidValueError, UnreachableError
 from thenar.kinematics.rotations import (
     matrix_from_rpy,
@@ -41,6 +42,7 @@ class SphericalWrist:
     """The shaft angles of the level platform."""
 
     def __post_init__(self) -> None:
+        store(self, proximal_angle=number("proximal_angle", self.proximal_angle))
         if not 0 < self.proximal_angle < np.pi / 2:
             raise InvalidValueError(
                 f"proximal_angle is {self.proximal_angle}, and must be between 0 and π/2 radians"
@@ -134,7 +136,8 @@ class SphericalWrist:
 
     def inverse_jacobian(self, rpy: ArrayLike) -> Array:
         """Eq 27: J (..., 3, 3) with shaft rates = J ω, for ω in the fixed frame."""
-        a, b = self._terms(np.asarray(rpy, dtype=np.float64), self.inverse(rpy))
+        shafts = self.inverse(rpy)
+        a, b = self._terms(np.asarray(rpy, dtype=np.float64), shafts)
         with np.errstate(divide="ignore", invalid="ignore"):
             return -a / b[..., None]
 
@@ -152,7 +155,7 @@ class SphericalWrist:
         """
         pose = finite("rpy", rpy, 3, batch=True)
         angles = self.inverse(pose) if shafts is None else finite("shafts", shafts, 3, batch=True)
-        a, b = self._terms(pose, angles)
+        a, b = self._terms(*same_shape(rpy=pose, shafts=angles))
         return np.abs(b).min(axis=-1), np.abs(np.linalg.det(a))
 
     def _terms(self, rpy: Array, shafts: Array) -> tuple[Array, Array]:

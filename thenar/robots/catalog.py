@@ -121,7 +121,7 @@ def _with_tip(digit: object, folder: Path, refuse: Callable[[str], FileError]) -
         raise refuse(f"{unknown('tip', name, PRESETS_MM)} Or give a .toml file.")
     if not is_file(path := folder / name):
         raise refuse(
-            f"`tip` is {name!r}, and there is no file {path}. Give its path from this file's folder."
+            f"`tip` is {name!r}, and there is no file {path}. A path starts from this file."
         )
     return digit | {"tip": msgspec.to_builtins(convert(read_document(path), Fingertip, path))}
 

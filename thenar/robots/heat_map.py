@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from PIL import Image as Pillow
 from PIL import ImageDraw
 
-from thenar.core.arrays import Array, Image, finite
-from thenar.core.errors import InvalidValueError
+from thenar.core.arrays import Array, Image, sizes
+from thenar.core.checks import positive, whole
 from thenar.robots.builtin.hand_links import PHALANGES
 from thenar.robots.catalog import RobotLike, load_robot
 from thenar.robots.chain import hand_links, tree_of
@@ -24,15 +24,18 @@ def heat_map(
 ) -> Image:
     """The hand laid out flat, from the front and the back, as uint8 (height, 2 × height, 3).
 
-    `touch` is `RobotState.touch`. A taxel is brightest at `full_scale` newtons.
+    Args:
+        robot: As for `load_robot`.
+        touch: `RobotState.touch`: newtons (taxels,).
+        full_scale: The newtons at which a taxel is brightest.
+        height: Pixels, from 16 to 1024.
     """
     from matplotlib import colormaps
 
     description = load_robot(robot)
     points, normals = _laid_out(description), skin_of(description).normals
-    forces = finite("touch", touch, len(points))
-    if not (full_scale > 0 and 16 <= height <= 1024):
-        raise InvalidValueError("full_scale must be positive, and height from 16 to 1024")
+    forces = sizes("touch", touch, len(points))
+    full_scale, height = positive("full_scale", full_scale), whole("height", height, 16, 1024)
     size = _FINE * height
     scale = 0.92 * size / np.ptp(points[:, 1:], axis=0).max()
     points = scale * (points - (points.max(axis=0) + points.min(axis=0)) / 2)

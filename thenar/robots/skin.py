@@ -8,6 +8,7 @@ import numpy as np
 
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Indices, Mask
+from thenar.core.errors import InvalidValueError, unknown
 from thenar.robots.chain import hand_links
 from thenar.robots.description import RobotDescription
 from thenar.robots.solids import Collider
@@ -37,6 +38,9 @@ class Skin:
         return len(self.link)
 
     def on(self, link: str) -> Mask:
+        """Which taxels are on the link of this name."""
+        if not (isinstance(link, str) and link in self.links):
+            raise InvalidValueError(unknown("link with skin", link, self.links))
         return np.asarray(self.link == self.links.index(link))
 
     def spread(self, link: str, point: Array) -> tuple[Indices, Array]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from thenar.controllers.routes import Router
 from thenar.core.arrays import Array
-from thenar.core.errors import InvalidValueError
+from thenar.core.checks import callback, connected, number
 from thenar.robots import Robot, RobotDescription
 from thenar.robots.chain import task_values
 from thenar.robots.description import CONTROL_DT
@@ -43,10 +43,18 @@ def spell(
 ) -> list[SignedLetter]:
     """Spell `text` from wherever the hand is, holding each letter for `hold` seconds.
 
-    The whole text is checked before the hand moves. After each 20 ms frame, `on_frame` is given
-    the place of the sign in `Alphabet.split(text)`, and whether that frame ended its hold.
+    The whole text is checked before the hand moves.
+
+    Args:
+        robot: A connected robot with a hand.
+        text: Up to 500 characters, in any case.
+        alphabet: "asl", "lis", "mine", a TOML file or an `Alphabet`.
+        hold: Seconds, from 0.02 to 10.
+        on_frame: After each 20 ms frame it is given the place of the sign in
+            `Alphabet.split(text)`, and whether that frame ended its hold.
     """
-    signs, description = load_alphabet(alphabet), robot.description
+    signs, description = load_alphabet(alphabet), connected("robot", robot).description
+    callback("on_frame", on_frame)
     letters, frames = signing(
         description, task_values(description, robot.read()), text, signs, hold
     )
@@ -65,8 +73,7 @@ def signing(
     robot: RobotDescription, start: Array, text: str, alphabet: AlphabetLike, hold: float = HOLD
 ) -> tuple[list[str], Iterator[tuple[int, Array, bool]]]:
     """The letters of `text`; and for each frame, which it is of, task values, and if it is last."""
-    if not CONTROL_DT <= hold <= 10:
-        raise InvalidValueError(f"hold is {hold}, and must be from {CONTROL_DT} to 10 seconds")
+    hold = number("hold", hold, CONTROL_DT, 10)
     signs = load_alphabet(alphabet)
     router(robot)  # refuses a robot without a hand
     letters = signs.split(text)
@@ -78,8 +85,8 @@ def signing(
             doubled = index > 0 and letters[index - 1] == letter
             rows = np.concatenate(list(_moves(robot, current, keyframes[letter], doubled)))
             rows = np.concatenate([rows, np.tile(rows[-1], (round(hold / CONTROL_DT), 1))])
-            for number, current in enumerate(rows, start=1):
-                yield index, current, number == len(rows)
+            for count, current in enumerate(rows, start=1):
+                yield index, current, count == len(rows)
 
     return letters, frames(start)
 

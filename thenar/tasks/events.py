@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thenar.controllers.references import require_not_negative
-from thenar.controllers.sites import Site, SiteReader
+from thenar.controllers.sites import Site, SiteReader, require_site, require_state
 from thenar.core.arrays import finite
+from thenar.core.checks import callback, instance, not_negative, provides, wrong
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots import RobotDescription, RobotState
 
@@ -34,8 +34,9 @@ class EventContext(SiteReader):
         visits: Mapping[str, int],
     ) -> None:
         super().__init__(description, state)
-        self.entered = SiteReader(description, entered)
-        self.elapsed, self.error, self.visits = elapsed, error, visits
+        self.entered = SiteReader(description, require_state("entered", entered, description))
+        self.elapsed, self.error = not_negative("elapsed", elapsed), not_negative("error", error)
+        self.visits = provides("visits", visits, ("keys",), "a dict of states' names to counts")
 
 
 class Event(ABC):
@@ -65,10 +66,11 @@ class When(Event):
     """An event of your own: `condition` is given a `EventContext`."""
 
     def __init__(self, label: str, condition: Callable[[EventContext], object]) -> None:
-        self._label, self._condition = label, condition
+        self._label = instance("label", label, str)
+        self._condition = callback("condition", condition, optional=False)
 
     def fired(self, now: EventContext) -> bool:
-        return bool(self._condition(now))
+        return bool(self._condition(instance("now", now, EventContext, "an EventContext")))
 
     def __str__(self) -> str:
         return self._label
@@ -78,7 +80,7 @@ class ReachedToForce(When):
     """The skin on a site's side of its link feels `newtons` or more."""
 
     def __init__(self, spot: Site, newtons: float) -> None:
-        require_not_negative("newtons", newtons)
+        spot, newtons = require_site("spot", spot), not_negative("newtons", newtons)
         super().__init__(f"{spot} ≥ {newtons:g} N", lambda now: now.force(spot) >= newtons)
 
 
@@ -88,8 +90,9 @@ class ReachedToPosition(When):
     def __init__(
         self, spot: Site, point: ArrayLike, tolerance: float = 0.002, frame: str = "world"
     ) -> None:
-        goal = finite("point", point, 3)
-        require_not_negative("tolerance", tolerance)
+        spot, goal = require_site("spot", spot), finite("point", point, 3)
+        tolerance = not_negative("tolerance", tolerance, "metres")
+        instance("frame", frame, str, '"world" or the name of a link')
         super().__init__(
             f"{spot} within {1000 * tolerance:g} mm of its goal",
             lambda now: np.linalg.norm(now.position(spot, frame) - goal) <= tolerance,
@@ -100,7 +103,7 @@ class TimeUp(When):
     """The state has lasted `seconds`."""
 
     def __init__(self, seconds: float) -> None:
-        require_not_negative("seconds", seconds)
+        seconds = not_negative("seconds", seconds)
         super().__init__(f"after {seconds:g} s", lambda now: now.elapsed >= seconds - 1e-9)
 
 
@@ -108,7 +111,8 @@ class DistanceWatch(When):
     """Two sites have come within `distance` metres of each other."""
 
     def __init__(self, first: Site, second: Site, distance: float) -> None:
-        require_not_negative("distance", distance)
+        first, second = require_site("first", first), require_site("second", second)
+        distance = not_negative("distance", distance, "metres")
         super().__init__(
             f"{first} within {1000 * distance:g} mm of {second}",
             lambda now: np.linalg.norm(now.position(first) - now.position(second)) <= distance,
@@ -119,7 +123,7 @@ class WatchIntegratedError(When):
     """E of equation 11, in (m/s)², is above `limit`: the references cannot all be met."""
 
     def __init__(self, limit: float) -> None:
-        require_not_negative("limit", limit)
+        limit = not_negative("limit", limit)
         super().__init__(f"E > {limit:g}", lambda now: now.error > limit)
 
 
@@ -127,11 +131,12 @@ class Visited(When):
     """A state has been entered `times` times, which is how a loop ends."""
 
     def __init__(self, state: str, times: int) -> None:
-        require_not_negative("times", times)
+        instance("state", state, str, "the name of a state")
+        least = not_negative("times", times)
 
         def often_enough(now: EventContext) -> bool:
             require_choice("state", state, now.visits)
-            return now.visits[state] >= times
+            return now.visits[state] >= least
 
         super().__init__(f"{state} × {times}", often_enough)
 
@@ -141,6 +146,10 @@ class _Joined(Event):
     word: str
     first: Event
     second: Event
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.second, Event):
+            raise wrong("what follows & or |", self.second, "an Event")
 
     def fired(self, now: EventContext) -> bool:
         both = self.first.fired(now), self.second.fired(now)  # so that checking reaches both

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from thenar.controllers.multipoint import MultiPointController
 from thenar.controllers.references import Reference
+from thenar.core.checks import callback, connected, number, wrong
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots import Robot
 from thenar.robots.description import CONTROL_DT
@@ -14,6 +15,8 @@ from thenar.tasks.events import Event, EventContext
 
 DONE, FAILED = "done", "failed"
 MAX_SECONDS = 3600.0
+_REFERENCES = "a Position, Orientation, Velocity, Force or Posture"
+_EVENTS = 'a dict of events to the names of states, such as {TimeUp(1): "done"}'
 
 
 class State:
@@ -23,7 +26,15 @@ class State:
     """
 
     def __init__(self, *references: Reference, on: Mapping[Event, str]) -> None:
-        self.references, self.on = references, dict(on)
+        for reference in references:
+            if not isinstance(reference, Reference):
+                raise wrong("a reference", reference, _REFERENCES)
+        try:
+            self.references, self.on = references, dict(on)
+        except (TypeError, ValueError):
+            raise wrong("on", on, _EVENTS) from None
+        if not all(isinstance(e, Event) and isinstance(to, str) for e, to in self.on.items()):
+            raise wrong("on", on, _EVENTS)
 
 
 @dataclass(frozen=True)
@@ -64,7 +75,7 @@ class StateMachine:
             raise InvalidValueError(f"a network needs states, and none named {DONE} or {FAILED}")
         for name, state in states.items():
             with _in_state(name):
-                if not isinstance(state, State) or not all(isinstance(e, Event) for e in state.on):
+                if not isinstance(state, State):
                     raise InvalidValueError("write it as State(reference, on={event: next_state})")
                 for target in state.on.values():
                     require_choice("state", target, [*states, DONE, FAILED])
@@ -80,6 +91,7 @@ class StateMachine:
 
     def check(self, robot: Robot) -> None:
         """Try every reference and event on `robot` as it stands, without moving it."""
+        connected("robot", robot)
         controller, state = MultiPointController(robot.description), robot.read()
         now = EventContext(robot.description, state, state, 0.0, 0.0, dict.fromkeys(self.states, 0))
         for name, each in self.states.items():
@@ -99,12 +111,14 @@ class StateMachine:
     ) -> Trace:
         """Check the network and run it. It fails if it has not ended within `seconds`.
 
-        `locked` is as for `MultiPointController`. After each frame `on_frame` is given the state.
+        Args:
+            robot: A connected robot.
+            seconds: From 0.02 to 3,600.
+            locked: As for `MultiPointController`.
+            on_frame: Is given the state's name after each frame.
         """
-        if not CONTROL_DT <= seconds <= MAX_SECONDS:
-            raise InvalidValueError(
-                f"seconds is {seconds}, and must be {CONTROL_DT} to {MAX_SECONDS:g}"
-            )
+        seconds = number("seconds", seconds, CONTROL_DT, MAX_SECONDS)
+        callback("on_frame", on_frame)
         self.check(robot)
         controller = MultiPointController(robot.description, locked)
         visits, transitions = dict.fromkeys(self.states, 0), list[Transition]()

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from thenar.core.arrays import Array
+from thenar.core.checks import file_path, instance, wrong
 from thenar.core.files import PathLike, make_folder, write_text
 from thenar.robots.catalog import RobotLike, load_robot
 from thenar.robots.description import Assembly, Joint, Link, RobotDescription
@@ -77,10 +78,17 @@ def write_urdf(robot: RobotLike, folder: PathLike, name: str | None = None) -> P
 
     Meshes are named by their content, so robots can share a folder. The URDF is written last:
     one that is there has all its meshes.
+
+    Args:
+        robot: As for `load_robot`.
+        folder: It is made if need be.
+        name: Of the robot and its files. By default, the robot's own.
     """
     description = load_robot(robot)
-    name = name or description.name
-    return _write(description, folder, name)
+    name = description.name if name is None else instance("name", name, str) or description.name
+    if not name.isprintable() or len(name.encode()) > 200:
+        raise wrong("name", name, "a file's name of up to 200 printable characters")
+    return _write(description, file_path("folder", folder), name)
 
 
 def _write(description: RobotDescription, folder: PathLike, name: str) -> Path:
