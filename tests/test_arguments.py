@@ -59,6 +59,7 @@ GAPS = {
 """Where NaN stands for a frame in which the hand was not seen."""
 SLOW = ("connect", "load_policy", "sim.SimRobot", "sim.World", "hw_bridge.", "scenes.", "teleop.")
 SLOW += ("tasks.perform", "design.synthesize", "contact.Superellipsoid.fit", "robots.write_urdf")
+SLOW += ("controllers.RollingController.", "signs.spell")
 
 
 @pytest.fixture(scope="module")

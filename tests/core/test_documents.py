@@ -112,7 +112,7 @@ def test_the_suggested_line_says_what_was_meant(write, right, typed):
         (ROBOT, "dead_band_us = 2", "torque_kgf_cm = 2", ["servo.torque_kgf_cm", "on line 17"]),
         (ROBOT, "radius_mm = 9.5", "radius_mm = 1cm", ["'cm'", "the number alone"]),
         (ROBOT, "radius_mm = 9.5", "radius_mm =", ["hand.index.radius_mm", "no value"]),
-        (ROBOT, "radius_mm = 9.5", "radius_mm = 25", ["`hand.index`", "1.5 times"]),
+        (ROBOT, "[-5, 80]", "[80, -5]", ["`hand.index`", "must include 0"]),
         (ROBOT, "radius_mm = 9.5", r'tip = "tips\new.toml"', [r"Write: 'tips\new.toml'"]),
         (ROBOT, "radius_mm = 9.5", 'tip = "lost.toml"', ["no file"]),
         (ROBOT, "[40, 26, 31]", "[40,5, 26, 31]", ["needs 3", "decimal comma"]),
@@ -161,7 +161,7 @@ def test_a_robot_in_a_scene_has_the_scenes_line_and_one_from_elsewhere_has_none(
 @pytest.mark.parametrize("name", READERS)
 def test_what_editors_leave_behind_changes_nothing(write, name):
     clean, text = READERS[name](SAMPLES / name), sample(name)
-    pasted = text.replace(" = ", "\u00a0=\u200b ") + "\x1a"
+    pasted = "```toml\n" + text.replace(" = ", "\u00a0=\u200b ") + "```\n\x1a"
     for content in (pasted.encode("utf-16"), text.encode() + "# 45°, città".encode("cp1252")):
         if text.isascii() or content.startswith(b"\xff"):
             assert READERS[name](write(name, content)) == clean

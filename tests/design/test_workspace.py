@@ -206,7 +206,7 @@ def test_a_sweep_grows_with_the_condition_limit(cli, tmp_path):
         (["five-bar", "--links", 1, 0, 1, 1, 1], "must be positive"),
         (["five-bar", "--links", 1, "nan", 1, 1, 1], "NaN"),
         (["five-bar", "--radius", 3], "means nothing"),
-        (["five-bar", "--samples", 10**10], "samples must be"),
+        (["five-bar", "--samples", 10**10], "from 256 to 1,000,000,000"),
         (["five-bar", "--links", 9, 1, 1, 1, 1, "--plot", "a.png"], "too few for a surface"),
         (["scara", "--kind", "orientations"], "Try constant"),
         (["scara", "--sweep", "size=1,2"], "is not like"),

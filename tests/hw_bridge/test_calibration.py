@@ -6,6 +6,7 @@ import pytest
 
 import thenar
 from thenar.hw_bridge.calibration import load_calibration
+from thenar.robots.catalog import ROBOTS
 
 
 def test_a_format_1_file_sets_direction_gearing_and_ends(samples, toolchain):
@@ -39,6 +40,12 @@ def test_a_bad_file_is_refused(samples, write, old, new, cause):
     with pytest.raises(thenar.ThenarError, match=cause) as caught:
         load_calibration(write("mine.toml", text), "wrist")
     assert "mine.toml" in str(caught.value)
+
+
+@pytest.mark.parametrize("name", ROBOTS)
+def test_a_saved_preset_is_plausible_for_its_robot(name, tmp_path):
+    (preset := load_calibration("original", name)).save(tmp_path / "mine.toml")
+    assert load_calibration(tmp_path / "mine.toml", name) == preset
 
 
 @pytest.fixture

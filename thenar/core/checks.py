@@ -18,7 +18,9 @@ Kind = TypeVar("Kind")
 def wrong(name: str, value: object, wanted: str) -> InvalidValueError:
     """The error for an argument that is not what was `wanted`."""
     shown = " ".join(repr(value).split())
-    if len(shown) > 60 or " at 0x" in shown:
+    if isinstance(value, float):
+        shown = "NaN" if math.isnan(value) else repr(float(value))
+    elif len(shown) > 60 or " at 0x" in shown:
         shown = f"of type {type(value).__name__}"
     return InvalidValueError(f"{name} is {shown}, and must be {wanted}")
 

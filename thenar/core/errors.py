@@ -2,6 +2,7 @@
 
 import difflib
 import importlib
+import unicodedata
 from collections.abc import Iterable
 from types import ModuleType
 from typing import Any
@@ -31,7 +32,8 @@ def unknown(kind: str, name: object, choices: Iterable[str]) -> str:
     """Say that `name` is none of `choices`, and suggest the closest."""
     choices = list(choices)
     lowered = {choice.lower(): choice for choice in choices}
-    close = difflib.get_close_matches(str(name).lower(), lowered, n=1)
+    plain = unicodedata.normalize("NFKC", str(name)).lower()
+    close = difflib.get_close_matches(plain, lowered, n=1)
     hint = f" Did you mean {lowered[close[0]]!r}?" if close else ""
     return f"unknown {kind} {name!r}.{hint} Choose from: {', '.join(choices) or 'nothing'}."
 

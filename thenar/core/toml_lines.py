@@ -6,6 +6,7 @@ It only splits the text, and never fails, so it also serves for a text that does
 import json
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -147,4 +148,4 @@ def _inside(statement: str, table: Keys, line: int) -> Iterator[tuple[Keys, int]
 
 def _folded(key: str | int) -> str | int:
     """An alphabet's signs are known in upper case, however the file has them."""
-    return key.upper() if isinstance(key, str) else key
+    return unicodedata.normalize("NFC", key.upper()) if isinstance(key, str) else key

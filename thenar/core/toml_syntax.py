@@ -25,12 +25,18 @@ _OTHER_FORMATS = {
 
 
 def without_invisibles(text: str) -> str:
-    """Without what editors and web pages leave between the words. Strings keep theirs."""
+    """Without what editors and web pages leave between the words, or a code fence round them.
+
+    Strings stay as they are, and every line keeps its number.
+    """
 
     def plain(match: re.Match[str]) -> str:
         return match[1] or ("" if unicodedata.category(match[0]) == "Cf" else " ")
 
-    return re.sub(f"({STRING}|{COMMENT})|{_INVISIBLE}", plain, text.rstrip("\0\x1a\n"))
+    text = text.rstrip("\0\x1a\n")
+    if fenced := re.fullmatch(r"(?s)(\s*+)```\w*+ *+(\n.*)\n```\s*", text):
+        text = fenced[1] + fenced[2]
+    return re.sub(f"({STRING}|{COMMENT})|{_INVISIBLE}", plain, text)
 
 
 def explain(text: str, error: Exception) -> str:

@@ -33,8 +33,6 @@ class State:
             self.references, self.on = references, dict(on)
         except (TypeError, ValueError):
             raise wrong("on", on, _EVENTS) from None
-        if not all(isinstance(e, Event) and isinstance(to, str) for e, to in self.on.items()):
-            raise wrong("on", on, _EVENTS)
 
 
 @dataclass(frozen=True)
@@ -75,7 +73,7 @@ class StateMachine:
             raise InvalidValueError(f"a network needs states, and none named {DONE} or {FAILED}")
         for name, state in states.items():
             with _in_state(name):
-                if not isinstance(state, State):
+                if not isinstance(state, State) or not all(isinstance(e, Event) for e in state.on):
                     raise InvalidValueError("write it as State(reference, on={event: next_state})")
                 for target in state.on.values():
                     require_choice("state", target, [*states, DONE, FAILED])
