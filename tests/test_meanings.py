@@ -33,6 +33,7 @@ def rolling():
         (lambda: contact.RollingContact(BALL, BALL, (0, 0, 1), -np.eye(3)), "right-handed"),
         (lambda: rolling().advance((0, 1, 0), 1e9), "limit for one call is 2,000"),
         (lambda: rolling().advance((0, 0, 0), 1e9, slip=(1, 0, 0)), "limit for one call"),
+        (lambda: kinematics.StewartPlatform().jacobian(np.zeros(6)), "singular.*home is"),
         (lambda: tasks.TimeUp(1) & True, "an Event"),
         (lambda: tasks.State(on=tasks.TimeUp(1)), r"TimeUp\(1\): \"done\""),
         (lambda: thenar.load_robot("x" * 300), "unknown robot"),

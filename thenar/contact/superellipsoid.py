@@ -98,14 +98,21 @@ class Superellipsoid:
         Its eigenvalues are zero, along the normal, and the two principal curvatures. An exponent
         over 1 makes one unbounded on a plane of symmetry; see `MAX_CURVATURE`.
         """
-        at = finite("points", points, 3, batch=True)
+        return self._curvature(finite("points", points, 3, batch=True))
+
+    def _curvature(self, at: Array) -> Array:
         slope = self._implicit(at)[1]
         steepness, normal = np.linalg.norm(slope, axis=-1)[..., None, None], unit(slope)
         flat = np.eye(3) - normal[..., :, None] * normal[..., None, :]
         hessian = implicit_hessian(at / self.axes, 2 / self.e, 2 / self.n) / np.outer(
             self.axes, self.axes
         )
-        values, vectors = np.linalg.eigh(flat @ hessian @ flat / np.maximum(steepness, 1e-300))
+        try:
+            values, vectors = np.linalg.eigh(flat @ hessian @ flat / np.maximum(steepness, 1e-300))
+        except np.linalg.LinAlgError:
+            raise InvalidValueError(
+                "a point is at the shape's centre or vastly far from it. Give one near its surface."
+            ) from None
         values = values.clip(0, MAX_CURVATURE / self.axes.min())
         return np.asarray(
             flat @ vectors * values[..., None, :] @ np.swapaxes(vectors, -1, -2) @ flat
@@ -137,12 +144,12 @@ class Superellipsoid:
         for count in range(60):
             offset = targets - found
             height = (offset * normal).sum(axis=-1, keepdims=True)
-            stiffness = np.eye(3) + np.maximum(height, 0)[..., None] * self.curvature(found)
+            stiffness = np.eye(3) + np.maximum(height, 0)[..., None] * self._curvature(found)
             step = np.linalg.solve(stiffness, (offset - height * normal)[..., None])[..., 0]
             size = np.linalg.norm(step, axis=-1, keepdims=True) / self.axes.min()
             # A shrinking limit on the step ends the hopping across a ridge.
             found, normal = self._along(found + step / np.maximum(size / (0.4 * 0.85**count), 1))
-            if size.max() < 1e-5:
+            if size.max(initial=0) < 1e-5:
                 break
         return found, normal
 

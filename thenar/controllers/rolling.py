@@ -21,6 +21,7 @@ JOINT_MARGIN = float(np.radians(2.0))
 SLIDING_COST = 10.0
 """Of a newton across a contact, against one along its normal."""
 MAX_TRIM = np.array([0.003] * 3 + [0.12] * 3)
+_BEYOND_ANY_HAND = 10.0  # metres
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +122,8 @@ class RollingController:
         """Whether a straight path from the start keeps within the joints' limits and the cones."""
         hold, position = self.start, finite("position", position, 3)
         instance("turn", turn, Rotation, "a scipy.spatial.transform.Rotation")
+        if np.abs(position).max() > _BEYOND_ANY_HAND:
+            return False
         while (
             np.linalg.norm(hold.position - position) > 1e-9
             or (hold.turn * turn.inv()).magnitude() > 1e-9

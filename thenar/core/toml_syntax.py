@@ -36,6 +36,8 @@ def without_invisibles(text: str) -> str:
     text = text.rstrip("\0\x1a\n")
     if fenced := re.fullmatch(r"(?s)(\s*+)```\w*+ *+(\n.*)\n```\s*", text):
         text = fenced[1] + fenced[2]
+    if not re.search(_INVISIBLE, text):
+        return text
     return re.sub(f"({STRING}|{COMMENT})|{_INVISIBLE}", plain, text)
 
 

@@ -163,7 +163,13 @@ class StewartPlatform:
         The thesis eliminates twelve passive rates to get these. Inverting the leg rates' own
         matrix gives the same.
         """
-        return np.asarray(np.linalg.inv(self.inverse_jacobian(pose)))
+        try:
+            return np.asarray(np.linalg.inv(self.inverse_jacobian(pose)))
+        except np.linalg.LinAlgError:
+            raise InvalidValueError(
+                "the platform is singular at this pose, and has no Jacobian. A pose is in the "
+                f"base's frame, where home is {self.home.round(3).tolist()}."
+            ) from None
 
     def condition(self, pose: ArrayLike) -> tuple[Array, Array]:
         """κ_V and κ_ω: the 2-norm condition numbers for translation and for rotation."""
