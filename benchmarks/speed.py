@@ -1,98 +1,107 @@
-"""Simulated seconds a CPU second, beside the peers: ``python -m benchmarks.speed [SECONDS]``.
+"""Simulated seconds for each CPU second, beside the peers: ``python -m benchmarks.speed --help``.
 
-Environments take turns of a second each, resets included. The peers are left out unless installed:
-``pip install gymnasium-robotics mujoco==3.3.7``, and ``pip install --no-deps panda-gym``.
+Environments take turns of a second each, resets included. Gymnasium-Robotics' hands need an older
+MuJoCo, and so a virtual environment of their own:
+
+    python -m venv peers && peers/bin/pip install gymnasium-robotics==1.4.2 mujoco==3.3.7
+    python -m benchmarks.speed --peers peers/bin/python
 """
 
+import argparse
 import sys
-import time
-from contextlib import suppress
-from importlib import import_module
+from fnmatch import fnmatch
+from functools import partial
 
-import gymnasium as gym
 import numpy as np
 
 import thenar
-from thenar.sim.physics import FIDELITIES
+from benchmarks.runners import WORLDS, Elsewhere, Runner, random_actions, single
+from thenar.learning.episodes import run_episodes
 
-PEERS = {
-    "gymnasium_robotics": ("HandReach-v3", "HandManipulateBlock-v1"),
-    "panda_gym": ("PandaPickAndPlace-v3",),
-}
 RIVALS = {"Sign": "HandReach-v3", "Grasp": "HandManipulateBlock-v1"}
-REPLAYED = 3
+RECORDED = 16
 
 
-class Runner:
-    """Plays `episodes` of (seed, actions) over and over, or else random actions."""
-
-    def __init__(self, env, episodes=None):
-        self.env, self.seconds, self.steps, self.resets = env, 0.0, 0, []
-        self.dt = getattr(env.unwrapped, "dt", None) or env.unwrapped.sim.dt
-        noise = np.random.default_rng(0).uniform(-1, 1, (1000, *env.action_space.shape))
-        self._steps = self._play(episodes or [(seed, noise.astype("f")) for seed in range(100)])
-
-    def _play(self, episodes):
-        while True:
-            for seed, actions in episodes:
-                start = time.process_time()
-                self.env.reset(seed=seed)
-                self.resets.append(time.process_time() - start)
-                for action in actions:
-                    yield
-                    if any(self.env.step(action)[2:4]):
-                        break
-
-    def turn(self):
-        start = time.process_time()
-        while time.process_time() - start < 1:
-            next(self._steps)
-            self.steps += 1
-        self.seconds += time.process_time() - start
-
-    @property
-    def speed(self):
-        return self.steps * self.dt / self.seconds
+def batch(env_id, fidelity, threads):
+    """Episodes start at staggered times, so that every turn has its share of resets."""
+    envs = thenar.make_vec(env_id, WORLDS, threads=threads, fidelity=fidelity)
+    envs.reset(seed=0)
+    envs.episodes.steps = np.arange(WORLDS) * envs.task.max_steps // WORLDS
+    stepped = WORLDS
+    for actions in random_actions(*envs.action_space.shape):
+        _, _, terminated, truncated, _ = envs.step(actions)
+        yield stepped * envs.dt
+        stepped = WORLDS - np.count_nonzero(terminated | truncated)  # the rest are only reset
 
 
-def expert_episodes(env_id, env):
-    """Recorded first, so that the environment is timed and not the expert's planning."""
-    policy, episodes = thenar.load_policy(env_id), []
-    for seed in range(REPLAYED):
-        (observation, _), actions, done = env.reset(seed=seed), [], False
-        policy.reset()
-        while not done:
-            actions.append(policy(observation))
-            observation, _, *ends, _ = env.step(actions[-1])
-            done = any(ends)
-        episodes.append((seed, actions))
-    return episodes
+def expert_batch(env_id, fidelity):
+    """The expert's episodes are recorded first, so that its planning is not timed."""
+    options = {"engine": "mujoco", "fidelity": fidelity, "keep": True}
+    recorded = [e.actions for e in run_episodes(env_id, "expert", range(RECORDED), **options)]
+    envs = thenar.make_vec(env_id, WORLDS, threads=1, fidelity=fidelity, autoreset_mode="Disabled")
+    seeds, steps = [k % RECORDED for k in range(WORLDS)], np.zeros(WORLDS, int)
+
+    def step():
+        actions = [recorded[seed][at] for seed, at in zip(seeds, steps, strict=True)]
+        ended = np.logical_or(*envs.step(actions)[2:4])
+        steps[:] = (steps + 1) * ~ended
+        if ended.any():
+            envs.reset(seed=seeds, options={"reset_mask": ended})
+
+    envs.reset(seed=seeds)
+    longest = max(map(len, recorded))
+    for count in range(longest):  # spread the worlds over all stages of an episode
+        step()
+        if (late := np.arange(WORLDS) * longest // WORLDS == count).any():
+            envs.reset(seed=seeds, options={"reset_mask": late})
+            steps[late] = 0
+    while True:
+        step()
+        yield WORLDS * envs.dt
 
 
-def runners(tasks):
-    found = {}
-    for module, ids in PEERS.items():
-        with suppress(ImportError):
-            import_module(module)
-            found |= {env_id: Runner(gym.make(env_id)) for env_id in ids}
-    for task in tasks:
-        for fidelity in FIDELITIES:
-            env_id = f"thenar/{task}-v0"
-            found[f"{task} {fidelity}"] = Runner(gym.make(env_id, fidelity=fidelity))
-            env = gym.make(env_id, fidelity=fidelity)
-            found[f"{task} {fidelity}, expert"] = Runner(env, expert_episodes(env_id, env))
-    return found
+def runners(peers, release):
+    """Each is a function that starts it."""
+    for task, rival in RIVALS.items():
+        for kind in ("single", "bare") if peers else ():
+            name = rival if kind == "single" else f"{rival}, bare batch"
+            yield task, name, partial(Elsewhere, peers, kind, "gymnasium_robotics", rival, {})
+        for fidelity in ("fast", "exact"):
+            env_id, name = f"thenar/{task}-v0", f"{task} {fidelity}"
+            steps = {
+                "batch": batch(env_id, fidelity, 1),
+                "batch, two threads": batch(env_id, fidelity, 2),
+                "batch, expert": expert_batch(env_id, fidelity),
+                "one MuJoCo": single("thenar", env_id, {"fidelity": fidelity, "engine": "mujoco"}),
+                "one PyBullet": single("thenar", env_id, {"fidelity": fidelity}),
+            }
+            yield from ((task, f"{name}, {k}", partial(Runner, v)) for k, v in steps.items())
+            if release:
+                old = sys.executable, "single", "thenar", env_id, {"fidelity": fidelity}
+                yield task, f"{name}, one PyBullet, release", partial(Elsewhere, *old, path=release)
 
 
 if __name__ == "__main__":
-    rounds, *tasks = sys.argv[1:] or ["5"]
-    everyone = runners(tasks or ["Sign", "Grasp", "Balance"])
-    for _ in range(int(rounds)):
-        for runner in everyone.values():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("only", nargs="*", default=["*"], help="patterns of the rows to run")
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--peers", help="the Python that has Gymnasium-Robotics")
+    parser.add_argument("--release", help="a checkout of another release, to compare PyBullet with")
+    given = parser.parse_args()
+    everyone = {
+        name: (task, start())
+        for task, name, start in runners(given.peers, given.release)
+        if name in RIVALS.values() or any(fnmatch(name, pattern) for pattern in given.only)
+    }
+    for _ in range(given.rounds):
+        for _, runner in everyone.values():
             runner.turn()
-    for name, runner in everyone.items():
-        rival = RIVALS.get(name.split()[0])
-        ratio = (
-            f", {runner.speed / everyone[rival].speed:.2f} of {rival}" if rival in everyone else ""
-        )
-        print(f"{name}: {runner.speed:.1f}{ratio}; reset {1000 * np.median(runner.resets):.1f} ms")
+    for name, (task, runner) in everyone.items():
+        threads = name.endswith("two threads")
+        speed = runner.simulated / (runner.wall if threads else runner.cpu)
+        other = name.removesuffix(", two threads") if threads else RIVALS[task]
+        line = f"{name}: {speed:.1f}" + " a second of wall time" * threads
+        if other in everyone and other != name:
+            base = everyone[other][1]
+            line += f", {speed * (base.wall if threads else base.cpu) / base.simulated:.2f} × {other}"
+        print(line)

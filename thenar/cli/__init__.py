@@ -16,6 +16,7 @@ from thenar.cli import (
     follow,
     grasp,
     hw,
+    mjcf,
     record,
     spell,
     studio,
@@ -54,6 +55,7 @@ app.command()(fit_tip.fit_tip)
 app.command()(workspace.workspace)
 app.command()(synthesize.synthesize)
 app.command()(urdf.urdf)
+app.command()(mjcf.mjcf)
 app.add_typer(hw.app, name="hw")
 
 

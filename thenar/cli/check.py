@@ -20,6 +20,9 @@ def check(
     html: Annotated[Path | None, typer.Option(help="Write a report with pictures here.")] = None,
     workers: options.Workers = None,
     json: options.Json = False,
+    engine: Annotated[
+        str | None, typer.Option(help="pybullet or mujoco for every scene, in place of its own.")
+    ] = None,
 ) -> None:
     """Run regression scenes. Exits 1 if one fails, and 2 if one cannot be run.
 
@@ -35,7 +38,7 @@ def check(
         make_folder(report.parent)
         require_writable(report)
     with options.progress("Checking", len(chosen)) as advance:
-        for result in suite.run_scenes(chosen, backend, update, workers, pictures=bool(html)):
+        for result in suite.run_scenes(chosen, backend, update, workers, pictures=bool(html), engine=engine):
             results.append(result)
             advance(len(results))
     if junit:

@@ -137,6 +137,7 @@ def emulate(
     mount: options.Mount = None,
     calibration: CalibrationName = None,
     gui: options.Gui = False,
+    engine: options.Engine = "pybullet",
 ) -> None:
     """Offer an emulated board on a pseudo-terminal, and print its path. Ctrl-C ends it.
 
@@ -153,7 +154,7 @@ def emulate(
     from thenar.hw_bridge.robot import commanded_positions
     from thenar.robots.description import CONTROL_DT
 
-    with connect(robot, side=side, mount=mount, gui=gui) as shown, closing(Emulator()) as board:
+    with connect(robot, side=side, mount=mount, gui=gui, engine=engine) as shown, closing(Emulator()) as board:
         wiring = PulseMap(chosen_calibration(shown.description, calibration), shown.description)
         heard = np.zeros(len(wiring.outputs))
 
@@ -177,6 +178,7 @@ def ros(
     mount: options.Mount = None,
     backend: options.Backend = "sim",
     control: Annotated[str, typer.Option(help="task or motor.")] = "task",
+    engine: options.Engine = "pybullet",
 ) -> None:
     """Run a ROS 2 node: JointState in on joint_commands, and out on joint_states.
 
@@ -185,7 +187,7 @@ def ros(
     from thenar.backends import connect
     from thenar.hw_bridge.ros import run_node
 
-    with connect(robot, backend, control=control, side=side, mount=mount) as connected:
+    with connect(robot, backend, control=control, side=side, mount=mount, engine=engine) as connected:
         run_node(connected, ros_arguments)
 
 

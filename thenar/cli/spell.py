@@ -18,19 +18,20 @@ def spell(
     out: options.Out = None,
     gui: options.Gui = False,
     json: options.Json = False,
+    engine: options.Engine = "pybullet",
 ) -> None:
     """Fingerspell some text.
 
     Example: thenar spell ciao --alphabet lis --out ciao.gif
     """
     from thenar import signs
-    from thenar.backends import connect, is_real
+    from thenar.backends import connect
     from thenar.sim.film import Film
 
     known, words = signs.load_alphabet(alphabet), " ".join(text)
     letters = known.split(words)
-    with connect(robot, backend, side=side, mount=mount, gui=gui) as hand:
-        film = Film(hand.world, out, real_time=is_real(backend)) if out else None
+    with connect(robot, backend, side=side, mount=mount, gui=gui, engine=engine) as hand:
+        film = Film(hand.world, out, real_time=hand.real_time) if out else None
         if film:
             film.require_room(len(letters) * (hold + MOVE_SECONDS), len(letters))
         with options.progress("Spelling", len(letters)) as advance:

@@ -16,6 +16,7 @@ def task(
     out: options.Out = None,
     gui: options.Gui = False,
     json: options.Json = False,
+    engine: options.Engine = "pybullet",
 ) -> None:
     """Have the dexterous hand use a tool by touch. Exits 1 if it fails.
 
@@ -32,7 +33,7 @@ def task(
     if diagram:
         typer.echo(TASKS[name].network.mermaid(), nl=False)
         return
-    with task_robot(gui=gui) as robot:
+    with task_robot(gui=gui, engine=engine) as robot:
         film = Film(robot.world, out) if out else None
         if film:
             film.inset = lambda: heat_map(robot.description, robot.read().touch, height=120)

@@ -37,6 +37,22 @@ def friction_attributes(friction: float, patch: float = 0.0) -> dict[str, Any]:
     }
 
 
+def hull_attributes(points: Array) -> dict[str, str]:
+    """Those of a ``<mesh>`` that only collides, which it does as the hull of all its vertices.
+
+    Its faces are one tetrahedron among them. MuJoCo builds a tree over the faces for casting rays,
+    which takes time and memory, and models can share a batch only if their trees are of one size.
+    """
+    a = int(points[:, 0].argmin())
+    offsets = points - points[a]
+    b = int(np.linalg.norm(offsets, axis=1).argmax())
+    normals = np.cross(offsets[b], offsets)
+    c = int(np.linalg.norm(normals, axis=1).argmax())
+    d = int(np.abs(heights := offsets @ normals[c]).argmax())
+    b, c = (c, b) if heights[d] > 0 else (b, c)
+    return {"vertex": text(points), "face": text([a, b, c, a, d, b, b, d, c, c, d, a])}
+
+
 def add_links(
     parent: ET.Element,
     assets: ET.Element,
@@ -79,26 +95,26 @@ def add_links(
         surface = friction_attributes(link.friction, link.spinning_friction)
         for number, collider in enumerate(filter(None, (link.collider, *link.more_colliders))):
             shape = _geometry(collider, link.name in capsules)
-            if isinstance(shape, str):
-                element(assets, "mesh", name=f"{name}/{number}", vertex=shape)
+            if "vertex" in shape:
+                element(assets, "mesh", name=f"{name}/{number}", **shape)
                 shape = {"type": "mesh", "mesh": f"{name}/{number}"}
             element(body, "geom", name=f"{name}/{number}", **shape, **surface)
     return bodies
 
 
 @lru_cache(maxsize=256)
-def _geometry(collider: Collider, as_capsule: bool) -> dict[str, Any] | str:
-    """A primitive's attributes, or the vertices of a convex hull."""
+def _geometry(collider: Collider, as_capsule: bool) -> dict[str, Any]:
+    """A primitive's attributes, or `hull_attributes`."""
     if isinstance(collider, Tip):
         shape = collider.shape
         if as_capsule:
             ends = np.add(collider.centre, np.outer([-1, 1], [0, 0, shape.c - shape.a]))
             return {"type": "capsule", "size": shape.a, "fromto": ends}
         directions = hulls.sphere_points(10 * 4**collider.subdivisions + 2) * shape.axes
-        return text(shape.along(directions)[0] @ collider.turn.T + collider.centre)
+        return hull_attributes(shape.along(directions)[0] @ collider.turn.T + collider.centre)
     if isinstance(collider, Rod):
         if collider.end_radius:
-            return text(collider.mesh().vertices)
+            return hull_attributes(collider.mesh().vertices)
         ends = np.array([collider.start, collider.end])
         return {"type": "cylinder", "size": collider.radius, "fromto": ends}
     assert isinstance(collider, RoundedHull)
@@ -109,7 +125,7 @@ def _geometry(collider: Collider, as_capsule: bool) -> dict[str, Any] | str:
     # The axes are among the directions, so that flat faces along them are where they should be.
     directions = np.concatenate([hulls.sphere_points(CORNER_POINTS), np.eye(3), -np.eye(3)])
     points = np.array(collider.centres)[:, None] + collider.radius * directions
-    return text(hulls.triangles(points.reshape(-1, 3))[0])
+    return hull_attributes(hulls.triangles(points.reshape(-1, 3))[0])
 
 
 @lru_cache(maxsize=32)

@@ -28,7 +28,7 @@ RIGID = T("RIGID", 0.9999)
 CONTACT_IMPEDANCE = T("CI", 0.999)
 SPRING_IMPEDANCE = 0.01
 """Of a constraint that stands for a spring. So little adds no inertia of its own."""
-FRICTION_HARDNESS = T("IR", 10.0)
+FRICTION_HARDNESS = T("IR",100.0)
 """MuJoCo's `impratio`. A grip creeps at a speed that is inversely as this."""
 
 
@@ -46,7 +46,7 @@ def _armatures(robot: RobotDescription, seconds: float) -> Array:
     servos = ServoParameters(robot, NOMINAL)
     own = {k.joint.name: k.rotor_inertia + k.rotor_mass for k in robot.assembly.links if k.joint}
     has = [own.get(motor_joint(actuator), 0.0) for actuator in robot.actuators]
-    return np.asarray(np.maximum(servos.effort * seconds / servos.speed - has, 0))
+    return np.asarray(np.maximum(T("AF",1.0)*servos.effort * seconds / servos.speed - has, 0))
 
 
 def spring_constraint(stiffness: float, damping: float, inverse_mass: float) -> dict[str, Any]:
@@ -102,23 +102,21 @@ def _empty_model(name: str, physics: Physics) -> ET.Element:
         integrator=T("INT", "discrete"),  # springs, damping and constraints are solved as one
         cone=T("CONE", "elliptic"),
         impratio=FRICTION_HARDNESS,
+        noslip_iterations=T("NS",0),
         fricmix="geometric",
     )
-    element(option, "flag", refsafe="disable", island=T("ISL", "disable"))
+    element(option, "flag", refsafe="disable", primalnoslip="enable", island=T("ISL", "disable"))
     default = element(root, "default")
-    touching = {
-        "solref": (T("CT", 1.0) * seconds, 1),
-        "solimp": (CONTACT_IMPEDANCE, CONTACT_IMPEDANCE, 0.001),
-    }
+    touching = {"solref": (T("CT",1.0)*seconds, T("CZ",1.0)), "solimp": (T("C0",0.9), CONTACT_IMPEDANCE, T("CW",0.0003))}
     element(default, "geom", **touching)
     element(default, "pair", **touching)
     element(default, "equality", solref=(T("ET", 0.25) * seconds, 1), solimp=(RIGID, RIGID, 0.001))
     element(
         default,
         "joint",
-        solreflimit=touching["solref"],
-        solimplimit=touching["solimp"],
-        solreffriction=(seconds, 1),
+        solreflimit=(T("LT",1.0)*seconds,1),
+        solimplimit=(0.999,0.999,0.001),
+        solreffriction=(T("FT",1.0)*seconds, 1),
         solimpfriction=(T("FI", 0.99), T("FI", 0.99), 0.001),
     )
     return root

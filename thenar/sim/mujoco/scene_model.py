@@ -12,7 +12,7 @@ from thenar.core.arrays import Array
 from thenar.robots.description import RobotDescription
 from thenar.robots.formats.urdf import tool_urdf
 from thenar.sim.engine import Placement
-from thenar.sim.mujoco.links import add_links, element, friction_attributes, text
+from thenar.sim.mujoco.links import add_links, element, friction_attributes, hull_attributes, text
 from thenar.sim.mujoco.pairs import self_collision_pairs
 from thenar.sim.mujoco.robot_model import robot_mjcf, spring_constraint
 from thenar.sim.physics import Physics
@@ -25,8 +25,6 @@ SENSED_POINTS = 6
 """The most contacts between an object and one other body that its sensor adds up."""
 GRIP_STIFFNESS, GRIP_TWIST_STIFFNESS = 1e4, 200.0
 """N/m and N·m/rad of a fixture's hold."""
-GEOM_BLOCK = 8
-"""Models are padded to a multiple of this many geoms, so that more of them can share a batch."""
 
 PARAMETERS = (
     *("body_mass", "body_subtreemass", "body_inertia", "body_invweight0", "body_pos", "body_quat"),
@@ -68,8 +66,6 @@ class SceneModel:
         bodies = [self._add_object(f"object/{k}", kind) for k, kind in enumerate(kinds)]
         self._add_rolling_pairs(element(root, "contact"), bodies)
         self._add_sensors(element(root, "sensor"), robot, bodies)
-        for _ in range(-len(root.findall("worldbody//geom")) % GEOM_BLOCK if kinds else 0):
-            element(self._parts["worldbody"], "geom", size=0.001, contype=0)
         self.model = model = mujoco.MjModel.from_xml_string(ET.tostring(root, "unicode"))
         del self._parts
 
@@ -84,7 +80,7 @@ class SceneModel:
         self.has_mesh = any(isinstance(kind.shape, Mesh) for kind in kinds)
         self.layout = (
             physics,
-            (model.nbody, model.njnt, model.ngeom, model.neq, model.nsensordata),
+            (model.nbody, model.njnt, model.ngeom, model.nbvh, model.neq, model.nsensordata),
             tuple((kind.name, kind.free, kind.held, kind.sensed) for kind in kinds),
             tuple(self.bodies),
         )
@@ -122,7 +118,7 @@ class SceneModel:
         if isinstance(shape, Cylinder):
             return [{"type": "cylinder", "size": (shape.radius, shape.height / 2)}]
         for number, piece in enumerate(shape.pieces):
-            element(self._parts["asset"], "mesh", name=f"{name}/{number}", vertex=piece)
+            element(self._parts["asset"], "mesh", name=f"{name}/{number}", **hull_attributes(piece))
         return [{"type": "mesh", "mesh": f"{name}/{k}"} for k in range(len(shape.pieces))]
 
     def _add_rolling_pairs(self, contact: ET.Element, bodies: list[ET.Element]) -> None:

@@ -1,5 +1,7 @@
 """The servo law for a batch of worlds, as a torque on each motor for each engine step."""
 
+from thenar.sim.servo_law import SERVO_DT
+from thenar.sim.transmissions import TENDON_LAG
 import os
 from dataclasses import dataclass, fields
 
@@ -16,7 +18,7 @@ from thenar.sim.servo_law import (
     past_dead_band,
 )
 
-LOAD_GAIN = float(os.environ.get("LG", 0.5))
+LOAD_GAIN = float(os.environ.get("LG", 0.8))
 """Low-pass gain of the estimate of a motor's load. Nearer 1, a heavy load makes it ring."""
 
 Rows = Indices | slice
@@ -76,9 +78,9 @@ class Servos:
         self._recent[:, world] = 0
         self._recent[: len(recent), world] = recent
 
-    def positions(self, motor_joints: Array) -> Array:
-        """Where the servos are, from the positions of their motors' joints."""
-        found = motor_joints - self.all.pretension
+    def positions(self, joints: Array) -> Array:
+        """Where the servos are, from their motors' joints."""
+        found = joints - self.all.pretension
         return np.where(self._cabled, self.all.cables, found) if self._any_cable else found
 
     def begin(self, rows: Rows, commands: Array, steps: int) -> tuple[ServoArrays, list[Array]]:
@@ -108,7 +110,8 @@ class Servos:
         if self._any_cable:
             positions = np.where(self._cabled, now.cables, positions)
         moves = free_travel(goals - positions, now.speed * seconds, seconds)
-        wanted, momenta = (np.stack([moves / seconds, rates], axis=1) @ inertias).swapaxes(0, 1)
+        both = np.concatenate([moves / seconds, rates], axis=1)
+        wanted, momenta = (both.reshape(len(rates), 2, -1) @ inertias).swapaxes(0, 1)
         now.loads += LOAD_GAIN * (now.torques - (momenta - now.momenta) / seconds - now.loads)
         torques = (wanted - momenta) / seconds + now.loads
         # What one motor cannot give, the others need not brace against.
@@ -119,8 +122,10 @@ class Servos:
         if not self._any_cable:
             return torques
         coming, stall = joints + rates * seconds, now.effort * self._compliance
-        now.cables[:] = clip(positions + moves, coming - stall, coming + stall)
-        return np.where(self._cabled, self._stiffness * now.cables, torques)
+        now.cables[:] = turned = clip(positions + moves, coming - stall, coming + stall)
+        # PyBullet winds a cable before each of its steps, which is that much less lag.
+        turned += (turned - positions) * (SERVO_DT / seconds)
+        return np.where(self._cabled, self._stiffness * turned, torques)
 
     def end(self, rows: Rows, now: ServoArrays) -> None:
         if now is not self.all:

@@ -1,0 +1,69 @@
+"""A robot as one MJCF file, for use in MuJoCo without Thenar."""
+
+import xml.etree.ElementTree as ET
+from pathlib import Path
+
+import mujoco
+import numpy as np
+
+from thenar.core.files import PathLike, make_folder, write_text
+from thenar.robots.description import RobotDescription
+from thenar.sim.mujoco.links import element, text
+from thenar.sim.mujoco.robot_model import motor_joint, robot_mjcf
+from thenar.sim.physics import FIDELITIES
+from thenar.sim.randomization_sample import NOMINAL
+from thenar.sim.servo_law import SERVO_LAG, ServoParameters
+
+MARK = " Written by Thenar. A control is its servo's position, in radians or metres. "
+_SEEN, _HIDDEN = 2, 3  # geom groups
+
+
+def write_mjcf(robot: RobotDescription, folder: PathLike, name: str) -> Path:
+    """Write ``NAME.xml``, which has its meshes inside it, and return its path."""
+    root = ET.fromstring(robot_mjcf(robot, "exact", FIDELITIES["exact"]))
+    root.insert(0, ET.Comment(MARK))
+    root.findall("default/geom")[0].set("group", str(_HIDDEN))
+    _add_looks(root, robot)
+    _add_position_servos(root, robot)
+    ET.indent(root)
+    content = ET.tostring(root, "unicode") + "\n"
+    mujoco.MjModel.from_xml_string(content)  # so that nothing is written that would not load
+    write_text(path := make_folder(folder) / f"{name}.xml", content)
+    return path
+
+
+def _add_looks(root: ET.Element, robot: RobotDescription) -> None:
+    assets = root.findall("asset")[0]
+    for hull in assets:
+        del hull.attrib["face"]  # so that it is drawn, and met by rays, whole
+    bodies = {body.attrib["name"]: body for body in root.iter("body")}
+    for link in robot.assembly.links:
+        for number, part in enumerate(link.parts):
+            mesh, name = part.solid.mesh(), f"{link.name}/visual/{number}"
+            element(assets, "mesh", name=name, vertex=mesh.vertices.round(6), face=mesh.faces)
+            looks = {"group": _SEEN, "rgba": (*part.material.colour, 1)}
+            element(bodies[link.name], "geom", type="mesh", mesh=name, contype=0, conaffinity=0, **looks)
+    for number, point in enumerate(robot.assembly.landmarks):
+        where = {"pos": point.xyz, "size": 0.002, "group": _HIDDEN}
+        element(bodies[point.link], "site", name=f"landmark/{number}", **where)
+    element(root.findall("worldbody")[0], "light", pos=(1, 0.5, 1.5), dir=(-1, -0.5, -1.2))
+
+
+def _add_position_servos(root: ET.Element, robot: RobotDescription) -> None:
+    """The servo law's lag, torque and top speed, with a DC motor's line between the last two."""
+    servos, motors = ServoParameters(robot, NOMINAL), root.findall("actuator")[0]
+    joints = {joint.attrib["name"]: joint for joint in root.findall("worldbody//joint")}
+    motors.clear()
+    for actuator, effort, speed in zip(robot.actuators, servos.effort, servos.speed, strict=True):
+        joint = joints[motor_joint(actuator)]
+        named = {"name": actuator.name, "joint": motor_joint(actuator), "ctrlrange": actuator.limits}
+        if actuator.stiffness:
+            element(motors, "motor", gear=actuator.stiffness, **named)
+            continue
+        joint.set("damping", text(float(joint.get("damping", 0)) + effort / speed))
+        limit = np.array([-effort, effort])
+        element(motors, "position", kp=effort / speed / SERVO_LAG, forcerange=limit, **named)
+    if hand := robot.dimensions.hand:
+        pretension = hand.tendon.preload_nm / hand.tendon.stiffness_nm_per_rad
+        for line in root.findall("tendon/fixed"):
+            line.set("range", text((-100, -pretension)))
