@@ -81,7 +81,9 @@ def bare(module, env_id, options):
         states = np.tile(start, (WORLDS, 1))
         for _ in range(env.spec.max_episode_steps):
             controls = low + (high - low) * (next(actions) + 1.0) / 2
-            path, _ = pool.rollout(inner.model, inner.data, states, controls, nstep=inner.n_substeps)
+            path, _ = pool.rollout(
+                inner.model, inner.data, states, controls, nstep=inner.n_substeps
+            )
             states = path[:, -1]
             yield WORLDS * inner.dt
 

@@ -82,7 +82,9 @@ def runners(peers, release):
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("only", nargs="*", default=["*"], help="patterns of the rows to run")
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--peers", help="the Python that has Gymnasium-Robotics")
@@ -103,5 +105,7 @@ if __name__ == "__main__":
         line = f"{name}: {speed:.1f}" + " a second of wall time" * threads
         if other in everyone and other != name:
             base = everyone[other][1]
-            line += f", {speed * (base.wall if threads else base.cpu) / base.simulated:.2f} × {other}"
+            line += (
+                f", {speed * (base.wall if threads else base.cpu) / base.simulated:.2f} × {other}"
+            )
         print(line)

@@ -9,9 +9,9 @@ from thenar.robots.catalog import ROBOTS
 from thenar.scenes import check_scenes
 from thenar.scenes.files import BUILT_IN
 from thenar.sim import Physics
+from thenar.sim.physics import FIDELITIES
 from thenar.sim.pybullet.articulation import Articulation
 from thenar.sim.pybullet.servos import Servos
-from thenar.sim.physics import FIDELITIES
 
 
 def complaints(name):

@@ -38,7 +38,9 @@ def check(
         make_folder(report.parent)
         require_writable(report)
     with options.progress("Checking", len(chosen)) as advance:
-        for result in suite.run_scenes(chosen, backend, update, workers, pictures=bool(html), engine=engine):
+        for result in suite.run_scenes(
+            chosen, backend, update, workers, pictures=bool(html), engine=engine
+        ):
             results.append(result)
             advance(len(results))
     if junit:

@@ -154,7 +154,10 @@ def emulate(
     from thenar.hw_bridge.robot import commanded_positions
     from thenar.robots.description import CONTROL_DT
 
-    with connect(robot, side=side, mount=mount, gui=gui, engine=engine) as shown, closing(Emulator()) as board:
+    with (
+        connect(robot, side=side, mount=mount, gui=gui, engine=engine) as shown,
+        closing(Emulator()) as board,
+    ):
         wiring = PulseMap(chosen_calibration(shown.description, calibration), shown.description)
         heard = np.zeros(len(wiring.outputs))
 
@@ -187,7 +190,9 @@ def ros(
     from thenar.backends import connect
     from thenar.hw_bridge.ros import run_node
 
-    with connect(robot, backend, control=control, side=side, mount=mount, engine=engine) as connected:
+    with connect(
+        robot, backend, control=control, side=side, mount=mount, engine=engine
+    ) as connected:
         run_node(connected, ros_arguments)
 
 

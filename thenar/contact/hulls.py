@@ -107,10 +107,12 @@ def surface_points(pieces: Sequence[Array], count: int) -> Array:
         just_off = points + 0.01 * np.ptp(points, axis=0).min() * normals + 0.001 * normals
         exposed = np.all([height_above(just_off, piece) > 0 for piece in pieces], axis=0)
         points, normals = points[exposed], normals[exposed]
-    chosen, nearest = [], np.full(len(points), np.inf)
-    for _ in range(count):
-        chosen.append(int(nearest.argmax()))
-        nearest = np.minimum(nearest, ((points - points[chosen[-1]]) ** 2).sum(axis=-1))
+    chosen, nearest, columns = [], np.full(len(points), np.inf), points.T.copy()
+    offsets = np.empty_like(columns)
+    for _ in range(count):  # in place, as this is most of what a new object costs
+        chosen.append(farthest := int(nearest.argmax()))
+        x, y, z = np.square(np.subtract(columns, points[farthest, :, None], offsets), offsets)
+        np.minimum(nearest, np.add(np.add(x, y, x), z, x), out=nearest)
     return np.concatenate([points[chosen], normals[chosen]], axis=-1)
 
 

@@ -146,9 +146,10 @@ class Episodes:
     def score(self, worlds: Indices | None = None) -> Outcome:
         task, results = self.task, self._results
         self._state = state = self._state or self._read()
+        state.sources.scored = worlds is None or self._mask(worlds)
         updated = results.variables("update", task.update(state))
         for key in updated.keys() & self.variables.keys() if worlds is not None else ():
-            among = self._mask(worlds).reshape(-1, *[1] * (updated[key].ndim - 1))
+            among = np.reshape(state.sources.scored, (-1, *[1] * (updated[key].ndim - 1)))
             updated[key] = np.where(among, updated[key], self.variables[key])
         state.episode = self.variables = self.variables | updated
         method = "reward" if task.settings.reward_type == "dense" else "sparse_reward"

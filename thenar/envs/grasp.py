@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from thenar.contact import ferrari_canny, hulls
 from thenar.core.arrays import Array, Mask, clip
-from thenar.core.errors import InvalidValueError, require_choice
+from thenar.core.errors import InvalidValueError
 from thenar.envs.env import TaskEnv
 from thenar.envs.state import NOISE_ARM, TaskState
 from thenar.envs.task import Info, Task, box
@@ -41,8 +41,8 @@ APERTURE_SHARE = 0.8
 REACH_SCALE = 0.15
 """Metres from the fingertips to the object at which the reward for nearing it runs out."""
 
-GRASP_PHYSICS = {"exact": Physics(iterations=60), "fast": Physics(substeps=2, iterations=20)}
-"""With fewer iterations, what the solver leaves unsolved makes a long object creep in the hand."""
+GRASP_PHYSICS = Physics(iterations=60)
+"""In PyBullet at ``exact``. With fewer iterations, a long object creeps in the hand."""
 SETS = ("paper", *SPLITS)
 
 
@@ -77,8 +77,9 @@ class Grasp(Task):
         object_pose: ObjectPose | None = None,
         **options: Any,
     ) -> None:
-        require_choice("fidelity", fidelity, GRASP_PHYSICS)
-        options |= {"fidelity": fidelity, "physics": physics or GRASP_PHYSICS[fidelity]}
+        if fidelity == "exact" and options.get("engine", "pybullet") == "pybullet":
+            physics = physics or GRASP_PHYSICS
+        options |= {"fidelity": fidelity, "physics": physics}
         super().__init__(robot, side=side, mount=mount, object_pose=object_pose, **options)
         description = self.description
         self._widest = APERTURE_SHARE * _aperture(description)
@@ -220,9 +221,8 @@ class Grasp(Task):
         if state.real:
             return info
         info |= {"contacts": episode["contacts"], "grip_force": np.add.reduce(episode["forces"], 1)}
-        if (
-            now := episode["frames_held"] == HOLD_STEPS
-        ).any():  # a 6-D hull is too slow for each step
+        now = (episode["frames_held"] == HOLD_STEPS) & state.sources.scored
+        if now.any():  # a 6-D hull is too slow for each step
             quality = np.zeros(len(state))
             for k in np.flatnonzero(now):
                 quality[k] = grip_quality(state.worlds[k], episode["item"][k])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from thenar.core.arrays import Array, Indices, unit
+from thenar.core.arrays import Array, Indices, Mask, unit
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.envs.tracking import Tracker
 from thenar.robots import RobotDescription
@@ -71,6 +71,8 @@ class Sources:
     tracker: Tracker | None
     noise: Noise | None = None
     objects: dict[str, Array] = field(default_factory=dict)
+    scored: Mask | bool = True
+    """The worlds whose results count. The others are waiting, as they were."""
 
 
 @dataclass(eq=False)

@@ -16,7 +16,7 @@ SPLITS = {"train": 1000, "test": 200}
 _LENGTH, _WIDTH, _HEIGHT = (0.04, 0.16), (0.025, 0.075), (0.02, 0.06)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=sum(SPLITS.values()))
 def random_object(split: str, index: int) -> RigidObject:
     """Shape number `index` of "train" or "test". Boxes, cylinders, pebbles and tools take turns."""
     require_choice("split", split, SPLITS)

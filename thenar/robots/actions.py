@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Action, Array, clip, finite
+from thenar.core.checks import instance
 from thenar.core.errors import require_choice
 from thenar.robots.description import RobotDescription
 from thenar.robots.stewart_drive import StewartDrive
@@ -36,6 +37,7 @@ class ActionMap:
     """
 
     def __init__(self, description: RobotDescription, control: str = "task") -> None:
+        instance("description", description, RobotDescription)
         require_choice("control", control, CONTROLS)
         self.control = control
         self._drives = drives_of(description)

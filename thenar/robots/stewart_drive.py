@@ -17,6 +17,7 @@ SIDEWAYS = 0.85
 MAX_TILT, MAX_YAW = np.radians([25.0, 60.0])
 
 _HOME = np.zeros(6)
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
 class StewartDrive:
@@ -35,6 +36,11 @@ class StewartDrive:
         self._middle = self.ideal.retracted + self.travel
         self._lean = self.legs.lean([0.0] * 6)
         self._determinant = np.linalg.det(self.ideal.inverse_jacobian(self.ideal.home))
+        ideal = self.ideal
+        self._top_joints, self._base_joints = ideal.top_joints.T.copy(), ideal.base_joints.T.copy()
+        bearings = np.concatenate([ideal.base_bearings, ideal.top_bearings])
+        limits = np.repeat([ideal.universal_limit, ideal.spherical_limit], 6)
+        self._sockets = np.cos(bearings), np.sin(bearings), limits
 
     def to_actuators(self, pose: Array) -> Array:
         return self.ideal.solve(self._in_base(pose))[0] - self._middle
@@ -74,26 +80,35 @@ class StewartDrive:
     def clamp_batch(self, poses: Array) -> tuple[Array, Array]:
         """`clamp` for poses (n, 6), and their leg positions."""
         beyond = np.abs(poses / self.task_range).max(axis=1, keepdims=True)
-        within = shrink_batch(poses / np.maximum(beyond, 1.0), self._strokes_used)
-        within = shrink_batch(within, self._strains)
-        return within, self._extensions(within)
+        within = shrink_batch(
+            poses / np.maximum(beyond, 1.0), self._strokes_used, self._stroke_used
+        )
+        within = shrink_batch(within, self._strains, self._strain)
+        return within, self._legs(within)[0] - self._middle
 
-    def _extensions(self, poses: Array) -> Array:
-        in_base, ideal = self._in_base(poses), self.ideal
-        arms = matrix_from_rpy(in_base[:, 3:]) @ ideal.top_joints.T
-        legs = in_base[:, :3, None] + arms - ideal.base_joints.T
-        return np.asarray(np.sqrt(np.add.reduce(legs * legs, 1)) - self._middle)
+    def _legs(self, poses: Array) -> tuple[Array, Array, Array, Array]:
+        """Their lengths (n, 6); they and the top's arms as (n, 3, 6); and its rotation."""
+        in_base = self._in_base(poses)
+        rotations = matrix_from_rpy(in_base[:, 3:]).copy()
+        arms = rotations @ self._top_joints
+        legs = in_base[:, :3, None] + arms - self._base_joints
+        return np.sqrt(np.add.reduce(legs * legs, 1)), legs, arms, rotations
 
     def _strokes_used(self, poses: Array) -> Array:
-        return np.asarray(np.abs(self._extensions(poses)).max(axis=1) / self.travel)
+        return np.asarray(np.abs(self._legs(poses)[0] - self._middle).max(axis=1) / self.travel)
 
     def _strains(self, poses: Array) -> Array:
-        in_base, ideal = self._in_base(poses), self.ideal
-        slack = 1 - np.linalg.det(ideal.inverse_jacobian(in_base)) / self._determinant
-        limits = np.repeat([ideal.universal_limit, ideal.spherical_limit], 2)
-        lean = np.abs(ideal.passive_angles(in_base) / limits).max(axis=(1, 2))
-        leaning = (lean - self._lean) / (1 - self._lean)
-        return np.asarray(np.maximum(slack / (1 - MIN_DETERMINANT), leaning))
+        lengths, legs, arms, rotations = self._legs(poses)
+        moments = arms[:, _NEXT] * legs[:, _LAST] - arms[:, _LAST] * legs[:, _NEXT]
+        determinant = np.linalg.det(np.concatenate([legs, moments], 1)) / lengths.prod(axis=1)
+        slack = (1 - determinant / self._determinant) / (1 - MIN_DETERMINANT)
+        # The legs as the base's six joints see them, and then as the top's do.
+        x, y, z = np.concatenate([legs, rotations.swapaxes(1, 2) @ legs], 2).swapaxes(0, 1)
+        cos, sin, limits = self._sockets
+        outward, around = cos * x + sin * y, cos * y - sin * x
+        leans = np.arctan2(outward, z), np.arctan2(around, np.sqrt(outward * outward + z * z))
+        lean = (np.maximum(*np.abs(leans)) / limits).max(axis=1)
+        return np.asarray(np.maximum(slack, (lean - self._lean) / (1 - self._lean)))
 
     def clamp_actuators(self, legs: Array) -> Array:
         """Shrink leg positions towards half stroke until they make a reachable pose."""

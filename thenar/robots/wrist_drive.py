@@ -59,7 +59,7 @@ class WristDrive:
 
     def clamp_batch(self, rpy: Array) -> tuple[Array, Array]:
         """`clamp` for orientations (n, 3), and their shaft angles."""
-        within = shrink_batch(rpy, self._loads)
+        within = shrink_batch(rpy, self._loads, self._load)
         return within, self._shafts(within)[0]
 
     def _loads(self, rpy: Array) -> Array:
@@ -68,7 +68,7 @@ class WristDrive:
         return np.asarray(np.maximum(np.arccos(upright) / self.max_tilt, turned))
 
     def _shafts(self, rpy: Array) -> tuple[Array, Array]:
-        """`to_actuators` in a third of its time, as yaw only adds to each; and the tilt's cosine."""
+        """`to_actuators` in a third of its time, as yaw only adds to each; and cos(tilt)."""
         (cr, cp, _), (sr, sp, _) = np.cos(rpy).T[..., None], np.sin(rpy).T[..., None]
         a, b = self._pins
         rise = b * sr

@@ -25,7 +25,7 @@ from thenar.scenes.metrics import Frame
 from thenar.scenes.schema import MAX_SECONDS, Body, Scene
 from thenar.signs import spell
 from thenar.sim import Ball, Box, Cylinder, SimRobot, World
-from thenar.sim.physics import FIDELITIES
+from thenar.sim.physics import default_physics
 from thenar.sim.randomizer import Randomize, Randomizer
 from thenar.sim.shapes import Shape
 from thenar.tasks.runner import perform, task_robot
@@ -57,7 +57,7 @@ class SceneRunner:
         options |= {k: v for k, v in (("side", scene.side), ("mount", scene.mount)) if v}
         if scene.physics:
             given = {k: v for k, v in asdict(scene.physics).items() if v is not None}
-            options["physics"] = replace(FIDELITIES[scene.fidelity], **given)
+            options["physics"] = replace(default_physics(scene.fidelity, engine), **given)
         if drive.environment:
             self._run_policy(drive.environment, options)
         elif drive.task:

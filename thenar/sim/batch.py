@@ -9,7 +9,7 @@ from thenar.core.arrays import Array, Indices, Mask
 from thenar.core.errors import InvalidValueError, ThenarError, require_choice
 from thenar.robots import RobotDescription, Skin
 from thenar.sim.engine import Engine, Placement, start_engine
-from thenar.sim.physics import FIDELITIES, Physics
+from thenar.sim.physics import Physics, default_physics
 from thenar.sim.pybullet.render_model import RenderModel
 from thenar.sim.randomization_sample import NOMINAL, RandomizationSample
 from thenar.sim.readings import taxel_forces
@@ -51,12 +51,12 @@ class WorldBatch:
         engine: str = "pybullet",
         threads: int = 1,
     ) -> None:
-        require_choice("fidelity", fidelity, FIDELITIES)
+        usual = default_physics(fidelity, engine)
         if not isinstance(description, RobotDescription):
             raise InvalidValueError(f"description is {description!r:.60}. Give load_robot(…)'s.")
         self.description, self.fidelity, self.engine_name = description, fidelity, engine
         self._threads = threads
-        solver = checked_physics(physics) or FIDELITIES[fidelity]
+        solver = checked_physics(physics) or usual
         self._engine: Engine | None = start_engine(
             engine, description, count, fidelity, solver, threads
         )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from thenar.core.arrays import Vector, finite, vector
-from thenar.core.errors import InvalidValueError
+from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots.description import CONTROL_DT
 
 
@@ -34,3 +34,11 @@ class Physics:
 
 
 FIDELITIES = {"exact": Physics(), "fast": Physics(substeps=2, iterations=20)}
+
+
+def default_physics(fidelity: str, engine: str) -> Physics:
+    """MuJoCo solves springs and loops implicitly, and so is as accurate in one step fewer."""
+    require_choice("fidelity", fidelity, FIDELITIES)
+    return (
+        Physics(substeps=4) if (fidelity, engine) == ("exact", "mujoco") else FIDELITIES[fidelity]
+    )

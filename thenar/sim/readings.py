@@ -44,7 +44,9 @@ def loop_gaps(robot: RobotDescription, frames: Frames) -> dict[str, float]:
     gaps = {}
     for loop in robot.assembly.loops:
         positions, rotations = frames([loop.first.link, loop.second.link])
-        first, second = positions + (rotations[0] @ loop.first.xyz, rotations[1] @ loop.second.xyz)
+        first, second = positions + np.einsum(
+            "nij,nj->ni", rotations, [loop.first.xyz, loop.second.xyz]
+        )
         gaps[loop.name] = float(np.linalg.norm(first - second))
     return gaps
 

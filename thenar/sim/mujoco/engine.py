@@ -228,7 +228,7 @@ class MujocoEngine:
 
     @staticmethod
     def _object_spans(group: Group, name: str) -> list[tuple[slice, Array, slice]]:
-        """Columns of an object's row, each with the array and the columns that hold it in MuJoCo."""
+        """Columns of an object's row, each with the array and the columns that MuJoCo has."""
         position, velocity = group.spans[name]
         dofs = velocity.stop - velocity.start
         return [

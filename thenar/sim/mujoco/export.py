@@ -10,7 +10,7 @@ from thenar.core.files import PathLike, make_folder, write_text
 from thenar.robots.description import RobotDescription
 from thenar.sim.mujoco.links import element, text
 from thenar.sim.mujoco.robot_model import motor_joint, robot_mjcf
-from thenar.sim.physics import FIDELITIES
+from thenar.sim.physics import default_physics
 from thenar.sim.randomization_sample import NOMINAL
 from thenar.sim.servo_law import SERVO_LAG, ServoParameters
 
@@ -20,7 +20,7 @@ _SEEN, _HIDDEN = 2, 3  # geom groups
 
 def write_mjcf(robot: RobotDescription, folder: PathLike, name: str) -> Path:
     """Write ``NAME.xml``, which has its meshes inside it, and return its path."""
-    root = ET.fromstring(robot_mjcf(robot, "exact", FIDELITIES["exact"]))
+    root = ET.fromstring(robot_mjcf(robot, "exact", default_physics("exact", "mujoco")))
     root.insert(0, ET.Comment(MARK))
     root.findall("default/geom")[0].set("group", str(_HIDDEN))
     _add_looks(root, robot)
@@ -42,7 +42,9 @@ def _add_looks(root: ET.Element, robot: RobotDescription) -> None:
             mesh, name = part.solid.mesh(), f"{link.name}/visual/{number}"
             element(assets, "mesh", name=name, vertex=mesh.vertices.round(6), face=mesh.faces)
             looks = {"group": _SEEN, "rgba": (*part.material.colour, 1)}
-            element(bodies[link.name], "geom", type="mesh", mesh=name, contype=0, conaffinity=0, **looks)
+            element(
+                bodies[link.name], "geom", type="mesh", mesh=name, contype=0, conaffinity=0, **looks
+            )
     for number, point in enumerate(robot.assembly.landmarks):
         where = {"pos": point.xyz, "size": 0.002, "group": _HIDDEN}
         element(bodies[point.link], "site", name=f"landmark/{number}", **where)
@@ -56,7 +58,11 @@ def _add_position_servos(root: ET.Element, robot: RobotDescription) -> None:
     motors.clear()
     for actuator, effort, speed in zip(robot.actuators, servos.effort, servos.speed, strict=True):
         joint = joints[motor_joint(actuator)]
-        named = {"name": actuator.name, "joint": motor_joint(actuator), "ctrlrange": actuator.limits}
+        named = {
+            "name": actuator.name,
+            "joint": motor_joint(actuator),
+            "ctrlrange": actuator.limits,
+        }
         if actuator.stiffness:
             element(motors, "motor", gear=actuator.stiffness, **named)
             continue

@@ -1,6 +1,5 @@
 """What a robot's motors have to move, which `Servos` needs to work their torques out."""
 
-import os
 from copy import copy
 from functools import lru_cache
 
@@ -13,7 +12,7 @@ from thenar.sim.mujoco.scene_model import scene_model
 from thenar.sim.physics import Physics
 from thenar.sim.randomization_sample import RandomizationSample
 
-LINK_SHARE = float(os.environ.get("LS", 0.8))
+LINK_SHARE = 0.8
 """Of the links' inertia at home. It is less in other poses, and too much makes a servo ring."""
 _LEAST_MASS = 1e-3
 

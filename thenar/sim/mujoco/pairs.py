@@ -9,7 +9,7 @@ import numpy as np
 from thenar.robots.description import RobotDescription
 from thenar.sim.mujoco.links import element
 from thenar.sim.mujoco.robot_model import robot_mjcf
-from thenar.sim.physics import FIDELITIES
+from thenar.sim.physics import default_physics
 
 POSES, NEAR = 800, 0.01
 """A pair is kept if it comes within so many metres in any of so many random poses."""
@@ -30,7 +30,7 @@ def touching_pairs(model: mujoco.MjModel, poses: int, seed: int) -> set[tuple[in
 @lru_cache(maxsize=32)
 def self_collision_pairs(robot: RobotDescription, fidelity: str) -> ET.Element:
     """A ``<contact>`` element that lists them."""
-    root = ET.fromstring(robot_mjcf(robot, fidelity, FIDELITIES[fidelity]))
+    root = ET.fromstring(robot_mjcf(robot, fidelity, default_physics(fidelity, "mujoco")))
     root.findall("default/geom")[0].set("gap", str(NEAR / 2))
     model = mujoco.MjModel.from_xml_string(ET.tostring(root, "unicode"))
     model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_MULTICCD

@@ -1,6 +1,5 @@
 """A robot's description as MJCF: its links, loops, gears, tendons and motors."""
 
-import os
 import xml.etree.ElementTree as ET
 from functools import lru_cache
 from typing import Any
@@ -18,18 +17,18 @@ from thenar.sim.randomization_sample import NOMINAL
 from thenar.sim.servo_law import ServoParameters
 from thenar.sim.transmissions import CABLE_LAG, TENDON_LAG, return_springs
 
-
-def T(k, v):
-    return type(v)(os.environ.get(k, v))
-
-
-RIGID = T("RIGID", 0.9999)
-"""The impedance of loops and gears, which is the most that MuJoCo allows."""
-CONTACT_IMPEDANCE = T("CI", 0.999)
+RIGID = (0.9999, 0.9999, 0.001)
+"""The `solimp` of loops and gears, which is the most that MuJoCo allows."""
+STOP = (0.999, 0.999, 0.001)
+CONTACT = (0.9, 0.999, 0.0003)
+"""It hardens over 0.3 mm. One that is hard at once comes and goes, and lets light things slip."""
+DRY_FRICTION = (0.99, 0.99, 0.001)
 SPRING_IMPEDANCE = 0.01
 """Of a constraint that stands for a spring. So little adds no inertia of its own."""
-FRICTION_HARDNESS = T("IR",100.0)
+FRICTION_HARDNESS = 100.0
 """MuJoCo's `impratio`. A grip creeps at a speed that is inversely as this."""
+TOLERANCE = 1e-5
+"""Of the solver."""
 
 
 def motor_joint(actuator: Actuator) -> str:
@@ -46,7 +45,7 @@ def _armatures(robot: RobotDescription, seconds: float) -> Array:
     servos = ServoParameters(robot, NOMINAL)
     own = {k.joint.name: k.rotor_inertia + k.rotor_mass for k in robot.assembly.links if k.joint}
     has = [own.get(motor_joint(actuator), 0.0) for actuator in robot.actuators]
-    return np.asarray(np.maximum(T("AF",1.0)*servos.effort * seconds / servos.speed - has, 0))
+    return np.asarray(np.maximum(servos.effort * seconds / servos.speed - has, 0))
 
 
 def spring_constraint(stiffness: float, damping: float, inverse_mass: float) -> dict[str, Any]:
@@ -96,29 +95,19 @@ def _empty_model(name: str, physics: Physics) -> ET.Element:
         timestep=seconds,
         gravity=physics.gravity,
         iterations=physics.iterations,
-        tolerance=T("TOL", 1e-6),
-        ls_tolerance=T("LST", 0.01),
-        jacobian=T("JAC", "auto"),
-        integrator=T("INT", "discrete"),  # springs, damping and constraints are solved as one
-        cone=T("CONE", "elliptic"),
+        tolerance=TOLERANCE,
+        integrator="discrete",  # springs, damping and constraints are solved as one
+        cone="elliptic",
         impratio=FRICTION_HARDNESS,
-        noslip_iterations=T("NS",0),
         fricmix="geometric",
     )
-    element(option, "flag", refsafe="disable", primalnoslip="enable", island=T("ISL", "disable"))
-    default = element(root, "default")
-    touching = {"solref": (T("CT",1.0)*seconds, T("CZ",1.0)), "solimp": (T("C0",0.9), CONTACT_IMPEDANCE, T("CW",0.0003))}
-    element(default, "geom", **touching)
-    element(default, "pair", **touching)
-    element(default, "equality", solref=(T("ET", 0.25) * seconds, 1), solimp=(RIGID, RIGID, 0.001))
-    element(
-        default,
-        "joint",
-        solreflimit=(T("LT",1.0)*seconds,1),
-        solimplimit=(0.999,0.999,0.001),
-        solreffriction=(T("FT",1.0)*seconds, 1),
-        solimpfriction=(T("FI", 0.99), T("FI", 0.99), 0.001),
-    )
+    element(option, "flag", refsafe="disable", island="disable")
+    default, in_one_step = element(root, "default"), (seconds, 1)
+    element(default, "geom", solref=in_one_step, solimp=CONTACT)
+    element(default, "pair", solref=in_one_step, solimp=CONTACT)
+    element(default, "equality", solref=(seconds / 4, 1), solimp=RIGID)
+    stops = {"solreflimit": in_one_step, "solimplimit": STOP}
+    element(default, "joint", solreffriction=in_one_step, solimpfriction=DRY_FRICTION, **stops)
     return root
 
 
@@ -150,7 +139,7 @@ def _add_drives(
 
 
 def _stiffen_tendons(root: ET.Element, robot: RobotDescription) -> None:
-    """MuJoCo scales a constraint's stiffness by its own estimate of the inertia, so ask for that."""
+    """MuJoCo scales a constraint by its own estimate of the inertia, so ask it for that."""
     lines = root.findall("tendon/fixed")
     if not lines:
         return

@@ -21,6 +21,7 @@ from thenar.sim.shapes import Ball, Box, Cylinder, Hinged, Mesh, Shape
 
 COMPILED_MASS = 0.1
 """Kilograms that every rigid object is compiled with, so that one model serves any mass."""
+CORE_RADIUS = 1e-5
 SENSED_POINTS = 6
 """The most contacts between an object and one other body that its sensor adds up."""
 GRIP_STIFFNESS, GRIP_TWIST_STIFFNESS = 1e4, 200.0
@@ -64,6 +65,8 @@ class SceneModel:
         # The robot meets itself only in those pairs.
         root.findall("default/geom")[0].attrib |= {"contype": str(+bool(kinds)), "conaffinity": "0"}
         bodies = [self._add_object(f"object/{k}", kind) for k, kind in enumerate(kinds)]
+        if kinds:  # an object that lies apart from the robot is then solved apart from it
+            root.findall("option/flag")[0].set("island", "enable")
         self._add_rolling_pairs(element(root, "contact"), bodies)
         self._add_sensors(element(root, "sensor"), robot, bodies)
         self.model = model = mujoco.MjModel.from_xml_string(ET.tostring(root, "unicode"))
@@ -97,6 +100,9 @@ class SceneModel:
             element(body, "inertial", pos=(0, 0, 0), mass=COMPILED_MASS, diaginertia=inertia)
             for number, geometry in enumerate(self._geometries(name, shape) if kind.solid else ()):
                 element(body, "geom", name=f"{name}/{number}", **geometry)
+            if kind.solid and not isinstance(shape, Ball) and len(shape.pieces) == 1:
+                # MuJoCo tries bounding boxes, and not only spheres, on a body with several geoms.
+                element(body, "geom", size=CORE_RADIUS)
         for geom in body.iter("geom"):
             surface = {key: text(value) for key, value in friction_attributes(1.0).items()}
             geom.attrib |= surface | {"contype": "2", "conaffinity": "3"}
@@ -127,8 +133,8 @@ class SceneModel:
         for a, first in enumerate(self.kinds):
             for b, second in enumerate(self.kinds[:a]):
                 if (first.rolls or second.rolls) and (first.free or second.free):
-                    for one in bodies[a].iter("geom"):
-                        for other in bodies[b].iter("geom"):
+                    for one in bodies[a].iterfind(".//geom[@name]"):
+                        for other in bodies[b].iterfind(".//geom[@name]"):
                             name = str(len(self._rolling))
                             ends = {"geom1": one.attrib["name"], "geom2": other.attrib["name"]}
                             element(contact, "pair", name=name, condim=6, **ends)

@@ -1,8 +1,5 @@
 """The servo law for a batch of worlds, as a torque on each motor for each engine step."""
 
-from thenar.sim.servo_law import SERVO_DT
-from thenar.sim.transmissions import TENDON_LAG
-import os
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -11,6 +8,7 @@ from thenar.core.arrays import Array, Indices, clip
 from thenar.robots.description import RobotDescription
 from thenar.sim.randomization_sample import RandomizationSample
 from thenar.sim.servo_law import (
+    SERVO_DT,
     ServoParameters,
     command_ages,
     free_travel,
@@ -18,7 +16,7 @@ from thenar.sim.servo_law import (
     past_dead_band,
 )
 
-LOAD_GAIN = float(os.environ.get("LG", 0.8))
+LOAD_GAIN = 0.8
 """Low-pass gain of the estimate of a motor's load. Nearer 1, a heavy load makes it ring."""
 
 Rows = Indices | slice

@@ -56,7 +56,7 @@ class GraspRollout:
         down = into_palm.apply([0, 0, -1])
         world.reset(
             physics=Physics(
-                iterations=GRASP_PHYSICS["exact"].iterations, gravity=vector(9.81 * MARGIN * down)
+                iterations=GRASP_PHYSICS.iterations, gravity=vector(9.81 * MARGIN * down)
             )
         )
         for _ in range(OPEN_FRAMES):
