@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from thenar.teleop import HandTracker, Retargeter, read_recording, sources
+from thenar.teleop.readers.streams import timed_hands
 
 MODEL = Retargeter().model
 OPEN, BENT = (MODEL.landmarks(np.radians([10, d, d, d, d, 20, 0, 0])) for d in (15, 60))
@@ -96,6 +97,6 @@ def test_the_webcam_example_prints_what_teleop_reads(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "cv2", cv2)
     monkeypatch.setattr(sys, "argv", ["webcam.py", "model"])
     runpy.run_path(Path(__file__).parents[2] / "examples" / "webcam.py")
-    (_, seen), (_, lost) = sources._lines(io.StringIO(capsys.readouterr().out), 30, None)
+    (_, seen), (_, lost) = timed_hands(io.StringIO(capsys.readouterr().out), 30, None, print)
     assert_allclose(seen, OPEN)
     assert np.isnan(lost).all()

@@ -26,17 +26,14 @@ def fit_tip(
     from thenar.core.documents import write_document
     from thenar.core.errors import FileError, InvalidValueError
     from thenar.core.files import require_writable
-    from thenar.objects.catalog import UNITS, chosen_units
     from thenar.objects.point_files import read_points
 
     for path in out or ():
         if path.suffix.lower() not in (".png", ".toml"):
             raise FileError(f"{path}: a fit is written as .png or .toml")
         require_writable(path)
-    points = read_points(file)
-    middling = np.ptp(np.quantile(points, [0.05, 0.95], axis=0), axis=0).max() if len(points) else 0
-    units, notes = chosen_units(units, middling)
-    points = points * UNITS[units] * 1000
+    notes: list[str] = []
+    points = read_points(file, units, notes.append)
     try:
         shape = Superellipsoid.fit(points)
     except InvalidValueError as error:

@@ -10,7 +10,10 @@ SHEET_PICTURES = 28
 
 
 def follow(
-    file: Annotated[Path, typer.Argument(help="21 landmarks a frame: CSV, NumPy, JSON or .pose.")],
+    file: Annotated[
+        Path,
+        typer.Argument(help="21 landmarks a frame: CSV, NumPy, JSON, Parquet, .pose or a folder."),
+    ],
     robot: options.Robot = "parloma",
     side: options.Side = None,
     mount: options.Mount = None,
@@ -38,19 +41,20 @@ def follow(
     from thenar.robots.description import CONTROL_DT
     from thenar.signs.capture import AlphabetEdit, held_pose
     from thenar.sim.film import Film
-    from thenar.teleop.follow import LEAD_FRAMES
+    from thenar.teleop.follow import LEAD_FRAMES, frame_times, servo_frames
+    from thenar.teleop.readers.pacing import ASSUMED_RATE
 
     recording = teleop.read_recording(file, hand=hand, units=units, aspect=options.ratio(aspect))
     edit = None if save_sign is None else AlphabetEdit(alphabet, save_sign, replace=replace)
-    fps = fps or recording.fps
-    total = int((len(recording.landmarks) - 1) / fps / CONTROL_DT) + 2 * LEAD_FRAMES
+    total = servo_frames(frame_times(recording, fps))
     every, ticks = max(total // SHEET_PICTURES + 1, LEAD_FRAMES), count(1)
     with connect(robot, backend, side=side, mount=mount, gui=gui) as follower:
         film = Film(follower.world, out, real_time=is_real(backend)) if out else None
         if film:
             film.require_room(total * CONTROL_DT, total // every)
         for note in recording.notes:
-            options.note(note)
+            if not (fps and note.startswith(ASSUMED_RATE)):
+                options.note(note)
         with options.progress("Following", total) as advance:
 
             def on_frame() -> None:
@@ -59,14 +63,7 @@ def follow(
                     seconds = max(tick - LEAD_FRAMES, 0) * CONTROL_DT
                     film.frame([f"{seconds:.1f} s"], still=tick % every == 0)
 
-            actions = teleop.follow(
-                follower,
-                recording.landmarks,
-                fps=fps,
-                side=recording.side,
-                wrist=wrist,
-                on_frame=on_frame,
-            )
+            actions = teleop.follow(follower, recording, fps=fps, wrist=wrist, on_frame=on_frame)
         options.finish(follower, film, out)
     if edit and (built := follower.description.dimensions.hand):
         edit.save(held_pose(recording, follower.description), built.model)

@@ -36,17 +36,22 @@ def grasp(
 
     Example: thenar grasp mug.obj --mass 0.12 --out mug.gif
     """
+    from thenar.core.errors import require_choice
     from thenar.envs.grasp import SETS
     from thenar.learning.episodes import run_episodes
     from thenar.objects import load_object
+    from thenar.objects.sizes import UNITS
 
+    if units is not None:
+        require_choice("units", units, UNITS)
     setting: dict[str, Any] = {"objects": source, "units": units, "mass": mass}
     setting |= {"robot": robot, "side": side, "backend": backend, "randomize": randomize}
     setting |= {"fidelity": fidelity, "render_mode": "human" if gui else None}
     if source not in SETS:
         setting["objects"] = item = load_object(source, units=units, mass=mass)
-        size = " × ".join(f"{1000 * length:.0f}" for length in item.size)
-        options.note(" ".join([f"{item.name}: {size} mm, {1000 * item.mass:.0f} g.", *item.notes]))
+        size = " × ".join(f"{1000 * length:.0f}" for length in item.extents or item.size)
+        grams = f"{1000 * item.mass:.{0 if item.mass >= 0.002 else 1}f}"
+        options.note(" ".join([f"{item.name}: {size} mm, {grams} g.", *item.notes]))
     seeds = range(seed, seed + episodes)
     results: list[dict[str, Any]] = []
     with options.progress("Grasping", episodes) as advance:

@@ -69,6 +69,8 @@ def identify(
         if path.suffix.lower() != suffix:
             raise FileError(f"{path}: needs a name that ends in {suffix}")
         require_writable(path)
+    for note in run.notes:
+        options.note(note)
     servos = fit.identify(run, description)
     write_servos(out, {servo.name: servo.fit for servo in servos})
     plots.plot_fit(run, servos, plot)
@@ -93,6 +95,9 @@ def compare(first: LogFile, second: LogFile, json: options.Json = False) -> None
     from thenar.hw_bridge.sysid import compare, logs
 
     runs = logs.read_log(first), logs.read_log(second)
+    for path, run in zip((first, second), runs, strict=True):
+        for note in run.notes:
+            options.note(f"{path}: {note}")
     gaps = compare.compare(*runs)
     if not compare.same_commands(*runs):
         options.note("These runs had different commands, so the gap is not the robots' alone.")

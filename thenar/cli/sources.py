@@ -34,18 +34,17 @@ def readings_from(
     stack: ExitStack,
 ) -> Iterable["Array"]:
     from thenar.teleop import sources
-    from thenar.teleop.readers.recordings import DEFAULT_FPS
 
     if source == "-":
         # Not sys.stdin, whose lock a waiting thread would still hold as Python exits.
         stream = open(sys.stdin.fileno(), encoding="utf-8-sig", errors="replace", closefd=False)  # noqa: SIM115
         read = sources.live_json_lines if live else sources.json_lines
-        return read(stream, fps or DEFAULT_FPS, hand)
+        return read(stream, fps, hand, options.note)
     if source == "board":
         return sources.own_board(robot)
     if source.startswith("serial:"):
         return stack.enter_context(closing(sources.other_board(source.removeprefix("serial:"))))
-    return sources.read_volts(source, fps)
+    return sources.read_volts(source, fps, options.note)
 
 
 def chosen_profile(given: str | None) -> "Profile":

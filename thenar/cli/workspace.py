@@ -1,12 +1,17 @@
+import math
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from thenar.cli import options
 from thenar.cli.sweep import run_sweep
 from thenar.core.errors import InvalidValueError
+
+if TYPE_CHECKING:
+    from thenar.core.arrays import Array, Mask
 
 MOST_FOR_AN_ERROR = 10**8
 Five = tuple[float, float, float, float, float]
@@ -70,7 +75,7 @@ def workspace(
     from thenar.design.envelope import POINTS, Envelope, require_mesh_path
     from thenar.design.plots import plot_workspace
     from thenar.design.presets import preset
-    from thenar.design.tracks import read_track, smoothed
+    from thenar.design.tracks import read_track
 
     shape = {"links": links, "arm": arm, "radius": radius, "contact": contact}
     make = partial(preset, mechanism, **shape, cone=cone, tilt=tilt)
@@ -90,7 +95,10 @@ def workspace(
     if mesh:
         require_mesh_path(mesh)
     axes, scale = chosen.axes(angles), chosen.scale(angles)
-    track = smoothed(read_track(log, axes), smooth) if log else None
+    logged = read_track(log, axes, "deg" if angles else chosen.length) if log else None
+    track = logged.smoothed(smooth) if logged else None
+    for note in logged.notes if logged else ():
+        options.note(note)
     with options.progress("Sampling", most) as advance:
         keep = POINTS if plot or mesh or log else 0
         found = design.workspace(
@@ -105,6 +113,8 @@ def workspace(
             inside = found.region.contains(track / scale)
             outside = envelope.distances(track[~inside]) if not inside.all() else np.zeros(0)
             result["log"] = {"inside": inside.tolist(), "outside_by": outside.tolist()}
+            if logged and not logged.has_units and (angles or chosen.length):
+                _question_units(track / scale, found.region.contains, axes)
         if mesh:
             envelope.save(mesh)
         if plot:
@@ -118,6 +128,29 @@ def workspace(
         options.print_json(result)
     else:
         typer.echo("\n".join(_lines(result)))
+
+
+def _question_units(
+    track: "Array", contains: "Callable[[Array], Mask]", axes: Sequence[str]
+) -> None:
+    """Say so if a log that states no units looks as if it were in others than mm or degrees."""
+    if "x" not in axes:
+        if 0 < abs(track).max() <= math.radians(math.pi):
+            options.note(
+                "The log is read in degrees, and no angle is over 3.14. If it is in radians, "
+                f"name its columns like {axes[0]}_rad."
+            )
+        return
+    factors = {"mm": 1.0, "m": 1000.0, "cm": 10.0, "in": 25.4}
+    inside = {unit: int(contains(track * factor).sum()) for unit, factor in factors.items()}
+    best = max(inside, key=inside.__getitem__)
+    if inside[best] > 2 * inside["mm"]:
+        options.note(
+            f"The log is read in mm. In {best}, {inside[best]} of its {len(track)} points would be "
+            f"inside. If that is its unit, name its columns like x_{best}."
+        )
+    elif 0 < abs(track).max() < 0.001:
+        options.note("The log is read in mm, and stays within 1. For metres, write x_m, y_m, z_m.")
 
 
 def _lines(result: dict[str, Any]) -> list[str]:

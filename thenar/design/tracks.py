@@ -1,6 +1,6 @@
 """Logs of a position tracker, to hold against a workspace: Chaudhury (2017), section 3.3.7."""
 
-import re
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -10,31 +10,61 @@ from thenar.core.arrays import Array
 from thenar.core.errors import FileError
 from thenar.core.files import MEGABYTE, PathLike
 from thenar.core.tables import read_table
+from thenar.core.tables.axes import find_axes, scales
+from thenar.core.tables.clocks import pauses, read_times
+from thenar.core.tables.names import DEGREES, MILLIMETRES
 
 MAX_BYTES, MAX_POINTS = 20 * MEGABYTE, 50_000
+UNSEEN = 1e12
+"""Some trackers write a number larger than this for a marker that they have lost."""
 
 
-def read_track(path: PathLike, axes: tuple[str, ...]) -> Array:
-    """The columns named by `axes`, or else the first that are no clock. Gaps are left out."""
+@dataclass(frozen=True, eq=False)
+class Track:
+    points: Array
+    """(rows, axes), in the order of time."""
+    times: Array
+    """Seconds from the file's first row. Without a clock, each row counts as one."""
+    has_units: bool
+    """Whether the file states its units."""
+    notes: tuple[str, ...]
+    """A sentence for each thing that was skipped or guessed."""
+
+    def smoothed(self, window: int) -> Array:
+        """The points without spikes and noise. Nothing is averaged across a pause."""
+        parts = np.split(self.points, pauses(self.times))
+        return np.concatenate([_smoothed(part, window) for part in parts])
+
+
+def read_track(path: PathLike, axes: tuple[str, ...], unit: str = "") -> Track:
+    """Read a tracker's log. Rows without a position are left out, and counted.
+
+    Args:
+        path: A table with a row for each moment.
+        axes: Such as ("x", "y", "z") or ("roll", "pitch", "yaw").
+        unit: "mm" or "deg", into which any unit that the file states is turned. If empty, the
+            numbers stay as they are.
+    """
     table = read_table(path, MAX_BYTES)
-    if len(table.rows) > MAX_POINTS:
-        raise FileError(f"{path}: has {len(table.rows)} points, and the limit is {MAX_POINTS}")
-    words = [re.findall("[a-z]+", name.lower()) for name in table.header or ()]
-    columns = [next((k for k, own in enumerate(words) if axis in own), None) for axis in axes]
-    if any(column is not None for column in columns):
-        if None in columns:
-            raise FileError(f"{path}: has no column for {axes[columns.index(None)]}")
-        values = table.numbers([column for column in columns if column is not None])
-    else:
-        values = table.readings(len(axes))
-    points = values[:, : len(axes)]
-    points = points[(np.abs(points) < 1e12).all(axis=1)]
-    if points.shape[1] < len(axes) or not len(points):
-        raise FileError(f"{path}: needs numbers for {', '.join(axes)}")
-    return np.asarray(points)
+    if len(table) > MAX_POINTS:
+        raise FileError(f"{path}: has {len(table)} points, and the limit is {MAX_POINTS}")
+    columns = find_axes(table, axes, timed=True)
+    points = table.numbers(columns)
+    factors = scales(table, columns, DEGREES if unit == "deg" else MILLIMETRES) if unit else None
+    if factors is not None and (factors != 1).any():
+        table.note(f"The log's own units are turned into {unit}.")
+    spare = [column for column in range(min(columns)) if not table.header[column]]
+    order, times = read_times(table, spare=spare) or (slice(None), np.arange(float(len(table))))
+    seen = (np.abs(points := points[order]) < UNSEEN).all(axis=1)
+    if not seen.any():
+        raise FileError(f"{path}: no row has numbers for {', '.join(axes)}")
+    if not seen.all():
+        table.note(f"{(~seen).sum()} of {len(seen)} rows have no position, and are left out.")
+    points = points[seen] * (1 if factors is None else factors)
+    return Track(points, times[seen], factors is not None, tuple(table.notes))
 
 
-def smoothed(points: Array, window: int) -> Array:
+def _smoothed(points: Array, window: int) -> Array:
     """A median of three takes out spikes, and then a parabola is fitted over `window` samples."""
     if min(window, len(points)) < 4:
         return points

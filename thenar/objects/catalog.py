@@ -8,14 +8,16 @@ import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
 from thenar.contact import hulls
-from thenar.core.arrays import Array, Indices
+from thenar.core.arrays import Array, Indices, vector
 from thenar.core.errors import FileError, InvalidValueError, require_choice, unknown
 from thenar.core.files import PathLike
+from thenar.core.quantities import require_path, within
 from thenar.objects import repair
 from thenar.objects.decomposition import convex_pieces
-from thenar.objects.mesh_files import read_mesh
+from thenar.objects.mesh_files import in_file_order, read_mesh
 from thenar.objects.random_shapes import random_object
 from thenar.objects.rigid_object import DENSITY, RigidObject, solid_item
+from thenar.objects.sizes import UNITS, chosen_units, other_units, printed
 from thenar.sim.shapes import Ball, Box, Cylinder
 
 # The four of the thumb-tracker paper's grasp test, with their volumes. It gives no masses.
@@ -28,18 +30,17 @@ BUILT_IN = {
         ("sphere", Ball(0.025), 4 / 3 * np.pi * 0.025**3),
     )
 }
-UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
-MILLIMETRES_FROM = 5.0
-"""A file that is this long in its own units is taken to be in millimetres."""
 SHORTEST, LONGEST, THINNEST = 0.005, 0.4, 0.0005
 MASSES = (1e-4, 100.0)
+CRUMB_LENGTH, CRUMB_MASS = 0.04, 0.002
+"""A guess at the units that makes an object both shorter and lighter than this is questioned."""
 DRAWN_TRIANGLES = 8000
 
 ObjectLike = str | PathLike | RigidObject
 
 
 def load_object(
-    source: ObjectLike, *, units: str | None = None, mass: float | None = None
+    source: ObjectLike, *, units: str | None = None, mass: float | str | None = None
 ) -> RigidObject:
     """An object to pick up.
 
@@ -49,8 +50,11 @@ def load_object(
         units: The file's: "m", "cm", "mm" or "in". A guess is recorded in `RigidObject.notes`.
         mass: Kilograms. The default is that of solid wood.
     """
-    if mass is not None and not MASSES[0] <= mass <= MASSES[1]:
-        raise InvalidValueError(f"mass is {mass}, and must be {MASSES[0]:g} to {MASSES[1]:g} kg")
+    kilograms = None if mass is None else within("mass", mass, *MASSES, "kg")
+    if units is not None:
+        require_choice("units", units, UNITS)
+    if not isinstance(source, RigidObject):
+        require_path("source", source, f"{', '.join(BUILT_IN)}, a shape like test/7 or a mesh file")
     if isinstance(source, RigidObject):
         item = source
     elif source in BUILT_IN:
@@ -61,29 +65,21 @@ def load_object(
         item = _from_file(source, units)
     else:
         raise InvalidValueError(unknown("object", source, BUILT_IN) + " Or give a mesh file.")
-    return item if mass is None else replace(item, mass=mass)
-
-
-def chosen_units(units: str | None, length: float) -> tuple[str, list[str]]:
-    """The units given, or a guess for something of this length and the note that announces it."""
-    if units is not None:
-        require_choice("units", units, UNITS)
-        return units, []
-    units, name = ("mm", "millimetres") if length >= MILLIMETRES_FROM else ("m", "metres")
-    return units, [f"Guessed that the units are {name}; --units or units= overrides that."]
+    return item if kilograms is None else replace(item, mass=kilograms)
 
 
 def _from_file(path: PathLike, units: str | None) -> RigidObject:
     vertices, faces = read_mesh(path)
     corners = vertices[np.unique(faces)]
-    extent = np.ptp(corners, axis=0)
+    extent, guessed = in_file_order(np.ptp(corners, axis=0), path), units is None
     units, notes = chosen_units(units, extent.max())
-    size = " × ".join(f"{1000 * UNITS[units] * side:.4g}" for side in extent)
+    size = printed(extent * UNITS[units])
     if not SHORTEST <= extent.max() * UNITS[units] <= LONGEST:
         raise FileError(
             f"{path}: too {'small' if extent.max() * UNITS[units] < SHORTEST else 'large'} for a "
             f"hand. Read in {units} it is {size} mm, and its longest side must be "
-            f"{1000 * SHORTEST:g} to {1000 * LONGEST:g} mm. If the units are wrong, give --units."
+            f"{1000 * SHORTEST:g} to {1000 * LONGEST:g} mm. "
+            + other_units(extent, units, SHORTEST, LONGEST)
         )
     vertices, faces = repair.welded((vertices - corners.mean(axis=0)) * UNITS[units], faces)
     if not _has_thickness(vertices):
@@ -95,7 +91,12 @@ def _from_file(path: PathLike, units: str | None) -> RigidObject:
     pieces = convex_pieces(*_coarse(*closed, 50_000), properties[0] if properties else 0.0)
     properties = properties or hulls.mass_properties(pieces)
     item = solid_item(Path(path).name, pieces, properties, _coarse(*closed, DRAWN_TRIANGLES))
-    return replace(item, notes=tuple(notes))
+    if guessed and extent.max() * UNITS[units] <= CRUMB_LENGTH and item.mass < CRUMB_MASS:
+        notes.append(
+            f"A size of {size} mm and {1000 * item.mass:.2g} g is implausible for a hand to pick "
+            f"up. {other_units(extent, units, SHORTEST, LONGEST)}"
+        )
+    return replace(item, notes=tuple(notes), extents=vector(extent * UNITS[units]))
 
 
 def _has_thickness(vertices: Array) -> bool:

@@ -11,19 +11,16 @@ import numpy as np
 from thenar.core.arrays import Array, Indices
 from thenar.core.errors import FileError
 from thenar.core.files import MEGABYTE, PathLike, decode_text, read_bytes
+from thenar.objects.polygon_files import read_obj, read_ply
+from thenar.objects.polygons import triangulated
 
 MAX_BYTES = 50 * MEGABYTE
 MAX_TRIANGLES = 1_000_000
 SUFFIXES = (".obj", ".stl", ".ply", ".glb")
 
 _TEXT_START = re.compile(rb"\xff\xfe|\xfe\xff|(\xef\xbb\xbf)?\s*(solid|ply\s+format ascii)", re.I)
-_PLY_ELEMENT = re.compile(rb"^element \S+ (\d+)", re.MULTILINE)
 
 logging.getLogger("trimesh").addHandler(logging.NullHandler())
-
-
-class _CutShortError(Exception):
-    pass
 
 
 def read_mesh(path: PathLike) -> tuple[Array, Indices]:
@@ -42,8 +39,6 @@ def read_mesh(path: PathLike) -> tuple[Array, Indices]:
 
 def read_geometry(path: PathLike) -> tuple[Array, Indices]:
     """`read_mesh` without its checks, and so without faces for a point cloud."""
-    import trimesh
-
     kind = Path(path).suffix.lower()
     if kind not in SUFFIXES:
         raise FileError(f"{path}: meshes are read from {', '.join(SUFFIXES)}")
@@ -51,18 +46,39 @@ def read_geometry(path: PathLike) -> tuple[Array, Indices]:
     if data.startswith(b"version https://git-lfs"):
         raise FileError(f"{path}: is a Git LFS pointer, and not the mesh. Run: git lfs pull")
     if kind == ".obj" or (_TEXT_START.match(data) and not _is_binary_stl(data)):
-        data = decode_text(data, path, fallback="cp1252").encode("ascii", "replace")
+        data = (
+            decode_text(data, path, fallback="cp1252").replace("−", "-").encode("ascii", "replace")
+        )
     try:
-        whole = {".obj": _whole_obj, ".stl": _whole_stl, ".ply": _whole_ply, ".glb": _whole_glb}
-        source = io.BytesIO(whole[kind](data))
-        scene = trimesh.load_scene(source, kind[1:], process=False, skip_materials=True)
-        parts = [part for part in scene.dump() if len(getattr(part, "vertices", ()))]
-    except _CutShortError as error:
+        with np.errstate(all="ignore"):
+            if kind in (".obj", ".ply"):
+                vertices, polygons = read_obj(data) if kind == ".obj" else read_ply(data)
+                faces = triangulated(vertices, polygons)
+            else:
+                vertices, faces = _by_trimesh(data, kind)
+    except EOFError as error:
         raise FileError(f"{path}: is cut short, or is no {kind[1:].upper()}: {error}") from error
     except Exception as error:  # trimesh raises whatever its parser runs into
         raise FileError(f"{path}: damaged or cut short, and not read as {kind}: {error}") from error
-    if not parts or any(np.shape(part.vertices)[1:] != (3,) for part in parts):
+    if not len(vertices):
         raise FileError(f"{path}: has no geometry that can be read as {kind}")
+    return vertices, faces
+
+
+def in_file_order(sides: Array, path: PathLike) -> Array:
+    """Lengths along `read_mesh`'s axes, in the order of the file's own."""
+    return sides[[0, 2, 1]] if Path(path).suffix.lower() == ".glb" else sides
+
+
+def _by_trimesh(data: bytes, kind: str) -> tuple[Array, Indices]:
+    """STL and GLB, which hold only triangles."""
+    import trimesh
+
+    source = io.BytesIO(_whole_stl(data) if kind == ".stl" else _whole_glb(data))
+    scene = trimesh.load_scene(source, kind[1:], process=False, skip_materials=True)
+    parts = [part for part in scene.dump() if len(getattr(part, "vertices", ()))]
+    if not parts or any(np.shape(part.vertices)[1:] != (3,) for part in parts):
+        return np.zeros((0, 3)), np.zeros((0, 3), dtype=np.intp)
     starts = np.cumsum([0] + [len(part.vertices) for part in parts])
     faces = [
         np.reshape(getattr(part, "faces", ()), (-1, 3)) + start
@@ -74,23 +90,6 @@ def read_geometry(path: PathLike) -> tuple[Array, Indices]:
     return vertices, np.concatenate(faces).astype(np.intp)
 
 
-def _whole_obj(data: bytes) -> bytes:
-    """Only the geometry: trimesh trips over indented lines, and over stray texture indices."""
-    lines = re.findall(rb"^[ \t]*([vf][ \t][^#\n]*)", data.replace(b"\\\n", b" "), re.MULTILINE)
-    rows = [re.sub(rb"/\S*", b"", line).split() for line in lines]
-    kept, count = [], 0
-    for row in rows:
-        if len(row) < 4:
-            raise _CutShortError(f"the line {b' '.join(row).decode()!r} needs three numbers")
-        if row[0] == b"v":
-            count += 1
-            del row[4:]
-        elif any(index.startswith(b"-") for index in row):  # counted back from here
-            row[1:] = [b"%d" % (count + 1 + int(i)) if int(i) < 0 else i for i in row[1:]]
-        kept.append(b" ".join(row))
-    return b"\n".join(kept) + b"\n"
-
-
 def _is_binary_stl(data: bytes) -> bool:
     return len(data) > 84 and 0 <= len(data) - 84 - 50 * struct.unpack_from("<I", data, 80)[0] < 50
 
@@ -99,29 +98,13 @@ def _whole_stl(data: bytes) -> bytes:
     if _is_binary_stl(data):
         return data[: 84 + (len(data) - 84) // 50 * 50]
     if b"endsolid" not in data[-2000:].lower():
-        raise _CutShortError("it has fewer triangles than it counts, and no endsolid")
-    return data
-
-
-def _whole_ply(data: bytes) -> bytes:
-    header, end, body = data.partition(b"end_header")
-    if not end:
-        raise _CutShortError("it has no end_header")
-    header = re.sub(rb"(?m)^(comment|obj_info).*\n", b"", header)  # these may be in any code page
-    rows = sum(map(int, _PLY_ELEMENT.findall(header)))
-    if b"format ascii" not in header:
-        if len(body) < rows:
-            raise _CutShortError(f"its header counts {rows} rows")
-        return header + end + body
-    lines = [line for line in body.split(b"\n") if line.strip()]
-    if len(lines) < rows:
-        raise _CutShortError(f"it has {len(lines)} of the {rows} rows that its header counts")
-    return b"\n".join([header.lstrip() + end, *lines, b""])
+        raise EOFError("it has fewer triangles than it counts, and no endsolid")
+    return re.sub(rb"(?<=\d),(?=\d)", b".", data)  # some exporters use the locale's decimal comma
 
 
 def _whole_glb(data: bytes) -> bytes:
     if len(data) < 20 or data[:4] != b"glTF" or struct.unpack_from("<I", data, 8)[0] > len(data):
-        raise _CutShortError("its header does not match its length")
+        raise EOFError("its header does not match its length")
     description = data[20 : 20 + struct.unpack_from("<I", data, 12)[0]]
     if re.search(rb"KHR_draco_mesh_compression|_meshopt_compression", description):
         raise ValueError("its geometry is compressed. Export it again without Draco or meshopt")

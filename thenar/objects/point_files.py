@@ -1,45 +1,79 @@
 """Reading a scan as points."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.core.errors import FileError
+from thenar.core.errors import FileError, require_choice
 from thenar.core.files import PathLike, decode_text, read_bytes
 from thenar.core.tables import read_table
+from thenar.core.tables.axes import find_axes, scales
+from thenar.core.tables.names import MILLIMETRES
+from thenar.core.tables.reading import PARQUET
 from thenar.objects.mesh_files import MAX_BYTES, SUFFIXES, read_geometry
+from thenar.objects.sizes import UNITS, chosen_units, other_units, printed
 
-_TABLES = (".xyz", ".csv", ".tsv", ".txt")
+_TABLES = (".xyz", ".csv", ".tsv", ".txt", ".asc", ".pts", ".xyzn", ".xyzrgb", *PARQUET)
+SHORTEST, LONGEST = 0.004, 0.15
+"""Metres across, outside which a scan is hardly of a fingertip."""
 
 
-def read_points(path: PathLike) -> Array:
-    """(n, 3) in the file's units: a mesh's vertices, or a cloud's points. NaN rows are left out."""
+def read_points(
+    path: PathLike, units: str | None = None, say: Callable[[str], object] = lambda _: None
+) -> Array:
+    """A mesh's vertices or a cloud's points, as (n, 3) in millimetres.
+
+    Args:
+        path: The scan.
+        units: The file's: "m", "cm", "mm" or "in". By default those that it states, or a guess.
+        say: Is told each thing that was skipped, guessed or found implausible.
+    """
+    if units is not None:
+        require_choice("units", units, UNITS)
+    points, stated, notes = _read(path)
+    seen = (np.abs(points) < 1e30).all(axis=1)
+    if not seen.any():
+        raise FileError(f"{path}: has no points with numbers for all of x, y and z")
+    if not seen.all():
+        notes.append(f"{(~seen).sum()} of {len(seen)} points lack a number, and are left out.")
+    points = points[seen]
+    if stated is not None and units and (stated != 1000 * UNITS[units]).any():
+        notes.append(f"Reading it in {units}, as asked, although the file states other units.")
+    middling = np.ptp(np.quantile(points, [0.05, 0.95], axis=0), axis=0)
+    guessed = units is None and stated is None
+    if units is None and stated is not None:
+        points, middling, units = points * stated, middling * stated, "mm"
+        notes += ["The file's own units are turned into millimetres."] * int((stated != 1).any())
+    units, guess = chosen_units(units, middling.max())
+    notes += guess
+    if not SHORTEST <= middling.max() * UNITS[units] <= LONGEST:
+        extent = np.ptp(points, axis=0)
+        doubt = f"{printed(extent * UNITS[units])} mm is implausible for a fingertip."
+        cure = other_units(extent, units, SHORTEST, LONGEST)
+        if guessed:
+            raise FileError(f"{path}: read in {units}, its size of {doubt} {cure}")
+        notes.append(f"A size of {doubt} Are the units right?")
+    for note in notes:
+        say(note)
+    return np.asarray(points * (1000 * UNITS[units]))
+
+
+def _read(path: PathLike) -> tuple[Array, Array | None, list[str]]:
+    """The points as they are written, the millimetres in any units that it states, and notes."""
     kind = Path(path).suffix.lower()
     if kind in SUFFIXES:
-        points = read_geometry(path)[0]
-    elif kind == ".pcd":
-        points = _read_pcd(path)
-    elif kind in _TABLES:
-        points = _read_table(path)
-    else:
+        return read_geometry(path)[0], None, []
+    if kind == ".pcd":
+        with np.errstate(invalid="ignore"):
+            return np.asarray(_read_pcd(path), dtype=np.float64), None, []
+    if kind not in _TABLES:
         raise FileError(f"{path}: scans are read from {', '.join([*SUFFIXES, '.pcd', *_TABLES])}")
-    return np.asarray(points[np.isfinite(points).all(axis=1)], dtype=np.float64)
-
-
-def _read_table(path: PathLike) -> Array:
-    """The columns named x, y and z, or else the first three of numbers that are not a row count."""
     table = read_table(path, MAX_BYTES)
-    names = [re.sub(r"\W*[(\[].*|^\W+|_[mc]?m$", "", name.lower()) for name in table.header or ()]
-    if {"x", "y", "z"} <= set(names):
-        return table.numbers([names.index(axis) for axis in "xyz"])
-    numeric = [column for column in range(len(table.rows[0])) if table.is_numeric(column)]
-    if len(numeric) < 3:
-        raise FileError(f"{path}: has {len(numeric)} columns of numbers, and needs x, y and z")
-    values = table.numbers(numeric[:4])
-    counted = values.shape[1] > 3 and (np.diff(values[:, 0]) == 1).all()
-    return values[:, 1:] if counted else values[:, :3]
+    columns = find_axes(table, ("x", "y", "z"), timed=False)
+    return table.numbers(columns), scales(table, columns, MILLIMETRES), table.notes
 
 
 def _read_pcd(path: PathLike) -> Array:

@@ -9,7 +9,9 @@ from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
 from thenar.contact import hulls
-from thenar.core.arrays import Array, Indices, Vector, vector
+from thenar.core.arrays import Array, Indices, Vector, finite, vector
+from thenar.core.errors import InvalidValueError
+from thenar.core.quantities import within
 from thenar.sim.shapes import Mesh, Shape
 
 DENSITY = 500.0
@@ -30,6 +32,24 @@ class RigidObject:
     """The direction, in the shape's frame, that was meant to be up."""
     notes: tuple[str, ...] = ()
     """What was guessed or mended on the way from a file."""
+    extents: Vector | None = None
+    """Metres along the axes of the file that it came from, where `size` is along its own."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise InvalidValueError(f"name must be text, not {self.name!r:.60}")
+        if not isinstance(self.shape, Shape):
+            raise InvalidValueError(
+                f"shape must be a thenar.sim.Ball, Box or Cylinder, not {self.shape!r:.60}. "
+                "load_object reads a mesh file."
+            )
+        object.__setattr__(self, "mass", within("mass", self.mass, 1e-12, 1e6, "kg"))
+        if not finite("up", self.up, 3).any():
+            raise InvalidValueError("up must be a direction such as (0, 0, 1), and not all zeros")
+        if not isinstance(self.notes, tuple | list):
+            raise InvalidValueError(f"notes must be a tuple of sentences, not {self.notes!r:.60}")
+        if self.extents is not None and (finite("extents", self.extents, 3) <= 0).any():
+            raise InvalidValueError(f"extents must be three lengths over 0 m, not {self.extents}")
 
     @cached_property
     def hull(self) -> Array:

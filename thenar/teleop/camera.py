@@ -3,27 +3,34 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Array
-from thenar.core.errors import require_choice
+from thenar.core.errors import InvalidValueError, require_choice
+from thenar.core.quantities import require_function
 from thenar.robots import load_robot
 from thenar.robots.catalog import RobotLike
 from thenar.robots.hand_model import palm_frame
-from thenar.teleop.landmarks import has_palm, rightness
+from thenar.teleop.landmarks import MEMORY, as_floats, has_palm, rightness, unlikeness
 from thenar.teleop.live import TrackingLostError
-from thenar.teleop.readers.units import Scale, check_scale, guess_scale
+from thenar.teleop.readers.sides import CLEAR, SIGNS
+from thenar.teleop.readers.units import SCRAMBLED, Scale, check_scale, guess_scale
 from thenar.teleop.retarget import Retargeter
 from thenar.teleop.wrists import wrist_angles
-
-MEMORY = 0.97
-"""The part of the evidence for left or right that is kept from one reading to the next."""
 
 
 class HandTracker:
     """Call it with landmarks (21, 3), and it gives the robot's task values.
 
-    The wrist is level where the palm was first seen. `hand`, `units` and `aspect` are as for
-    `read_recording`, and `say` is told what is inferred in their place.
+    The wrist is level where the palm was first seen. With None, NaN or points that are no hand,
+    it raises `TrackingLostError`.
+
+    Args:
+        robot: A robot's name, file or description.
+        hand: The hand that the landmarks show, "right" or "left". By default it is inferred.
+        units: "metres", "pixels", "image" or "stretched". By default they are inferred.
+        aspect: The image's width over its height, such as 1.78 or "16:9".
+        say: Is told each thing that is inferred.
     """
 
     inputs = tuple(f"{axis}{point}" for point in range(21) for axis in "xyz")
@@ -34,29 +41,31 @@ class HandTracker:
         *,
         hand: str | None = None,
         units: str | None = None,
-        aspect: float | None = None,
+        aspect: float | str | None = None,
         say: Callable[[str], object] = lambda _: None,
     ) -> None:
         if hand is not None:
-            require_choice("hand", hand, ("right", "left"))
-        check_scale(units, aspect)
+            require_choice("hand", hand, SIGNS)
+        aspect = check_scale(units, aspect)
+        require_function("say", say)
         self._robot, self._retarget = load_robot(robot), Retargeter(robot)
         self._stated, self._given, self._say = hand, (units, aspect), say
         self._scale: Scale | None = None
         self._level: Array | None = None
         self._side, self._evidence = hand, 0.0
 
-    def __call__(self, landmarks: Array) -> Array:
-        frame, robot = np.reshape(landmarks, (1, 21, 3)), self._robot
-        if has_palm(frame)[0]:
-            if self._scale is None:
-                self._scale, notes = guess_scale(frame, *self._given)
-                for note in notes:
-                    self._say(note)
-            frame = self._scale.undo(frame)
+    def __call__(self, landmarks: ArrayLike | None) -> Array:
+        frame, robot = _one_frame(landmarks), self._robot
         if not has_palm(frame)[0]:
             raise TrackingLostError("no hand is in view.")
-        side, values = self._stated or self._inferred(frame[0]), np.zeros(len(robot.actuators))
+        scale, notes = (self._scale, []) if self._scale else guess_scale(frame, *self._given)
+        frame = scale.undo(frame)
+        if not has_palm(frame)[0] or unlikeness(frame)[0] > SCRAMBLED:
+            raise TrackingLostError("the points do not have a hand's proportions.")
+        self._scale = scale
+        for note in notes:
+            self._say(note)
+        side, values = self._side_of(frame[0]), np.zeros(len(robot.actuators))
         values[robot.hand_slice] = self._retarget(frame[0], side)
         if robot.has_wrist:
             self._level = palm_frame(frame[0]) if self._level is None else self._level
@@ -64,10 +73,27 @@ class HandTracker:
             values[robot.wrist_slice] = turn
         return values
 
-    def _inferred(self, hand: Array) -> str:
+    def _side_of(self, hand: Array) -> str:
         self._evidence = MEMORY * self._evidence + float(rightness(hand))
         side = "right" if self._evidence >= 0 else "left"
-        if side != self._side:
+        if side != self._side and not self._stated:
             self._side = side
             self._say(f"Reading this as a {side} hand. --hand overrides that.")
-        return side
+        elif side != self._side == self._stated and abs(self._evidence) > 10 * CLEAR:
+            self._side = side
+            self._say(
+                f"This has the shape of a {side} hand, so as a {self._stated} one its fingers may "
+                "bend backwards. If the picture is mirrored, leave out --hand."
+            )
+        return self._stated or side
+
+
+def _one_frame(landmarks: ArrayLike | None) -> Array:
+    points = as_floats("landmarks", () if landmarks is None else landmarks)
+    if not points.size or np.isnan(points).all():
+        return np.full((1, 21, 3), np.nan)
+    if points.shape == (21, 2):
+        points = np.column_stack([points, np.zeros(21)])
+    if points.squeeze().shape not in ((21, 3), (63,)):
+        raise InvalidValueError(f"landmarks has shape {points.shape}, and needs one hand's (21, 3)")
+    return points.reshape(1, 21, 3)

@@ -5,37 +5,56 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thenar.core.arrays import Action
-from thenar.core.errors import InvalidValueError
+from thenar.core.arrays import Action, Array
+from thenar.core.errors import InvalidValueError, require_choice
+from thenar.core.quantities import require_function, require_switch, within
+from thenar.core.tables.clocks import pauses
 from thenar.robots import Robot
 from thenar.robots.description import CONTROL_DT
-from thenar.teleop.landmarks import has_palm, infer_side
+from thenar.teleop.landmarks import as_landmarks, has_palm, infer_side
+from thenar.teleop.live import require_robot
+from thenar.teleop.readers.pacing import DEFAULT_FPS, MAX_FPS, MIN_FPS
+from thenar.teleop.readers.recordings import Recording
+from thenar.teleop.readers.sides import SIGNS
 from thenar.teleop.retarget import Retargeter
 from thenar.teleop.wrists import usual_orientation, wrist_angles
 
 LEAD_FRAMES = 25
 """Servo frames given to reach the first pose and to settle into the last."""
+MAX_SECONDS = 3600.0
 
 
 def follow(
     robot: Robot,
-    landmarks: ArrayLike,
+    landmarks: ArrayLike | Recording,
     *,
-    fps: float = 30.0,
+    fps: float | None = None,
     side: str | None = None,
     wrist: bool = True,
     on_frame: Callable[[], object] | None = None,
 ) -> Action:
-    """Copy a recorded hand (frames, 21, 3), and return the action for each frame.
+    """Copy a recorded hand, and return the action (frames, actuators) for each frame.
 
-    If `wrist`, one turns as the palm does from its mean orientation. Where the recording has lost
-    the hand, the robot holds its last pose. `on_frame` is called after each 20 ms servo frame.
+    Where the recording has lost the hand or pauses, the robot holds its last pose.
+
+    Args:
+        robot: From `thenar.connect`.
+        landmarks: A `Recording`, which brings its times and side; or (frames, 21, 3) in any unit.
+        fps: Frames a second, evenly spaced. By default a recording's own times, or else 30.
+        side: The hand that the landmarks show, "right" or "left". By default it is inferred.
+        wrist: Whether a wrist turns as the palm does from its mean orientation.
+        on_frame: Called after each 20 ms servo frame.
     """
-    points, description = np.asarray(landmarks, dtype=np.float64), robot.description
-    if points.ndim != 3 or points.shape[1:] != (21, 3):
-        raise InvalidValueError(f"landmarks has shape {points.shape}, and needs (frames, 21, 3)")
-    if not 1 <= fps <= 1000:
-        raise InvalidValueError(f"fps is {fps}, and must be from 1 to 1000")
+    require_robot(robot)
+    require_switch("wrist", wrist)
+    if side is not None:
+        require_choice("side", side, SIGNS)
+    if on_frame is not None:
+        require_function("on_frame", on_frame)
+    times, description = frame_times(landmarks, fps), robot.description
+    if isinstance(landmarks, Recording):
+        landmarks, side = landmarks.landmarks, side or landmarks.side
+    points = as_landmarks(landmarks)
     seen = has_palm(points)
     if not seen.any():
         raise InvalidValueError("no frame of the recording shows a hand")
@@ -48,12 +67,39 @@ def follow(
     held = np.maximum(np.cumsum(seen) - 1, 0)
     actions: Action = np.array([robot.actions.from_task(row) for row in values])[held]
 
-    frames = np.arange(len(actions))
-    ticks = (
-        np.arange(-LEAD_FRAMES, int(frames[-1] / fps / CONTROL_DT) + LEAD_FRAMES) * CONTROL_DT * fps
-    )
-    for action in np.column_stack([np.interp(ticks, frames, column) for column in actions.T]):
+    # The last pose before a pause is held until one usual step before the next.
+    late, frames = pauses(times), np.arange(len(actions))
+    if len(late):
+        step = np.quantile(np.diff(times), 0.5, method="lower")
+        times, frames = (
+            np.insert(times, late, times[late] - step),
+            np.insert(frames, late, late - 1),
+        )
+    ticks = np.arange(-LEAD_FRAMES, servo_frames(times) - LEAD_FRAMES) * CONTROL_DT
+    for action in np.column_stack([np.interp(ticks, times, own) for own in actions[frames].T]):
         robot.send(action)
         if on_frame:
             on_frame()
     return actions
+
+
+def frame_times(landmarks: ArrayLike | Recording, fps: float | None) -> Array:
+    """When `follow` plays each frame, in seconds."""
+    if isinstance(landmarks, Recording):
+        count, rate, times = len(landmarks.landmarks), landmarks.fps, landmarks.times
+    else:
+        count, rate, times = len(as_landmarks(landmarks)), DEFAULT_FPS, None
+    if fps is not None:
+        rate, times = within("fps", fps, MIN_FPS, MAX_FPS), None
+    times = np.arange(count) / rate if times is None else times
+    if count and times[-1] > MAX_SECONDS:
+        raise InvalidValueError(
+            f"the recording lasts {times[-1]:.0f} s, and the limit is {MAX_SECONDS:.0f} s. "
+            "--fps plays its frames evenly, without any pauses."
+        )
+    return times
+
+
+def servo_frames(times: Array) -> int:
+    """How many 20 ms frames `follow` sends for a recording with these times."""
+    return int(times[-1] / CONTROL_DT + 1e-6) + 2 * LEAD_FRAMES

@@ -1,8 +1,10 @@
 """What MediaPipe's 21 points (..., 21, 3) say about a hand, in any frame and any unit."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from thenar.core.arrays import Array, Mask, unit
+from thenar.core.arrays import Array, Mask, finite, unit
+from thenar.core.errors import InvalidValueError
 from thenar.robots.hand_model import KNUCKLES, palm_frame
 
 # fmt: off
@@ -16,6 +18,34 @@ USUAL_BONES = np.array([
 # fmt: on
 PALM_BONES = [4, 8, 12, 16, 23]
 _WEIGHTS = np.where(np.isin(range(24), PALM_BONES), 4, 1 + (np.arange(24) >= 20)) / 42
+MEMORY = 0.97
+"""The part of the evidence for left or right that is kept from one reading to the next."""
+
+
+def as_floats(name: str, value: ArrayLike) -> Array:
+    """Numbers of any shape, among which NaN may stand for what was not seen."""
+    try:
+        return np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InvalidValueError(f"{name} must be an array of numbers, not {value!r:.60}") from error
+
+
+def as_landmarks(value: ArrayLike) -> Array:
+    """(frames, 21, 3), also from rows of 63 numbers or from one frame."""
+    points = as_floats("landmarks", value)
+    if points.shape[-2:] != (21, 3) and points.shape[-1:] == (63,):
+        points = points.reshape(*points.shape[:-1], 21, 3)
+    if points.ndim > 3 or points.shape[-2:] != (21, 3):
+        raise InvalidValueError(f"landmarks has shape {points.shape}, and needs (frames, 21, 3)")
+    return points.reshape(-1, 21, 3)
+
+
+def as_times(value: ArrayLike, frames: int) -> Array:
+    """Seconds from the first of so many frames."""
+    times = finite("times", value, frames)
+    if (np.diff(times) <= 0).any():
+        raise InvalidValueError("times must rise from each frame to the next")
+    return times - times[:1]
 
 
 def bones(landmarks: Array) -> Array:
@@ -33,6 +63,15 @@ def log_ratios(vectors: Array) -> Array:
 
 def misfit(ratios: Array) -> float:
     return float(np.median(np.abs(ratios) @ _WEIGHTS))
+
+
+def unlikeness(hands: Array) -> Array:
+    """How far each of (n, 21, 3) is from a hand's proportions: about 0.2 for one, 1 for none.
+
+    Points that are out of step have a bone that jumps between fingers, so the longest counts more.
+    """
+    ratios = log_ratios(bones(hands))
+    return np.asarray(np.abs(ratios) @ _WEIGHTS + 0.3 * ratios.max(axis=1))
 
 
 def has_palm(landmarks: Array) -> Mask:

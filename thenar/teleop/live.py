@@ -8,8 +8,10 @@ import numpy as np
 
 from thenar.core.arrays import Action, Array
 from thenar.core.errors import InvalidValueError, ThenarError
+from thenar.core.quantities import require_function, within
 from thenar.robots import Robot
 from thenar.robots.chain import task_values
+from thenar.teleop.landmarks import as_floats
 from thenar.teleop.smoothing import OneEuro
 
 
@@ -38,12 +40,24 @@ class Step:
     """Why the hand was held still, or empty."""
 
 
+def require_robot(robot: object) -> None:
+    if not all(hasattr(robot, member) for member in ("description", "actions", "send", "read")):
+        raise InvalidValueError(
+            f"robot must be what thenar.connect() returns, such as thenar.connect('parloma'), "
+            f"not {robot!r:.60}"
+        )
+
+
 class Follower:
     """Gives the action for each frame's reading, starting from where the robot is."""
 
     def __init__(self, robot: Robot, interpreter: Interpreter, smoothing: float = 1.5) -> None:
-        if not 0 <= smoothing <= 100:
-            raise InvalidValueError(f"smoothing is {smoothing}, and must be from 0 to 100 Hz")
+        require_robot(robot)
+        if not callable(interpreter) or isinstance(interpreter, type):
+            raise InvalidValueError(
+                f"interpreter must be a ThumbTracker() or a HandTracker(), not {interpreter!r:.60}"
+            )
+        smoothing = within("smoothing", smoothing, 0, 100, "Hz")
         self._actions, self._interpreter = robot.actions, interpreter
         self._wanted = self._values = task_values(robot.description, robot.read())
         self._smooth = OneEuro(self._values, smoothing) if smoothing else None
@@ -51,12 +65,20 @@ class Follower:
         self.lost = ""
 
     def __call__(self, reading: Array) -> Action:
-        if not np.array_equal(reading, self.reading):  # a camera is slower than the servos
+        reading = as_floats("each reading", reading)
+        if not reading.size or not np.array_equal(
+            reading, self.reading
+        ):  # a camera is slower than the servos
             self.reading = np.array(reading)
             try:
                 self._wanted, self.lost = self._interpreter(reading), ""
             except TrackingLostError as error:
                 self.lost = str(error)
+            if np.shape(self._wanted) != self._values.shape:
+                raise InvalidValueError(
+                    f"the interpreter gives {np.size(self._wanted)} values, and the robot takes "
+                    f"{len(self._values)}. Make it for this one: HandTracker(robot.description)."
+                )
         if not self.lost:
             self._values = self._smooth(self._wanted) if self._smooth else self._wanted
         return self._actions.from_task(self._values)
@@ -72,8 +94,19 @@ def teleoperate(
 ) -> None:
     """Run one frame for each of `readings`. While they cannot be trusted, the hand holds still.
 
-    `smoothing` is the one-euro filter's cutoff at rest, in hertz, and 0 turns it off.
+    Args:
+        robot: From `thenar.connect`.
+        interpreter: A `ThumbTracker` or a `HandTracker` that was made for this robot.
+        readings: One for each 20 ms frame: volts (7,), or landmarks (21, 3).
+        smoothing: The one-euro filter's cutoff at rest, in hertz. 0 turns it off.
+        on_frame: Called with each frame's `Step`.
     """
+    if not isinstance(readings, Iterable) or isinstance(readings, str | bytes):
+        raise InvalidValueError(
+            f"readings must be arrays of volts or of landmarks, in turn, not {readings!r:.60}"
+        )
+    if on_frame is not None:
+        require_function("on_frame", on_frame)
     follower = Follower(robot, interpreter, smoothing)
     for reading in readings:
         action = robot.send(follower(reading))

@@ -7,7 +7,7 @@ import numpy as np
 from thenar.core.files import PathLike, require_writable
 from thenar.robots.description import CONTROL_DT
 from thenar.teleop.live import Step
-from thenar.teleop.readers.formats import MAX_FRAMES
+from thenar.teleop.readers.contents import MAX_FRAMES
 from thenar.teleop.readers.logs import write_log
 
 

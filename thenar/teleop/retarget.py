@@ -10,7 +10,7 @@ from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots import load_robot
 from thenar.robots.catalog import RobotLike
 from thenar.robots.hand_model import KNUCKLES, HandModel, palm_frame
-from thenar.teleop.landmarks import has_palm, in_palm_frame, infer_side
+from thenar.teleop.landmarks import as_landmarks, has_palm, in_palm_frame, infer_side
 
 # Gaps between the thumb's tip and a finger's, in palm lengths, at which a pinch counts in full
 # and not at all. Tracked tips stay about a finger's width apart when the pads touch.
@@ -59,6 +59,9 @@ class Retargeter:
 
     The camera's frame, the units and the size of the person's hand make no difference, and each
     frame's result depends on no other.
+
+    Args:
+        robot: The name, file or description of a robot that has a hand.
     """
 
     def __init__(self, robot: RobotLike = "parloma") -> None:
@@ -86,9 +89,10 @@ class Retargeter:
 
     def shapes(self, landmarks: Array, side: str | None = None) -> Array:
         """Landmarks as a right hand of the robot's size, along the axes of the robot's palm."""
+        landmarks = as_landmarks(landmarks)
         if not len(landmarks) or not has_palm(landmarks).all():
             raise InvalidValueError("landmarks 0, 5, 9, 13 and 17 do not span a palm")
-        side = side or infer_side(landmarks)
+        side = infer_side(landmarks) if side is None else side
         require_choice("side", side, ("right", "left"))
         local = in_palm_frame(landmarks) * (1 if side == "right" else -1, 1, 1)
         return np.asarray(self._palm_length * local @ self._axes.T)

@@ -11,12 +11,14 @@ from thenar.core.arrays import Array
 from thenar.core.errors import FileError
 from thenar.core.files import MEGABYTE, PathLike, write_text
 from thenar.core.tables import read_table
+from thenar.core.tables.clocks import clock_column, read_times
+from thenar.core.tables.names import DEGREES, MILLIMETRES
 
 MAX_BYTES = 20 * MEGABYTE
 MAX_SECONDS = 300.0
 
-_COLUMN = re.compile(r"(.+)_(command|measured)(?:_deg|_mm)?")
-_TIMES = {"time": 1.0, "time_s": 1.0, "t": 1.0, "seconds": 1.0, "time_ms": 0.001}
+_UNITS = DEGREES | MILLIMETRES
+_COLUMN = re.compile(rf"(.+)_(command|measured)(?:_({'|'.join(_UNITS)}))?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,36 +28,46 @@ class Log:
     times: Array
     commands: dict[str, Array]
     measured: dict[str, Array]
+    notes: tuple[str, ...] = ()
+    """A sentence for each thing that was skipped or guessed in its file."""
 
 
 def read_log(path: PathLike) -> Log:
+    """Read a log. Radians, metres and other units that a column's name states are converted."""
     table = read_table(path, MAX_BYTES)
-    names = [re.sub(r"\W+", "_", name.lower()).strip("_") for name in table.header or ()]
-    clock = next((index for index, name in enumerate(names) if name in _TIMES), None)
+    names = [re.sub(r"\W+", "_", name.lower()).strip("_") for name in table.header]
     matches = {
         index: match for index, name in enumerate(names) if (match := _COLUMN.fullmatch(name))
     }
-    if clock is None or not matches:
+    if (clock := clock_column(table)) is None or not matches:
         raise FileError(
             f"{path}: needs a header with time, and columns such as index_flexion_command and "
-            f"index_flexion_measured. It has: {', '.join(names[:8]) or 'none'}"
+            f"index_flexion_measured. It has: {', '.join(filter(None, names[:8])) or 'none'}"
         )
-    times, *values = table.numbers([clock, *matches]).T
-    times = (times - times[0]) * _TIMES[names[clock]]
-    if len(backwards := np.flatnonzero(~(np.diff(times, prepend=0) >= 0))):
-        raise FileError(f"{path}: line {table.lines[backwards[0]]}: the time is blank or goes back")
+    # One step is too little to guess a unit from.
+    timeline = read_times(table, order="strict", unit=1.0 if len(table) < 3 else None)
+    if timeline is None:
+        raise FileError(
+            f"{path}: {table.name(clock)} is blank or stands still. It "
+            "needs each row's time, under a name with its unit, such as time_s or time_ms."
+        )
+    times = timeline.seconds
     if times[-1] > MAX_SECONDS:
         raise FileError(
             f"{path}: covers {times[-1]:g} s, and the limit is {MAX_SECONDS:g}. If those are "
             "milliseconds, name the column time_ms."
         )
     found: dict[str, dict[str, Array]] = {"command": {}, "measured": {}}
-    for match, column in zip(matches.values(), values, strict=True):
+    for match, column in zip(matches.values(), table.numbers(matches).T, strict=True):
         if match[1] in found[match[2]]:
             raise FileError(f"{path}: has two columns for {match[1]}_{match[2]}")
-        if np.isfinite(column).any():
-            found[match[2]][match[1]] = np.where(np.isfinite(column), column, np.nan)
-    return Log(times, found["command"], found["measured"])
+        if (given := np.isfinite(column)).any():
+            found[match[2]][match[1]] = np.where(given, column, np.nan) * _UNITS.get(match[3], 1)
+        if given.any() and not given.all():
+            table.note(f"{match[0]} has no number in {(~given).sum()} of {len(given)} rows.")
+    if unused := [table.name(k) for k, n in enumerate(names) if n and k not in (clock, *matches)]:
+        table.note(f"These columns are not used: {', '.join(unused)}.")
+    return Log(times, found["command"], found["measured"], tuple(table.notes))
 
 
 def write_log(path: PathLike, log: Log) -> None:

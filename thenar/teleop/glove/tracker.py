@@ -13,6 +13,7 @@ from thenar.robots.builtin.hand_links import FINGERS
 from thenar.robots.catalog import RobotLike
 from thenar.robots.hand_model import HandModel
 from thenar.teleop.glove.profiles import SUPPLY, ProfileLike, load_profile
+from thenar.teleop.landmarks import as_floats
 from thenar.teleop.live import TrackingLostError
 
 WIRES = (
@@ -33,6 +34,10 @@ class ThumbTracker:
     """Call it with the volts on A0 to A6, and it gives the robot's task values.
 
     `thumb4` gets the paper's map. Another hand's thumb moves over the same part of its own travel.
+
+    Args:
+        robot: The name, file or description of a robot that has a hand.
+        profile: The wearer's: "volunteer-1", "volunteer-2" or a TOML file.
     """
 
     inputs = tuple(f"A{pin}" for pin in range(len(WIRES)))
@@ -70,13 +75,16 @@ class ThumbTracker:
 
     def robot_angles(self, human: Array) -> Array:
         """Stage 2, equations 6 and 14 about `RadialProjection`: θ1 to θ4 of `RobotThumb`."""
+        human = finite("human", human, 4)
         parts = _within((human - self._ranges[0]) / (self._ranges[1] - self._ranges[0]))
         mapped = self._bounds[0] + parts[:2] * (self._bounds[1] - self._bounds[0])
         return np.concatenate([self._projection.map(*mapped), QUARTER * parts[2:]])
 
     def _checked(self, volts: ArrayLike) -> list[float]:
-        given = np.asarray(volts, dtype=float)
-        readings: list[float] = finite("volts", np.where(given > 0, given, 0), len(WIRES)).tolist()
+        given = as_floats("volts", volts)
+        readings: list[float] = finite(
+            "volts", np.where((given > 0) & (given < np.inf), given, 0), len(WIRES)
+        ).tolist()
         for pin, (reading, (low, high)) in enumerate(zip(readings, self._plausible, strict=True)):
             if not low <= reading <= high:
                 raise TrackingLostError(f"{WIRES[pin]} on A{pin} is out of range. Is a wire loose?")

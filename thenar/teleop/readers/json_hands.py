@@ -1,90 +1,148 @@
-"""Finding hands in JSON, as MediaPipe's Python and JavaScript results are written out."""
+"""Finding the hands in one frame of JSON, as trackers' results are written out."""
 
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.teleop.readers.columns import Tracks, side_in
+from thenar.teleop.readers.columns import best_forms
+from thenar.teleop.readers.framing import MAX_HANDS
+from thenar.teleop.readers.layouts import Tracks
+from thenar.teleop.readers.point_names import NOT_A_HAND, column_groups, point_in, side_in
 
-_FRAME_LISTS = ("frames", "results", "data", "recording", "sequence")
-_SECONDS = {"time": 1, "t": 1, "seconds": 1, "timestamp_ms": 1e-3, "timestampMs": 1e-3}
-
-
-def frames_of(document: Any) -> list[Any]:
-    """A document is one frame, or a list of them, or has such a list under some key."""
-    if isinstance(document, list):
-        return [document] if _as_hand(document) is not None else document
-    if isinstance(document, dict):
-        for key, value in document.items():
-            many = isinstance(value, list) and (len(value) > 4 or key in _FRAME_LISTS)
-            if many and _as_hand(value) is None and any(map(hands_in, value)):
-                return list(value)
-        if len(document) > 4 and all(re.search(r"\d", key) for key in document):
-            return list(document.values())
-    return [document]
+_POINT_KEYS = ("name", "id", "index", "idx", "landmark", "landmark_id", "landmark_index", "joint")
+_LABEL_KEY = re.compile(r"handed|label|^(hand|side|type|hand_?(type|side))$", re.IGNORECASE)
+_point_in, _side_in = lru_cache(1024)(point_in), lru_cache(256)(side_in)
 
 
 def hands_in(frame: Any) -> Tracks:
     """One frame's hands, each (21, 3). World landmarks are in metres, and so are preferred."""
-    found = list(_search(frame, ""))
-    found = [(path, hand) for path, hand in found if "world" in path.lower()] or found
-    labels = list(_labels(frame, False))
+    found = list(_search(frame, "", ""))
+    forms = _best_forms(tuple(path for path, _, _ in found))
+    found = [each for each in found if each[0] in forms]
     hands: Tracks = {}
-    for index, (path, hand) in enumerate(found):
-        label = side_in(path) or (labels[index] if len(labels) == len(found) else "")
+    for index, (path, label, hand) in enumerate(found):
+        listed = next((own for own in _label_lists(frame) if len(own) == len(found)), None)
+        label = _side_in(path) or label or (listed[index] if listed else "")
         hands[label if label and label not in hands else str(index)] = hand
     return hands
 
 
-def seconds_in(frame: Any) -> float | None:
-    for key, scale in _SECONDS.items() if isinstance(frame, dict) else ():
-        if type(value := frame.get(key)) in (int, float) and abs(value) < 1e15:
-            return float(scale * value)
-    return None
+def scalars_in(frame: Any, prefix: str = "") -> dict[str, Any]:
+    """A frame's plain values, such as its time, by their keys."""
+    found: dict[str, Any] = {}
+    for key, value in frame.items() if isinstance(frame, dict) else ():
+        if isinstance(value, str | int | float) or value is None:
+            found[f"{prefix}{key}"] = value
+        elif isinstance(value, dict) and len(value) < 12 and prefix.count(" ") < 2:
+            found |= scalars_in(value, f"{prefix}{key} ")
+    return found
 
 
-def _search(node: Any, path: str) -> Iterator[tuple[str, Array]]:
-    if (hand := _as_hand(node)) is not None:
-        yield path, hand
-    elif isinstance(node, dict):
-        for key, value in node.items():
-            yield from _search(value, f"{path} {key}")
-    elif isinstance(node, list) and len(node) <= 4:
-        for value in node:
-            yield from _search(value, path)
-
-
-def _as_hand(node: Any) -> Array | None:
-    """21 points, each an object with x, y and z or a list; or 63 numbers."""
-    if not isinstance(node, list | dict) or len(node) not in (21, 63):
+def as_hand(node: Any, flat: bool = False) -> Array | None:
+    """21 points, in order or by their names; or 63 numbers. If `flat`, the third is no depth."""
+    if not isinstance(node, list | dict) or not 2 <= len(node) <= 130:
         return None
-    points = list(node.values()) if isinstance(node, dict) else node
-    with suppress(KeyError, TypeError, ValueError, OverflowError):
-        if isinstance(points[0], dict):
-            points = [[point["x"], point["y"], point.get("z", 0)] for point in map(dict, points)]
-        values = np.array(points, dtype=float)
-        if values.shape == (63,):
-            return values.reshape(21, 3)
-        if values.shape in ((21, 2), (21, 3), (21, 4)):
-            return np.column_stack([values, np.zeros(21)])[:, :3]
+    with suppress(KeyError, TypeError, ValueError, OverflowError, IndexError):
+        points = _named(node) if isinstance(node, dict) else _listed(node)
+        if len(points) not in (21, 42, 63, 84) or points[0] is None:
+            return None
+        values = np.array([_coordinates(point) for point in points], dtype=float)
+        values = values.reshape(21, -1) if values.ndim == 1 else values
+        if values.shape in ((21, 2), (21, 3), (21, 4), (21, 5)):
+            hand = np.zeros((21, 3))
+            hand[:, : 2 if flat else values.shape[1]] = values[:, : 2 if flat else 3]
+            return hand
     return None
 
 
-def _labels(node: Any, wanted: bool) -> Iterator[str]:
-    """The "left" or "right" of each hand, from under a key such as "handedness"."""
-    if isinstance(node, str) and wanted and node.lower() in ("left", "right"):
-        yield node.lower()
-    elif isinstance(node, list) and len(node) <= 4:
-        for value in node:
-            yield from _labels(value, wanted)
+@lru_cache(64)
+def _best_forms(paths: tuple[str, ...]) -> list[str]:
+    return best_forms(paths)
+
+
+def _search(node: Any, path: str, label: str) -> Iterator[tuple[str, str, Array]]:
+    """Each hand, with the keys that lead to it and any label that stands beside it."""
+    if not isinstance(node, list | dict):
+        return
+    # OpenPose's "2d" points are x, y and a confidence.
+    if (hand := as_hand(node, flat=path.lower().endswith("2d"))) is not None:
+        yield path, label, hand
     elif isinstance(node, dict):
-        own = (
-            label
-            for key, value in node.items()
-            for label in _labels(value, wanted or bool(re.search("handed|label", key.lower())))
-        )
-        yield from dict.fromkeys(own) if wanted else own
+        beside = [v for k, v in node.items() if isinstance(v, str) and _LABEL_KEY.search(k)]
+        label = next(filter(None, map(_side_in, beside)), label)
+        for key, value in node.items():
+            if not NOT_A_HAND.match(key) or "hand" in key.lower() or isinstance(value, dict):
+                yield from _search(value, f"{path} {key}", label)
+    elif len(node) <= MAX_HANDS:
+        for value in node:
+            yield from _search(value, path, label)
+    elif len(node) in (42, 126):
+        for half in (node[: len(node) // 2], node[len(node) // 2 :]):
+            yield from _search(half, path, label)
+
+
+def _coordinates(point: Any) -> Any:
+    if not isinstance(point, dict):
+        return point
+    if "x" in point:
+        return point["x"], point["y"], point.get("z") or 0
+    if "X" in point:
+        return point["X"], point["Y"], point.get("Z") or 0
+    return _coordinates(point["position"])
+
+
+def _listed(node: list[Any]) -> list[Any]:
+    """Points that say which they are go where they say."""
+    first = node[0]
+    key = next((key for key in _POINT_KEYS if key in first), "") if isinstance(first, dict) else ""
+    if key and len(node) <= 26:
+        return _in_order({str(point[key]): point for point in node}) or node
+    return node
+
+
+def _named(node: dict[str, Any]) -> list[Any]:
+    """From points under their names, numbers under names such as x0, or a list for each axis."""
+    if all(isinstance(node.get(axis), list) for axis in "xy"):
+        return list(zip(*(node[axis] for axis in "xyz" if axis in node), strict=True))
+    points = {key: value for key, value in node.items() if isinstance(value, list | dict)}
+    if len(points) >= 21:
+        return _in_order(points)
+    return [[node[key] for key in keys] for keys in _flat_keys(tuple(node))] * (len(node) >= 42)
+
+
+def _in_order(points: dict[str, Any]) -> list[Any]:
+    known = {k: point for name, point in points.items() if (k := _point_in(name)) is not None}
+    first = min(known, default=0)
+    whole = first < 2 and sorted(known) == list(range(first, first + 21))
+    return [known[first + k] for k in range(21)] if whole else []
+
+
+@lru_cache(64)
+def _flat_keys(keys: tuple[str, ...]) -> list[list[str]]:
+    for groups in column_groups(keys):
+        for found in groups.values():
+            if len(points := sorted({point for point, _ in found})) == 21:
+                return [[keys[found[p, a]] for a in "xyz" if (p, a) in found] for p in points]
+    return []
+
+
+def _label_lists(node: Any) -> Iterator[list[str]]:
+    """The "left" or "right" of each hand, from under each key such as "handedness"."""
+    for key, value in node.items() if isinstance(node, dict) else ():
+        if _LABEL_KEY.search(key) and isinstance(value, list) and len(value) <= MAX_HANDS:
+            if all(labels := [_label(each) for each in value]):
+                yield labels
+        elif isinstance(value, dict) and len(value) < 12:
+            yield from _label_lists(value)
+
+
+def _label(node: Any) -> str:
+    if isinstance(node, str):
+        return node.lower() if node.lower() in ("left", "right") else ""
+    inner = node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
+    return next(filter(None, map(_label, inner)), "")

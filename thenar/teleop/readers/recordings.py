@@ -5,27 +5,52 @@ from dataclasses import dataclass
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.core.errors import FileError, require_choice
+from thenar.core.errors import FileError, InvalidValueError, require_choice
 from thenar.core.files import PathLike
-from thenar.teleop.landmarks import has_palm, infer_side, rightness
-from thenar.teleop.readers.columns import Tracks
+from thenar.core.quantities import require_path, within
+from thenar.core.tables.names import counted
+from thenar.teleop.landmarks import (
+    as_landmarks,
+    as_times,
+    has_palm,
+    infer_side,
+    rightness,
+    unlikeness,
+)
 from thenar.teleop.readers.formats import read_contents
-from thenar.teleop.readers.units import check_scale, guess_scale
+from thenar.teleop.readers.layouts import Tracks
+from thenar.teleop.readers.pacing import MAX_FPS, MIN_FPS, pace
+from thenar.teleop.readers.point_names import side_in
+from thenar.teleop.readers.sides import CLEAR, SIGNS, shape_evidence, sorted_sides
+from thenar.teleop.readers.units import DOUBTFUL, NO_HAND, SCRAMBLED, check_scale, guess_scale
 
-DEFAULT_FPS = 30.0
-OTHER_HAND = 0.08
-"""`rightness` of the opposite sign past which a frame is of the other hand."""
+BOTH = 0.15
+"""A run of single hands has both if this part of it clearly shows each."""
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
+    """One hand through time, as `read_recording` gives it and `follow` takes it."""
+
     landmarks: Array
     """(frames, 21, 3), with one scale along all axes. A frame without a hand is NaN."""
     side: str
-    """Which hand they are the shape of."""
+    """Which hand they are the shape of: "right" or "left"."""
     fps: float
+    """Frames a second, on average over the whole."""
     notes: tuple[str, ...]
-    """A sentence for each thing that was inferred."""
+    """A sentence for each thing that was skipped or inferred."""
+    times: Array | None = None
+    """(frames,) seconds from the first, with any pauses. None means even steps at `fps`."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "landmarks", as_landmarks(self.landmarks))
+        require_choice("side", self.side, SIGNS)
+        object.__setattr__(self, "fps", within("fps", self.fps, MIN_FPS, MAX_FPS))
+        if not isinstance(self.notes, tuple | list):
+            raise InvalidValueError(f"notes must be a tuple of sentences, not {self.notes!r:.60}")
+        if self.times is not None:
+            object.__setattr__(self, "times", as_times(self.times, len(self.landmarks)))
 
 
 def read_recording(
@@ -33,51 +58,143 @@ def read_recording(
     *,
     hand: str | None = None,
     units: str | None = None,
-    aspect: float | None = None,
+    aspect: float | str | None = None,
 ) -> Recording:
-    """Read MediaPipe's 21 hand points from a table, NumPy, JSON or ``.pose`` file.
+    """Read MediaPipe's 21 hand points. What is not given here is inferred, and said in `notes`.
 
     Args:
-        path: The file.
+        path: A table, NumPy, JSON, Parquet or ``.pose`` file, or a folder of them.
         hand: "right" or "left": which to play if the file has both, or else which its one is.
         units: "metres", "pixels", "image" or "stretched".
-        aspect: The image's width over its height.
+        aspect: The image's width over its height, such as 1.78, "16:9" or "1280x720".
     """
+    require_path("path", path, "the path of a recording")
     if hand is not None:
-        require_choice("hand", hand, ("right", "left"))
-    check_scale(units, aspect)
-    contents, notes = read_contents(path), []
-    tracks = {label: track for label, track in contents.tracks.items() if has_palm(track).any()}
+        require_choice("hand", hand, SIGNS)
+    aspect = check_scale(units, aspect)
+    contents = read_contents(path)
+    tracks, partial = _seen(contents.tracks, path)
+    pooled = np.concatenate(list(tracks.values()))
+    scale, guesses = guess_scale(pooled, units or (None if aspect else contents.units), aspect)
+    scaled = dict(zip(tracks, np.split(scale.undo(pooled), len(tracks)), strict=True))
+
+    notes: list[str] = []
+    tracks, doubts = _like_hands(scaled, path)
+    landmarks, side = _chosen(tracks, hand, scale.depth is None, path, notes)
+    timing = list(contents.notes)
+    places, times, fps = pace(contents, len(landmarks), path, timing)
+    played = np.full((len(times), 21, 3), np.nan)
+    played[places] = landmarks
+    if missing := int((~has_palm(played)).sum()):
+        notes.append(
+            f"{missing} of {len(played)} frames have no hand; the robot holds still."
+            + f" In {partial}, only some of its numbers are missing." * bool(partial)
+        )
+    return Recording(played, side, fps, (*notes, *doubts, *timing, *guesses), times)
+
+
+def _seen(given: Tracks, path: PathLike) -> tuple[Tracks, int]:
+    """The tracks that ever show a hand, NaN where they do not, and how many hands are partial."""
+    tracks, partial = {}, 0
+    for label, hands in given.items():
+        if np.isnan(hands[..., 2]).all():
+            hands = np.dstack([hands[..., :2], np.zeros(hands.shape[:2])])
+        counts = np.isfinite(hands[..., :2]).sum(axis=(1, 2))
+        partial += int(((counts > 0) & ~np.isfinite(hands).all(axis=(1, 2))).sum())
+        if (seen := has_palm(hands)).any():
+            tracks[label] = np.where(seen[:, None, None], hands, np.nan)
     if not tracks:
-        raise FileError(f"{path}: no frame shows a hand")
-    if len(tracks) > 1:
-        label, stated = _chosen(tracks, hand), None
-        name = f"the {label} one" if label in ("left", "right") else f"the one marked {label!r:.40}"
-        if not hand:
+        cause = f", and in {partial} some of its numbers are missing" * bool(partial)
+        raise FileError(f"{path}: no frame shows a hand{cause}")
+    return tracks, partial
+
+
+def _like_hands(tracks: Tracks, path: PathLike) -> tuple[Tracks, list[str]]:
+    """Leave out whatever lacks a hand's proportions, and say so."""
+    kept, notes, dropped = {}, list[str](), 0
+    for label, hands in tracks.items():
+        seen = has_palm(hands)
+        scores = np.full(len(hands), np.inf)
+        scores[seen] = unlikeness(hands[seen])
+        usual = np.median(scores[seen]) if seen.any() else np.inf
+        good = (scores < SCRAMBLED) & (usual < NO_HAND)
+        dropped += int((seen & ~good).sum())
+        if good.any():
+            kept[label] = np.where(good[:, None, None], hands, np.nan)
+        if good.any() and usual > DOUBTFUL and not notes:
+            notes.append("The bones' proportions are unusual. Are the points in MediaPipe's order?")
+    if not kept:
+        raise FileError(
+            f"{path}: its points do not have a hand's proportions. They must be MediaPipe's 21, in "
+            "its order or by name: the wrist, and then four up each digit from thumb to pinky."
+        )
+    if dropped:
+        notes.append(f"Skipped {counted(dropped, 'set of points')} without a hand's proportions.")
+    return kept, notes
+
+
+def _chosen(
+    tracks: Tracks, hand: str | None, flat: bool, path: PathLike, notes: list[str]
+) -> tuple[Array, str]:
+    """The landmarks that are played, and which hand they are the shape of."""
+    seen = {label: has_palm(hands) for label, hands in tracks.items()}
+    shapes = [shape_evidence(key, hands[seen[key]], flat) for key, hands in tracks.items()]
+    means, every = [own.mean() for own in shapes], np.concatenate(shapes)
+    together = np.sum(list(seen.values()), axis=0).max() > 1
+    opposite = min(means) < -CLEAR / 2 and max(means) > CLEAR / 2
+    mixed = hand and not flat and min((every > CLEAR).mean(), (every < -CLEAR).mean()) > BOTH
+    if not (together or opposite or mixed):
+        landmarks = np.fmax.reduce(list(tracks.values()))
+        return _only(landmarks, {side_in(label) for label in tracks}, hand, flat, path, notes)
+
+    sides, mislabelled = sorted_sides(tracks, flat)
+    counts = {side: int(has_palm(hands).sum()) for side, hands in sides.items()}
+    if hand and hand not in sides:
+        raise _lacks(path, hand)
+    side = hand or max(counts, key=counts.__getitem__)
+    if len(sides) == 1:
+        notes.append(f"The file has several {side} hands. Following the one that is seen first.")
+    elif not hand:
+        notes.append(f"The file has 2 hands. Playing the {side} one. --hand overrides that.")
+    if mislabelled[side]:
+        notes.append(
+            f"The {side} hand is chosen by its shape. The file labels it as the other in "
+            f"{mislabelled[side]} of {counts[side]} frames, as it would in a mirror."
+        )
+    # Without depth, the fingers were taken to bend towards the camera, whichever hand it is.
+    return sides[side], infer_side(sides[side][has_palm(sides[side])]) if flat else side
+
+
+def _only(
+    landmarks: Array,
+    labels: set[str],
+    hand: str | None,
+    flat: bool,
+    path: PathLike,
+    notes: list[str],
+) -> tuple[Array, str]:
+    """A file's one hand. `labels` are the sides that the file gives it."""
+    shapes, seen = rightness(landmarks), has_palm(landmarks)
+    side = infer_side(landmarks[seen])
+    contradicted = hand and shapes[seen].mean() * SIGNS[hand] < -CLEAR / 2
+    if hand and labels == set(SIGNS) - {hand} and (contradicted or flat):
+        raise _lacks(path, hand)
+    if hand and not (contradicted and hand in labels):
+        if contradicted:
             notes.append(
-                f"The file has {len(tracks)} hands. Playing {name}. --hand overrides that."
+                f"Reading this as a {hand} hand, as asked, but it has the shape of a {side} one, "
+                "so its fingers may bend backwards. If the picture was mirrored, leave out --hand."
             )
+        return landmarks, hand
+    if hand:
+        notes.append(f"The hand labelled {hand} has a {side} one's shape, and is read as mirrored.")
     else:
-        label, stated = next(iter(tracks)), hand
-    seen = has_palm(tracks[label])
-    landmarks = np.where(seen[:, None, None], tracks[label], np.nan)
-    scale, guesses = guess_scale(landmarks, units or (None if aspect else contents.units), aspect)
-    landmarks = scale.undo(landmarks)
-    seen = has_palm(landmarks)
-    side = stated or infer_side(landmarks[seen])
-    if not stated:
-        notes += [f"Reading this as a {side} hand. --hand overrides that."] * (len(tracks) == 1)
-        other = rightness(landmarks) * (1 if side == "right" else -1) < -OTHER_HAND
-        landmarks[other] *= (-1, 1, 1)
-        notes += [f"{other.sum()} frames show the other hand, and are mirrored."] * int(other.any())
-    if not seen.all():
-        notes.append(f"{(~seen).sum()} of {len(seen)} frames have no hand; the robot holds still.")
-    return Recording(landmarks, side, contents.fps or DEFAULT_FPS, (*notes, *guesses))
+        notes.append(f"Reading this as a {side} hand. --hand overrides that.")
+    other = shapes * SIGNS[side] < -CLEAR
+    landmarks[other] *= (-1, 1, 1)
+    notes += [f"{other.sum()} frames show the other hand, and are mirrored."] * int(other.any())
+    return landmarks, side
 
 
-def _chosen(tracks: Tracks, hand: str | None) -> str:
-    """The one asked for, or else the one that is seen most."""
-    if hand in tracks:
-        return hand
-    sides = {label: infer_side(track[has_palm(track)]) for label, track in tracks.items()}
-    return max(tracks, key=lambda label: (sides[label] == hand, has_palm(tracks[label]).sum()))
+def _lacks(path: PathLike, hand: str) -> FileError:
+    return FileError(f"{path}: no frame shows a {hand} hand. Leave out --hand to play the other.")

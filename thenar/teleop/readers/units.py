@@ -1,5 +1,7 @@
 """Giving landmarks one scale along all three axes, from the lengths of a hand's bones."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -7,6 +9,7 @@ import numpy as np
 
 from thenar.core.arrays import Array
 from thenar.core.errors import InvalidValueError, require_choice
+from thenar.core.quantities import within
 from thenar.teleop.landmarks import (
     PALM_BONES,
     PARENTS,
@@ -24,6 +27,9 @@ HINT, PROOF = 0.01, 0.065
 """By how much an aspect must mend the bones, for values within an image's 0 to 1 and for others."""
 FLAT = 0.02
 """Depth that spans less than this part of the hand's size is in another unit than x and y."""
+DOUBTFUL, NO_HAND, SCRAMBLED = 0.42, 0.52, 0.8
+"""`unlikeness`, once scaled, from which a recording is questioned, it is refused, and one frame is
+left out. The public recordings reach 0.38, and points in a wrong order start at 0.56."""
 
 
 @dataclass(frozen=True)
@@ -47,13 +53,19 @@ class Scale:
         return landmarks if self.depth else _lifted(landmarks)
 
 
-def check_scale(units: str | None, aspect: float | None) -> None:
+def check_scale(units: str | None, aspect: float | str | None) -> float | None:
+    """Refuse what cannot be, and return the aspect as a number. It may be "16:9" or (16, 9)."""
     if units is not None:
         require_choice("units", units, UNITS)
-    if aspect is not None and not 0.1 <= aspect <= 10:
-        raise InvalidValueError(f"aspect is {aspect:g}, and must be from 0.1 to 10")
-    if aspect and units not in (None, "image"):
+    if aspect is None:
+        return None
+    sides = re.split("[:x×/]", aspect.replace(",", ".")) if isinstance(aspect, str) else aspect
+    with suppress(TypeError, ValueError, ZeroDivisionError):
+        width, height = map(float, sides) if isinstance(sides, list | tuple) else ()
+        aspect = width / height
+    if units not in (None, "image"):
         raise InvalidValueError(f"an aspect goes with the units image, not with {units}")
+    return within("aspect", aspect, 0.1, 10, "or like 16:9")
 
 
 def guess_scale(
@@ -61,6 +73,12 @@ def guess_scale(
 ) -> tuple[Scale, list[str]]:
     """Fill in what is not given, with a sentence for each guess."""
     known, notes = sample(landmarks, 300), []
+    # OpenPose and its kin write a confidence where z would be.
+    depths = known[..., 2]
+    rated = np.ptp(known[..., :2]) > 20 and 0 <= depths.min() <= depths.max() <= 1.5
+    if rated and np.median(depths[:, 0]) > 0.05:
+        known = known * (1, 1, 0)
+        notes.append("Reading each point's third number as a confidence.")
     if not (units or aspect):
         units = _guess_units(known)
         notes.append(f"Reading the units as {units}. --units overrides that.")

@@ -1,0 +1,98 @@
+"""Named columns, which are read as numbers or as text on demand."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from thenar.core.arrays import Array, Indices
+from thenar.core.errors import FileError
+from thenar.core.files import PathLike
+from thenar.core.tables.cells import grouping_mark, is_missing, number, numbers_in
+
+Column = NDArray[Any]
+"""Floats, or strings as objects."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    header: list[str]
+    """Each column's name, or empty."""
+    columns: list[Column]
+    lines: Indices
+    """Each row's line in the file."""
+    path: PathLike
+    notes: list[str] = field(default_factory=list)
+    """A sentence for each thing that was skipped or guessed. Whoever reads on adds to them."""
+    title: str = ""
+    """The lines above the header."""
+    decimal: str = ""
+    """The decimal mark, if any cell proves it."""
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def name(self, column: int) -> str:
+        """A column as a message calls it."""
+        return f"{self.header[column]!r:.40}" if self.header[column] else f"column {column + 1}"
+
+    def take(self, rows: Indices) -> "Table":
+        """Some rows, which share the notes of the whole."""
+        return replace(self, columns=[c[rows] for c in self.columns], lines=self.lines[rows])
+
+    def text(self, column: int) -> list[str]:
+        cells = self.columns[column]
+        if cells.dtype == object:
+            return list(cells)
+        return ["" if np.isnan(value) else f"{value:.17g}" for value in cells.tolist()]
+
+    def sample(self, column: int) -> list[str]:
+        """Some of a column's filled cells, from all over it."""
+        cells = self.columns[column]
+        cells = cells[cells != ""] if cells.dtype == object else cells[np.isfinite(cells)]
+        return [text for text in map(str, cells[:: len(cells) // 40 + 1]) if not is_missing(text)]
+
+    def numeric(self) -> list[int]:
+        """The columns in which most filled cells are numbers."""
+        samples = map(self.sample, range(len(self.columns)))
+        return [
+            column
+            for column, cells in enumerate(samples)
+            if 2 * sum(number(cell) is not None for cell in cells) > len(cells)
+        ]
+
+    def numbers(self, columns: Iterable[int], *, strict: bool = True) -> Array:
+        """Those columns as (rows, columns). An empty cell is NaN, as is a word if not `strict`."""
+        values = [self._numbers(column, strict) for column in columns]
+        return np.column_stack(values) if values else np.zeros((len(self), 0))
+
+    def _numbers(self, column: int, strict: bool) -> Array:
+        if self.columns[column].dtype != object:
+            return self.columns[column]
+        cells = self.text(column)
+        grouping = grouping_mark(cells, self.decimal)
+        values, words = numbers_in(cells, grouping)
+        if strict and words.any():
+            raise self.wrong_cell(int(words.argmax()), column, "a number")
+        if strict and grouping:
+            self.note(f"Reading {grouping!r} in {self.name(column)} as a thousands separator.")
+        return values
+
+    def wrong_cell(self, row: int, column: int, wanted: str) -> FileError:
+        return FileError(
+            f"{self.path}: line {self.lines[row]}, column {column + 1} has "
+            f"{self.text(column)[row]!r:.40} where {wanted} is needed"
+        )
+
+
+def column_of(values: Sequence[object]) -> Column:
+    """A column from Python's own values, among which None is a blank."""
+    if all(value is None or type(value) is float for value in values):
+        return np.array(values, dtype=np.float64)
+    return np.array(["" if value is None else str(value) for value in values], dtype=object)

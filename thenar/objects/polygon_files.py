@@ -1,0 +1,146 @@
+"""OBJ and PLY, whose faces may have any number of corners.
+
+trimesh fills in concave faces, and cannot read a binary PLY that mixes triangles and quads. These
+readers keep faces whole. They raise `EOFError` for a file that is cut short.
+"""
+
+import re
+import struct
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from thenar.core.arrays import Array
+from thenar.objects.polygons import Polygons
+
+_PLY_TYPES = {
+    name: code
+    for code, names in {
+        "b": "char int8",
+        "B": "uchar uint8",
+        "h": "short int16",
+        "H": "ushort uint16",
+        "i": "int int32",
+        "I": "uint uint32",
+        "q": "int64",
+        "Q": "uint64",
+        "f": "float float32",
+        "d": "double float64",
+    }.items()
+    for name in names.split()
+}
+
+
+class _Property(NamedTuple):
+    name: str
+    code: str
+    count_code: str
+    """Empty, unless it is a list."""
+
+
+_Values = dict[str, tuple[NDArray[Any], NDArray[Any]]]
+"""For each of an element's properties: all its values, and how many each row has."""
+
+
+def read_obj(data: bytes) -> tuple[Array, Polygons]:
+    vertices: list[list[bytes]] = []
+    corners: list[int] = []
+    counts: list[int] = []
+    text = data.replace(b"\\\n", b" ").replace(b",", b".")
+    for line in re.findall(rb"^[ \t]*([vf][ \t][^#\n]*)", text, re.MULTILINE):
+        kind, *row = (re.sub(rb"/\S*", b"", line) if b"/" in line else line).split()
+        if len(row) < 3:
+            raise EOFError(f"the line {line.decode()!r:.60} needs three numbers")
+        if kind == b"v":
+            vertices.append(row[:3])
+        else:  # a negative index counts back from here
+            corners += [k - 1 if k >= 0 else len(vertices) + k for k in map(int, row)]
+            counts.append(len(row))
+    polygons = Polygons(np.array(corners, dtype=np.intp), np.array(counts, dtype=np.intp))
+    return np.array(vertices, dtype=np.float64).reshape(-1, 3), polygons
+
+
+def read_ply(data: bytes) -> tuple[Array, Polygons]:
+    end = re.search(rb"end_header[ \t]*(\r\n|\n|\r)", data)
+    if not end:
+        raise EOFError("it has no end_header")
+    form, elements = _ply_header(data[: end.start()])
+    body, order, at = data[end.end() :], ">" if "big" in form else "<", 0
+    if form == "ascii":  # read as if it were a binary file of doubles
+        numbers = body.replace(b",", b".").replace(b"```", b"").split()
+        body = np.array(numbers, dtype="<f8").tobytes()
+    found: dict[str, _Values] = {}
+    for name, (rows, properties) in elements.items():
+        if form == "ascii":
+            properties = [_Property(p.name, "d", p.count_code and "d") for p in properties]
+        found[name], at = _element(body, at, rows, properties, order)
+    if not {"x", "y", "z"} <= set(found.get("vertex", ())):
+        raise ValueError("it has no vertices with x, y and z")
+    vertices = np.column_stack([found["vertex"][axis][0] for axis in "xyz"]).astype(np.float64)
+    lists = [own for name, own in found.get("face", {}).items() if name.startswith("vertex_ind")]
+    corners, counts = lists[0] if lists else (np.zeros(0), np.zeros(0))
+    return vertices, Polygons(corners.astype(np.intp), counts.astype(np.intp))
+
+
+def _ply_header(header: bytes) -> tuple[str, dict[str, tuple[int, list[_Property]]]]:
+    form, elements, properties = "", {}, list[_Property]()
+    for line in header.decode("ascii", "replace").lower().splitlines():
+        match line.split():
+            case ["format", kind, *_]:
+                form = kind
+            case ["element", name, rows] if rows.isdecimal():
+                elements[name] = int(rows), (properties := [])
+            case ["property", "list", count, kind, name] if {count, kind} <= set(_PLY_TYPES):
+                properties.append(_Property(name, _PLY_TYPES[kind], _PLY_TYPES[count]))
+            case ["property", kind, name] if kind in _PLY_TYPES:
+                properties.append(_Property(name, _PLY_TYPES[kind], ""))
+            case ["element" | "property", *_]:
+                raise ValueError(f"its header has the line {line!r:.60}")
+    if form not in ("ascii", "binary_little_endian", "binary_big_endian"):
+        raise ValueError("its header names no known format")
+    return form, elements
+
+
+def _element(
+    body: bytes, at: int, rows: int, properties: list[_Property], order: str
+) -> tuple[_Values, int]:
+    """An element's values, and where the next starts. Rows of one length are read at once."""
+    if not rows or not properties:
+        return {own.name: (np.zeros(0), np.zeros(0)) for own in properties}, at
+    first, end = _row_by_row(body, at, 1, properties, order)
+    fields: list[tuple[Any, ...]] = []
+    for index, own in enumerate(properties):
+        fields += [(f"n{index}", order + own.count_code)] * bool(own.count_code)
+        fields.append((f"v{index}", order + own.code, (len(first[own.name][0]),)))
+    lists = [f"n{index}" for index, own in enumerate(properties) if own.count_code]
+    if (end := at + rows * (end - at)) <= len(body):
+        table = np.frombuffer(body, np.dtype(fields), rows, at)
+        if all((table[name] == table[name][0]).all() for name in lists):
+            values = [table[f"v{index}"] for index in range(len(properties))]
+            pairs = zip(properties, values, strict=True)
+            return {own.name: (v.ravel(), np.full(rows, v.shape[1])) for own, v in pairs}, end
+    elif not lists:
+        raise EOFError(f"it has fewer than the {rows} rows that its header counts")
+    return _row_by_row(body, at, rows, properties, order)
+
+
+def _row_by_row(
+    body: bytes, at: int, rows: int, properties: list[_Property], order: str
+) -> tuple[_Values, int]:
+    found = {own.name: (list[float](), list[int]()) for own in properties}
+    try:
+        for _ in range(rows):
+            for name, code, count_code in properties:
+                count = 1
+                if count_code:
+                    count = int(struct.unpack_from(order + count_code, body, at)[0])
+                    at += struct.calcsize(order + count_code)
+                found[name][0].extend(struct.unpack_from(f"{order}{count}{code}", body, at))
+                found[name][1].append(count)
+                at += count * struct.calcsize(order + code)
+    except struct.error as error:
+        raise EOFError("it has fewer rows than its header counts") from error
+    return {
+        name: (np.array(values), np.array(counts)) for name, (values, counts) in found.items()
+    }, at

@@ -1,0 +1,63 @@
+"""Cutting a mesh's faces into triangles."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from thenar.core.arrays import Array, Indices, Mask
+
+MAX_CORNERS = 10_000
+
+
+class Polygons(NamedTuple):
+    corners: Indices
+    """The vertices of every face, one face after another."""
+    counts: Indices
+    """How many each face has."""
+
+
+def triangulated(vertices: Array, polygons: Polygons) -> Indices:
+    """Triangles (n, 3) that cover each face and no more, and face the way that it does."""
+    corners, counts = polygons
+    if counts.max(initial=0) > MAX_CORNERS:
+        raise ValueError(f"a face has {counts.max()} corners, and the limit is {MAX_CORNERS}")
+    if len(corners) and not 0 <= corners.min() <= corners.max() < len(vertices):
+        raise EOFError("a face uses a vertex that is not there")
+    starts, triangles = np.cumsum(counts) - counts, [np.zeros((0, 3), dtype=np.intp)]
+    for count in np.unique(counts[counts >= 3]).tolist():
+        faces = corners[starts[counts == count, None] + np.arange(count)]
+        fan = np.column_stack([np.zeros(count - 2, int), range(1, count - 1), range(2, count)])
+        if count > 3:
+            points = vertices[faces] - vertices[faces[:, :1]]
+            normals = np.cross(points[:, 1:-1], points[:, 2:])
+            folded = _folds(normals)
+            own = zip(faces[folded], points[folded], normals[folded].sum(axis=1), strict=True)
+            triangles += [face[_ears(outline, normal)] for face, outline, normal in own]
+            faces = faces[~folded]
+        triangles.append(faces[:, fan].reshape(-1, 3))
+    return np.concatenate(triangles)
+
+
+def _folds(normals: Array) -> Mask:
+    """Whether a fan has a triangle that faces backwards, and so lies outside its face."""
+    whole = normals.sum(axis=1, keepdims=True)
+    return np.asarray(
+        ((normals * whole).sum(axis=-1) < -1e-9 * (whole**2).sum(axis=-1)).any(axis=1)
+    )
+
+
+def _ears(outline: Array, normal: Array) -> Indices:
+    """A concave face's triangles, as places in its outline."""
+    import mapbox_earcut
+
+    flat = np.ascontiguousarray(np.delete(outline, np.abs(normal).argmax(), axis=1))
+    ears = mapbox_earcut.triangulate_float64(flat, np.array([len(flat)], dtype=np.uint32))
+    triangles = np.sort(ears.reshape(-1, 3).astype(np.intp), axis=1)  # in the outline's direction
+    # It skips corners along a straight edge. Slivers join them, as the next face has them too.
+    used = np.unique(triangles).tolist()
+    slivers = [
+        (first, corner % len(flat), (corner + 1) % len(flat))
+        for first, last in zip(used, [*used[1:], *(k + len(flat) for k in used[:1])], strict=True)
+        for corner in range(first + 1, last)
+    ]
+    return np.concatenate([triangles, np.array(slivers, dtype=np.intp).reshape(-1, 3)])

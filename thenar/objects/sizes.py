@@ -1,0 +1,30 @@
+"""The units of a mesh or a scan, whose files seldom state them."""
+
+from thenar.core.arrays import Array
+
+UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
+MILLIMETRES_FROM = 5.0
+"""A file that is this long in its own units is taken to be in millimetres."""
+
+
+def chosen_units(units: str | None, length: float) -> tuple[str, list[str]]:
+    """The units given, or a guess for something of this length and the note that announces it."""
+    if units is not None:
+        return units, []
+    units, name = ("mm", "millimetres") if length >= MILLIMETRES_FROM else ("m", "metres")
+    return units, [f"Guessed that the units are {name}; --units or units= overrides that."]
+
+
+def printed(metres: Array) -> str:
+    """Sides in millimetres, as "40 × 40 × 12.5"."""
+    return " × ".join(f"{1000 * side:.4g}" for side in metres)
+
+
+def other_units(extent: Array, tried: str, shortest: float, longest: float) -> str:
+    """Suggest the units in which a file's `extent` would be `shortest` to `longest` metres."""
+    fitting = [
+        f"--units {name} makes it {printed(extent * scale)} mm"
+        for name, scale in UNITS.items()
+        if name != tried and shortest <= extent.max() * scale <= longest
+    ]
+    return f"{', and '.join(fitting)}." if fitting else "If the units are wrong, give --units."

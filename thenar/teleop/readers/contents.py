@@ -1,0 +1,100 @@
+"""What a file holds, as it was written: its hands, and when each frame was."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from thenar.core.arrays import Array, Indices
+from thenar.core.errors import FileError
+from thenar.core.files import MEGABYTE, PathLike
+from thenar.core.tables import Table
+from thenar.core.tables.clocks import read_times
+from thenar.teleop.readers.framing import Framing, frame_hands, parts_in
+from thenar.teleop.readers.layouts import Tracks
+from thenar.teleop.readers.point_names import side_in
+
+MAX_BYTES = 50 * MEGABYTE
+MAX_FRAMES = 30_000
+MAX_TRACKS = 16
+
+RATE = re.compile(r"(video|source|camera|capture|export)?(fps|framerate|framespersecond)|hz")
+"""The name of a stated rate, in lower case and without spaces."""
+_TITLE_RATE = re.compile(r"(?:fps|frame.?rate)\W{1,4}(\d+\.?\d*)|(\d+\.?\d*) ?(?:fps|hz)", re.I)
+
+
+class Contents(NamedTuple):
+    tracks: Tracks
+    notes: Sequence[str] = ()
+    times: Array | None = None
+    """Each frame's, in seconds from the first."""
+    numbers: Array | None = None
+    """What the file numbers each frame."""
+    fps: float | None = None
+    """The rate that the file states."""
+    units: str | None = None
+
+
+def require_few(path: PathLike, frames: int) -> None:
+    if frames > MAX_FRAMES:
+        raise FileError(f"{path}: has {frames} frames, and the limit is {MAX_FRAMES}")
+
+
+def place(
+    tracks: Tracks, label: str, count: int, frames: Indices, hands: Array, path: PathLike
+) -> None:
+    """Put `hands` at `frames` of the track `label`, which has `count` frames, NaN by default."""
+    if label not in tracks:
+        if len(tracks) == MAX_TRACKS:
+            raise FileError(f"{path}: has more than {MAX_TRACKS} hands. Keep one or two.")
+        tracks[label] = np.full((count, 21, 3), np.nan)
+    tracks[label][frames] = hands
+
+
+def from_rows(
+    tracks: Tracks, table: Table, spare: Sequence[int] = (), labels: Sequence[str] = ()
+) -> Contents:
+    """Frames, from hands that have a row of `table` each.
+
+    Args:
+        tracks: Each row's hands.
+        table: What else each row says: its frame, its time, and whose hand it is.
+        spare: Its columns without names that may be a clock.
+        labels: What tells the rows of one frame apart, if no column does.
+    """
+    parts = parts_in(table)
+    framing = frame_hands(table, parts if any(parts) or not labels else labels)
+    count = int(framing.frames.max()) + 1
+    require_few(table.path, count)
+    owners = np.array([f"{part} {slot}" for part, slot in zip(parts, framing.slots, strict=True)])
+    framed: Tracks = {}
+    for owner in dict.fromkeys(owners.tolist()):
+        rows = np.flatnonzero(owners == owner)
+        for label, hands in tracks.items():
+            own = rows[np.isfinite(hands[rows]).any(axis=(1, 2))]
+            name = label if (owners == owner).all() else f"{label} {owner}".strip()
+            name = side_in(owner) if name == "" else name
+            if len(own):
+                place(framed, name, count, framing.frames[own], hands[own], table.path)
+    return timed(framed, table, framing, spare)
+
+
+def timed(tracks: Tracks, table: Table, framing: Framing, spare: Sequence[int] = ()) -> Contents:
+    """Give each frame the time of its first row."""
+    firsts = table.take(np.unique(framing.frames, return_index=True)[1])
+    timeline = read_times(firsts, spare=spare, order="any" if framing.numbers is None else "fixed")
+    if timeline is None:
+        return Contents(tracks, table.notes, None, framing.numbers, _stated_rate(firsts))
+    ordered = {label: hands[timeline.order] for label, hands in tracks.items()}
+    return Contents(ordered, table.notes, timeline.seconds)
+
+
+def _stated_rate(table: Table) -> float | None:
+    for column, name in enumerate(table.header):
+        if RATE.fullmatch(re.sub(r"[\W_]", "", name.lower())):
+            rates = table.numbers([column], strict=False)
+            if len(rates := rates[np.isfinite(rates)]):
+                return float(np.median(rates))
+    stated = _TITLE_RATE.search(table.title)
+    return float(stated[1] or stated[2]) if stated else None

@@ -1,0 +1,191 @@
+"""Finding the hands among numbers that have no names, by the layouts that trackers write."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from thenar.core.arrays import Array, Indices
+from thenar.core.errors import FileError
+from thenar.core.files import PathLike
+from thenar.teleop.landmarks import has_palm, unlikeness
+from thenar.teleop.readers.units import NO_HAND, guess_scale
+
+Tracks = dict[str, Array]
+"""Frames (n, 21, 3) for each hand in a file, by "left", "right" or whatever else tells it apart."""
+
+UNLIKE, UNLIKE_AMONG_MANY = 0.65, 0.42
+"""`unlikeness` above which a run of columns is no hand. Among hundreds, some pass by chance."""
+FLAT_PENALTY = 0.08
+MANY_COLUMNS = 140
+MAX_WIDTH = 400
+"""Columns at each end of a wider table among which hands are looked for."""
+EXTRA_COLUMNS = 4
+"""Such as a count, a time and a label, that may stand beside a whole body's."""
+
+_POINT = np.arange(21)[:, None]
+# For each point, its x, y and z from a hand's first column. −1 stands for a missing z.
+_RUNS = {
+    3: 3 * _POINT + (0, 1, 2),
+    4: 4 * _POINT + (0, 1, 2),
+    2: np.where([True, True, False], 2 * _POINT + (0, 1, 0), -1),
+}
+_LAYOUTS = (
+    _RUNS[3],
+    _POINT + np.array([0, 21, 42]),
+    _RUNS[4],
+    _RUNS[2],
+    np.where([True, True, False], _POINT + np.array([0, 21, 0]), -1),
+)
+_ORDERS = (
+    "pose face left right",  # MediaPipe Holistic's tutorials
+    "face left pose right",  # Kaggle's sign language sets
+    "face pose left right",
+    "pose left right face",  # OpenPose
+    "left right pose face",
+    "pose left right",
+    "left right pose",
+    "left pose right",
+    "face left right",
+    "pose face",
+    "pose",
+    "face",
+)
+# Points of pose and face in MediaPipe, the same with irises, COCO-WholeBody and OpenPose.
+_BODIES = ((33, 468), (33, 478), (23, 68), (25, 70))
+
+Windows = dict[str, Indices]
+"""The columns (21, 3) of each hand."""
+
+
+def as_frames(values: Array) -> Array:
+    """Any array of landmarks as (frames, numbers), or as (frames, points, 2 to 4 numbers)."""
+    if values.shape[-2:] in ((3, 21), (2, 21)):
+        values = values.swapaxes(-1, -2)
+    if values.ndim < 2 or values.shape[-1] not in (2, 3, 4):
+        single = values.ndim < 2 and values.size % 63
+        width = values.size if single else 63 if values.ndim < 2 else values.shape[-1]
+        hands = values.ndim > 2 and values.shape[-2] == 2 and width in (42, 63, 84)
+        return values.reshape(-1, width * (1 + hands))
+    points, size = values.shape[-2:]
+    if values.ndim == 2:
+        points = next((count for count in (543, 553, 21) if points % count == 0), points)
+    elif values.ndim > 3 and points == 21 and values.shape[-3] <= 4:
+        points *= values.shape[-3]  # hands, and not so short a clip
+    return values.reshape(-1, points, size)
+
+
+def tracks_in_array(values: Array, path: PathLike, notes: list[str]) -> Tracks:
+    frames = as_frames(values)
+    size, rows = frames.shape[2] if frames.ndim == 3 else None, frames.reshape(len(frames), -1)
+    if rows.shape[1] > 4 * 63 and rows.shape[1] % 63 == 0 and size in (None, 3):
+        clips = rows.reshape(-1, 21, 3)
+        if (unlikeness(_sample(clips, 60)) < UNLIKE).sum() > len(_sample(clips, 60)) / 2:
+            notes.append(f"Reading each row as {rows.shape[1] // 63} frames.")
+            return {"": clips}
+    return {label: taken(rows, at) for label, at in find_hands(rows, path, notes, size).items()}
+
+
+def taken(rows: Array, window: Indices) -> Array:
+    return np.where(window < 0, 0.0, rows[:, window])
+
+
+def find_hands(rows: Array, path: PathLike, notes: list[str], size: int | None = None) -> Windows:
+    """Where the hands are in (frames, numbers). `size` is a point's numbers, if that is known."""
+    width = rows.shape[1]
+    if size and width in range(21 * size, 85 * size, 21 * size):
+        return {str(k): _moved(_RUNS[size], 21 * size * k) for k in range(width // (21 * size))}
+    if width < 21 * (size or 2):
+        raise FileError(
+            f"{path}: has {width} numbers to a frame, and needs 63: x, y and z of 21 landmarks"
+        )
+    bodies = list(_whole_bodies(width, size))
+    if found := _best_body(rows, bodies):
+        notes.append(f"Reading each frame as a whole body: {found[0].replace(' ', ', ')}.")
+        return found[1]
+    exact = any(not extra for _, extra, _ in bodies)
+    if windows := None if exact and width > 1000 else _searched(rows, size):
+        return windows
+    if width == 63:
+        return {"": _RUNS[3]}
+    if exact or not np.nan_to_num(rows).any():
+        body = " It has the size of a whole body's landmarks, and the hands are empty or left out."
+        raise FileError(f"{path}: no frame shows a hand.{body * exact}")
+    raise FileError(
+        f"{path}: cannot tell which columns are the landmarks, as no run of them has a hand's "
+        "proportions. Add a header that names them x0, y0, z0 to x20, y20, z20."
+    )
+
+
+def _moved(layout: Indices, start: int) -> Indices:
+    return np.where(layout < 0, -1, layout + start)
+
+
+def _sample(hands: Array, most: int) -> Array:
+    """Frames that show a hand, from all over. It looks closely at only a few of them."""
+    filled = np.flatnonzero(np.nan_to_num(hands[:, 9, :2], posinf=0, neginf=0).any(axis=1))
+    few = hands[filled[:: len(filled) // most + 1]]
+    return np.asarray(few[has_palm(few)])
+
+
+def _whole_bodies(width: int, size: int | None) -> Iterator[tuple[str, int, Windows]]:
+    """Each order of a body's parts that fits `width`, its extra columns, and its hands."""
+    # The numbers for each point of the pose, and of the other parts.
+    sizes = [(size, size)] if size else [(4, 3), (3, 3), (4, 4), (2, 2)]
+    for order in _ORDERS:
+        for pose, face, own, each in (body + pair for body in _BODIES for pair in sizes):
+            lengths = {"pose": pose * own, "face": face * each}
+            ends = np.cumsum([lengths.get(part, 21 * each) for part in order.split()]).tolist()
+            starts = dict(zip(order.split(), [0, *ends], strict=False))
+            extra = width - ends[-1]
+            for first in range(extra + 1) if extra <= (0 if size else EXTRA_COLUMNS) else ():
+                hands = [side for side in ("left", "right") if side in starts]
+                yield order, extra, {s: _moved(_RUNS[each], first + starts[s]) for s in hands}
+
+
+def _best_body(rows: Array, bodies: list[tuple[str, int, Windows]]) -> tuple[str, Windows] | None:
+    """The order in which what stands in the hands' places is most like hands."""
+    scores: dict[bytes, float] = {}
+    best, least = None, NO_HAND
+    for order, _, windows in bodies:
+        for window in windows.values():
+            if window.tobytes() not in scores:
+                scores[window.tobytes()] = _scaled_unlikeness(_sample(taken(rows, window), 20))
+        own = [scores[window.tobytes()] for window in windows.values()]
+        if (worst := max((s for s in own if not np.isnan(s)), default=np.inf)) < least:
+            best, least = (order, windows), worst
+    return best
+
+
+def _scaled_unlikeness(hands: Array) -> float:
+    """With any distortion undone, or NaN if there are no hands."""
+    if not len(hands):
+        return np.nan
+    return float(np.median(unlikeness(guess_scale(hands, None, None)[0].undo(hands))))
+
+
+def _searched(rows: Array, size: int | None) -> Windows:
+    """The one or two runs of columns that look like a hand, in the file's order."""
+    width, filled = rows.shape[1], (np.isfinite(rows) & (rows != 0)).sum(axis=1)
+    full = np.flatnonzero(2 * filled > filled.max())
+    few = rows[np.append(full[:: len(full) // 30 + 1], filled.argmax())] if len(full) else rows[:1]
+    limit = UNLIKE if width <= MANY_COLUMNS else UNLIKE_AMONG_MANY
+    for layout in [_RUNS[size]] if size else _LAYOUTS:
+        last = width - layout.max() - 1
+        starts = [k for k in range(0, last + 1, size or 1) if min(k, last - k) < MAX_WIDTH]
+        scores = np.array([_median_unlikeness(taken(few, _moved(layout, k))) for k in starts])
+        found: list[int] = []
+        while len(found) < 2 and scores.min(initial=np.inf) < limit:
+            found.append(best := starts[int(scores.argmin())])
+            scores[np.abs(np.subtract(starts, best)) <= layout.max()] = np.inf
+        if found:
+            return {str(k): _moved(layout, start) for k, start in enumerate(sorted(found))}
+    return {}
+
+
+def _median_unlikeness(hands: Array) -> float:
+    hands = hands[has_palm(hands)]
+    if not len(hands):
+        return np.inf
+    # Two true axes beside a constant visibility make a flat hand, which the true run should beat.
+    flat = (np.ptp(hands, axis=1) == 0).all(axis=0).any()
+    return float(np.median(unlikeness(hands))) + FLAT_PENALTY * flat

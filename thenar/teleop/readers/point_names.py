@@ -1,0 +1,95 @@
+"""Which hand, which of its 21 points and which axis a name means."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+
+from thenar.core.tables.names import words
+
+POINT_NAMES = [
+    "wrist",
+    *(f"thumb_{joint}" for joint in ("cmc", "mcp", "ip", "tip")),
+    *(
+        f"{finger}_{joint}"
+        for finger in ("index", "middle", "ring", "pinky")
+        for joint in ("mcp", "pip", "dip", "tip")
+    ),
+]
+NOT_A_HAND = re.compile(r"face|pose|body|lips?|eyes?|mouth", re.IGNORECASE)
+
+_DIGITS = {"thumb": 0, "index": 1, "fore": 1, "middle": 2, "ring": 3, "pinky": 4, "little": 4}
+_COUNTED = {"1": 1, "2": 2, "3": 3, "4": 4, "tip": 4}
+# MediaPipe's and Apple's joints, and WebXR's bones, each of which starts at such a joint.
+_THUMB = {"cmc": 1, "mcp": 2, "mp": 2, "ip": 3, "metacarpal": 1, "proximal": 2, "distal": 3}
+_FINGER = {"mcp": 1, "pip": 2, "dip": 3, "proximal": 1, "intermediate": 2, "distal": 3}
+_JOINT = re.compile(
+    rf"({'|'.join(_DIGITS)}) ?(?:finger)? ?(?:phalanx)? ?"
+    rf"({'|'.join(_COUNTED | _THUMB | _FINGER)})(?!\d)|wrist|hand root"
+)
+_SIDES = {"l": "left", "lh": "left", "r": "right", "rh": "right"}
+
+Groups = dict[str, dict[tuple[int, str], int]]
+"""Columns, by the rest of their name and then by point and axis."""
+
+
+def side_in(name: str) -> str:
+    """The side that a column's or a key's name says, or else empty."""
+    for word in words(name)[::-1]:
+        if found := re.fullmatch(r"(?:hand)?(left|right|[lr]h?)(?:hand\w*|lm|landmarks?)?", word):
+            return _SIDES.get(found[1], found[1])
+    return ""
+
+
+def point_in(name: str) -> int | None:
+    """The point that "THUMB_TIP", "indexPIP", "lm_12" or "12" means."""
+    own = words(re.sub(r"\.0$", "", name))
+    found = _by_joint(own) or _by_number(own, -1)
+    return found[0] if found else None
+
+
+def column_groups(header: Sequence[str]) -> Iterator[Groups]:
+    """Each way to take names such as x0, lm_12_y, hand1_z_21 or THUMB_TIP.x, likeliest first."""
+    named = [(column, *found) for column, name in enumerate(header) if (found := _axis(name))]
+    ways: list[Callable[[list[str]], tuple[int, list[str]] | None]] = [
+        _by_joint,
+        lambda own: _by_joint(own, numbered=True),
+        lambda own: _by_number(own, -1),
+        lambda own: _by_number(own, 0),
+    ]
+    for way in ways:
+        groups: Groups = {}
+        for column, axis, own in named:
+            if found := way(own):
+                group = " ".join(found[1])
+                while (found[0], axis) in groups.get(group, {}) and len(group) < 200:
+                    group += " again"
+                groups.setdefault(group, {})[found[0], axis] = column
+        yield groups
+
+
+def _axis(name: str) -> tuple[str, list[str]] | None:
+    own = []
+    for word in words(name):
+        glued = re.fullmatch(r"([lrw]h?|lm|pos|p|tip|[cm][mc][cp]|[pd]?ip|wrist)([xyz])", word)
+        own += glued.groups() if glued else [word]
+    axes = [word for word in own if word in ("x", "y", "z")]
+    return (axes[0], [word for word in own if word != axes[0]]) if len(axes) == 1 else None
+
+
+def _by_joint(own: list[str], numbered: bool = False) -> tuple[int, list[str]] | None:
+    """If `numbered`, the name has the point's number as well, which says nothing more."""
+    text = " ".join(own)
+    if not (found := _JOINT.search(text)):
+        return None
+    rest = (text[: found.start()] + " " + text[found.end() :]).split()
+    rest = [word for word in rest if not (numbered and word.isdigit())]
+    if not found[1]:
+        return 0, rest
+    joint = (_COUNTED | (_FINGER if _DIGITS[found[1]] else _THUMB)).get(found[2])
+    return (4 * _DIGITS[found[1]] + joint, rest) if joint else None
+
+
+def _by_number(own: list[str], which: int) -> tuple[int, list[str]] | None:
+    places = [k for k, word in enumerate(own) if word.isdecimal() and len(word) < 5]
+    if not places:
+        return None
+    return int(own[places[which]]), own[: places[which]] + own[places[which] + 1 :]

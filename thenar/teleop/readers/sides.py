@@ -1,0 +1,75 @@
+"""Which hand is which, by their shapes. Labels may be mirrored, and may swap between frames."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from thenar.core.arrays import Array
+from thenar.teleop.landmarks import MEMORY, has_palm, rightness
+from thenar.teleop.readers.layouts import Tracks
+from thenar.teleop.readers.point_names import side_in
+
+SIGNS = {"right": 1, "left": -1}
+CLEAR = 0.08
+"""`rightness` past which a shape decides alone. A flat hand has less."""
+
+
+class SideSorter:
+    """Sorts each frame's hands into right and left.
+
+    Where a hand is too flat to tell, its label's earlier hands and its last place decide.
+    """
+
+    def __init__(self) -> None:
+        self._by_label: dict[str, tuple[float, float]] = {}
+        self._last: dict[str, Array] = {}
+
+    def __call__(self, hands: Mapping[str, tuple[Array, float]]) -> dict[str, str]:
+        """From each label's landmarks (21, 3) and `rightness`, the label of each side."""
+        scores = {label: self._score(label, *seen) for label, seen in hands.items()}
+        ranked = sorted(scores, key=scores.__getitem__)
+        if len(ranked) > 1 and max(scores[ranked[0]], -scores[ranked[-1]]) < 2 * CLEAR:
+            sides = {"left": ranked[0], "right": ranked[-1]}
+        else:  # one hand, or the same hand of several people
+            sides = {}
+            for side, sign in SIGNS.items():
+                own = [label for label in hands if (scores[label] >= 0) == (sign > 0)]
+                if own:
+                    sides[side] = min(own, key=lambda label: self._gap(side, hands[label][0]))
+        self._last |= {side: hands[label][0] for side, label in sides.items()}
+        return sides
+
+    def _score(self, label: str, hand: Array, shape: float) -> float:
+        total, weight = self._by_label.get(label, (0.0, 0.0))
+        self._by_label[label] = total, weight = MEMORY * total + shape, MEMORY * weight + 1
+        palm = float(np.abs(hand[9] - hand[0]).sum())
+        gaps = [min(self._gap(side, hand), palm) for side in ("left", "right")]
+        nearer = (gaps[0] - gaps[1]) / max(gaps[0] + gaps[1], 1e-300)
+        return shape + CLEAR / 2 * (min(max(2 * total / weight / CLEAR, -1), 1) + nearer)
+
+    def _gap(self, side: str, hand: Array) -> float:
+        return float(np.abs(hand - self._last[side]).sum() / 21) if side in self._last else np.inf
+
+
+def shape_evidence(label: str, hands: Array, flat: bool) -> Array:
+    """`rightness`. Without depth, a palm looks like the other hand's back, so a label decides."""
+    if flat and (side := side_in(label)):
+        return np.full(len(hands), 3 * CLEAR * SIGNS[side])
+    return rightness(hands)
+
+
+def sorted_sides(tracks: Tracks, flat: bool) -> tuple[Tracks, dict[str, int]]:
+    """The right and the left hand's frames, and how many of each were labelled as the other."""
+    seen = {label: has_palm(hands) for label, hands in tracks.items()}
+    shapes = {label: shape_evidence(label, hands, flat) for label, hands in tracks.items()}
+    labelled = {label: side_in(label) for label in tracks}
+    sides = {side: np.full_like(next(iter(tracks.values())), np.nan) for side in SIGNS}
+    sorter, mislabelled = SideSorter(), dict.fromkeys(SIGNS, 0)
+    for k in range(len(sides["right"])):
+        hands = {
+            key: (own[k], float(shapes[key][k])) for key, own in tracks.items() if seen[key][k]
+        }
+        for side, label in sorter(hands).items():
+            sides[side][k] = tracks[label][k]
+            mislabelled[side] += labelled[label] not in ("", side)
+    return {side: hands for side, hands in sides.items() if has_palm(hands).any()}, mislabelled
