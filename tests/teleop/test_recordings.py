@@ -13,8 +13,8 @@ from thenar import ThenarError, load_robot
 from thenar.robots.hand_model import HandModel
 from thenar.teleop import Retargeter, read_recording
 from thenar.teleop.landmarks import bones, log_ratios, misfit, sample
-from thenar.teleop.readers.point_names import POINT_NAMES
 from thenar.teleop.readers.formats import read_contents
+from thenar.teleop.readers.point_names import POINT_NAMES
 
 HANDS = HandModel(load_robot()).landmarks(np.linspace(0, 0.6, 4)[:, None] * np.ones(8)).round(5)
 NAMES = [f"{axis}{point}" for point in range(21) for axis in "xyz"]

@@ -59,7 +59,7 @@ def read_track(path: PathLike, axes: tuple[str, ...], unit: str = "") -> Track:
     if not seen.any():
         raise FileError(f"{path}: no row has numbers for {', '.join(axes)}")
     if not seen.all():
-        table.note(f"{(~seen).sum()} of {len(seen)} rows have no position, and are left out.")
+        table.note(f"{(~seen).sum()} of {seen.size} rows have no position, and are left out.")
     points = points[seen] * (1 if factors is None else factors)
     return Track(points, times[seen], factors is not None, tuple(table.notes))
 

@@ -38,7 +38,7 @@ def read_points(
     if not seen.any():
         raise FileError(f"{path}: has no points with numbers for all of x, y and z")
     if not seen.all():
-        notes.append(f"{(~seen).sum()} of {len(seen)} points lack a number, and are left out.")
+        notes.append(f"{(~seen).sum()} of {seen.size} points lack a number, and are left out.")
     points = points[seen]
     if stated is not None and units and (stated != 1000 * UNITS[units]).any():
         notes.append(f"Reading it in {units}, as asked, although the file states other units.")

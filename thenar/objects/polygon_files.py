@@ -84,7 +84,8 @@ def read_ply(data: bytes) -> tuple[Array, Polygons]:
 
 
 def _ply_header(header: bytes) -> tuple[str, dict[str, tuple[int, list[_Property]]]]:
-    form, elements, properties = "", {}, list[_Property]()
+    elements: dict[str, tuple[int, list[_Property]]] = {}
+    form, properties = "", list[_Property]()
     for line in header.decode("ascii", "replace").lower().splitlines():
         match line.split():
             case ["format", kind, *_]:

@@ -53,7 +53,7 @@ def follow(
         require_function("on_frame", on_frame)
     times, description = frame_times(landmarks, fps), robot.description
     if isinstance(landmarks, Recording):
-        landmarks, side = landmarks.landmarks, side or landmarks.side
+        side, landmarks = side or landmarks.side, landmarks.landmarks
     points = as_landmarks(landmarks)
     seen = has_palm(points)
     if not seen.any():

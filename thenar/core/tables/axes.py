@@ -38,7 +38,7 @@ def axis_groups(header: Sequence[str], axes: Sequence[str]) -> dict[str, dict[st
         found = [k for k, word in enumerate(own) if word in (*axes, "w")]
         if found:
             axis = own.pop(found[-1])
-        elif own[1:] and own[-1] in ("0", "1", "2") and re.search(r"[:_\[. ]\d\]?( \(.*)?$", name):
+        elif own[1:] and own[-1] in ("0", "1", "2") and re.search(r"[:_\[. ]\d", name):
             if not (_POSITION.fullmatch(own[-2]) or _OTHER.fullmatch(own[-2])):
                 continue
             axis = "xyz"[int(own.pop())]  # ParaView's Points:0

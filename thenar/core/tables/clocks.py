@@ -97,7 +97,7 @@ def readings(table: Table, column: int, *, strict: bool = True) -> Array:
         values = seconds_of(cells := table.text(column))
         for row in np.flatnonzero(np.isnan(values)) if strict else ():
             if not is_missing(cells[row]):
-                raise table.wrong_cell(row, column, "a time")
+                raise table.wrong_cell(int(row), column, "a time")
         return values
     sample = table.sample(column)
     strict &= 2 * sum(number(cell) is not None for cell in sample) > len(sample)

@@ -132,6 +132,8 @@ def _with_groups(names: list[str], rows: list[Row], at: int) -> int:
         above = rows[at - 1][1]
         if len(above) < len(names) - 4 or not any(above[named[0] :]) or COMMENT.match(above[0]):
             break
+        if is_value(above[0]):
+            break
         at, group = at - 1, ""
         if next(filter(None, above)).lower() in ("id", "scorer"):
             continue

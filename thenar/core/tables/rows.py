@@ -49,7 +49,7 @@ def whole_rows(
     There they become blank, or go if they are the first or the last.
     """
     lengths, most = Counter(len(cells) for _, cells in rows), max(width, len(names))
-    kept = []
+    kept: list[Row] = []
     for index, (line, cells) in enumerate(rows):
         extra, last = cells[most:], index == len(rows) - 1
         long = len(extra) < MORE_DATA and any(map(is_value, extra))

@@ -20,7 +20,9 @@ _MONITOR = re.compile(
 )
 _PAIR = re.compile(rf"([^\W\d][\w ]{{0,40}}?) ?[:=]\s*({NUMBER}|nan)(?![\d:])")
 _BARE_TUPLE = re.compile(r"[(\[]+(?=[^,()\[\]\n]*,)[-+\d.eE, ]+[)\]]+")
-_SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: \d\d?:\d\d\S*| [(\[][^\d\s]+[)\]])?)')
+_SPACED_CELL = re.compile(
+    r'"([^"]*)"|(\d+[-/.]\d+[-/.]\d+ \d\d?:\d\d\S*|\S+(?: [(\[][^\d\s]+[)\]])?)'
+)
 
 
 class Split(NamedTuple):

@@ -11,6 +11,7 @@ from thenar.core.arrays import Array
 
 DAY = 86_400.0
 
+_DATES = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%d %b %Y", "%b %d %Y")
 _CLOCK = re.compile(
     r"(?P<date>.*?)(?<![\d:])(?P<first>\d{1,3}):(?P<second>\d\d?)(?::(?P<third>\d\d?))?"
     r"(?:[.,](?P<part>\d+)|:(?P<more>\d{3,}))? ?(?P<half>[ap]\.?m\.?)?(?P<rest>(?![\d:]).*)",
@@ -22,30 +23,44 @@ _FILE_NAME = re.compile(
 
 
 def seconds_of(cells: Sequence[str]) -> Array:
-    """Seconds from any one origin, and NaN for a cell that is no time.
-
-    Only differences matter, so 01/03/2026 need not be told from March the first: a date that
-    is not ISO 8601 is the day after the one before it.
-    """
-    days: dict[str, int] = {}
-    known = {cell: _seconds(cell, days) for cell in dict.fromkeys(cells)}
-    seconds = np.array([known[cell] for cell in cells])
-    if list(days) == [""] and (given := np.isfinite(seconds)).any():
+    """Seconds from any one origin, and NaN for a cell that is no time."""
+    known = {cell: _parsed(cell) for cell in dict.fromkeys(cells)}
+    days = _days([*dict.fromkeys(date for date, _ in known.values() if date)])
+    seconds = np.array(
+        [DAY * days.get(date, 0) + own for date, own in map(known.__getitem__, cells)]
+    )
+    given = np.isfinite(seconds)
+    if not days and given.any() and seconds[given].max() < DAY:
         # A bare clock starts again at midnight, and a spreadsheet's mm:ss.0 on the hour.
         period = DAY if any(cell.count(":") > 1 for cell in known) else 3600.0
         seconds[given] = np.unwrap(seconds[given], 0.9 * period, period=period)
     return seconds
 
 
-def _seconds(cell: str, days: dict[str, int]) -> float:
+def _days(dates: list[str]) -> dict[str, int]:
+    """Each date's day. Only differences matter, so 01/03 is read whichever way keeps them close.
+
+    Dates in no known form are taken to follow one another.
+    """
+    readings = []
+    for form in _DATES if len(dates) > 1 else ():
+        with suppress(ValueError):
+            spaced = (" ".join(re.findall(r"[^\W_]+", date)) for date in dates)
+            readings.append([datetime.strptime(date, form).toordinal() for date in spaced])
+    days = min(readings, key=lambda own: max(own) - min(own), default=range(len(dates)))
+    return {date: day - days[0] for date, day in zip(dates, days, strict=True)}
+
+
+def _parsed(cell: str) -> tuple[str, float]:
+    """The date, if it is still to be read, and the seconds."""
     if named := _FILE_NAME.fullmatch(cell):
         cell = "{}-{}-{}T{}:{}:{}.{}".format(*named.groups("0"))
     if re.match(r"\d{4}-\d\d-\d\d.\d\d:", cell):
         with suppress(ValueError, OverflowError):
             moment = datetime.fromisoformat(cell.removesuffix(" UTC"))
-            return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+            return "", moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
     if not (clock := _CLOCK.fullmatch(cell)):
-        return np.nan
+        return "", np.nan
     date, parts = clock["date"].strip(), [int(clock["first"]), int(clock["second"])]
     if clock["third"] or date or clock["half"]:
         parts.append(int(clock["third"] or 0))
@@ -53,4 +68,4 @@ def _seconds(cell: str, days: dict[str, int]) -> float:
     if clock["half"]:
         hours = hours % 12 + 12 * (clock["half"][0] in "pP")
     fraction = float(f"0.{clock['part'] or clock['more'] or 0}")
-    return DAY * days.setdefault(date, len(days)) + 3600 * hours + 60 * minutes + seconds + fraction
+    return date, 3600 * hours + 60 * minutes + seconds + fraction

@@ -125,9 +125,11 @@ def _frames(node: Any, notes: list[str], top: bool = False) -> list[Any]:
     lists = {key: value for key, value in node.items() if _has_frames(value, key, top)}
     if not lists and _is_numbered(node):
         return _numbered(node)
-    lists = {key: lists[key] for key in best_forms(lists)}
     if not lists:
         return [node]
+    # Beside a long list of frames, a short one is frames too, and not one frame's hands.
+    lists = {k: v for k, v in node.items() if k in lists or (isinstance(v, list) and hands_in(v))}
+    lists = {key: lists[key] for key in best_forms(lists)}
     if all(isinstance(value, list) for value in lists.values()):
         count = len(next(iter(lists.values())))
         beside = {k: v for k, v in node.items() if k not in lists and _is_column(k, v, count)}

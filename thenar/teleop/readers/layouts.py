@@ -103,10 +103,10 @@ def find_hands(rows: Array, path: PathLike, notes: list[str], size: int | None =
         notes.append(f"Reading each frame as a whole body: {found[0].replace(' ', ', ')}.")
         return found[1]
     exact = any(not extra for _, extra, _ in bodies)
-    if windows := None if exact and width > 1000 else _searched(rows, size):
+    if windows := None if exact and (size or width > 1000) else _searched(rows, size):
         return windows
-    if width == 63:
-        return {"": _RUNS[3]}
+    if width in (42, 63):
+        return {"": _RUNS[width // 21]}
     if exact or not np.nan_to_num(rows).any():
         body = " It has the size of a whole body's landmarks, and the hands are empty or left out."
         raise FileError(f"{path}: no frame shows a hand.{body * exact}")
@@ -169,17 +169,23 @@ def _searched(rows: Array, size: int | None) -> Windows:
     full = np.flatnonzero(2 * filled > filled.max())
     few = rows[np.append(full[:: len(full) // 30 + 1], filled.argmax())] if len(full) else rows[:1]
     limit = UNLIKE if width <= MANY_COLUMNS else UNLIKE_AMONG_MANY
+    best: Windows = {}
+    least = limit
     for layout in [_RUNS[size]] if size else _LAYOUTS:
         last = width - layout.max() - 1
         starts = [k for k in range(0, last + 1, size or 1) if min(k, last - k) < MAX_WIDTH]
         scores = np.array([_median_unlikeness(taken(few, _moved(layout, k))) for k in starts])
+        own = float(scores.min(initial=np.inf))
         found: list[int] = []
-        while len(found) < 2 and scores.min(initial=np.inf) < limit:
-            found.append(best := starts[int(scores.argmin())])
-            scores[np.abs(np.subtract(starts, best)) <= layout.max()] = np.inf
+        while own < least and len(found) < 2 and scores.min() < limit:
+            found.append(start := starts[int(scores.argmin())])
+            scores[np.abs(np.subtract(starts, start)) <= layout.max()] = np.inf
         if found:
-            return {str(k): _moved(layout, start) for k, start in enumerate(sorted(found))}
-    return {}
+            best = {str(k): _moved(layout, start) for k, start in enumerate(sorted(found))}
+            least = own
+        if least < UNLIKE_AMONG_MANY:
+            break
+    return best
 
 
 def _median_unlikeness(hands: Array) -> float:
@@ -187,5 +193,5 @@ def _median_unlikeness(hands: Array) -> float:
     if not len(hands):
         return np.inf
     # Two true axes beside a constant visibility make a flat hand, which the true run should beat.
-    flat = (np.ptp(hands, axis=1) == 0).all(axis=0).any()
+    flat = bool((np.ptp(hands, axis=1) == 0).all(axis=0).any() and hands[..., 2].any())
     return float(np.median(unlikeness(hands))) + FLAT_PENALTY * flat

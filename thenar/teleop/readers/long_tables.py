@@ -31,6 +31,7 @@ MAX_POINTS = 600
 _POINT = re.compile(
     rf"(hand)?(landmarks?|lm|points?|pt|keypoint|kp|joint|node|marker)({COUNT}|name|label|type)?"
 )
+_NAME = re.compile("name")
 _MAYBE_POINT = re.compile(rf"{COUNT}|name|label|part|bodypart|")
 
 
@@ -48,12 +49,17 @@ def long_contents(table: Table) -> Contents | None:
         forms = forms[:1]
 
     parts = parts_in(table)
+    for names in map(table.text, columns_named(table, _POINT) + columns_named(table, _NAME)):
+        whose = {name: _owner(name) for name in set(names)}
+        if any(whose.values()):
+            parts = [f"{p} {whose[name]}".strip() for p, name in zip(parts, names, strict=True)]
     others = {part for part in set(parts) if NOT_A_HAND.search(part) and "hand" not in part.lower()}
     wanted = np.array([part not in others for part in parts])
     if others:
         table.note(f"Skipped {(~wanted).sum()} rows of {' and '.join(sorted(others))}.")
     if not wanted.any():
-        raise FileError(f"{table.path}: no frame shows a hand: it has only {', '.join(others)}")
+        kinds = ", ".join(sorted(others))
+        raise FileError(f"{table.path}: no frame shows a hand: it has only {kinds}")
     owners = codes(np.array(parts, dtype=object))
     points = np.where(wanted, _points(table, wanted, owners), -1)
     framing = frame_points(table, np.where(points < 0, -1, owners * MAX_POINTS + points))
@@ -75,6 +81,12 @@ def long_contents(table: Table) -> Contents | None:
                 label = label if label and label not in tracks else f"{label} {len(tracks)}".strip()
                 place(tracks, label, count, np.arange(count), track, table.path)
     return timed(tracks, table, framing)
+
+
+def _owner(point: str) -> str:
+    """Whose a point is, where its name says: "left_wrist", "face_12" or "Hand2_Landmark5"."""
+    found = re.match(rf"(?i)hand\W?_?\d(?=\D+\d)|(?:{NOT_A_HAND.pattern})(?![a-z])", point)
+    return found[0] if found else side_in(point)
 
 
 def _from_zero(points: Indices, table: Table) -> tuple[Indices, int]:

@@ -58,16 +58,16 @@ def column_groups(header: Sequence[str]) -> Iterator[Groups]:
     for way in ways:
         groups: Groups = {}
         for column, axis, own in named:
-            if found := way(own):
-                group = " ".join(found[1])
-                while (found[0], axis) in groups.get(group, {}) and len(group) < 200:
+            if point := way(own):
+                group = " ".join(point[1])
+                while (point[0], axis) in groups.get(group, {}) and len(group) < 200:
                     group += " again"
-                groups.setdefault(group, {})[found[0], axis] = column
+                groups.setdefault(group, {})[point[0], axis] = column
         yield groups
 
 
 def _axis(name: str) -> tuple[str, list[str]] | None:
-    own = []
+    own: list[str] = []
     for word in words(name):
         glued = re.fullmatch(r"([lrw]h?|lm|pos|p|tip|[cm][mc][cp]|[pd]?ip|wrist)([xyz])", word)
         own += glued.groups() if glued else [word]

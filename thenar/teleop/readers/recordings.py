@@ -22,7 +22,15 @@ from thenar.teleop.readers.layouts import Tracks
 from thenar.teleop.readers.pacing import MAX_FPS, MIN_FPS, pace
 from thenar.teleop.readers.point_names import side_in
 from thenar.teleop.readers.sides import CLEAR, SIGNS, shape_evidence, sorted_sides
-from thenar.teleop.readers.units import DOUBTFUL, NO_HAND, SCRAMBLED, check_scale, guess_scale
+from thenar.teleop.readers.units import (
+    DOUBTFUL,
+    GLITCH,
+    NO_FLAT_HAND,
+    NO_HAND,
+    SCRAMBLED,
+    check_scale,
+    guess_scale,
+)
 
 BOTH = 0.15
 """A run of single hands has both if this part of it clearly shows each."""
@@ -79,7 +87,7 @@ def read_recording(
     scaled = dict(zip(tracks, np.split(scale.undo(pooled), len(tracks)), strict=True))
 
     notes: list[str] = []
-    tracks, doubts = _like_hands(scaled, path)
+    tracks, doubts = _like_hands(scaled, NO_HAND if scale.depth else NO_FLAT_HAND, path)
     landmarks, side = _chosen(tracks, hand, scale.depth is None, path, notes)
     timing = list(contents.notes)
     places, times, fps = pace(contents, len(landmarks), path, timing)
@@ -109,7 +117,7 @@ def _seen(given: Tracks, path: PathLike) -> tuple[Tracks, int]:
     return tracks, partial
 
 
-def _like_hands(tracks: Tracks, path: PathLike) -> tuple[Tracks, list[str]]:
+def _like_hands(tracks: Tracks, limit: float, path: PathLike) -> tuple[Tracks, list[str]]:
     """Leave out whatever lacks a hand's proportions, and say so."""
     kept, notes, dropped = {}, list[str](), 0
     for label, hands in tracks.items():
@@ -117,7 +125,8 @@ def _like_hands(tracks: Tracks, path: PathLike) -> tuple[Tracks, list[str]]:
         scores = np.full(len(hands), np.inf)
         scores[seen] = unlikeness(hands[seen])
         usual = np.median(scores[seen]) if seen.any() else np.inf
-        good = (scores < SCRAMBLED) & (usual < NO_HAND)
+        rare = (scores[seen] >= SCRAMBLED).sum() <= 0.1 * seen.sum()
+        good = (scores < (GLITCH if rare else SCRAMBLED)) & (usual < limit)
         dropped += int((seen & ~good).sum())
         if good.any():
             kept[label] = np.where(good[:, None, None], hands, np.nan)

@@ -45,7 +45,7 @@ class SideSorter:
         palm = float(np.abs(hand[9] - hand[0]).sum())
         gaps = [min(self._gap(side, hand), palm) for side in ("left", "right")]
         nearer = (gaps[0] - gaps[1]) / max(gaps[0] + gaps[1], 1e-300)
-        return shape + CLEAR / 2 * (min(max(2 * total / weight / CLEAR, -1), 1) + nearer)
+        return shape + min(max(total / weight, -CLEAR / 3), CLEAR / 3) + CLEAR * nearer
 
     def _gap(self, side: str, hand: Array) -> float:
         return float(np.abs(hand - self._last[side]).sum() / 21) if side in self._last else np.inf

@@ -30,6 +30,10 @@ FLAT = 0.02
 DOUBTFUL, NO_HAND, SCRAMBLED = 0.42, 0.52, 0.8
 """`unlikeness`, once scaled, from which a recording is questioned, it is refused, and one frame is
 left out. The public recordings reach 0.38, and points in a wrong order start at 0.56."""
+NO_FLAT_HAND = 0.64
+"""`NO_HAND` without depth, where a hand that points at the camera has short bones."""
+GLITCH = 1.0
+"""The same for one frame among good ones. A tracker's worst reach 0.96 in the public recordings."""
 
 
 @dataclass(frozen=True)
@@ -60,9 +64,9 @@ def check_scale(units: str | None, aspect: float | str | None) -> float | None:
     if aspect is None:
         return None
     sides = re.split("[:x×/]", aspect.replace(",", ".")) if isinstance(aspect, str) else aspect
-    with suppress(TypeError, ValueError, ZeroDivisionError):
-        width, height = map(float, sides) if isinstance(sides, list | tuple) else ()
-        aspect = width / height
+    if isinstance(sides, list | tuple) and len(sides) == 2:
+        with suppress(TypeError, ValueError, ZeroDivisionError):
+            aspect = float(sides[0]) / float(sides[1])
     if units not in (None, "image"):
         raise InvalidValueError(f"an aspect goes with the units image, not with {units}")
     return within("aspect", aspect, 0.1, 10, "or like 16:9")
