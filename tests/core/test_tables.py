@@ -21,47 +21,63 @@ def lines(pattern, rows=PLACES, scale=1):
     return "".join(line + "\n" for line in own)
 
 
-# fmt: off
 TRACKS = {
     "motive": "Format Version,1.23,Take Name,a,Export Frame Rate,50.0,Length Units,Meters\n\n"
-    ",Type" + ",Rigid Body" * 7 + ",Marker" * 3 + "\n,Name" + ",top" * 7 + ",top:1" * 3
-    + "\n,ID" + ",1" * 10 + "\n," + ",Rotation" * 4 + ",Position" * 6
-    + "\nFrame,Time (Seconds),X,Y,Z,W,X,Y,Z,X,Y,Z\n" + lines("{k},{t},0,0,0,1,{},{},{},9,9,9", scale=0.001),
-    "vicon": "Trajectories\n100\n,,top:a,,,top:b,,,\nFrame,Sub Frame,X,Y,Z,X,Y,Z\n,,cm,cm,cm,cm,cm,cm\n"
-    + lines("{k},0,{},{},{},1,2,3", scale=0.1),
+    ",Type"
+    + ",Rigid Body" * 7
+    + ",Marker" * 3
+    + "\n,Name"
+    + ",top" * 7
+    + ",top:1" * 3
+    + "\n,ID"
+    + ",1" * 10
+    + "\n,"
+    + ",Rotation" * 4
+    + ",Position" * 6
+    + "\nFrame,Time (Seconds),X,Y,Z,W,X,Y,Z,X,Y,Z\n"
+    + lines("{k},{t},0,0,0,1,{},{},{},9,9,9", scale=0.001),
+    "vicon": "Trajectories\n100\n,,top:a,,,top:b,,,\n"
+    "Frame,Sub Frame,X,Y,Z,X,Y,Z\n,,cm,cm,cm,cm,cm,cm\n" + lines("{k},0,{},{},{},1,2,3", scale=0.1),
     "qualisys": "NO_OF_FRAMES\t3\nNO_OF_CAMERAS\t8\nFREQUENCY\t50\nDESCRIPTION\t--\n"
-    "TIME_STAMP\t2026-03-01, 10:00:00.000\t1234.5\nMARKER_NAMES\ttop\nFrame\tTime\ttop X\ttop Y\ttop Z\t\n"
-    + lines("{k}\t{t}\t{}\t{}\t{}"),
+    "TIME_STAMP\t2026-03-01, 10:00:00.000\t1234.5\nMARKER_NAMES\ttop\n"
+    "Frame\tTime\ttop X\ttop Y\ttop Z\t\n" + lines("{k}\t{t}\t{}\t{}\t{}"),
     "trc": "PathFileType\t4\t(X/Y/Z)\ta.trc\nDataRate\tCameraRate\tNumFrames\tNumMarkers\tUnits\n"
     "50\t50\t3\t1\tmm\nFrame#\tTime\ttop\t\t\n\t\tX1\tY1\tZ1\n\n" + lines("{k}\t{t}\t{}\t{}\t{}"),
     "tum": "# a trajectory\n# timestamp tx ty tz qx qy qz qw\n" + lines("{t} {} {} {} 0 0 0.6 0.8"),
-    "euroc": "#timestamp [ns], p_RS_R_x [m], p_RS_R_y [m], p_RS_R_z [m], v_RS_R_x [m s^-1], v_RS_R_y [m s^-1], v_RS_R_z [m s^-1]\n"
+    "euroc": "#timestamp [ns], p_RS_R_x [m], p_RS_R_y [m], p_RS_R_z [m], "
+    "v_RS_R_x [m s^-1], v_RS_R_y [m s^-1], v_RS_R_z [m s^-1]\n"
     + lines("14036365808{k}0000000,{},{},{},1,2,3", scale=0.001),
     "rostopic": "%time,field.header.frame_id,field.pose.orientation.x,field.pose.orientation.y,"
     "field.pose.orientation.z,field.pose.position.x,field.pose.position.y,field.pose.position.z\n"
     + lines("14036365808{k}0000000,world,0,0,0,{},{},{}"),
     "cloudcompare": "//X Y Z R G B Nx Ny Nz\n3\n" + lines("{} {} {} 255 200 180 0 0 1"),
-    "paraview": '"Point ID","Normals_0","Normals_1","Normals_2","Points_0","Points_1","Points_2","Points_Magnitude"\n'
-    + lines("{k},0,0,1,{},{},{},5"),
+    "paraview": '"Point ID","Normals_0","Normals_1","Normals_2",'
+    '"Points_0","Points_1","Points_2","Points_Magnitude"\n' + lines("{k},0,0,1,{},{},{},5"),
     "units in cells": "x;y;z\n" + lines("{} cm;{} cm;{} cm", scale=0.1).replace(".", ","),
     "printed": lines("X: {}  Y: {}  Z: {}"),
     "unity": "Time,Rotation,Position\n" + lines("{t},(0.0, 0.0, 0.0, 1.0),({}, {}, {})"),
+    "title and no names": "A report,,\n,,\n" + lines("{},{},{}"),
     "remarks": "x,y,z\n# moved, by hand, here\n" + lines("{},{},{}") + "#1,2,3\nDone\n,,\n",
     "totals": "n,x,y,z\n" + lines("{k},{},{},{}") + "Sum,34,61.5,853\nMax,13,21.5,290\n",
 }
 GLOVES = {
     "plotter": lines("A6:{6},A0:{0},A1:{1},A2:{2},A3:{3},A4:{4},A5:{5}", COUNTS),
-    "printed": "Glove ready\n" + lines("A0 = {} | A1 = {} | A2 = {} | A3 = {} | A4 = {} | A5 = {} | A6 = {}", COUNTS),
-    "by sensor": "pinky,ring,middle,index,thumb,thumb_abduction,thumb_flexion\n" + lines("{6},{5},{4},{3},{2},{1},{0}", COUNTS),
+    "printed": "Glove ready\n"
+    + lines("A0 = {} | A1 = {} | A2 = {} | A3 = {} | A4 = {} | A5 = {} | A6 = {}", COUNTS),
+    "by sensor": "pinky,ring,middle,index,thumb,thumb_abduction,thumb_flexion\n"
+    + lines("{6},{5},{4},{3},{2},{1},{0}", COUNTS),
     "numbered": "s7,s6,s5,s4,s3,s2,s1\n" + lines("{6},{5},{4},{3},{2},{1},{0}", COUNTS),
-    "restarted": "03,404\n1,2,3,4,5,6,7\nA0,A1,A2,A3,A4,A5,A6\n" + lines("{},{},{},{},{},{},{}", COUNTS),
+    "restarted": "03,404\n1,2,3,4,5,6,7\nA0,A1,A2,A3,A4,A5,A6\n"
+    + lines("{},{},{},{},{},{},{}", COUNTS),
     "cut at both ends": "3\t404\n" + lines("{}\t{}\t{}\t{}\t{}\t{}\t{}\t", COUNTS) + "541\t52",
     "monitor with names": "10:00:00.000 -> Starting up\n10:00:00.000 -> A0 A1 A2 A3 A4 A5 A6\n"
     + lines("10:00:0{t:.3f} -> {} {} {} {} {} {} {}", COUNTS),
-    "putty": "=~=~=~= PuTTY log 2026.03.01 10:00:00 =~=~=~=\n" + lines("{},{},{},{},{},{},{}", COUNTS),
-    "millivolts": ",".join(f"A{pin} (mV)" for pin in range(7)) + "\n" + lines("{},{},{},{},{},{},{}", COUNTS, 5000 / 1023),
+    "putty": "=~=~=~= PuTTY log 2026.03.01 10:00:00 =~=~=~=\n"
+    + lines("{},{},{},{},{},{},{}", COUNTS),
+    "millivolts": ",".join(f"A{pin} (mV)" for pin in range(7))
+    + "\n"
+    + lines("{},{},{},{},{},{},{}", COUNTS, 5000 / 1023),
 }
-# fmt: on
 
 
 @pytest.mark.parametrize("name", TRACKS)

@@ -9,7 +9,7 @@ from thenar.robots.hand_model import HandModel
 
 FRAMES = 8
 RIGHT = HandModel(load_robot()).landmarks(np.linspace(0.1, 0.7, FRAMES)[:, None] * np.ones(8))
-RIGHT = (RIGHT + (0.2, 0.3, 0.1)).round(5)
+RIGHT = np.add(RIGHT, (0.2, 0.3, 0.1)).round(5)
 LEFT = (RIGHT[::-1] * (1, -1, 1)).round(5)
 NAMES = [f"{axis}{point}" for point in range(21) for axis in "xyz"]
 JOINTS = ["WRIST", *(f"THUMB_{joint}" for joint in ("CMC", "MCP", "IP", "TIP"))] + [

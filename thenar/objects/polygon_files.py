@@ -75,6 +75,8 @@ def read_ply(data: bytes) -> tuple[Array, Polygons]:
         if form == "ascii":
             properties = [_Property(p.name, "d", p.count_code and "d") for p in properties]
         found[name], at = _element(body, at, rows, properties, order)
+    if form == "ascii" and at < len(body):
+        raise ValueError("it has more numbers than its header describes")
     if not {"x", "y", "z"} <= set(found.get("vertex", ())):
         raise ValueError("it has no vertices with x, y and z")
     vertices = np.column_stack([found["vertex"][axis][0] for axis in "xyz"]).astype(np.float64)
@@ -92,9 +94,9 @@ def _ply_header(header: bytes) -> tuple[str, dict[str, tuple[int, list[_Property
                 form = kind
             case ["element", name, rows] if rows.isdecimal():
                 elements[name] = int(rows), (properties := [])
-            case ["property", "list", count, kind, name] if {count, kind} <= set(_PLY_TYPES):
+            case ["property", "list", count, kind, name, *_] if {count, kind} <= set(_PLY_TYPES):
                 properties.append(_Property(name, _PLY_TYPES[kind], _PLY_TYPES[count]))
-            case ["property", kind, name] if kind in _PLY_TYPES:
+            case ["property", kind, name, *_] if kind in _PLY_TYPES:
                 properties.append(_Property(name, _PLY_TYPES[kind], ""))
             case ["element" | "property", *_]:
                 raise ValueError(f"its header has the line {line!r:.60}")

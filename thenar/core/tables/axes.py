@@ -74,7 +74,7 @@ def find_axes(table: Table, axes: Sequence[str], *, timed: bool) -> list[int]:
     }
     whole = [group for group, found in wanted.items() if all(axis in found for axis in axes)]
     if whole:
-        best = max(whole, key=lambda g: not g or any(map(_POSITION.fullmatch, g.split())))
+        best = max(whole, key=_likelihood)
         columns = [wanted[best][axis] for axis in axes]
         if len(whole) > 1:
             chosen = ", ".join(map(table.name, columns))
@@ -95,6 +95,11 @@ def scales(table: Table, columns: Sequence[int], units: Mapping[str, float]) -> 
     titled = [unit.lower() for unit in _TITLE_UNIT.findall(table.title) if unit.lower() in units]
     usual = next(filter(None, [*stated, *titled]), "")
     return np.array([units[unit or usual] for unit in stated]) if usual else None
+
+
+def _likelihood(group: str) -> tuple[bool, bool]:
+    """What is called a position comes first, and a rigid body's before that of its markers."""
+    return not group or any(map(_POSITION.fullmatch, group.split())), "marker" not in group
 
 
 def _unglued(word: str) -> tuple[str, ...]:

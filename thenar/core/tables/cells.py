@@ -99,14 +99,15 @@ def decimal_mark(cells: Iterable[str]) -> str:
     return max(".,", key=marks.count) if marks else ""
 
 
-def grouping_mark(cells: Sequence[str], decimal: str) -> str:
-    """The mark that stands between thousands in a column, given the table's `decimal_mark`."""
+def grouping_mark(cells: Sequence[str], decimal: str, usual: str = "") -> str:
+    """The mark between thousands in a column, given the table's decimal mark and `usual` one."""
     joined = "".join(cells)
     for mark, pattern in _GROUPED.items():
         if mark not in joined or not all(pattern.fullmatch(c) for c in cells if mark in c):
             continue
         marked = [cell for cell in cells if mark in cell]
-        if any(cell.count(",") + cell.count(".") > 1 for cell in marked) or mark + decimal == ",.":
+        several = any(cell.count(",") + cell.count(".") > 1 for cell in marked)
+        if several or mark == usual or mark + decimal == ",.":
             return mark
         # 900 is followed by 1.000 for a thousand, where 280 is followed by 280.125 for a fraction.
         whole = max((int(cell) for cell in cells if cell.isdecimal() and len(cell) < 9), default=0)

@@ -130,20 +130,10 @@ def read_times(
     if distinct < 2 or 2 * len(known) < len(table) or (distinct == 2 and len(known) > 4):
         table.note(f"{name} does not give the rows' times, and is not used.")
         return None
-    rows, back = np.arange(len(table)), np.flatnonzero(np.diff(given) < 0)
-    if len(back) and order == "strict":
-        raise FileError(f"{table.path}: line {table.lines[known[back[0] + 1]]}: the time goes back")
-    if len(back) and order == "any" and len(known) == len(table) and _is_shuffled(given):
-        rows, given = np.argsort(given), np.sort(given)
-        table.note(f"The rows are put in the order of {name}.")
-    elif len(back) > max(len(given) / 4, 1):
-        if order == "any":
-            raise FileError(
-                f"{table.path}: line {table.lines[known[back[0] + 1]]}: {name} goes back and "
-                "forth. Sort the rows by it, or remove that column if it is no clock."
-            )
-        table.note(f"{name} goes back and forth, and is not used.")
+    rows = _sorted_rows(table, column, given, known, order)
+    if rows is None:
         return None
+    given = given[rows] if len(known) == len(table) else given
     steps = np.diff(given)
     if not (steps > 0).any():
         table.note(f"{name} never rises, and is not used.")
@@ -175,6 +165,31 @@ def pauses(seconds: Array) -> Indices:
     """The rows that come after a pause."""
     steps = np.diff(seconds)
     return np.flatnonzero(steps > PAUSE * _usual(steps)) + 1 if len(steps) else np.zeros(0, int)
+
+
+def _sorted_rows(
+    table: Table, column: int, given: Array, known: Indices, order: str
+) -> Indices | None:
+    """The rows' order, or None if the column is no clock. The rows `known` have times `given`."""
+    name, back = table.name(column), np.flatnonzero(np.diff(given) < 0)
+    if not len(back):
+        return np.arange(len(table))
+    where = f"{table.path}: line {table.lines[known[back[0] + 1]]}"
+    if order == "strict":
+        raise FileError(f"{where}: the time goes back")
+    erratic = len(back) > max(len(given) / 4, 1)
+    dated = _holds_stamps(table, column) or given.min() > 1e9  # such a clock never restarts
+    if order == "any" and len(known) == len(table) and ((erratic and dated) or _is_shuffled(given)):
+        table.note(f"The rows are put in the order of {name}.")
+        return np.argsort(given, kind="stable")
+    if erratic and order == "any":
+        raise FileError(
+            f"{where}: {name} goes back and forth. Sort the rows by it, or remove that column if "
+            "it is no clock."
+        )
+    if erratic:
+        table.note(f"{name} goes back and forth, and is not used.")
+    return None if erratic else np.arange(len(table))
 
 
 def _usual(steps: Array) -> float:

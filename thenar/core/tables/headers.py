@@ -83,7 +83,7 @@ def find_header(rows: list[Row], shape: Shape, delimiter: str) -> Header:
             if stale > (STALE_LINES if at is None else 0):
                 break
     if at is None:
-        first = next((k for k, (_, c) in enumerate(rows) if not _is_title(c, shape)), len(rows))
+        first = _title_rows(rows, shape)
         return Header([], first, first)
     first, end = _with_groups(names, rows, at), at + 1
     if end < len(rows) and any(units := rows[end][1]) and all(map(is_unit, units)):
@@ -110,10 +110,16 @@ def _counts(cells: Cells) -> bool:
     return whole and 2 * len(counted) > len(cells) and (counted[0] == 0 or len(counted) > 20)
 
 
-def _is_title(cells: Cells, shape: Shape) -> bool:
-    values, words = shape.count(cells)
-    few = 2 * values <= len(shape.numeric)
-    return few and (bool(words or COMMENT.match(cells[0])) or (not values and len(cells) == 1))
+def _title_rows(rows: list[Row], shape: Shape) -> int:
+    """How many rows come before data that has no names. A label without values is no title."""
+    labels = Counter(cells[0] for _, cells in rows)
+    for index, (_, cells) in enumerate(rows):
+        values, words = shape.count(cells)
+        alone = not any(cells[1:]) and labels[cells[0]] == 1 and not is_missing(cells[0])
+        remark = words or COMMENT.match(cells[0]) or (alone and not values)
+        if 2 * values > len(shape.numeric) or not (remark or (index and not any(cells))):
+            return index
+    return len(rows)
 
 
 def _with_groups(names: list[str], rows: list[Row], at: int) -> int:
@@ -132,11 +138,12 @@ def _with_groups(names: list[str], rows: list[Row], at: int) -> int:
         above = rows[at - 1][1]
         if len(above) < len(names) - 4 or not any(above[named[0] :]) or COMMENT.match(above[0]):
             break
+        if {"id", "scorer"}.intersection(map(str.lower, above)):
+            at -= 1
+            continue
         if is_value(above[0]):
             break
         at, group = at - 1, ""
-        if next(filter(None, above)).lower() in ("id", "scorer"):
-            continue
         for column in unclear:
             own = above[column] if column < len(above) else ""
             group = own or group if column >= named[0] else ""

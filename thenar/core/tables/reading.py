@@ -11,7 +11,14 @@ import numpy as np
 
 from thenar.core.errors import FileError, import_extra
 from thenar.core.files import PathLike, read_bytes, read_text
-from thenar.core.tables.cells import WITH_UNIT, decimal_mark, is_missing, number, unpacked
+from thenar.core.tables.cells import (
+    WITH_UNIT,
+    decimal_mark,
+    grouping_mark,
+    is_missing,
+    number,
+    unpacked,
+)
 from thenar.core.tables.headers import Shape, find_header
 from thenar.core.tables.names import counted
 from thenar.core.tables.rows import data_rows, whole_rows
@@ -51,12 +58,15 @@ def _delimited(text: str, path: PathLike, serial: bool) -> Table:
     if not names and len(body) > 1 and _is_cut(body, shape.width):
         skipped["cut first line"] += 1
         del body[0]
+        while len(body) > 1 and not any(body[0][1]):
+            skipped["empty line"] += 1
+            del body[0]
     body = whole_rows(body, names, shape.width, path, skipped if serial or received else None)
     if not body:
         raise FileError(f"{path}: has a header and no rows")
     if not any("\n" in "".join(cells) for _, cells in body[:50] + body[-50:]):
         inside = sum(body[0][0] <= line <= body[-1][0] for line, _ in rows)
-        skipped["empty line"] = body[-1][0] - body[0][0] + 1 - inside
+        skipped["empty line"] += body[-1][0] - body[0][0] + 1 - inside
     names = _aligned(names, body, shape.width, delimiter, path)
 
     width = max(len(names), *(len(cells) for _, cells in body))
@@ -72,9 +82,11 @@ def _delimited(text: str, path: PathLike, serial: bool) -> Table:
         columns.append(column_of([received.get(line, "") for line, _ in body]))
     said = ", ".join(counted(count, kind) for kind, count in skipped.items() if count)
     decimal = decimal_mark(grid[:: grid.size // 4000 + 1].ravel()[:8000])
+    marks = () if decimal else (grouping_mark(list(column), "") for column in columns)
+    grouping = next(filter(None, marks), "")
     lines = np.array([line for line, _ in body])
     notes = [f"Skipped {said}."] * bool(said)
-    return Table(names, columns, lines, path, notes, "\n".join(title), decimal)
+    return Table(names, columns, lines, path, notes, "\n".join(title), decimal, grouping)
 
 
 def _is_cut(body: list[Row], width: int) -> bool:

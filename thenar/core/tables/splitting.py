@@ -16,7 +16,7 @@ Row = tuple[int, Cells]
 """A line's number, and its cells."""
 
 _MONITOR = re.compile(
-    r"\s*(?:\[([-\d/ T]*\d:\d\d:\d\d[.:,]?\d*)\]|(\d\d?:\d\d:\d\d[.:,]?\d*) ?-?>)\s*"
+    r"(\"?)\s*(?:\[([-\d/ T]*\d:\d\d:\d\d[.:,]?\d*)\]|(\d\d?:\d\d:\d\d[.:,]?\d*) ?-?>)\s*"
 )
 _PAIR = re.compile(rf"([^\W\d][\w ]{{0,40}}?) ?[:=]\s*({NUMBER}|nan)(?![\d:])")
 _BARE_TUPLE = re.compile(r"[(\[]+(?=[^,()\[\]\n]*,)[-+\d.eE, ]+[)\]]+")
@@ -40,7 +40,8 @@ def split(text: str, path: PathLike) -> Split:
     if any(map(_MONITOR.match, _sample(lines))):
         for index, line in enumerate(lines):
             if stamp := _MONITOR.match(line):
-                received[index + 1], lines[index] = stamp[1] or stamp[2], line[stamp.end() :]
+                received[index + 1] = stamp[2] or stamp[3]
+                lines[index] = stamp[1] + line[stamp.end() :]
     if rows := _named_values(lines):
         return Split(rows, ",", received)
     if '"' not in text and any(map(_BARE_TUPLE.search, _sample(lines))):

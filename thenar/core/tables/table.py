@@ -30,6 +30,8 @@ class Table:
     """The lines above the header."""
     decimal: str = ""
     """The decimal mark, if any cell proves it."""
+    grouping: str = ""
+    """The mark between thousands, if any column proves it."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -76,12 +78,12 @@ class Table:
         if self.columns[column].dtype != object:
             return self.columns[column]
         cells = self.text(column)
-        grouping = grouping_mark(cells, self.decimal)
+        grouping = grouping_mark(cells, self.decimal, self.grouping)
         values, words = numbers_in(cells, grouping)
         if strict and words.any():
             raise self.wrong_cell(int(words.argmax()), column, "a number")
         if strict and grouping:
-            self.note(f"Reading {grouping!r} in {self.name(column)} as a thousands separator.")
+            self.note(f"Reading the {grouping!r} in numbers like 1{grouping}234 as thousands.")
         return values
 
     def wrong_cell(self, row: int, column: int, wanted: str) -> FileError:

@@ -65,6 +65,8 @@ def read_log(path: PathLike) -> Log:
             found[match[2]][match[1]] = np.where(given, column, np.nan) * _UNITS.get(match[3], 1)
         if given.any() and not given.all():
             table.note(f"{match[0]} has no number in {(~given).sum()} of {len(given)} rows.")
+    if unmeasured := [name for name in found["command"] if name not in found["measured"]]:
+        table.note(f"Nothing is measured for {', '.join(unmeasured)}.")
     if unused := [table.name(k) for k, n in enumerate(names) if n and k not in (clock, *matches)]:
         table.note(f"These columns are not used: {', '.join(unused)}.")
     return Log(times, found["command"], found["measured"], tuple(table.notes))

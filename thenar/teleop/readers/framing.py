@@ -51,7 +51,14 @@ def parts_in(table: Table) -> list[str]:
         if kinds and all(kind in sides or NOT_A_HAND.search(kind) for kind in kinds):
             columns.append(column)
     texts = [text for text in map(table.text, columns) if len(set(text)) <= 4 * MAX_HANDS]
-    return [" ".join(cells).strip() for cells in zip(*texts, strict=True)] or [""] * len(table)
+    plain = {cell: _plain(cell) for text in texts for cell in set(text)}
+    parts = [" ".join(map(plain.__getitem__, cells)).strip() for cells in zip(*texts, strict=True)]
+    return parts or [""] * len(table)
+
+
+def _plain(label: str) -> str:
+    """So that "Left", "left." and "left_hand" are one."""
+    return (not NOT_A_HAND.search(label) and side_in(label)) or " ".join(words(label))
 
 
 def frame_numbers(table: Table) -> Array | None:

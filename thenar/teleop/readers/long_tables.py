@@ -141,7 +141,7 @@ def _with_names(table: Table) -> Table:
     numeric = table.numeric()
     if any(table.header) or not 2 <= len(numeric) <= 6 or len(table) % 21:
         return table
-    values, header = table.numbers(numeric, strict=False), list(table.header)
+    values, header = np.nan_to_num(table.numbers(numeric, strict=False)), list(table.header)
     counts = [len(np.unique(column)) for column in values.T]
     whole = (values % 1 == 0).all(axis=0) & (values.min(axis=0) <= 1)
     point = next((k for k in range(len(numeric) - 2) if whole[k] and counts[k] == 21), None)

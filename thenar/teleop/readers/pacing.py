@@ -13,7 +13,7 @@ from thenar.teleop.readers.contents import MAX_FRAMES, Contents
 
 DEFAULT_FPS = 30.0
 MIN_FPS, MAX_FPS = 0.001, 1000.0
-ASSUMED_RATE = "The file gives no times"
+ASSUMED_RATE = "The file gives no usable times"
 """How the note starts that announces a rate."""
 
 
@@ -28,12 +28,14 @@ class Pace(NamedTuple):
 def pace(contents: Contents, count: int, path: PathLike, notes: list[str]) -> Pace:
     """By the file's times; or else by its frames' numbers, at its stated rate or an assumed one."""
     places, times = np.arange(count), contents.times
-    if times is not None and count > 1:
+    if times is not None and count - 1 < MIN_FPS * times[-1]:
+        notes.append("Its frames are too far apart in time to be one motion.")
+    elif times is not None and count > 1:
         fps = (count - 1) / times[-1]
-        if not MIN_FPS <= fps <= 1.001 * MAX_FPS:
+        if fps > 1.001 * MAX_FPS:
             raise FileError(
-                f"{path}: its times give {fps:.4g} frames a second, and the limits are {MIN_FPS:g} "
-                f"and {MAX_FPS:g}. Name them with their true unit, such as time_s or time_ms."
+                f"{path}: its times give {fps:.4g} frames a second, and the limit is {MAX_FPS:g}. "
+                "Name them with their true unit, such as time_s or time_ms."
             )
         if len(late := pauses(times)):
             longest = np.diff(times).max()
