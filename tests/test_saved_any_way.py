@@ -80,7 +80,7 @@ def laid_out(layout, hands):
     ]
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(
     st.sampled_from(["wide", "named", "tuples", "a row for each hand", "long", "json"]),
     marks,

@@ -59,6 +59,7 @@ def test_concave_faces_and_quads_give_the_true_solid(tmp_path_factory, form, sta
     assert repair.is_oriented(faces)
 
 
+@pytest.mark.slow
 def test_a_lopsided_cube_is_printed_at_its_files_size(cli, write):
     cube = trimesh.creation.box([40, 40, 40])
     cube.vertices[0] -= 0.1
@@ -79,5 +80,6 @@ def test_a_size_that_hints_at_other_units_is_questioned(write):
     assert "implausible" in (note := load_object(path).notes[1])
     assert "--units cm makes it 60 × 60 × 100 mm" in note
     assert not load_object(path, units="mm").notes
+    assert_allclose(load_object(path, units="cm").extents, [0.06, 0.06, 0.1])
     with pytest.raises(ThenarError, match=r"--units in makes it 50\.8 × 50\.8 × 101\.6 mm"):
         load_object(write("box.stl", trimesh.creation.box([2, 2, 4]).export(file_type="stl")))

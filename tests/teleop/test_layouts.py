@@ -108,6 +108,10 @@ FORMS = {
         [["frame", "landmarks"], *([k, xyz(h)] for k, h in enumerate(RIGHT))]
     ),
     "numpy in cells.csv": lambda: text([JOINTS, *(map(str, hand) for hand in RIGHT)]),
+    "printed landmarks.csv": lambda: text(
+        [JOINTS, *(['"x: {}\ny: {}\nz: {}\n"'.format(*p) for p in hand] for hand in RIGHT)]
+    ),
+    "by picture.json": lambda: json.dumps(dict(zip("hgfedcba", map(xyz, RIGHT), strict=True))),
     "bare tuples.txt": lambda: "".join(f"{[*map(tuple, hand)]}\n" for hand in RIGHT.tolist()),
     "bare lists.txt": lambda: "".join(f"{row}\n" for row in flat(RIGHT).tolist()),
     "a row for each hand.csv": lambda: text(

@@ -94,6 +94,13 @@ def test_frames_that_were_left_out_keep_their_time(write, numbers, fps, frames):
     assert_allclose(recording.landmarks[-1], RIGHT[3])
 
 
+def test_frames_that_share_a_whole_second_are_not_two_hands(write):
+    rows = [[f"10:00:0{k // 2}", n, *RIGHT[k, n]] for k in range(FRAMES) for n in range(21)]
+    recording = read_recording(write("a.csv", text([["time", "landmark", *"xyz"], *rows])))
+    assert_allclose(recording.landmarks, RIGHT)
+    assert recording.fps == 2
+
+
 def test_the_robot_holds_its_pose_through_a_pause():
     recording, sent = Recording(RIGHT[[0, 0, 7, 7]], "right", 2, (), [0, 0.1, 1.4, 1.5]), []
     with thenar.connect(fidelity="fast") as robot:

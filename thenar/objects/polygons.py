@@ -34,8 +34,9 @@ def triangulated(vertices: Array, polygons: Polygons) -> Indices:
             own = zip(faces[folded], points[folded], normals[folded].sum(axis=1), strict=True)
             triangles += [face[_ears(outline, normal)] for face, outline, normal in own]
             faces = faces[~folded]
-        triangles.append(faces[:, fan].reshape(-1, 3))
-    return np.concatenate(triangles)
+        # V-HACD's pieces depend on the triangles' order, so quads are cut as trimesh cuts them.
+        triangles += [faces[:, :3], faces[:, [2, 3, 0]]] if count == 4 else [faces[:, fan]]
+    return np.concatenate([own.reshape(-1, 3) for own in triangles])
 
 
 def _folds(normals: Array) -> Mask:

@@ -20,6 +20,8 @@ _MONITOR = re.compile(
 )
 _PAIR = re.compile(rf"([^\W\d][\w ]{{0,40}}?) ?[:=]\s*({NUMBER}|nan)(?![\d:])")
 _BARE_TUPLE = re.compile(r"[(\[]+(?=[^,()\[\]\n]*,)[-+\d.eE, ]+[)\]]+")
+_WRAPPED = re.compile(r'"(?:\[|x: |landmark \{)[^"\n]*\n[^"]{0,5000}"')
+"""A cell in which NumPy or MediaPipe printed numbers over several lines."""
 _SPACED_CELL = re.compile(
     r'"([^"]*)"|(\d+[-/.]\d+[-/.]\d+ \d\d?:\d\d\S*|\S+(?: [(\[][^\d\s]+[)\]])?)'
 )
@@ -36,6 +38,7 @@ class Split(NamedTuple):
 def split(text: str, path: PathLike) -> Split:
     if "\0" in text:
         raise FileError(f"{path}: not a text file")
+    text = _WRAPPED.sub(lambda cell: cell[0].replace("\n", " "), text)
     lines, received = text.split("\n"), {}
     if any(map(_MONITOR.match, _sample(lines))):
         for index, line in enumerate(lines):

@@ -117,7 +117,9 @@ def frame_points(table: Table, kinds: Indices) -> Framing:
             raise FileError(f"{table.path}: line {line} has a point, and no frame for it")
         filled = key[np.maximum.accumulate(np.where(blank, blank.argmin(), np.arange(len(key))))]
         found = _by_key(table, filled, kinds, numbers is not None, 15)
-        if found and (numbers is not None or found.slots.mean() < 0.6):
+        # A clock of whole seconds gives several frames one time.
+        coarse = numbers is None and np.diff(np.unique(filled)).min(initial=np.inf) == 1
+        if found and (numbers is not None or found.slots.mean() <= (0 if coarse else 0.6)):
             return found
         if numbers is not None and (np.diff(filled) != 0).mean() > 0.2:
             raise FileError(

@@ -123,7 +123,9 @@ def _frames(node: Any, notes: list[str], top: bool = False) -> list[Any]:
     if not isinstance(node, dict) or as_hand(node) is not None:
         return [node]
     lists = {key: value for key, value in node.items() if _has_frames(value, key, top)}
-    if not lists and _is_numbered(node):
+    if not lists and (
+        _is_numbered(node) or sum(map(bool, map(hands_in, node.values()))) > MAX_HANDS
+    ):
         return _numbered(node)
     if not lists:
         return [node]
@@ -177,11 +179,18 @@ def _has_frames(node: Any, key: str, top: bool = False) -> bool:
 
 
 def _is_numbered(node: dict[str, Any]) -> bool:
-    return len(node) > MAX_HANDS and all(re.search(r"\d", key) for key in node)
+    numbered = all(re.search(r"\d", key) for key in node)
+    return (
+        len(node) > MAX_HANDS
+        and numbered
+        and any(isinstance(v, list | dict) for v in node.values())
+    )
 
 
 def _numbered(node: dict[str, Any]) -> list[Any]:
-    """Frames under keys such as "12", "frame_12" or "0.4", which is a time."""
+    """Frames under keys such as "12", "frame_12" or "0.4", which is a time; or under any."""
+    if len({re.sub(r"[\d.]+", "0", key) for key in node}) > 1 or not _is_numbered(node):
+        return list(node.values())
     name = (
         "time" if any(re.fullmatch(r"\d+\.\d+|\d{10,}|.*\d:\d\d.*", k) for k in node) else "frame"
     )

@@ -123,6 +123,7 @@ def _points(table: Table, wanted: Indices, owners: Indices) -> Indices:
 def _point_column(table: Table, column: int, wanted: Indices) -> Indices | None:
     cells = table.text(column)
     own = {cell for cell, keep in zip(cells, wanted.tolist(), strict=True) if keep and cell}
+    own = {cell for cell in own if not cell.startswith("-")}  # −1 stands for no hand
     if not 15 <= len(own) <= MAX_POINTS:
         return None
     known = {cell: point for cell in own if (point := point_in(cell)) is not None}
