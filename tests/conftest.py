@@ -15,6 +15,7 @@ from thenar.cli import main
 from thenar.hw_bridge.arduino.emulator import Emulator
 from thenar.hw_bridge.arduino.pseudo_port import PseudoPort
 from thenar.hw_bridge.arduino.toolchain import build_firmware, build_shim
+from thenar.sim.engine import ENGINES
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
 
@@ -54,6 +55,11 @@ def data():
 def samples():
     """A file of each format version that was ever released."""
     return Path(__file__).with_name("samples")
+
+
+@pytest.fixture(params=ENGINES)
+def engine(request):
+    return request.param
 
 
 @pytest.fixture

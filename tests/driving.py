@@ -11,6 +11,11 @@ import numpy as np
 from thenar.sim import Ball
 
 
+def in_pybullet(robot):
+    """The client and the bodies under a robot's world."""
+    return robot.world.batch.engine.worlds[0]
+
+
 def hold(robot, frames=50, **degrees):
     """Command these angles for some frames, and return the state then."""
     action = robot.actions.action(**{name: np.radians(value) for name, value in degrees.items()})
@@ -38,8 +43,8 @@ def stall_torque(robot):
     middle = robot.read().landmarks[5:7].mean(axis=0)
     robot.world.add("block", Ball(0.005), middle + np.array([0.015, 0, 0]), friction=0.1)
     knuckle = hold(robot, 80, index_flexion=85).landmarks[5]
-    contact_forces = [c for c in robot.world.contacts() if c.second == "block"]
-    return -sum(np.cross(c.position - knuckle, c.force * c.normal)[1] for c in contact_forces)
+    contacts = [c for c in robot.world.contacts() if c.second == "block"]
+    return -sum(np.cross(c.position - knuckle, c.force * c.normal)[1] for c in contacts)
 
 
 @contextmanager

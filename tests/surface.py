@@ -10,7 +10,7 @@ from gymnasium.envs.registration import load_env_creator
 
 import thenar
 from thenar.cli import app
-from thenar.envs.base import RobotEnv
+from thenar.envs.settings import Settings
 
 
 def commands(group=None, path=()):
@@ -41,7 +41,7 @@ def arguments(function):
 def surface():
     for name, value in public_names():
         yield name + arguments(value)
-    yield f"every environment{arguments(RobotEnv).replace('description, ', '')}"
+    yield f"every environment{arguments(Settings)}"
     for env_id, spec in gymnasium.registry.items():
         if spec.namespace == "thenar":
             yield env_id + arguments(load_env_creator(spec.entry_point))

@@ -17,10 +17,6 @@ from thenar.core.checks import positive
 PENDING = {
     *("connect", "load_policy", "objects.RigidObject", "objects.load_object"),
     *("hw_bridge.BoardRobot", "robots.ActionMap", "scenes.check_scenes", "tasks.perform"),
-    *("sim.Ball.inertia", "sim.Box.inertia", "sim.Cylinder.inertia", "sim.SimRobot"),
-    *("sim.Camera", "sim.Camera.project", "sim.World", "sim.World.add", "sim.World.contacts"),
-    *("sim.World.contact_forces", "sim.World.pose", "sim.World.remove", "sim.World.render"),
-    *("sim.World.reset", "sim.World.step", "sim.World.velocity"),
     *("teleop.HandTracker", "teleop.HandTracker.__call__", "teleop.Retargeter.shapes"),
     *("teleop.ThumbTracker", "teleop.ThumbTracker.__call__", "teleop.ThumbTracker.human_angles"),
     *("teleop.follow", "teleop.read_recording", "teleop.teleoperate"),
@@ -31,16 +27,18 @@ RECORDS = {
     *("RobotState", "ThenarError", "UnreachableError", "design.Design", "design.Workspace"),
     *("hw_bridge.HardwareFault", "robots.RobotDescription", "robots.Skin", "scenes.SceneResult"),
     *("signs.SignedLetter", "sim.Contact", "tasks.Trace", "teleop.Recording"),
-    "teleop.TrackingLostError",
+    *("teleop.TrackingLostError", "envs.TaskState"),
 }
 """Results and errors. Thenar makes them, and they hold what they are given."""
+HOOKS = {name for name in PUBLIC if name.startswith("envs.Task.")}
+"""What a user writes and Thenar calls. `tests/envs/test_own_task.py` spoils what they return."""
 INTERNAL = {
     *(f"controllers.{kind}.wanted" for kind in ("Force", "Orientation", "Position", "Velocity")),
     *("controllers.MultiPointController.sense", "design.Problem.region", "robots.Skin.spread"),
     *("controllers.RollingController.forces", "controllers.RollingController.towards"),
     *("kinematics.SphericalWrist.dogleg", "kinematics.SphericalWrist.elbow_axes"),
     *("kinematics.SphericalWrist.platform_axes", "kinematics.StewartPlatform.newton"),
-    *("sim.Camera.aim_window", "sim.Camera.capture", "teleop.ThumbTracker.robot_angles"),
+    *("teleop.ThumbTracker.robot_angles"),
 }
 """Methods that the manual does not name: the steps of inner loops, given values already checked."""
 SIGNED = {
@@ -57,7 +55,17 @@ GAPS = {
     ("teleop.teleoperate", "readings"),
 }
 """Where NaN stands for a frame in which the hand was not seen."""
-SLOW = ("connect", "load_policy", "sim.SimRobot", "sim.World", "hw_bridge.", "scenes.", "teleop.")
+SLOW = (
+    "make_vec",
+    "envs.",
+    "connect",
+    "load_policy",
+    "sim.SimRobot",
+    "sim.World",
+    "hw_bridge.",
+    "scenes.",
+    "teleop.",
+)
 SLOW += ("tasks.perform", "design.synthesize", "contact.Superellipsoid.fit", "robots.write_urdf")
 SLOW += ("controllers.RollingController.", "signs.spell")
 
@@ -125,7 +133,7 @@ def faults(name, kit):
     "name",
     [
         pytest.param(name, marks=[pytest.mark.slow] * name.startswith(SLOW))
-        for name in sorted(set(PUBLIC) - RECORDS - INTERNAL)
+        for name in sorted(set(PUBLIC) - RECORDS - INTERNAL - HOOKS)
     ],
 )
 def test_a_bad_argument_is_refused_or_does_what_was_meant(name, kit):

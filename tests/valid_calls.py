@@ -13,8 +13,9 @@ from scipy.spatial.transform import Rotation
 
 import thenar
 from tests.surface import public_names
-from thenar import contact, controllers, design, hw_bridge, kinematics, sim, tasks
+from thenar import contact, controllers, design, envs, hw_bridge, kinematics, sim, tasks
 from thenar.contact.hulls import sphere_points
+from thenar.envs.env import TaskEnv
 from thenar.hw_bridge.calibration import load_calibration
 from thenar.robots.skin import skin_of
 
@@ -73,6 +74,29 @@ class UnwiredBoard(hw_bridge.BoardRobot):
     _wire = _follow = _open = _start = _frame = _nothing
 
 
+class Idle(envs.Task):
+    """`Task` is abstract. This one keeps the state that it is shown."""
+
+    def scene(self, world):
+        world.add("ball", sim.Ball(0.01), (0.3, 0, 0.1))
+
+    def observe(self, state):
+        self.state = state
+        return state.joints
+
+    def reward(self, state):
+        return state.time
+
+    def success(self, state):
+        return state.time > 0
+
+
+def task_state(kit):
+    env = TaskEnv("wrist", task=Idle)
+    env.reset()
+    return env.task.state
+
+
 def any_size(values):
     return design.Scara(values["l1"])
 
@@ -84,10 +108,11 @@ def world_with_ball(kit):
     return world
 
 
-STAND_INS = {"hw_bridge.BoardRobot": UnwiredBoard}
+STAND_INS = {"hw_bridge.BoardRobot": UnwiredBoard, "envs.Task": Idle}
 """A concrete class for an abstract one."""
 OWNERS = {
     "sim.World": world_with_ball,
+    "envs.TaskState": task_state,
     "sim.SimRobot": lambda kit: kit.robot,
 }
 """The object whose methods are called, where it is not simply a new one."""
@@ -133,6 +158,9 @@ _HELD = ([0.07, 0.0, 0.04], [0.0, 0.0, 0.0, 1.0])
 CALLS = {
     "cli.main": lambda kit: {"arguments": ["--help"]},
     "connect": lambda kit: {"robot": "wrist"},
+    "make_vec": lambda kit: {"env_id": "thenar/WristTrack-v0", "threads": 1},
+    "envs.register": lambda kit: {"env_id": "Idle-v0", "task": Idle},
+    "envs.TaskState.*": lambda kit: {"name": "ball", "link": "forearm", "links": ["forearm"]},
     "load_policy": lambda kit: {"env_id": "thenar/WristTrack-v0"},
     "contact.Superellipsoid.*": lambda kit: {"start": TRIPOD, "name": "index", "subdivisions": 1},
     "contact.Superellipsoid.fit": lambda kit: {"points": sphere_points(40) * (3, 2, 1)},
@@ -193,7 +221,7 @@ CALLS = {
     "signs.Alphabet": lambda kit: vars(thenar.signs.load_alphabet(SAMPLES / "alphabet-1.toml")),
     "signs.spell": lambda kit: {"robot": kit.robot, "hold": 0.02},
     "sim.Box": lambda kit: {"size": (0.1, 0.1, 0.1)},
-    "sim.World.*": lambda kit: {"name": "ball", "command": np.full(3, 0.1)},
+    "sim.World.*": lambda kit: {"name": "ball", "links": ["forearm"], "command": np.full(3, 0.1)},
     "sim.World.restore": lambda kit: {"snapshot": world_with_ball(kit).snapshot()},
     "sim.World.add": lambda kit: {"name": "other", "shape": sim.Ball(0.01)},
     "sim.World.render": lambda kit: {"camera": sim.Camera(size=(16, 16))},

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import thenar
 from benchmarks.fitting import errors, scan
-from tests.driving import hold
+from tests.driving import hold, in_pybullet
 from thenar.contact import Superellipsoid
 from thenar.objects.point_files import read_points
 from thenar.sim import Ball
@@ -98,7 +98,9 @@ def test_the_command_writes_a_tip_that_a_robot_then_has(cli, write, tmp_path):
         # The scan's shortest semi-axis is 8.33 mm and faces out of the pad, 14.98 mm from the end.
         centre = hold(robot, 1).landmarks[8] + np.array([0.00833 + 0.005, 0, -0.01498])
         robot.world.add("probe", Ball(0.005), centre)
-        distance = min(found[8] for found in robot.world.engine.getClosestPoints(0, 1, 0.003))
+        distance = min(
+            found[8] for found in in_pybullet(robot).client.getClosestPoints(0, 1, 0.003)
+        )
     assert abs(distance) < 0.0003
 
 

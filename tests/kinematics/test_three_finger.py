@@ -11,7 +11,6 @@ import thenar
 from thenar.kinematics import ThreeFingerHand, grasp_map
 from thenar.kinematics.three_finger import THESIS_LIMITS
 from thenar.robots.builtin.three_finger import ThreeFingerModel
-from thenar.robots.description import Point
 
 MODELS = st.sampled_from(["human", "salisbury"])
 SHARES = arrays(float, (3, 3), elements=st.floats(0.03, 0.97))
@@ -91,6 +90,7 @@ def test_the_simulated_urdf_is_where_the_kinematics_say(name):
             robot.send(robot.actions.encode(wanted))
         model, joints = ThreeFingerModel(robot.description.dimensions.tripod), robot.read().joints
         lengths = zip(("index", "middle", "thumb"), (0.028, 0.028, 0.034), strict=True)
-        ends = robot.world.mechanism.points([Point(f"{n}_distal", (0, 0, z)) for n, z in lengths])
+        origins, axes = robot.world.link_frames([f"{name}_distal" for name, _ in lengths])
+        ends = origins + axes[:, :, 2] * np.array([[z] for _, z in lengths])
     assert_allclose(joints, wanted, atol=0.01)
     assert_allclose(ends, model.ideal.forward(model.home + joints.reshape(3, 3)), atol=1e-6)

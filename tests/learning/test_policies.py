@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+from contextlib import closing
 from dataclasses import replace
 
 import gymnasium as gym
@@ -65,13 +66,14 @@ def test_motor_control_and_the_skin_leave_a_policy_working():
     assert run_episode(env, policy, seed=0).info["is_success"]
 
 
-def test_a_policy_acts_as_its_network_did_in_practice():
+def test_a_policy_acts_as_its_network_did_in_training(engine):
     trained, options = read_policy(PRETRAINED / "balance.npz"), {"fidelity": "fast"}
-    with TrainingWrapper(BALANCE, PPO_CONFIGS[BALANCE], options) as wrapper:
-        features, _ = wrapper.reset(seed=4)
+    options["engine"] = engine
+    with closing(TrainingWrapper(BALANCE, PPO_CONFIGS[BALANCE], options, 3)) as wrapper:
+        features = wrapper.reset(seed=3)
         for _ in range(10):
-            features = wrapper.step(trained(features))[0]
-        expected = wrapper.unwrapped.world.pose("ball")[0]
+            features = wrapper.step(trained(features)).features
+        expected = wrapper.envs.worlds[1].pose("ball")[0]
     env, policy = make_with_policy(
         BALANCE, trained, max_episode_steps=10 * trained.about.hold, **options
     )
@@ -148,9 +150,13 @@ def test_damage_to_a_file_gives_an_error_or_does_no_harm(tmp_path_factory, at, j
         assert_allclose(found.mean, read_policy(PRETRAINED / "balance.npz").mean)
 
 
-def test_evaluate_gives_wilsons_interval_and_the_same_episodes_with_any_workers(cli):
+def test_evaluate_gives_wilsons_interval_and_the_same_episodes_with_any_workers_or_batch(
+    cli, engine
+):
     command = "evaluate", "Balance", "--episodes", 4, "--fidelity", "fast", "--json"
-    alone, shared = (cli(*command, "--workers", count).json for count in (1, 2))
+    command += "--engine", engine
+    alone = cli(*command, "--workers", 1).json
+    shared = cli(*command, "--workers", 2, "--batch", 3).json
     assert alone == shared and alone["success_rate"] == 1
     assert alone["ci95"] == pytest.approx([4 / (4 + 1.96**2), 1], abs=1e-4)
     assert [episode["seed"] for episode in alone["episodes"]] == [0, 1, 2, 3]

@@ -7,6 +7,7 @@ import trimesh
 import yourdfpy
 from numpy.testing import assert_allclose
 
+from tests.driving import in_pybullet
 from thenar import load_robot
 from thenar.robots import write_urdf
 from thenar.robots.formats.urdf import ASSETS, _mass_properties, shipped
@@ -74,7 +75,7 @@ def test_mass_properties_follow_the_closed_form_for_two_balls():
 
 def test_mass_and_inertia_read_back_from_the_engine_as_written(robot):
     model = yourdfpy.URDF.load(str(ASSETS / "parloma_right.urdf"), load_meshes=False)
-    engine, mechanism = robot.world.engine, robot.world.mechanism
+    engine, mechanism = in_pybullet(robot).client, in_pybullet(robot).articulation
     for link in robot.description.assembly.links[1:]:
         mass, _, inertia = engine.getDynamicsInfo(mechanism.body, mechanism.links[link.name])[:3]
         written = model.link_map[link.name].inertial

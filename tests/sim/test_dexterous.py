@@ -52,12 +52,12 @@ def test_the_palm_joint_brings_ring_and_pinky_towards_the_thumb(hand):
 
 
 @pytest.mark.parametrize("scale", [0.75, 2])
-def test_a_scaled_hand_is_the_same_shape_and_holds_it(write, scale):
+def test_a_scaled_hand_is_the_same_shape_and_holds_it(write, scale, connect):
     file = write("big.toml", f'base = "dexterous"\nhand.scale = {scale}')
     angles = {"index_flexion": 40, "middle_curl": 70, "thumb_abduction": 80, "palm_fold": 20}
     model = HandModel(thenar.load_robot("dexterous"))
     ideal = model.landmarks(np.radians([angles.get(name, 0) for name in model.names]))
-    with thenar.connect(file) as robot:
+    with connect(file) as robot:
         landmarks = hold(robot, 80, **angles).landmarks
         assert_allclose(landmarks - landmarks[0], scale * (ideal - ideal[0]), atol=0.001 * scale)
         assert top_speed(robot, robot.applied) < 0.01

@@ -45,7 +45,7 @@ def test_the_three_fingered_hands_settle_where_the_exact_ones_do(name):
     assert differences(*robots, rows)[-1, 1] < 0.2
 
 
-def test_a_varied_build_varies_it_as_it_does_the_exact_model(robot, fast):
+def test_a_varied_build_varies_it_as_it_does_the_exact_model(pybullet_robot, fast):
     build = RandomizationSample(
         mass=1.2,
         tendon_slack=0.04,
@@ -54,11 +54,11 @@ def test_a_varied_build_varies_it_as_it_does_the_exact_model(robot, fast):
         latency=0.03,
         servo_gain=0.99,
     )
-    rows = actions(robot, "smooth", 1)[:80]
-    robot.world.reset(build)
-    assert differences(robot, fast, rows)[:, 2].max() > 8
+    rows = actions(pybullet_robot, "smooth", 1)[:80]
+    pybullet_robot.world.reset(build)
+    assert differences(pybullet_robot, fast, rows)[:, 2].max() > 8
     fast.world.reset(build)
-    assert differences(robot, fast, rows)[:, 2].max() < 2
+    assert differences(pybullet_robot, fast, rows)[:, 2].max() < 2
 
 
 def test_legs_keep_their_top_speed_so_a_sideways_move_outruns_them():
@@ -116,8 +116,8 @@ def test_it_is_drawn_whole_and_drawing_changes_nothing():
     assert_array_equal(ends[1], ends[2])
 
 
-def test_a_snapshot_of_the_other_fidelity_is_refused(robot, fast):
+def test_a_snapshot_of_the_other_fidelity_is_refused(pybullet_robot, fast):
     with pytest.raises(thenar.ThenarError, match="snapshot is exact"):
-        fast.world.restore(robot.world.snapshot())
+        fast.world.restore(pybullet_robot.world.snapshot())
     with pytest.raises(thenar.ThenarError, match="Did you mean 'fast'"):
         thenar.connect(fidelity="fats")

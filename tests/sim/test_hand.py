@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-import thenar
 from tests.driving import hold, joint_degrees, stall_torque, top_speed
 from thenar.kinematics import fit_tendon_weights
 from thenar.robots.hand_model import HandModel
@@ -108,9 +107,9 @@ def test_ring_and_pinky_fold_the_palm_about_a_45_degree_hinge(robot):
     assert np.degrees(np.arccos(axis[2])) == pytest.approx(45)
 
 
-def test_the_left_hand_is_the_mirror_of_the_right(robot):
+def test_the_left_hand_is_the_mirror_of_the_right(robot, connect):
     angles = {"thumb_flexion": 20, "thumb_abduction": 50, "index_abduction": 15, "ring_flexion": 40}
-    with thenar.connect(side="left") as left:
+    with connect(side="left") as left:
         mirrored = hold(left, **angles).landmarks * (1, -1, 1)
     assert_allclose(mirrored, hold(robot, **angles).landmarks, atol=0.0007)
 

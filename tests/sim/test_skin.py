@@ -10,7 +10,6 @@ from thenar.robots import heat_map
 from thenar.robots.chain import hand_links
 from thenar.robots.skin import skin_of
 from thenar.sim import Ball, Cylinder
-from thenar.sim.pybullet.articulation import Articulation
 
 HANDS = ["parloma", "dexterous", "three-finger", "salisbury"]
 
@@ -29,8 +28,8 @@ def test_taxels_cover_every_side_of_every_part(name):
 
 
 @pytest.mark.parametrize(("name", "side"), [("parloma", "left"), ("dexterous", "right")])
-def test_taxels_add_up_to_the_engines_forces_and_centre_on_its_contacts(name, side):
-    with thenar.connect(name, side=side, skin=True) as robot:
+def test_taxels_add_up_to_the_engines_forces_and_centre_on_its_contacts(name, side, connect):
+    with connect(name, side=side, skin=True) as robot:
         palm = robot.read().landmarks[9]
         robot.world.add(
             "bar", Cylinder(0.018, 0.2), palm + np.array([0.032, 0, -0.01]), (1, 0, 0, 1)
@@ -49,9 +48,9 @@ def test_taxels_add_up_to_the_engines_forces_and_centre_on_its_contacts(name, si
             assert np.linalg.norm(felt - pushed) < robot.skin.pitch
 
 
-def test_the_palm_feels_the_weight_of_a_ball_that_lies_on_it():
+def test_the_palm_feels_the_weight_of_a_ball_that_lies_on_it(connect):
     palm_up = thenar.sim.Physics(gravity=(-9.81, 0, 0))
-    with thenar.connect("dexterous", skin=True, physics=palm_up) as robot:
+    with connect("dexterous", skin=True, physics=palm_up) as robot:
         centre = robot.read().landmarks[[0, 5, 9]].mean(axis=0) + np.array([0.0235, -0.01, 0])
         robot.world.add("ball", Ball(0.01), centre, mass=0.1)
         touch = hold(robot, 15).touch
@@ -60,7 +59,7 @@ def test_the_palm_feels_the_weight_of_a_ball_that_lies_on_it():
 
 
 def test_with_the_skin_off_nothing_asks_the_engine_for_touch(monkeypatch, robot):
-    monkeypatch.delattr(Articulation, "touch")
+    monkeypatch.delattr(type(robot.world.batch.engine), "contacts")
     assert robot.read().touch.shape == (0,)
 
 

@@ -11,15 +11,15 @@ from thenar.sim import Ball
 @pytest.mark.parametrize(
     ("name", "mount"), [("parloma", "stewart"), ("stewart", None), ("stewart-crossed", None)]
 )
-def test_the_legs_stay_closed_through_a_six_axis_motion_and_it_settles(name, mount):
-    with thenar.connect(name, mount=mount) as robot:
+def test_the_legs_stay_closed_through_a_six_axis_motion_and_it_settles(name, mount, connect):
+    with connect(name, mount=mount) as robot:
         gap, metres, degrees = six_axis_motion(robot)
         assert len(robot.actions.names) == (17 if mount else 6)
     assert gap < 0.0003 and metres < 0.0005 and degrees < 0.3
 
 
-def test_a_mounted_hand_rises_with_platform_z_at_the_servos_speed():
-    with thenar.connect(mount="stewart") as robot:
+def test_a_mounted_hand_rises_with_platform_z_at_the_servos_speed(connect):
+    with connect(mount="stewart") as robot:
         before = robot.read().landmarks
         legs = []
         for _ in range(75):
@@ -30,9 +30,9 @@ def test_a_mounted_hand_rises_with_platform_z_at_the_servos_speed():
 
 
 @pytest.mark.parametrize(("mass", "rises"), [(22, True), (34, False)])
-def test_six_legs_of_50_newtons_lift_what_they_should(mass, rises):
+def test_six_legs_of_50_newtons_lift_what_they_should(mass, rises, connect):
     # Leaning 21°, they push up with 280 N.
-    with thenar.connect("stewart") as robot:
+    with connect("stewart") as robot:
         (top,), _ = robot.world.link_frames(["stewart_top"])
         robot.world.add("weight", Ball(0.05), top + np.array([0, 0, 0.07]), mass=mass)
         for _ in range(15):
@@ -41,8 +41,8 @@ def test_six_legs_of_50_newtons_lift_what_they_should(mass, rises):
 
 
 @pytest.mark.parametrize("control", ["task", "motor"])
-def test_extreme_actions_never_carry_it_through_a_singularity(control):
-    with thenar.connect("stewart", control=control) as robot:
+def test_extreme_actions_never_carry_it_through_a_singularity(control, connect):
+    with connect("stewart", control=control) as robot:
         ideal = robot.description.dimensions.stewart.ideal()
         for action in np.random.default_rng(0).choice([-1, 1], (4, 6)):
             for _ in range(120):

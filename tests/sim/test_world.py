@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import thenar
-from tests.driving import hold
+from tests.driving import hold, in_pybullet
 from thenar import ThenarError
 from thenar.sim import Ball, Box, Camera, Cylinder
 
@@ -19,8 +19,8 @@ def test_a_ball_falls_as_newton_says(robot):
 
 
 @pytest.mark.parametrize("shape", [Ball(0.005), Box((0.01,) * 3), Cylinder(0.005, 0.01)], ids=str)
-def test_a_10_mm_object_rests_for_10_s_on_its_true_surface(shape):
-    with thenar.connect("wrist") as robot:
+def test_a_10_mm_object_rests_for_10_s_on_its_true_surface(shape, connect):
+    with connect("wrist") as robot:
         add_table(robot.world)
         robot.world.add("small", shape, (0.3, 0, 0.0051), mass=0.001)
         path = [(hold(robot, 5), robot.world.pose("small")[0])[1] for _ in range(100)]
@@ -30,13 +30,14 @@ def test_a_10_mm_object_rests_for_10_s_on_its_true_surface(shape):
 
 
 @pytest.mark.parametrize("direction", [(1, 0, 0), (0, 0, 1), (0.6, 0, 0.8), (0.6, 0.64, 0.48)])
-def test_contact_starts_within_0_3_mm_of_the_fingertips_true_surface(robot, direction):
+def test_contact_starts_within_0_3_mm_of_the_fingertips_true_surface(pybullet_robot, direction):
+    robot = pybullet_robot
     (link,) = (k for k in robot.description.assembly.links if k.name == "index_distal")
     point, normal = link.collider.shape.along(np.array(direction, dtype=float))
     origin, rotation = (frame[0] for frame in robot.world.link_frames([link.name]))
     centre = origin + rotation @ (link.collider.centre + point + 0.005 * normal)
     robot.world.add("probe", Ball(0.005), centre)
-    engine, body = robot.world.engine, robot.world.mechanism.body
+    engine, body = in_pybullet(robot).client, in_pybullet(robot).articulation.body
     distance = min(found[8] for found in engine.getClosestPoints(body, body + 1, 0.002))
     assert abs(distance) < 0.0003
 
@@ -77,9 +78,11 @@ def test_a_closed_robot_cannot_reach_the_one_that_took_its_client():
         assert np.degrees(hold(second, wrist_yaw=20).wrist_rpy[2]) == pytest.approx(20, abs=0.3)
 
 
-def test_rendering_copes_with_a_pybullet_built_without_numpy(robot):
-    camera, engine = Camera(size=(40, 30)), robot.world.engine
-    usual, capture = robot.world.render(camera), engine.getCameraImage
+def test_rendering_copes_with_a_pybullet_built_without_numpy(pybullet_robot):
+    robot = pybullet_robot
+    usual = robot.world.render(camera := Camera(size=(40, 30)))
+    engine = robot.world.batch.render_model.client
+    capture = engine.getCameraImage
     engine.getCameraImage = lambda *args, **options: [
         tuple(np.ravel(part).tolist()) for part in capture(*args, **options)
     ]

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import thenar
-from tests.driving import hold
+from tests.driving import hold, in_pybullet
 from thenar.sim import Ball
 from thenar.tasks import chopsticks, perform, scissors, scissors_model
 from thenar.tasks.runner import task_robot
@@ -23,7 +23,7 @@ def test_scissors_make_five_cuts_switched_by_touch(cli):
 @pytest.mark.slow
 def test_chopsticks_lift_a_cube_with_nothing_but_contact_holding_them():
     with task_robot() as robot:
-        own, extra = robot.world.engine.getNumConstraints(), []
+        own, extra = in_pybullet(robot).client.getNumConstraints(), []
 
         def count(state):
             if state == "close":
@@ -33,7 +33,7 @@ def test_chopsticks_lift_a_cube_with_nothing_but_contact_holding_them():
         assert (result.success, result.cycles, len(set(result.trace.states))) == (True, 5, 6)
         assert "N more" in result.trace.transitions[-2].event
         assert set().union(*extra) == {"tray"}
-        assert robot.world.engine.getNumConstraints() == own + 1
+        assert in_pybullet(robot).client.getNumConstraints() == own + 1
         hold(robot, 40)
         assert all(robot.world.pose(name)[0][2] < 0.1 for name in ("lower", "upper"))
 

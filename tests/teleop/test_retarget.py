@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
-from tests.driving import hold
+from tests.driving import hold, in_pybullet
 from thenar import ThenarError, connect
 from thenar.teleop import Retargeter, follow, read_recording
 from thenar.teleop.landmarks import in_palm_frame
@@ -61,9 +61,14 @@ def person(**degrees):
 
 
 def pad_gap(robot):
-    links = robot.world.description.link_columns
-    body, pads = robot.world.mechanism.body, (links["thumb_distal"], links["index_distal"])
-    return min(point[8] for point in robot.world.engine.getClosestPoints(body, body, 1, *pads))
+    links = in_pybullet(robot).articulation.links
+    body, pads = (
+        in_pybullet(robot).articulation.body,
+        (links["thumb_distal"], links["index_distal"]),
+    )
+    return min(
+        point[8] for point in in_pybullet(robot).client.getClosestPoints(body, body, 1, *pads)
+    )
 
 
 @pytest.mark.real_data

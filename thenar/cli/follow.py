@@ -31,13 +31,14 @@ def follow(
     out: options.Out = None,
     gui: options.Gui = False,
     json: options.Json = False,
+    engine: options.Engine = "pybullet",
 ) -> None:
     """Copy a recorded human hand.
 
     Example: thenar follow recording.npy --out follow.gif
     """
     from thenar import teleop
-    from thenar.backends import connect, is_real
+    from thenar.backends import connect
     from thenar.robots.description import CONTROL_DT
     from thenar.signs.capture import AlphabetEdit, held_pose
     from thenar.sim.film import Film
@@ -48,8 +49,8 @@ def follow(
     edit = None if save_sign is None else AlphabetEdit(alphabet, save_sign, replace=replace)
     total = servo_frames(frame_times(recording, fps))
     every, ticks = max(total // SHEET_PICTURES + 1, LEAD_FRAMES), count(1)
-    with connect(robot, backend, side=side, mount=mount, gui=gui) as follower:
-        film = Film(follower.world, out, real_time=is_real(backend)) if out else None
+    with connect(robot, backend, side=side, mount=mount, gui=gui, engine=engine) as follower:
+        film = Film(follower.world, out, real_time=follower.real_time) if out else None
         if film:
             film.require_room(total * CONTROL_DT, total // every)
         for note in recording.notes:

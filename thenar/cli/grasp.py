@@ -31,6 +31,7 @@ def grasp(
     out: options.Out = None,
     gui: options.Gui = False,
     json: options.Json = False,
+    engine: options.Engine = "pybullet",
 ) -> None:
     """Find out how often the hand picks an object up.
 
@@ -46,7 +47,7 @@ def grasp(
         require_choice("units", units, UNITS)
     setting: dict[str, Any] = {"objects": source, "units": units, "mass": mass}
     setting |= {"robot": robot, "side": side, "backend": backend, "randomize": randomize}
-    setting |= {"fidelity": fidelity, "render_mode": "human" if gui else None}
+    setting |= {"engine": engine, "fidelity": fidelity, "render_mode": "human" if gui else None}
     if source not in SETS:
         setting["objects"] = item = load_object(source, units=units, mass=mass)
         size = " × ".join(f"{1000 * length:.0f}" for length in item.extents or item.size)

@@ -19,6 +19,7 @@ def log(
     servos: Annotated[Path | None, typer.Option(help="Simulate these identified servos.")] = None,
     seconds: Annotated[float, typer.Option(min=5, max=300)] = 60.0,
     seed: Annotated[int, typer.Option(min=0, help="Another seed is another motion.")] = 0,
+    engine: options.Engine = "pybullet",
 ) -> None:
     """Run a test motion of steps and ramps, and log it.
 
@@ -32,7 +33,9 @@ def log(
 
     require_writable(out)
     with (
-        connect(robot, backend, control="motor", side=side, mount=mount, servos=servos) as moving,
+        connect(
+            robot, backend, control="motor", side=side, mount=mount, servos=servos, engine=engine
+        ) as moving,
         options.progress("Moving", round(seconds / CONTROL_DT)) as advance,
     ):
         run = excite(moving, seconds, seed, advance)

@@ -21,6 +21,7 @@ def studio(
     alphabet: Annotated[str, typer.Option(help="Where signs are saved: mine, or a file.")] = "mine",
     host: Annotated[str, typer.Option(help="Anyone who can reach it is in control.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=64_000, help="Or the next that is free.")] = 8080,
+    engine: options.Engine = "pybullet",
 ) -> None:
     """Move, sign and grasp in a browser. Ctrl-C ends it.
 
@@ -29,11 +30,13 @@ def studio(
     from thenar.objects import load_object
     from thenar.robots import load_robot
     from thenar.signs.capture import AlphabetEdit
+    from thenar.sim.engine import require_engine
     from thenar.studio.app import Studio
     from thenar.studio.mirror import Mirror
     from thenar.studio.server import open_server
 
     description = load_robot(robot, side=side, mount=mount)
+    require_engine(engine)
     mirror = None if backend == "sim" else Mirror(description, backend)
     for path in objects or ():
         load_object(path)
@@ -41,7 +44,7 @@ def studio(
         AlphabetEdit(alphabet, "A", replace=True)  # refuses a file that could not take a sign
     server = open_server(host, port)
     try:
-        app = Studio(server, description, mirror, tuple(map(str, objects or ())), alphabet)
+        app = Studio(server, description, mirror, tuple(map(str, objects or ())), alphabet, engine)
         if host not in ("127.0.0.1", "localhost", "::1"):
             options.note(
                 f"Warning: there is no password, and anyone who reaches {host} is in control."

@@ -43,12 +43,13 @@ def teleop(
     out: options.Out = None,
     gui: options.Gui = False,
     json: options.Json = False,
+    engine: options.Engine = "pybullet",
 ) -> None:
     """Drive the robot from a person's hand. Ctrl-C ends it.
 
     Example: thenar teleop serial:/dev/ttyUSB0 --gui --record session.csv
     """
-    from thenar.backends import connect, is_real
+    from thenar.backends import connect
     from thenar.robots import load_robot
     from thenar.robots.description import CONTROL_DT
     from thenar.sim.film import MAX_SECONDS, Film
@@ -71,9 +72,9 @@ def teleop(
     interpreter = interpreter_for(source, chosen, profile, **camera)
     logger = Logger(interpreter.inputs, record, keep=json, say=options.note)
     with ExitStack() as stack:
-        driven = stack.enter_context(connect(chosen, backend, gui=gui))
-        film = Film(driven.world, out, real_time=is_real(backend)) if out else None
-        readings = readings_from(source, driven, fps, hand, gui or is_real(backend), stack)
+        driven = stack.enter_context(connect(chosen, backend, gui=gui, engine=engine))
+        film = Film(driven.world, out, real_time=driven.real_time) if out else None
+        readings = readings_from(source, driven, fps, hand, gui or driven.real_time, stack)
 
         def on_frame(step: Step) -> None:
             logger.add(step)

@@ -69,7 +69,7 @@ def train(
     else:
         config, engine = ppo_config(env_id), engine or _installed_engine()
         usual = config.worlds if engine == "mujoco" else max(cores(), LEAST_SIMULATIONS)
-        size = config.frames if frames is None else frames, seed, simulations or usual
+        frames, count = config.frames if frames is None else frames, simulations or usual
         task = (
             fidelity,
             randomize,
@@ -77,9 +77,9 @@ def train(
             side,
             mount,
             objects,
-            demonstrations and str(demonstrations),
+            str(demonstrations) if demonstrations else None,
         )
-        run = runs.Run(runs.Settings(portable_id(env_id), *size, *task, engine))
+        run = runs.Run(runs.Settings(portable_id(env_id), frames, seed, count, *task, engine))
     said = [-SECONDS_BETWEEN_LINES * 1.0]
     try:
         with options.progress("Training", run.settings.frames) as advance:

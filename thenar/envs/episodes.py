@@ -130,9 +130,9 @@ class Episodes:
             self._tracker.update()
         self.steps = self.steps + (1 if worlds is None else self._mask(worlds))
         self._state = state = self._read()
-        too_fast = ~(np.abs(state.joint_velocities) < MAX_SPEED).all(axis=1)
+        too_fast = _too_fast(state.joint_velocities)
         for name, present in self.robots.batch.free_objects():
-            too_fast |= present & ~(np.abs(state.velocity(name)[0]) < MAX_SPEED).all(axis=1)
+            too_fast |= present & _too_fast(state.velocity(name)[0])
         if failed or too_fast.any():
             too_fast[failed] = True
             self._diverged, failed = too_fast, np.flatnonzero(too_fast).tolist()
@@ -158,7 +158,8 @@ class Episodes:
         terminated = results.flags("terminated", task.terminated(state))
         diverged, self._diverged = self._diverged, np.zeros(len(success), bool)
         if diverged.any():
-            rewards, terminated, success = (a * ~diverged for a in (rewards, terminated, success))
+            rewards = np.where(diverged, 0.0, rewards)
+            terminated, success = terminated & ~diverged, success & ~diverged
         info = {"is_success": success} | results.variables("info", task.info(state))
         return Outcome(rewards, terminated, info | {"diverged": diverged})
 
@@ -197,13 +198,13 @@ class Episodes:
             raise InvalidValueError("a board cannot be taken back in time. Snapshots need sim.")
         if not self.started.all():
             raise InvalidValueError("reset the environment before taking a snapshot")
-        worlds = [[batch.snapshot(k) for k in batch.everyone] for batch in self._batches]
+        worlds = [[batch.snapshot(k) for k in range(len(self.steps))] for batch in self._batches]
         # These arrays are replaced and never changed in place, so they need no copy.
         arrays = self.variables, self.steps, self.robots.applied
         return EpisodesSnapshot(worlds, *arrays, deepcopy(self.rngs))
 
     def restore(self, snapshot: EpisodesSnapshot) -> None:
-        if np.shape(snapshot.worlds) != (len(self._batches), len(self.steps)):
+        if [len(saved) for saved in snapshot.worlds] != [len(self.steps)] * len(self._batches):
             raise InvalidValueError("the snapshot has another number of worlds, or other sensing")
         for batch, saved in zip(self._batches, snapshot.worlds, strict=True):
             for index, world in enumerate(saved):
@@ -218,7 +219,7 @@ class Episodes:
 
     @property
     def _batches(self) -> list[WorldBatch]:
-        return [self.robots.batch, *[self.robots.twin] * bool(self.robots.twin)]  # type: ignore[list-item]
+        return [batch for batch in (self.robots.batch, self.robots.twin) if batch]
 
     def _mask(self, worlds: Indices | None) -> Mask:
         mask = np.zeros(len(self.steps), bool)
@@ -228,7 +229,7 @@ class Episodes:
     def _read(self) -> TaskState:
         robots, batch = self.robots, self.robots.batch
         return TaskState(
-            batch.frames * CONTROL_DT,
+            np.multiply(batch.frames, CONTROL_DT),
             self.steps,
             robots.applied,
             *batch.engine.read(),
@@ -237,6 +238,11 @@ class Episodes:
             self._real,
             Sources(batch, batch, robots.worlds, self._real, self._tracker),
         )
+
+
+def _too_fast(velocities: Array) -> Mask:
+    """NaN counts too."""
+    return np.asarray(~(np.maximum.reduce(np.abs(velocities), 1) < MAX_SPEED))
 
 
 def row_of(info: Variables, index: int) -> Info:

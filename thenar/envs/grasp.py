@@ -224,7 +224,7 @@ class Grasp(Task):
         now = (episode["frames_held"] == HOLD_STEPS) & state.sources.scored
         if now.any():  # a 6-D hull is too slow for each step
             quality = np.zeros(len(state))
-            for k in np.flatnonzero(now):
+            for k in np.flatnonzero(now).tolist():
                 quality[k] = grip_quality(state.worlds[k], episode["item"][k])
             info |= {"ferrari_canny": quality, "force_closure": quality > 0}
             info |= {"_ferrari_canny": now, "_force_closure": now}

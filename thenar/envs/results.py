@@ -98,7 +98,8 @@ class Results:
         array = self._rows("observe", value, space.shape, np.float32, key)
         self._require_finite("observe", array, key)
         clipped: Action = np.maximum(array, space.low)
-        return np.minimum(clipped, space.high, out=clipped)
+        np.minimum(clipped, space.high, out=clipped)
+        return clipped
 
     def _rows(
         self,

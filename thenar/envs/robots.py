@@ -39,7 +39,7 @@ class Robots:
             self.skin = skin_of(robot) if settings.skin else None
             solver = settings.fidelity, settings.physics, settings.engine
             self.batch = WorldBatch(robot, count, *solver, threads)
-            self.worlds = [World.within(self.batch, index) for index in range(count)]
+            self.worlds = [World._within(self.batch, index) for index in range(count)]
         self.twin: WorldBatch | None = None
         """Hobby servos report nothing. All that a real hand knows is what its commands would do to
         a nominal robot with nothing in its way."""

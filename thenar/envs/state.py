@@ -6,9 +6,10 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from thenar.core.arrays import Array, Indices, Mask, unit
+from thenar.core.arrays import Array, Indices, Mask, finite, unit
+from thenar.core.checks import not_negative, several
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.envs.tracking import Tracker
 from thenar.robots import RobotDescription
@@ -127,25 +128,25 @@ class TaskState:
         states = self._object(name)
         if not self.sources.noise:
             return states[:, :3], states[:, 3:7]
-        return self.noisy(states[:, :3], NOISE_ARM), unit(self.noisy(states[:, 3:7], 0.5))
+        return self._noisy(states[:, :3], NOISE_ARM), unit(self._noisy(states[:, 3:7], 0.5))
 
     def velocity(self, name: str) -> tuple[Array, Array]:
         """An object's linear and angular velocities, each (worlds, 3), in m/s and rad/s."""
         states = self._object(name)
-        return self.noisy(states[:, 7:10], NOISE_ARM), self.noisy(states[:, 10:])
+        return self._noisy(states[:, 7:10], NOISE_ARM), self._noisy(states[:, 10:], 1.0)
 
     def link_pose(self, link: str) -> tuple[Array, Array]:
         """A link's positions (worlds, 3) in metres, and its rotations (worlds, 3, 3)."""
         robot = self.sources.robot
-        if link not in robot.description.link_columns:
+        if not isinstance(link, str) or link not in robot.description.link_columns:
             require_choice("link", link, robot.description.link_columns)
         positions, rotations = robot.engine.link_frames((link,))
-        return self.noisy(positions[:, 0], NOISE_ARM), rotations[:, 0]
+        return self._noisy(positions[:, 0], NOISE_ARM), rotations[:, 0]
 
     def contact_force(self, name: str, links: str | Sequence[str] | None = None) -> Array:
         """(worlds,) newtons with which these links, or else the whole robot, press on an object."""
         columns = self.sources.scene.description.link_columns
-        chosen = list(columns) if links is None else [links] if isinstance(links, str) else links
+        chosen = list(columns) if links is None else several("links", links, str, "links' names")
         for link in set(chosen) - set(columns):
             require_choice("link", link, columns)
         newtons = self.contacts(name).newtons
@@ -163,14 +164,17 @@ class TaskState:
         found = sources.scene.engine.contact_forces(name)
         return found if sources.robot is sources.scene else ContactForces(*np.zeros_like(found))
 
-    def noisy(self, values: Array, scale: Array | float = 1.0) -> Array:
+    def noisy(self, values: ArrayLike, scale: float = 1.0) -> Array:
         """`values` (worlds, ...) with `scale` times the sensors' noise in radians, in `observe`."""
-        noise = self.sources.noise
-        return noise.added_to(values, scale) if noise else values
+        values = finite("values", values, batch=True)
+        return self._noisy(values, not_negative("scale", scale))
+
+    def _noisy(self, values: Array, scale: float) -> Array:
+        return self.sources.noise.added_to(values, scale) if self.sources.noise else values
 
     def _object(self, name: str) -> Array:
         sources = self.sources
-        if name not in sources.objects:
+        if not isinstance(name, str) or name not in sources.objects:
             if sources.tracker and name == sources.tracker.name:
                 sources.objects[name] = sources.tracker.state[None]
             elif sources.real:

@@ -58,7 +58,9 @@ class Task(ABC):
         mount: Mount = None,
         **options: Any,
     ) -> None:
-        described = load_robot(robot or self.default_robot, side=side, mount=mount)
+        described = load_robot(
+            self.default_robot if robot is None else robot, side=side, mount=mount
+        )
         self.description = load_robot(described, mount=self.default_mount)
         self.settings = Settings.of(options)
 

@@ -11,6 +11,7 @@ from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Array, Image, Indices, Mask, finite
+from thenar.core.checks import whole
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.core.workers import cores
 from thenar.envs.episodes import Episodes, EpisodesSnapshot, observation_of
@@ -59,7 +60,7 @@ class TaskVectorEnv(VectorEnv[Any, Any, Any]):
         self._ended = np.zeros(count, bool)
         episodes.rngs = [np_random()[0] for _ in range(count)]
 
-    def reset(  # type: ignore[override]
+    def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: Info | None = None
     ) -> tuple[Any, Info]:
         """World i is seeded with ``seed + i``, or with ``seed[i]``.
@@ -74,13 +75,13 @@ class TaskVectorEnv(VectorEnv[Any, Any, Any]):
             raise InvalidValueError("the first reset must be of every world, with no reset_mask")
         seeds = [None] * count if seed is None else seed if np.iterable(seed) else None
         if seeds is None:
-            super().reset(seed=(first := _whole("seed", seed, 0)))
+            super().reset(seed=(first := whole("seed", seed, 0)))
             seeds = range(first, first + count)
-        if len(seeds) != count:  # type: ignore[arg-type]
+        if len(seeds) != count:
             raise InvalidValueError(f"seed needs one number, or one for each of {count} worlds")
-        for world, own in enumerate(seeds):  # type: ignore[arg-type]
+        for world, own in enumerate(seeds):
             if mask[world] and own is not None:
-                self.episodes.rngs[world] = np_random(_whole("seed", own, 0))[0]
+                self.episodes.rngs[world] = np_random(whole("seed", own, 0))[0]
         info = self._restart(mask, options)
         return _copied(self._observations), info
 
@@ -140,7 +141,7 @@ class TaskVectorEnv(VectorEnv[Any, Any, Any]):
                 info[key], info["_" + key] = array.copy(), mask & own.get("_" + key, True)
         return info
 
-    def render(self) -> tuple[Image, ...] | None:  # type: ignore[override]
+    def render(self) -> tuple[Image, ...] | None:
         if self.render_mode != "rgb_array":
             return None
         return tuple(self.episodes.render(world) for world in range(self.num_envs))
@@ -182,13 +183,13 @@ def make_vec(
             `autoreset_mode`, which is next-step by default.
     """
     require_choice("engine", engine, MAX_WORLDS)
-    count = _whole("num_envs", num_envs, 1, MAX_WORLDS[engine])
-    threads = _whole("threads", cores() if threads is None else threads, 1, MAX_THREADS)
+    count = whole("num_envs", num_envs, 1, MAX_WORLDS[engine])
+    threads = whole("threads", cores() if threads is None else threads, 1, MAX_THREADS)
     env_id, mode = environment_id(env_id), options.pop("autoreset_mode", AutoresetMode.NEXT_STEP)
     if not isinstance(mode, AutoresetMode):
         require_choice("autoreset_mode", mode, [each.value for each in AutoresetMode])
     limit = options.pop("max_episode_steps", None)
-    limit = _whole("max_episode_steps", max_steps_of(env_id) if limit is None else limit, 1)
+    limit = whole("max_episode_steps", max_steps_of(env_id) if limit is None else limit, 1)
     task = make_task(env_id, engine=engine, **options)
     if task.settings.render_mode == "human":
         raise InvalidValueError('a batch has no window. Its render_mode can be "rgb_array".')
@@ -197,17 +198,6 @@ def make_vec(
             f"a board drives one robot, and num_envs is {count}. Use backend='sim' for a batch."
         )
     return TaskVectorEnv(task, count, threads, limit, AutoresetMode(mode))
-
-
-def _whole(name: str, value: Any, least: int, most: int = 2**63) -> int:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, int | np.integer)
-        or not least <= value <= most
-    ):
-        span = f"{least} or more" if most == 2**63 else f"from {least} to {most:,}"
-        raise InvalidValueError(f"{name} is {value!r:.40}, and needs a whole number, {span}")
-    return int(value)
 
 
 def merged(mask: Mask, new: Any, old: Any) -> Any:

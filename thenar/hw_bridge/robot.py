@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Action, Array
+from thenar.core.checks import instance
 from thenar.core.errors import InvalidValueError
 from thenar.hw_bridge.arduino.board import Board
 from thenar.hw_bridge.arduino.emulator import Emulator
@@ -40,6 +41,7 @@ class BoardRobot(SimRobot, ABC):
         calibration: Calibration,
         **simulation: Any,
     ) -> None:
+        instance("calibration", calibration, Calibration)
         super().__init__(description, control, **simulation)
         self.calibration, self._map = calibration, PulseMap(calibration, description)
         self._command = np.zeros(len(description.actuators))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from thenar.core.arrays import Array, Indices, Mask
+from thenar.core.checks import instance
 from thenar.core.errors import InvalidValueError, ThenarError, require_choice
 from thenar.robots import RobotDescription, Skin
 from thenar.sim.engine import Engine, Placement, start_engine
@@ -52,8 +53,7 @@ class WorldBatch:
         threads: int = 1,
     ) -> None:
         usual = default_physics(fidelity, engine)
-        if not isinstance(description, RobotDescription):
-            raise InvalidValueError(f"description is {description!r:.60}. Give load_robot(…)'s.")
+        instance("description", description, RobotDescription, "what load_robot returns")
         self.description, self.fidelity, self.engine_name = description, fidelity, engine
         self._threads = threads
         solver = checked_physics(physics) or usual
@@ -119,7 +119,7 @@ class WorldBatch:
     def require_object(self, name: str) -> None:
         """Raise unless some world has this object."""
         for contents in self.contents:
-            if name in contents.placements:
+            if isinstance(name, str) and name in contents.placements:
                 return
         require_choice("object", name, {key: 0 for c in self.contents for key in c.placements})
 
@@ -156,8 +156,5 @@ class WorldBatch:
 
 
 def checked_physics(physics: Physics | None) -> Physics | None:
-    if physics is not None and not isinstance(physics, Physics):
-        raise InvalidValueError(
-            f"physics is {physics!r:.60}, and needs a thenar.sim.Physics, like Physics(substeps=10)"
-        )
-    return physics
+    wanted = "a thenar.sim.Physics, like Physics(substeps=10)"
+    return None if physics is None else instance("physics", physics, Physics, wanted)

@@ -42,6 +42,7 @@ class Camera:
 
     def project(self, points: Array) -> Array:
         """Where points (n, 3) are in the picture, as pixels from its top left."""
+        points = finite("points", points, 3, batch=True)
         back = direction(self.azimuth_deg, self.elevation_deg)
         right = direction(self.azimuth_deg + 90, 0)
         x, y, z = ((points - self.target) @ np.array([right, np.cross(right, back), back]).T).T

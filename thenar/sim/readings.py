@@ -57,9 +57,9 @@ def facing(contacts: Iterable[Contact], names: Container[str]) -> list[Contact]:
 
 
 def flipped(contact: Contact) -> Contact:
-    position, sizes = contact.position + contact.depth * contact.normal, vars(contact).copy()
-    sizes |= {"first": contact.second, "second": contact.first}
-    return Contact(**sizes | {"position": position, "normal": -contact.normal})
+    c = contact
+    position = c.position + c.depth * c.normal
+    return Contact(c.second, c.first, position, -c.normal, c.force, c.friction, c.depth)
 
 
 def _involves(contact: Contact, names: Container[str]) -> bool:

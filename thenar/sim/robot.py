@@ -61,7 +61,7 @@ class SimRobot:
         return self.applied
 
     def _step(self, command: Array) -> None:
-        self.world.step(command)
+        self.world._run(command)  # which `resolve` has checked
         if self.world.gui:
             time.sleep(max(self._due - time.monotonic(), 0.0))
             self._due = time.monotonic() + CONTROL_DT

@@ -65,8 +65,8 @@ def command_ages(latency: Array) -> int:
 
 def latency_weights(latency: Array, steps: int, ages: int) -> Array:
     """(step, age, *latency.shape): the part of each engine step that a command of that age has."""
-    step, age = np.indices((steps, ages), sparse=True)
-    step, age = (each.reshape(each.shape + (1,) * latency.ndim) for each in (step, age))
+    age = np.arange(ages).reshape(-1, *[1] * latency.ndim)
+    step = np.arange(steps).reshape(-1, *[1] * age.ndim)
     arrives = (latency / CONTROL_DT - age) * steps
     overlap = np.minimum(step + 1, arrives + steps) - np.maximum(step, arrives)
     return np.asarray(np.maximum(overlap, 0))

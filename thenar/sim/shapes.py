@@ -12,6 +12,7 @@ import numpy as np
 
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Indices, Vector, finite
+from thenar.core.checks import not_negative
 from thenar.core.errors import InvalidValueError
 from thenar.robots.description import Link
 from thenar.robots.solids import HULL_MARGIN
@@ -34,6 +35,7 @@ class Ball:
         return [self.radius * np.concatenate([hulls.sphere_points(600), np.eye(3), -np.eye(3)])]
 
     def inertia(self, mass: float) -> Array:
+        mass = not_negative("mass", mass)
         return np.full(3, 0.4 * mass * self.radius**2)
 
 
@@ -49,6 +51,7 @@ class Box:
         return [np.array(list(product(*((-side / 2, side / 2) for side in self.size))))]
 
     def inertia(self, mass: float) -> Array:
+        mass = not_negative("mass", mass)
         squares = np.square(self.size)
         return np.asarray(mass * (squares.sum() - squares) / 12)
 
@@ -70,6 +73,7 @@ class Cylinder:
         return [np.array([(*xy, end * self.height / 2) for xy in rim for end in (-1, 1)])]
 
     def inertia(self, mass: float) -> Array:
+        mass = not_negative("mass", mass)
         across = (3 * self.radius**2 + self.height**2) / 12
         return np.array([mass * across, mass * across, mass * self.radius**2 / 2])
 
@@ -85,6 +89,7 @@ class Mesh:
     """The vertices and triangles that are drawn, if not the pieces."""
 
     def inertia(self, mass: float) -> Array:
+        mass = not_negative("mass", mass)
         return mass * self.unit_inertia
 
     @cached_property

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thenar.core.arrays import Array, Image, Vector, finite
+from thenar.core.arrays import Array, Image, Vector, finite, sizes, vector
+from thenar.core.checks import flag, instance, several
 from thenar.core.errors import InvalidValueError, ThenarError, require_choice
 from thenar.robots.description import CONTROL_DT, RobotDescription
 from thenar.sim.batch import Snapshot, WorldBatch, checked_physics
@@ -43,13 +44,14 @@ class World:
         gui: bool = False,
         engine: str = "pybullet",
     ) -> None:
+        gui = flag("gui", gui)
         self._attach(WorldBatch(description, 1, fidelity, physics, engine), 0)
         if gui:
             self.gui, self.batch.render_model = True, RenderModel(description, gui=True)
             self._shown().aim_window(self.camera)
 
     @classmethod
-    def within(cls, batch: WorldBatch, index: int) -> "World":
+    def _within(cls, batch: WorldBatch, index: int) -> "World":
         """One of a batch's worlds."""
         world = cls.__new__(cls)
         world._attach(batch, index)
@@ -82,6 +84,8 @@ class World:
         self, variation: RandomizationSample | None = None, physics: Physics | None = None
     ) -> None:
         """Remove every object and put the robot back at home, with another build or physics."""
+        if variation is not None:
+            instance("variation", variation, RandomizationSample)
         if physics := checked_physics(physics):
             if len(self.batch.contents) > 1:
                 raise InvalidValueError("the worlds of a batch share their physics")
@@ -90,8 +94,11 @@ class World:
 
     def step(self, command: Array) -> None:
         """Run one control step with the servos commanded to these actuator positions."""
+        self._run(finite("command", command, len(self.description.actuators)))
+
+    def _run(self, command: Array) -> None:
         alone = len(self.batch.contents) == 1
-        if self.batch.step(np.asarray(command)[None], None if alone else np.array([self._index])):
+        if self.batch.step(command[None], None if alone else np.array([self._index])):
             raise DivergedError(
                 f"the simulation diverged at {self.frames * CONTROL_DT:.2f} s, and needs a reset. "
                 "Look for objects that overlap, or an extreme mass, speed or gravity."
@@ -139,13 +146,13 @@ class World:
                 f"shape is {shape!r:.60}, and needs a Ball, Box or Cylinder from thenar.sim, or "
                 "thenar.objects.load_object(…).shape"
             )
-        sizes = finite("mass and friction", (mass, friction, rolling_friction), 3).tolist()
-        if min(sizes) < 0:
+        amounts = finite("mass and friction", (mass, friction, rolling_friction), 3).tolist()
+        if min(amounts) < 0:
             raise InvalidValueError(f"mass {mass} and friction {friction} cannot be negative")
-        finite("colour", colour, 3)
+        colour, solid = vector(sizes("colour", colour, 3)), flag("solid", solid)
         sample, pose = self.randomization, checked_pose(position, orientation)
-        varied = sizes[0] * sample.mass, sizes[1] * sample.friction**0.5, sizes[2]
-        placement = Placement(shape, *pose, *varied, colour, bool(solid))
+        varied = amounts[0] * sample.mass, amounts[1] * sample.friction**0.5, amounts[2]
+        placement = Placement(shape, *pose, *varied, colour, solid)
         self.batch.add(self._index, name, placement, finite("velocity", velocity, 6))
 
     def remove(self, name: str) -> None:
@@ -168,6 +175,7 @@ class World:
 
     def link_frames(self, links: Sequence[str]) -> tuple[Array, Array]:
         """The positions (n, 3) in metres, and the rotations (n, 3, 3), of the robot's links."""
+        links = several("links", links, str, "links' names")
         for link in links:
             if link not in self.description.link_columns:
                 require_choice("link", link, self.description.link_columns)
@@ -179,13 +187,14 @@ class World:
 
     def contacts(self, name: str | None = None) -> list[Contact]:
         """The loaded contacts of one object, or else of the robot; that one is `first`."""
-        if name:
+        if name is not None:
             require_choice("object", name, self.placements)
         return self.batch.engine.contacts(self._index, name)
 
     def render(self, camera: Camera | None = None) -> Image:
         """A uint8 (height, width, 3) picture from `camera`, or else from `self.camera`."""
-        return self._shown().capture(camera or self.camera)
+        camera = instance("camera", self.camera if camera is None else camera, Camera)
+        return self._shown().capture(camera)
 
     def snapshot(self) -> Snapshot:
         """Everything that the next step depends on: bodies, contacts and servos."""
@@ -199,7 +208,7 @@ class World:
         return self.__dict__ | {"gui": False}  # there is only one window
 
     def _state(self, name: str) -> Array:
-        if name not in self.placements:
+        if not isinstance(name, str) or name not in self.placements:
             require_choice("object", name, self.placements)
         return np.asarray(self.batch.engine.object_states(name)[self._index])
 

@@ -44,6 +44,7 @@ class Studio:
         mirror: Mirror | None = None,
         objects: tuple[str, ...] = (),
         alphabet: str = "mine",
+        engine: str = "pybullet",
     ) -> None:
         self._server, self._first, self.mirror = server, robot, mirror
         self._alphabet = alphabet
@@ -63,7 +64,7 @@ class Studio:
             self._add_grasping(objects)
         with tabs.add_tab("Show"):
             self._add_overlays()
-        self._set_up(Session(robot))
+        self._set_up(Session(robot, engine))
         server.on_client_connect(self._aim_camera)
 
     def run(self) -> None:
@@ -189,7 +190,8 @@ class Studio:
         name, side = self._robot.value, self._first.dimensions.side
         robot = load_robot(name, side=side) if name in ROBOTS else self._first
         mounted = robot.has_hand and self._mount.value in MOUNTS
-        session = Session(load_robot(robot, mount=self._mount.value if mounted else None))
+        chosen = load_robot(robot, mount=self._mount.value if mounted else None)
+        session = Session(chosen, self.session.robot.world.engine)
         self._gizmos.remove()
         self._view.remove()
         self.session.close()

@@ -27,12 +27,14 @@ MAX_LETTERS = 200
 class Session:
     """The robot heads for `target`, in task values, unless a word or a grasp is under way."""
 
-    def __init__(self, description: RobotDescription) -> None:
+    def __init__(self, description: RobotDescription, engine: str = "pybullet") -> None:
         self.description = description
         skin = bool(description.has_hand or description.dimensions.tripod)
         can_grasp = description.has_hand and description.has_platform
-        self._table = GraspEnv(description, skin=True) if can_grasp else None
-        self.robot = self._table.robot if self._table else connect(description, skin=skin)
+        self._table = GraspEnv(description, skin=True, engine=engine) if can_grasp else None
+        self.robot = (
+            self._table.robot if self._table else connect(description, skin=skin, engine=engine)
+        )
         self._strides = HAND_SPEED * CONTROL_DT * np.array([a.speed for a in description.actuators])
         self._strides[description.platform_slice] = np.inf  # the legs are slow enough
         self._observation: Any = None

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from thenar.backends import connect
-from thenar.core.errors import InvalidValueError, require_choice
+from thenar.core.checks import callback, connected, whole
+from thenar.core.errors import require_choice
 from thenar.sim import Physics, SimRobot
 from thenar.tasks.chopsticks import Chopsticks
 from thenar.tasks.handover import ToolTask
@@ -48,12 +49,11 @@ def perform(
 ) -> Performance:
     """Run "scissors" or "chopsticks". `seed` draws the hand-over's errors, frictions and loads."""
     require_choice("task", name, TASKS)
-    if seed < 0:
-        raise InvalidValueError(f"seed is {seed}, and cannot be negative")
+    seed, on_frame = whole("seed", seed), callback("on_frame", on_frame)
     if robot is None:
         with task_robot() as own:
             return perform(name, seed, own, on_frame)
-    task = TASKS[name](robot, np.random.default_rng(seed))
+    task = TASKS[name](connected("robot", robot), np.random.default_rng(seed))
 
     def after_frame(state: str) -> None:
         task.on_frame(state)

@@ -150,13 +150,13 @@ class MujocoEngine:
         for name in group.spans:
             for columns, array, span in self._object_spans(group, name):
                 self._objects[name][rows, columns] = array[rows, span]
-        for name, sensors, columns, links in group.scene.sensed:
+        for name, sensors, linked, links in group.scene.sensed:
             forces = group.sensors.reshape(len(group.qpos), -1, SENSED_POINTS, 3)[
                 rows, sensors, :, 0
             ]
             for total, points in zip(self._forces[name], (forces, forces > 0), strict=True):
                 sums = points.sum(axis=2)
-                total[motors[0], columns], total[rows, -1] = sums[:, :links], sums[:, links:].sum(1)
+                total[motors[0], linked], total[rows, -1] = sums[:, :links], sums[:, links:].sum(1)
         return group.diverged()
 
     def _pull(self, group: Group, worlds: Indices) -> None:
