@@ -89,7 +89,7 @@ def test_the_simulated_urdf_is_where_the_kinematics_say(name):
         for _ in range(40):
             robot.send(robot.actions.encode(wanted))
         model, joints = ThreeFingerModel(robot.description.dimensions.tripod), robot.read().joints
-        lengths = zip(("index", "middle", "thumb"), (0.028, 0.028, 0.034), strict=True)
+        lengths = [("index", 0.028), ("middle", 0.028), ("thumb", 0.034)]
         origins, axes = robot.world.link_frames([f"{name}_distal" for name, _ in lengths])
         ends = origins + axes[:, :, 2] * np.array([[z] for _, z in lengths])
     assert_allclose(joints, wanted, atol=0.01)

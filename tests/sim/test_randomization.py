@@ -35,7 +35,8 @@ def test_a_slack_tendon_bends_its_finger_that_much_less(robot):
     assert taut - bend() == pytest.approx(10, abs=0.3)
 
 
-def test_strength_scales_the_force_at_stall(robot):
+def test_strength_scales_the_force_at_stall(connect):
+    robot = connect("thumb4")  # which has no wrist that could give way
     full = stall_torque(robot)
     robot.world.reset(RandomizationSample(servo_strength=0.5))
     assert stall_torque(robot) / full == pytest.approx(0.5, abs=0.05)

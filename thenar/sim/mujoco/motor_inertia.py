@@ -9,18 +9,17 @@ import numpy as np
 from thenar.core.arrays import Array
 from thenar.robots.description import RobotDescription
 from thenar.sim.mujoco.scene_model import scene_model
+from thenar.sim.mujoco.servos import feedforward_gain
 from thenar.sim.physics import Physics
 from thenar.sim.randomization_sample import RandomizationSample
 
-LINK_SHARE = 0.8
-"""Of the links' inertia at home. It is less in other poses, and too much makes a servo ring."""
 _LEAST_MASS = 1e-3
 
 
 def motor_inertia(robot: RobotDescription, fidelity: str, physics: Physics, mass: float) -> Array:
     """(actuators, actuators), with the loops closed and the links `mass` times as heavy."""
     rotors, links = _at_home(robot, fidelity, physics)
-    return np.asarray(rotors + LINK_SHARE * mass * links)
+    return np.asarray(rotors + feedforward_gain(physics.time_step) * mass * links)
 
 
 @lru_cache(maxsize=32)

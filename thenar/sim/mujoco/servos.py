@@ -16,10 +16,18 @@ from thenar.sim.servo_law import (
     past_dead_band,
 )
 
-LOAD_GAIN = 0.8
-"""Low-pass gain of the estimate of a motor's load. Nearer 1, a heavy load makes it ring."""
+TENDON_LOAD_GAIN = 0.8
+"""`feedforward_gain` for a tendon's motor, whose inertia is the same in every pose."""
 
 Rows = Indices | slice
+
+
+def feedforward_gain(seconds: float) -> float:
+    """The low-pass gain of a motor's load estimate, and the share of the links' inertia allowed for.
+
+    That inertia is known only at home. The longer the step, the less of an error makes it ring.
+    """
+    return min(SERVO_DT / seconds, 0.5)
 
 
 @dataclass
@@ -110,7 +118,8 @@ class Servos:
         moves = free_travel(goals - positions, now.speed * seconds, seconds)
         both = np.concatenate([moves / seconds, rates], axis=1)
         wanted, momenta = (both.reshape(len(rates), 2, -1) @ inertias).swapaxes(0, 1)
-        now.loads += LOAD_GAIN * (now.torques - (momenta - now.momenta) / seconds - now.loads)
+        gains = np.where(self._tendons, TENDON_LOAD_GAIN, feedforward_gain(seconds))
+        now.loads += gains * (now.torques - (momenta - now.momenta) / seconds - now.loads)
         torques = (wanted - momenta) / seconds + now.loads
         # What one motor cannot give, the others need not brace against.
         excess = torques - clip(torques, -now.effort, now.effort)
