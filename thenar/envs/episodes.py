@@ -69,7 +69,7 @@ class Episodes:
         self.steps = np.zeros(count, np.intp)
         self.started = np.zeros(count, bool)
         self._deviations, self._noise_scales = np.zeros(count), noise_scales(robot)
-        self._diverged = np.zeros(count, bool)
+        self._diverged = self._nobody = np.zeros(count, bool)
         self._state: TaskState | None = None
         try:
             self._task_space = task.observation_space or self._found_space()
@@ -123,7 +123,7 @@ class Episodes:
 
     def step(self, actions: ArrayLike, worlds: Indices | None = None) -> None:
         """A world that diverges is reset, and the next `score` says so."""
-        if not self.started.all():
+        if np.count_nonzero(self.started) < len(self.started):
             raise InvalidValueError("reset the environment before its first step")
         failed = self.robots.send(actions, worlds)
         if self._tracker:
@@ -133,7 +133,7 @@ class Episodes:
         too_fast = _too_fast(state.joint_velocities)
         for name, present in self.robots.batch.free_objects():
             too_fast |= present & _too_fast(state.velocity(name)[0])
-        if failed or too_fast.any():
+        if failed or np.count_nonzero(too_fast):
             too_fast[failed] = True
             self._diverged, failed = too_fast, np.flatnonzero(too_fast).tolist()
             warnings.warn(
@@ -148,6 +148,7 @@ class Episodes:
         self._state = state = self._state or self._read()
         state.sources.scored = worlds is None or self._mask(worlds)
         updated = results.variables("update", task.update(state))
+        results.finite("update", updated)
         for key in updated.keys() & self.variables.keys() if worlds is not None else ():
             among = np.reshape(state.sources.scored, (-1, *[1] * (updated[key].ndim - 1)))
             updated[key] = np.where(among, updated[key], self.variables[key])
@@ -156,18 +157,21 @@ class Episodes:
         success = results.flags("success", task.success(state))
         rewards = results.numbers(method, getattr(task, method)(state))
         terminated = results.flags("terminated", task.terminated(state))
-        diverged, self._diverged = self._diverged, np.zeros(len(success), bool)
-        if diverged.any():
+        diverged, self._diverged = self._diverged, self._nobody
+        if diverged is not self._nobody:
             rewards = np.where(diverged, 0.0, rewards)
             terminated, success = terminated & ~diverged, success & ~diverged
-        info = {"is_success": success} | results.variables("info", task.info(state))
+        info = {"is_success": success} | results.finite(
+            "info", results.variables("info", task.info(state))
+        )
         return Outcome(rewards, terminated, info | {"diverged": diverged})
 
     def observe(self, worlds: Indices | None = None) -> Observations:
         state, twin = self._state, self.robots.twin
         assert state is not None
-        touch, noisy = state.touch, self._deviations > 0
-        if twin or noisy.any():
+        touch = state.touch
+        if twin or np.count_nonzero(self._deviations):
+            noisy = self._deviations > 0
             chosen = np.flatnonzero(noisy if worlds is None else noisy & self._mask(worlds))
             noise = Noise(self._deviations, self.rngs, chosen.tolist()) if noisy.any() else None
             sources = replace(state.sources, robot=twin or self.robots.batch, noise=noise)

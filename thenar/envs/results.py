@@ -28,6 +28,8 @@ class TaskError(InvalidValueError):
 class Results:
     def __init__(self, task: Task, count: int) -> None:
         self._task, self._count = task, count
+        self._bounds: dict[str, float] = {}
+        """For each part of an observation, how large a value needs no clipping."""
 
     def numbers(self, method: str, value: Any, *shape: int) -> Array:
         array = self._rows(method, value, shape, np.float64)
@@ -40,14 +42,17 @@ class Results:
             self._require_finite(method, array)
             if array.dtype.kind not in "iuf" or not np.isin(array, (0, 1)).all():
                 raise TaskError(self._task, method, f"{array!r:.60}, and needs True or False")
-        return array.astype(bool)
+            return array.astype(bool)
+        return array
 
     def variables(self, method: str, given: Any) -> Variables:
-        arrays = {}
-        for key, value in self.mapping(method, given).items():
-            arrays[key] = array = self._rows(method, value, None, key=key)
+        found = self.mapping(method, given).items()
+        return {key: self._rows(method, value, None, key=key) for key, value in found}
+
+    def finite(self, method: str, variables: Variables) -> Variables:
+        for key, array in variables.items():
             self._require_finite(method, array, key)
-        return arrays
+        return variables
 
     def mapping(self, method: str, given: Any) -> Mapping[str, Any]:
         if given is not None and not isinstance(given, dict | Mapping):
@@ -96,10 +101,12 @@ class Results:
 
     def _within(self, value: Any, space: Any, key: str = "") -> Action:
         array = self._rows("observe", value, space.shape, np.float32, key)
+        if key not in self._bounds:
+            self._bounds[key] = min(-space.low.max(), space.high.min())
+        if array.size and np.maximum.reduce(np.abs(array), None) <= self._bounds[key]:
+            return array.copy() if array is value else array
         self._require_finite("observe", array, key)
-        clipped: Action = np.maximum(array, space.low)
-        np.minimum(clipped, space.high, out=clipped)
-        return clipped
+        return np.asarray(np.minimum(np.maximum(array, space.low), space.high))
 
     def _rows(
         self,

@@ -63,7 +63,7 @@ class Sign(Task):
         return {"letter": letter, "goal": self._goals[letter]}
 
     def update(self, state: TaskState) -> Info:
-        achieved = state.landmarks.astype(np.float32).reshape(-1, 63)
+        achieved = state.landmarks.reshape(-1, 63).astype(np.float32)
         errors = landmark_errors(achieved, state.episode["goal"])
         return {"error": np.maximum.reduce(errors, -1), "closeness": _closeness(errors)}
 

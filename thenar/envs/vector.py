@@ -104,7 +104,7 @@ class TaskVectorEnv(VectorEnv[Any, Any, Any]):
         if self._autoreset == AutoresetMode.SAME_STEP and self._ended.any():
             info = self._restart_now(own, info)
             observations = self._observations
-        return _copied(observations), rewards.copy(), terminated, truncated, info
+        return _copied(observations), rewards.copy(), terminated.copy(), truncated, info
 
     def truncated(self, info: Variables) -> Mask:
         """Which episodes are out of time, or have diverged."""

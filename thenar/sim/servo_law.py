@@ -6,6 +6,7 @@ the limit on its torque. Arrays end in the actuators, after any leading dimensio
 """
 
 from functools import cache, lru_cache
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,6 +19,8 @@ SERVO_LAG = 0.016
 SERVO_DT = 0.004
 """Seconds between updates of a servo's own position loop, where an engine's step is longer."""
 
+Values = TypeVar("Values", float, Array)
+
 
 def past_dead_band(goal: Array, command: Array, play: Array) -> Array:
     """The goal, dragged along by a command that is more than `play` from it."""
@@ -26,17 +29,23 @@ def past_dead_band(goal: Array, command: Array, play: Array) -> Array:
 
 def servo_gain(seconds: float) -> float:
     """The share of a small error that one update closes."""
-    return min(seconds / SERVO_LAG, 1.0)
+    return seconds / SERVO_LAG if seconds < SERVO_LAG else 1.0
 
 
-def servo_move(error: Array, most: Array | float, seconds: float) -> Array:
+def servo_move(error: Values, most: Values, seconds: float) -> Values:
     """How far a servo moves in one update of `seconds`, in which its top speed covers `most`."""
-    return clip(servo_gain(seconds) * error, -most, most)
+    return _within(servo_gain(seconds) * error, most)
 
 
-def accelerated(wanted: Array, before: Array, most: Array) -> Array:
+def accelerated(wanted: Values, before: Values, most: Values) -> Values:
     """The move `wanted`, if inertia lets it differ from the one `before` by no more than `most`."""
-    return before + clip(wanted - before, -most, most)
+    return before + _within(wanted - before, most)
+
+
+def _within(value: Values, most: Values) -> Values:
+    if isinstance(value, float):  # for a few servos, floats take a third of NumPy's time
+        return most if value > most else -most if value < -most else value
+    return clip(value, -most, most)
 
 
 def free_travel(error: Array, most: Array, seconds: float) -> Array:
@@ -54,7 +63,7 @@ def _response(seconds: float) -> tuple[Array, Array]:
     kinks = (1 / servo_gain(interval) + np.arange(updates)) / updates
     errors = left = np.concatenate([-kinks[::-1], kinks])
     for _ in range(updates):
-        left = left - servo_move(left, 1 / updates, interval)
+        left = left - servo_move(left, np.array(1 / updates), interval)
     return errors, errors - left
 
 

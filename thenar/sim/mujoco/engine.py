@@ -12,7 +12,7 @@ import mujoco
 import numpy as np
 
 from thenar.core.arrays import Array, Indices, clip
-from thenar.robots.description import CONTROL_DT, RobotDescription
+from thenar.robots.description import RobotDescription
 from thenar.sim.engine import GRIP_STRENGTH, Contact, ContactForces, Placement, RobotReadings
 from thenar.sim.mujoco import objects
 from thenar.sim.mujoco.group import Group
@@ -69,7 +69,6 @@ class MujocoEngine:
         self._forces: dict[str, ContactForces] = {}
         self._worlds = [_World() for _ in range(count)]
         self._groups: dict[object, Group] = {}
-        self._inertias = np.zeros((count, len(self._motors), len(self._motors)))
         self._changed: set[int] = set()
         self._group_ids = np.zeros(count, np.int64)
         self._unread = np.zeros(count, bool)
@@ -123,7 +122,7 @@ class MujocoEngine:
         diverged, everyone = [], len(worlds) == len(self._worlds)
         for group in self._groups.values():
             among = self._group_ids[worlds] == id(group)
-            if everyone and among.all():
+            if everyone and np.count_nonzero(among) == len(among):
                 diverged += self._step_group(group, slice(None), commands)
             elif among.any():
                 diverged += self._step_group(group, worlds[among], commands[among])
@@ -131,19 +130,17 @@ class MujocoEngine:
         return sorted(diverged)
 
     def _step_group(self, group: Group, rows: Rows, commands: Array) -> list[int]:
-        steps, servos = group.scene.physics.substeps, self._servos
-        seconds, ids = CONTROL_DT / steps, None if isinstance(rows, slice) else rows
+        steps, ids = group.scene.physics.substeps, None if isinstance(rows, slice) else rows
         motors = rows if ids is None else ids[:, None], self._motors
-        (now, goals), inertias = servos.begin(rows, commands, steps), self._inertias[rows]
-        for step, goal in enumerate(goals, start=1):
-            moving = group.qpos[motors], group.qvel[motors], inertias
-            group.ctrl[rows] = servos.torques(now, goal, *moving, seconds)
+        control = self._servos.begin(rows, commands, steps)
+        for step in range(steps):
+            group.ctrl[rows] = control.torques(step, group.qpos[motors], group.qvel[motors])
             if group.held:
                 self._pull(group, np.arange(len(self._worlds))[rows])
-            if step == steps:
+            if step == steps - 1:
                 group.before_last_step[rows] = group.batch.state[rows]
             group.step(ids)
-        servos.end(rows, now)
+        self._servos.end(rows, control)
         width, arrays = self._state.shape[2], (group.qpos, group.qvel, group.warm_start)
         for kept, array in zip(self._state, arrays, strict=True):
             kept[rows] = array[rows, :width]
@@ -181,7 +178,7 @@ class MujocoEngine:
         if model_of != own.model_of:
             own.group, own.model_of = self._group(scene), model_of
             own.group.set_model(world, scene, scene.parameters(own.sample, numbers))
-            self._inertias[world] = motor_inertia(
+            self._servos.inertias[world] = motor_inertia(
                 self._robot, self._fidelity, scene.physics, own.sample.mass
             )
         group, width = own.group, self._state.shape[2]

@@ -67,7 +67,7 @@ class Group:
     def diverged(self) -> list[int]:
         """The worlds that MuJoCo has given up on since this was last asked."""
         warnings = self.batch.warning
-        if not warnings.any() and not self.batch.status.any():
+        if not np.count_nonzero(warnings) and not np.count_nonzero(self.batch.status):
             return []
         found = warnings[:, _DIVERGED].reshape(len(warnings), -1).any(axis=1) | (
             self.batch.status != 0

@@ -4,8 +4,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from thenar.core.arrays import Array, Indices, clip
-from thenar.robots.description import RobotDescription
+from thenar.core.arrays import Array, Indices, Mask, clip
+from thenar.robots.description import CONTROL_DT, RobotDescription
 from thenar.sim.randomization_sample import RandomizationSample
 from thenar.sim.servo_law import (
     SERVO_DT,
@@ -48,12 +48,10 @@ class ServoArrays:
     loads: Array
     torques: Array
     momenta: Array
-    """At the start of the last engine step."""
+    """At the start of the last engine step, over that step's length."""
 
 
 class Servos:
-    """Each motor gets the torque that would bring it to the law's speed, within its strength."""
-
     def __init__(self, robot: RobotDescription, count: int) -> None:
         actuators, hand = robot.actuators, robot.dimensions.hand
         self._robot = robot
@@ -62,10 +60,10 @@ class Servos:
         """(age, world, actuator): the last commands, for as far back as latency reaches."""
         self._tendons = np.array([bool(actuator.pulleys) for actuator in actuators])
         self._preload = hand.tendon.preload_nm / hand.tendon.stiffness_nm_per_rad if hand else 0.0
-        self._stiffness = np.array([actuator.stiffness for actuator in actuators])
-        self._cabled = self._stiffness > 0
-        self._any_cable = bool(self._cabled.any())
-        self._compliance = self._cabled / np.maximum(self._stiffness, 1e-9)
+        stiffness = np.array([actuator.stiffness for actuator in actuators])
+        self._cables = stiffness if stiffness.any() else None
+        self.inertias = np.zeros((count, len(actuators), len(actuators)))
+        """Each world's `motor_inertia`."""
         self.all = ServoArrays(*self._table)
 
     def reset(self, world: int, sample: RandomizationSample) -> None:
@@ -87,57 +85,73 @@ class Servos:
     def positions(self, joints: Array) -> Array:
         """Where the servos are, from their motors' joints."""
         found = joints - self.all.pretension
-        return np.where(self._cabled, self.all.cables, found) if self._any_cable else found
+        return found if self._cables is None else np.where(self._cables, self.all.cables, found)
 
-    def begin(self, rows: Rows, commands: Array, steps: int) -> tuple[ServoArrays, list[Array]]:
-        """Latch commands. Returns these worlds' arrays, and the goals in each engine step."""
+    def begin(self, rows: Rows, commands: Array, steps: int) -> "ControlStep":
+        """Latch the commands of some worlds."""
         now = self.all if isinstance(rows, slice) else ServoArrays(*self._table[:, rows])
         if len(self._recent) == 1:
-            now.goals[:] = past_dead_band(now.goals, now.gain * commands + now.offset, now.play)
-            return now, [now.goals] * steps
-        recent = self._recent[:, rows] = np.concatenate([commands[None], self._recent[:-1, rows]])
-        weights, goals = latency_weights(now.latency, steps, len(recent)), [now.goals]
-        for heard in now.gain * (weights * recent).sum(axis=1) + now.offset:
-            goals.append(past_dead_band(goals[-1], heard, now.play))
+            goals = [past_dead_band(now.goals, now.gain * commands + now.offset, now.play)] * steps
+        else:
+            recent = np.concatenate([commands[None], self._recent[:-1, rows]])
+            self._recent[:, rows], goals = recent, [now.goals]
+            weights = latency_weights(now.latency, steps, len(recent))
+            for heard in now.gain * (weights * recent).sum(axis=1) + now.offset:
+                goals.append(past_dead_band(goals[-1], heard, now.play))
         now.goals[:] = goals[-1]
-        return now, goals[1:]
+        return ControlStep(now, goals[-steps:], self.inertias[rows], self._tendons, self._cables)
 
-    def torques(
-        self,
-        now: ServoArrays,
-        goals: Array,
-        joints: Array,
-        rates: Array,
-        inertias: Array,
-        seconds: float,
-    ) -> Array:
-        """For one engine step of `seconds`, given the motors' joints, rates and mass matrices."""
-        positions = joints - now.pretension
-        if self._any_cable:
-            positions = np.where(self._cabled, now.cables, positions)
-        moves = free_travel(goals - positions, now.speed * seconds, seconds)
-        both = np.concatenate([moves / seconds, rates], axis=1)
-        wanted, momenta = (both.reshape(len(rates), 2, -1) @ inertias).swapaxes(0, 1)
-        gains = np.where(self._tendons, TENDON_LOAD_GAIN, feedforward_gain(seconds))
-        now.loads += gains * (now.torques - (momenta - now.momenta) / seconds - now.loads)
-        torques = (wanted - momenta) / seconds + now.loads
-        # What one motor cannot give, the others need not brace against.
-        excess = torques - clip(torques, -now.effort, now.effort)
-        torques += excess - ((excess / inertias.diagonal(0, 1, 2))[:, None] @ inertias)[:, 0]
-        torques = clip(torques, -now.effort, now.effort)
-        now.torques[:], now.momenta[:] = torques, momenta
-        if not self._any_cable:
-            return torques
-        coming, stall = joints + rates * seconds, now.effort * self._compliance
-        now.cables[:] = turned = clip(positions + moves, coming - stall, coming + stall)
-        # PyBullet winds a cable before each of its steps, which is that much less lag.
-        turned += (turned - positions) * (SERVO_DT / seconds)
-        return np.where(self._cabled, self._stiffness * turned, torques)
-
-    def end(self, rows: Rows, now: ServoArrays) -> None:
-        if now is not self.all:
+    def end(self, rows: Rows, step: "ControlStep") -> None:
+        if (now := step.now) is not self.all:
             self._table[7:, rows] = now.goals, now.cables, now.loads, now.torques, now.momenta
 
     def _reach_back(self, ages: int) -> None:
         if ages > len(self._recent):
             self._recent = np.pad(self._recent, ((0, ages - len(self._recent)), (0, 0), (0, 0)))
+
+
+class ControlStep:
+    """Gives each motor the torque that would bring it to the law's speed, within its strength."""
+
+    def __init__(
+        self,
+        now: ServoArrays,
+        goals: list[Array],
+        inertias: Array,
+        tendons: Mask,
+        cables: Array | None,
+    ) -> None:
+        self.now, self._goals, self._cables = now, goals, cables
+        self._seconds = seconds = CONTROL_DT / len(goals)
+        self._inertias, self._most, self._least = (
+            inertias / seconds,
+            now.speed * seconds,
+            -now.effort,
+        )
+        self._gains = np.where(tendons, TENDON_LOAD_GAIN, feedforward_gain(seconds))
+        self._rates = np.empty((len(inertias), 2, len(tendons)))
+
+    def torques(self, step: int, joints: Array, rates: Array) -> Array:
+        """For one engine step, from the motors' joints and their rates."""
+        now, seconds, positions = self.now, self._seconds, joints - self.now.pretension
+        if self._cables is not None:
+            positions = np.where(self._cables, now.cables, positions)
+        moves = free_travel(self._goals[step] - positions, self._most, seconds)
+        self._rates[:, 0], self._rates[:, 1] = moves / seconds, rates
+        both = self._rates @ self._inertias
+        momenta = both[:, 1]
+        now.loads += self._gains * (now.torques - momenta + now.momenta - now.loads)
+        wanted = both[:, 0] - momenta + now.loads
+        torques = clip(wanted, self._least, now.effort)
+        if np.count_nonzero(excess := wanted - torques):
+            # What one motor cannot give, the others need not brace against.
+            unmet = (excess / self._inertias.diagonal(0, 1, 2))[:, None] @ self._inertias
+            torques = clip(wanted + (excess - unmet[:, 0]), self._least, now.effort)
+        now.torques[:], now.momenta[:] = torques, momenta
+        if self._cables is None:
+            return torques
+        coming, stall = joints + rates * seconds, now.effort / np.maximum(self._cables, 1e-9)
+        now.cables[:] = turned = clip(positions + moves, coming - stall, coming + stall)
+        # PyBullet winds a cable before each of its steps, which is that much less lag.
+        turned += (turned - positions) * (SERVO_DT / seconds)
+        return np.where(self._cables, self._cables * turned, torques)

@@ -19,13 +19,14 @@ from thenar.sim.servo_law import (
 
 HAND_INERTIA = 5e-3
 """kg·m² of a hand, as a wrist's shaft feels it. Fitted to the exact model."""
+_UPDATES = round(CONTROL_DT / SERVO_DT)
 
 
 @dataclass
 class ActuatorState:
     goals: Array
     """(age, actuator), newest first, for as far back as latency reaches."""
-    paces: Array
+    paces: list[float]
     """Of the wrist's shafts, in radians for each update of their servos."""
 
 
@@ -36,11 +37,11 @@ class ActuatorDynamics:
         self._strides = servos.speed * CONTROL_DT
         rotors = SERVO_ROTOR_INERTIA * np.array([a.gearing for a in description.actuators]) ** 2
         inertias = rotors + ELBOW_INERTIA + HAND_INERTIA * description.has_hand
-        self._top_pace = servos.speed[self._wrist] * SERVO_DT
-        self._acceleration = (servos.effort / inertias * SERVO_DT**2)[self._wrist]
+        limits = servos.speed * SERVO_DT, servos.effort / inertias * SERVO_DT**2
+        self._shafts = np.column_stack(limits)[self._wrist].tolist()
 
     def at_rest(self) -> ActuatorState:
-        return ActuatorState(0 * self._shares, 0 * self._top_pace)
+        return ActuatorState(0 * self._shares, [0.0] * len(self._shafts))
 
     def __call__(self, state: ActuatorState, command: Array, positions: Array) -> Array:
         goals = self._servos.goals(command, state.goals[0])
@@ -52,12 +53,18 @@ class ActuatorDynamics:
             each = state.goals - positions
             errors = (self._shares * each).sum(axis=0)
             moves = (self._shares * free_travel(each, self._strides, CONTROL_DT)).sum(axis=0)
-        if len(state.paces):
-            # The wrist's servos take over a frame to speed up, so each of their updates is taken.
-            left = error = errors[self._wrist]
-            for _ in range(round(CONTROL_DT / SERVO_DT)):
-                wanted = servo_move(left, self._top_pace, SERVO_DT)
-                state.paces = accelerated(wanted, state.paces, self._acceleration)
-                left = left - state.paces
-            moves[self._wrist] = error - left
+        if self._shafts:
+            moves[self._wrist] = self._turn_shafts(state.paces, errors[self._wrist].tolist())
+        return moves
+
+    def _turn_shafts(self, paces: list[float], errors: list[float]) -> list[float]:
+        """The wrist's servos take over a frame to speed up, so each of their updates is taken."""
+        moves = []
+        for index, (most, acceleration) in enumerate(self._shafts):
+            error, moved, pace = errors[index], 0.0, paces[index]
+            for _ in range(_UPDATES):
+                pace = accelerated(servo_move(error - moved, most, SERVO_DT), pace, acceleration)
+                moved += pace
+            paces[index] = pace
+            moves.append(moved)
         return moves
