@@ -1,8 +1,4 @@
-"""A task of your own: pinch a bead that is fixed somewhere between thumb and index.
-
-thenar train pinch_task:Pinch-v0
-thenar evaluate pinch_task:Pinch-v0 --engine mujoco
-"""
+"""Pinch a bead that is fixed near the thumb and index: ``thenar train pinch_task:Pinch-v0``."""
 
 import numpy as np
 

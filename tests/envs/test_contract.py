@@ -1,7 +1,9 @@
 """What must hold for every environment."""
 
+import copy
 import gc
 import multiprocessing
+import pickle
 import subprocess
 import sys
 import warnings
@@ -12,7 +14,7 @@ import numpy as np
 import pytest
 from gymnasium.spaces import flatten
 from gymnasium.utils.env_checker import check_env
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 import thenar
 from thenar._registration import ENVIRONMENTS
@@ -25,6 +27,8 @@ every_setting = pytest.mark.parametrize(
         {},
         {"fidelity": "fast", "randomize": True},
         {"control": "motor", "sensing": "real", "randomize": True},
+        {"engine": "mujoco", "randomize": True},
+        {"engine": "mujoco", "fidelity": "fast", "sensing": "real"},
     ],
     ids=str,
 )
@@ -96,6 +100,32 @@ def test_a_snapshot_replays_the_episode_and_the_next_reset(env_id, options):
         first = carry_on()
         env.unwrapped.restore(snapshot)
         assert_array_equal(carry_on(), first)
+
+
+@every_environment
+def test_a_copy_and_a_pickle_carry_on_alike_and_leave_the_original_alone(env_id, engine):
+    with gym.make(env_id, engine=engine, fidelity="fast", randomize=True) as env:
+        rollout(env, seed=0, steps=10)
+        copies = copy.deepcopy(env), pickle.loads(pickle.dumps(env))
+        results = []
+        for each in (*copies, env):
+            results.append([rollout(each, steps=8), each.reset(), rollout(each, steps=8)][::2])
+            each.close()
+    assert_array_equal(results[0], results[2])
+    assert_array_equal(results[1], results[2])
+
+
+def test_a_copy_of_an_emulated_board_has_its_own_and_a_real_one_has_none(plug_in):
+    with gym.make("thenar/WristTrack-v0", backend="emulator") as env:
+        rollout(env, seed=0, steps=5)
+        with copy.deepcopy(env) as other:
+            ahead = rollout(other)
+        assert_allclose(rollout(env), ahead, atol=0.01)
+    with (
+        gym.make("thenar/WristTrack-v0", backend=plug_in().backend) as env,
+        pytest.raises(thenar.ThenarError, match="cannot be copied"),
+    ):
+        copy.deepcopy(env)
 
 
 @every_environment

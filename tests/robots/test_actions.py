@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import example, given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose
@@ -42,3 +42,14 @@ def test_both_control_modes_can_ask_for_the_same_shafts():
 def test_a_bad_action_is_refused(action, cause):
     with pytest.raises(ThenarError, match=cause):
         MAPS["task"].resolve(action)
+
+
+@pytest.mark.parametrize(("name", "mount"), [("parloma", "stewart"), ("stewart-crossed", None)])
+@given(seed=st.integers(0, 2**31), scale=st.sampled_from([0.3, 1.0, 5.0]))
+@settings(max_examples=8)
+def test_a_batch_of_actions_is_resolved_as_each_one_is(name, mount, seed, scale):
+    actions = ActionMap(load_robot(name, mount=mount))
+    rows = scale * np.random.default_rng(seed).uniform(-1, 1, (24, len(actions.names)))
+    applied, positions = actions.resolve_batch(rows)
+    assert_allclose(applied, [actions.resolve(row)[0] for row in rows], atol=1e-7)
+    assert_allclose(positions, [actions.resolve(row)[1] for row in rows], atol=1e-11)

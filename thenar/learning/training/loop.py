@@ -86,9 +86,10 @@ def train(
 
 
 def _one_round(trainer: PPOTrainer, run: Run, started: float) -> Round:
-    pace = 1 - (1 - LAST_PACE) * run.frames / run.settings.frames
+    progress = run.frames / run.settings.frames
+    pace = 1 - (1 - LAST_PACE) * progress
     warming = bool(run.settings.demonstrations) and len(run.rounds) < CRITIC_ROUNDS
-    decisions = trainer.learn(5.0 if warming else pace, critic_only=warming)
+    decisions = trainer.learn(5.0 if warming else pace, progress, critic_only=warming)
     done = Decision(*map(np.concatenate, zip(*decisions, strict=True)))
     ended = done.terminated | done.truncated
     count = int(ended.sum())

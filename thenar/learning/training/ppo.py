@@ -45,7 +45,7 @@ class PPOTrainer:
             batch_size=size // parts,
             n_epochs=config.epochs,
             gamma=config.discount,
-            gae_lambda=0.9,
+            gae_lambda=config.smoothing,
             target_kl=0.05,
             policy_kwargs={"net_arch": list(config.hidden), "log_std_init": np.log(config.noise)},
             seed=seed,
@@ -61,11 +61,14 @@ class PPOTrainer:
         moments.mean, moments.var, moments.count = features.mean(0), features.var(0), 1e9
         return cloning.fit(self._actor, self._envs.normalize_obs(features), outputs)
 
-    def learn(self, pace: float, *, critic_only: bool) -> list[Decision]:
-        """One round, at `pace` times the config's rate. Returns what came of its decisions."""
+    def learn(self, pace: float, progress: float, *, critic_only: bool) -> list[Decision]:
+        """One round, `progress` of the way through a run, at `pace` times the config's rate."""
         model = self._model
         for parameter in (*self._actor.parameters(), model.policy.log_std):
             parameter.requires_grad_(not critic_only)
+        if (last := self._config.last_noise) is not None:
+            ceiling = self._config.noise + progress * (last - self._config.noise)
+            model.policy.log_std.data.clamp_(max=np.log(ceiling))
         self._rate = pace * self._config.rate
         model.learn(1, log_interval=None, reset_num_timesteps=False)
         decisions, self._batch.decisions = self._batch.decisions, []

@@ -62,6 +62,10 @@ class PPOConfig:
     rate: float = 1e-3
     noise: float = 0.5
     """The deviation of the network's outputs at first."""
+    last_noise: float | None = None
+    """If given, that deviation is kept under a ceiling that falls evenly to this."""
+    smoothing: float = 0.9
+    """λ of the generalised advantage estimate."""
     rollout: int = 2048
     """Decisions between one round of updates and the next."""
     batch: int = 256

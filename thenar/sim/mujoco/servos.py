@@ -23,7 +23,7 @@ Rows = Indices | slice
 
 
 def feedforward_gain(seconds: float) -> float:
-    """The low-pass gain of a motor's load estimate, and the share of the links' inertia allowed for.
+    """The gain of a motor's load estimate, and the share of the links' inertia allowed for.
 
     That inertia is known only at home. The longer the step, the less of an error makes it ring.
     """
