@@ -27,6 +27,7 @@ from thenar.cli import (
     urdf,
     workspace,
 )
+from thenar.cli.guard import guard_commands
 from thenar.core.checks import wrong
 from thenar.core.console import survive_any_console
 from thenar.core.errors import ThenarError
@@ -57,6 +58,7 @@ app.command()(synthesize.synthesize)
 app.command()(urdf.urdf)
 app.command()(mjcf.mjcf)
 app.add_typer(hw.app, name="hw")
+guard_commands(app)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -76,6 +78,11 @@ def main(arguments: list[str] | None = None) -> None:
             app(arguments, prog_name="thenar")
     except ThenarError as error:
         typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)
+    except OSError as error:
+        if error.filename is None:
+            raise
+        typer.echo(f"Error: {error.filename}: {error.strerror}", err=True)
         sys.exit(2)
 
 

@@ -4,9 +4,18 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from thenar.cli import options
+from thenar.cli.guard import Arguments, Writes
+from thenar.core import file_kinds
+from thenar.core.outputs import Output
 
 if TYPE_CHECKING:
     from thenar.scenes import SceneResult
+
+
+def _baselines(given: Arguments) -> list[Output]:
+    from thenar.scenes import files, suite
+
+    return files.baselines(suite.select(given.paths or (), given.tag or ())) if given.update else []
 
 
 def check(
@@ -15,9 +24,19 @@ def check(
     ] = None,
     tag: Annotated[list[str] | None, typer.Option(help="Run the scenes with this tag.")] = None,
     backend: Annotated[str | None, typer.Option(help="Run every scene on this.")] = None,
-    update: Annotated[bool, typer.Option("--update", help="Rewrite the baselines.")] = False,
-    junit: Annotated[Path | None, typer.Option(help="Write JUnit XML here.")] = None,
-    html: Annotated[Path | None, typer.Option(help="Write a report with pictures here.")] = None,
+    update: Annotated[
+        bool, typer.Option("--update", help="Rewrite the baselines."), Writes(_baselines)
+    ] = False,
+    junit: Annotated[
+        Path | None,
+        typer.Option(help="Write JUnit XML here."),
+        Writes(file_kinds.JUNIT, makes_folder=True),
+    ] = None,
+    html: Annotated[
+        Path | None,
+        typer.Option(help="Write a report with pictures here."),
+        Writes(file_kinds.HTML, makes_folder=True),
+    ] = None,
     workers: options.Workers = None,
     json: options.Json = False,
     engine: Annotated[
@@ -30,19 +49,18 @@ def check(
     """
     import math
 
-    from thenar.core.files import make_folder, require_writable
+    from thenar.core.files import make_folder
     from thenar.scenes import reports, suite
 
     chosen, results = suite.select(paths or (), tag or ()), []
-    for report in filter(None, (junit, html)):
-        make_folder(report.parent)
-        require_writable(report)
     with options.progress("Checking", len(chosen)) as advance:
         for result in suite.run_scenes(
             chosen, backend, update, workers, pictures=bool(html), engine=engine
         ):
             results.append(result)
             advance(len(results))
+    for report in filter(None, (junit, html)):
+        make_folder(report.parent)
     if junit:
         reports.write_junit(results, junit)
     if html:

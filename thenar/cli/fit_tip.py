@@ -1,9 +1,22 @@
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from thenar.cli import options
+from thenar.cli.guard import Arguments, Writes
+from thenar.core import file_kinds
+from thenar.core.errors import FileError, InvalidValueError
+from thenar.core.outputs import Output
+
+
+def _fit_files(given: Arguments) -> Iterator[Output]:
+    kinds = {".png": file_kinds.PNG, ".toml": file_kinds.FINGERTIP}
+    for path in map(Path, given.out or ()):
+        if path.suffix.lower() not in kinds:
+            raise FileError(f"{path}: a fit is written as .png or .toml")
+        yield Output(path, kinds[path.suffix.lower()])
 
 
 def fit_tip(
@@ -12,6 +25,7 @@ def fit_tip(
     out: Annotated[
         list[Path] | None,
         typer.Option(help="A .png picture, or a .toml for a robot's tip. Give it twice for both."),
+        Writes(_fit_files),
     ] = None,
     json: options.Json = False,
 ) -> None:
@@ -24,14 +38,8 @@ def fit_tip(
     from thenar.contact import Superellipsoid
     from thenar.contact.scans import fit_quality, plot_fit
     from thenar.core.documents import write_document
-    from thenar.core.errors import FileError, InvalidValueError
-    from thenar.core.files import require_writable
     from thenar.objects.point_files import read_points
 
-    for path in out or ():
-        if path.suffix.lower() not in (".png", ".toml"):
-            raise FileError(f"{path}: a fit is written as .png or .toml")
-        require_writable(path)
     notes: list[str] = []
     points = read_points(file, units, notes.append)
     try:

@@ -5,8 +5,16 @@ from typing import Annotated
 import typer
 
 from thenar.cli import options
+from thenar.cli.guard import Arguments, Writes
+from thenar.core import file_kinds
+from thenar.core.outputs import Output
 
 SHEET_PICTURES = 28
+
+
+def _alphabet(given: Arguments) -> list[Output]:
+    saved = given.save_sign is not None and given.alphabet != "mine"
+    return [Output(Path(given.alphabet), file_kinds.UPDATED)] if saved else []
 
 
 def follow(
@@ -26,7 +34,9 @@ def follow(
     save_sign: Annotated[
         str | None, typer.Option(metavar="NAME", help="Keep the shape that is held longest.")
     ] = None,
-    alphabet: Annotated[str, typer.Option(help="Where the sign goes: mine, or a file.")] = "mine",
+    alphabet: Annotated[
+        str, typer.Option(help="Where the sign goes: mine, or a file."), Writes(_alphabet)
+    ] = "mine",
     replace: Annotated[bool, typer.Option("--replace", help="Overwrite that sign.")] = False,
     out: options.Out = None,
     gui: options.Gui = False,
@@ -41,7 +51,7 @@ def follow(
     from thenar.backends import connect
     from thenar.robots.description import CONTROL_DT
     from thenar.signs.capture import AlphabetEdit, held_pose
-    from thenar.sim.film import Film
+    from thenar.sim.film import Film, require_film
     from thenar.teleop.follow import LEAD_FRAMES, frame_times, servo_frames
     from thenar.teleop.readers.pacing import ASSUMED_RATE
 
@@ -49,10 +59,10 @@ def follow(
     edit = None if save_sign is None else AlphabetEdit(alphabet, save_sign, replace=replace)
     total = servo_frames(frame_times(recording, fps))
     every, ticks = max(total // SHEET_PICTURES + 1, LEAD_FRAMES), count(1)
+    if out:
+        require_film(out, total * CONTROL_DT, total // every)
     with connect(robot, backend, side=side, mount=mount, gui=gui, engine=engine) as follower:
         film = Film(follower.world, out, real_time=follower.real_time) if out else None
-        if film:
-            film.require_room(total * CONTROL_DT, total // every)
         for note in recording.notes:
             if not (fps and note.startswith(ASSUMED_RATE)):
                 options.note(note)

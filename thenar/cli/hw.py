@@ -6,6 +6,9 @@ from typing import Annotated
 import typer
 
 from thenar.cli import options, sim_to_real
+from thenar.cli.guard import Arguments, Writes
+from thenar.core import file_kinds
+from thenar.core.outputs import Output
 
 app = typer.Typer(
     help="Flash, check, calibrate and emulate the Arduino.\n\nExample: thenar hw doctor",
@@ -85,6 +88,14 @@ def doctor(
     raise typer.Exit(not all(ok for ok, _ in findings))
 
 
+def _calibration_file(given: Arguments) -> list[Output]:
+    from thenar.hw_bridge.calibration import saved_path
+    from thenar.robots import load_robot
+
+    path = given.out or saved_path(load_robot(given.robot, side=given.side, mount=given.mount))
+    return [Output(path, file_kinds.UPDATED, makes_folder=True)]
+
+
 @app.command()
 def calibrate(
     port: Port = None,
@@ -96,7 +107,11 @@ def calibrate(
     defaults: Annotated[
         bool, typer.Option("--defaults", help="Save --calibration as it is, with no board.")
     ] = False,
-    out: Annotated[Path | None, typer.Option(help="By default, where serial: looks.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(help="By default, where serial: looks."),
+        Writes(_calibration_file),
+    ] = None,
 ) -> None:
     """Find each servo's direction, ends and gearing, one at a time. It can be resumed.
 
@@ -105,22 +120,22 @@ def calibrate(
     from contextlib import closing
 
     from thenar.core.errors import require_choice
-    from thenar.core.files import make_folder, require_writable
+    from thenar.core.files import make_folder
     from thenar.hw_bridge.arduino.board import Board
     from thenar.hw_bridge.arduino.wizard import Wizard
-    from thenar.hw_bridge.calibration import load_calibration, saved_path
+    from thenar.hw_bridge.calibration import saved_path, starting_calibration
     from thenar.hw_bridge.ports import SerialWire
     from thenar.robots import load_robot
 
     description = load_robot(robot, side=side, mount=mount)
     path = out or saved_path(description)
-    start = load_calibration(calibration or (path if path.is_file() else "original"), description)
+    start = starting_calibration(path, calibration, description, whole=not (defaults or channel))
     for name in channel or ():
         require_choice("channel", name, description.actuator_names)
     make_folder(path.parent)
-    require_writable(path)
     if defaults:
-        start.save(path)
+        if calibration or not path.exists():
+            start.save(path)
     else:
         with closing(Board(SerialWire(_chosen(port)))) as board:
             board.keep_alive()

@@ -4,6 +4,17 @@ from typing import Annotated
 import typer
 
 from thenar.cli import options
+from thenar.cli.guard import Arguments, Writes
+from thenar.core import file_kinds
+from thenar.core.outputs import Output
+
+
+def _model_file(given: Arguments) -> list[Output]:
+    path = options.model_path(given.robot, given.out, ".xml")
+    return [
+        Output(path.parent, file_kinds.FOLDER),
+        Output(path, file_kinds.MJCF, makes_folder=True),
+    ]
 
 
 def mjcf(
@@ -12,9 +23,9 @@ def mjcf(
     ] = "parloma",
     side: options.Side = None,
     mount: options.Mount = None,
-    out: Annotated[Path, typer.Option(help="The folder to write into, or an .xml in it.")] = Path(
-        "mjcf"
-    ),
+    out: Annotated[
+        Path, typer.Option(help="The folder to write into, or an .xml in it."), Writes(_model_file)
+    ] = Path("mjcf"),
     json: options.Json = False,
 ) -> None:
     """Write a robot as one MJCF file, with its loops, tendons and servos, for plain MuJoCo.
@@ -28,8 +39,8 @@ def mjcf(
     require_engine("mujoco")
     from thenar.sim.mujoco.export import write_mjcf
 
-    folder, name = (out.parent, out.stem) if out.suffix == ".xml" else (out, Path(robot).stem)
-    path = write_mjcf(description, folder, name)
+    path = options.model_path(robot, out, ".xml")
+    write_mjcf(description, path.parent, path.stem)
     if json:
         options.print_json({"path": str(path)})
     else:

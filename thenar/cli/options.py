@@ -9,11 +9,23 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from thenar.cli.guard import Arguments, Writes
+from thenar.core import file_kinds
 from thenar.core.errors import InvalidValueError
+from thenar.core.outputs import Output
 
 if TYPE_CHECKING:
     from thenar.sim import SimRobot
     from thenar.sim.film import Film
+
+
+def _film(given: Arguments) -> Iterator[Output]:
+    if given.out:
+        from thenar.sim.film import require_film
+
+        yield Output(given.out, file_kinds.FILM)
+        require_film(given.out)
+
 
 Robot = Annotated[str, typer.Option(help="A robot's name, or a TOML file of its dimensions.")]
 Side = Annotated[str | None, typer.Option(help="The robot's hand: right or left.")]
@@ -21,7 +33,9 @@ Backend = Annotated[
     str, typer.Option(help="sim, emulator or serial:PORT. The last two take ,calibration=FILE.")
 ]
 Out = Annotated[
-    Path | None, typer.Option(help="Write a .gif, a .png contact sheet or an .mp4 (video extra).")
+    Path | None,
+    typer.Option(help="Write a .gif, a .png contact sheet or an .mp4 (video extra)."),
+    Writes(_film),
 ]
 Workers = Annotated[
     str | None,
@@ -67,7 +81,9 @@ ContactModel = Annotated[
     str | None, typer.Option(help="A hand's: point, spherical (the default) or rolling.")
 ]
 MaxCondition = Annotated[float | None, typer.Option(help="Leave out worse conditioned poses.")]
-Plot = Annotated[Path | None, typer.Option(help="Write a .png, .svg or .pdf plot.")]
+Plot = Annotated[
+    Path | None, typer.Option(help="Write a .png, .svg or .pdf plot."), Writes(file_kinds.PLOT)
+]
 Gui = Annotated[bool, typer.Option("--gui", help="Watch in a window.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
@@ -111,7 +127,25 @@ def finish(robot: "SimRobot", film: "Film | None", out: Path | None) -> None:
 
 
 def print_json(result: object) -> None:
-    typer.echo(json.dumps(result, allow_nan=False))
+    try:
+        text = json.dumps(result, allow_nan=False)
+    except ValueError as error:
+        raise InvalidValueError(
+            "the result has an infinity or a NaN, which JSON cannot hold. Leave out --json."
+        ) from error
+    typer.echo(text)
+
+
+def refuse_unused(reason: str, **given: object) -> None:
+    """Refuse the first of these options that is set, since it would have no effect."""
+    for name, value in given.items():
+        if value:
+            raise InvalidValueError(f"{reason}, so it takes no --{name}")
+
+
+def model_path(robot: str, out: Path, suffix: str) -> Path:
+    """The file for a robot's model, when --out may name either it or its folder."""
+    return out if out.suffix == suffix else out / f"{Path(robot).stem}{suffix}"
 
 
 @contextmanager

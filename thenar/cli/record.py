@@ -5,13 +5,17 @@ from typing import Annotated
 import typer
 
 from thenar.cli import options
+from thenar.cli.guard import Writes
 from thenar.cli.sources import interpreter_for, readings_from
+from thenar.core import file_kinds
 from thenar.core.errors import InvalidValueError
 
 
 def record(
     environment: options.Environment,
-    out: Annotated[Path, typer.Option(help="A new folder for the dataset.")],
+    out: Annotated[
+        Path, typer.Option(help="A new folder for the dataset."), Writes(file_kinds.FOLDER)
+    ],
     episodes: options.Episodes = 100,
     seed: options.Seed = 0,
     policy: options.Policy = "expert",

@@ -6,12 +6,15 @@ from typing import Annotated
 import typer
 
 from thenar.cli import options
+from thenar.cli.guard import Arguments, Writes
+from thenar.core import file_kinds
+from thenar.core.outputs import Output
 
 LogFile = Annotated[Path, typer.Argument(help="A CSV of times, commands and measured positions.")]
 
 
 def log(
-    out: Annotated[Path, typer.Argument(help="The CSV to write.")],
+    out: Annotated[Path, typer.Argument(help="The CSV to write."), Writes(file_kinds.SERVO_LOG)],
     robot: options.Robot = "parloma",
     side: options.Side = None,
     mount: options.Mount = None,
@@ -26,12 +29,10 @@ def log(
     Example: thenar hw log run.csv --backend serial:/dev/ttyACM0
     """
     from thenar.backends import connect
-    from thenar.core.files import require_writable
     from thenar.hw_bridge.sysid.excitation import excite
     from thenar.hw_bridge.sysid.logs import write_log
     from thenar.robots.description import CONTROL_DT
 
-    require_writable(out)
     with (
         connect(
             robot, backend, control="motor", side=side, mount=mount, servos=servos, engine=engine
@@ -45,12 +46,29 @@ def log(
     typer.echo(f"Wrote {out}")
 
 
+def _fit_paths(file: Path, out: Path | None, plot: Path | None) -> tuple[Path, Path]:
+    out = out or file.parent / f"{file.stem}.servos.toml"
+    return out, plot or out.parent / f"{out.stem}.png"
+
+
+def _servo_file(given: Arguments) -> list[Output]:
+    return [Output(_fit_paths(given.file, given.out, given.plot)[0], file_kinds.SERVOS)]
+
+
+def _fit_plot(given: Arguments) -> list[Output]:
+    return [Output(_fit_paths(given.file, given.out, given.plot)[1], file_kinds.PNG)]
+
+
 def identify(
     file: LogFile,
     robot: options.Robot = "parloma",
     mount: options.Mount = None,
-    out: Annotated[Path | None, typer.Option(help="By default, LOG.servos.toml.")] = None,
-    plot: Annotated[Path | None, typer.Option(help="By default, a .png beside that.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="By default, LOG.servos.toml."), Writes(_servo_file)
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="By default, a .png beside that."), Writes(_fit_plot)
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Fit each servo's gain, offset, speed, backlash and latency to a log.
@@ -59,19 +77,12 @@ def identify(
     """
     from msgspec.structs import asdict
 
-    from thenar.core.errors import FileError
-    from thenar.core.files import require_writable
     from thenar.hw_bridge.sysid import fit, logs, plots
     from thenar.robots import load_robot
     from thenar.sim.servo_files import write_servos
 
     description, run = load_robot(robot, mount=mount), logs.read_log(file)
-    out = out or file.with_suffix(".servos.toml")
-    plot = plot or out.with_suffix(".png")
-    for path, suffix in ((out, ".toml"), (plot, ".png")):
-        if path.suffix.lower() != suffix:
-            raise FileError(f"{path}: needs a name that ends in {suffix}")
-        require_writable(path)
+    out, plot = _fit_paths(file, out, plot)
     for note in run.notes:
         options.note(note)
     servos = fit.identify(run, description)

@@ -26,14 +26,14 @@ def spell(
     """
     from thenar import signs
     from thenar.backends import connect
-    from thenar.sim.film import Film
+    from thenar.sim.film import Film, require_film
 
     known, words = signs.load_alphabet(alphabet), " ".join(text)
     letters = known.split(words)
+    if out:
+        require_film(out, len(letters) * (hold + MOVE_SECONDS), len(letters))
     with connect(robot, backend, side=side, mount=mount, gui=gui, engine=engine) as hand:
         film = Film(hand.world, out, real_time=hand.real_time) if out else None
-        if film:
-            film.require_room(len(letters) * (hold + MOVE_SECONDS), len(letters))
         with options.progress("Spelling", len(letters)) as advance:
 
             def on_frame(index: int, held: bool) -> None:

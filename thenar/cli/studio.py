@@ -6,6 +6,13 @@ from typing import Annotated
 import typer
 
 from thenar.cli import options
+from thenar.cli.guard import Arguments, Writes
+from thenar.core import file_kinds
+from thenar.core.outputs import Output
+
+
+def _alphabet(given: Arguments) -> list[Output]:
+    return [] if given.alphabet == "mine" else [Output(Path(given.alphabet), file_kinds.UPDATED)]
 
 
 def studio(
@@ -18,7 +25,9 @@ def studio(
     backend: Annotated[
         str, typer.Option(help="emulator or serial:PORT, which copies the simulation once armed.")
     ] = "sim",
-    alphabet: Annotated[str, typer.Option(help="Where signs are saved: mine, or a file.")] = "mine",
+    alphabet: Annotated[
+        str, typer.Option(help="Where signs are saved: mine, or a file."), Writes(_alphabet)
+    ] = "mine",
     host: Annotated[str, typer.Option(help="Anyone who can reach it is in control.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=64_000, help="Or the next that is free.")] = 8080,
     engine: options.Engine = "pybullet",

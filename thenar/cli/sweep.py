@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from thenar.cli import options
+from thenar.core.errors import InvalidValueError
 
 if TYPE_CHECKING:
     from thenar.design.presets import Preset
@@ -27,6 +28,11 @@ def run_sweep(
     from thenar.design.presets import swept
 
     name, values = swept(text)
+    if (json or plot) and not np.isfinite(values).all():
+        raise InvalidValueError(
+            f"the sweep {text!r:.60} has a value that is not finite, which neither --json nor "
+            "--plot can show. For no limit, give a large number such as 1e9."
+        )
     jobs = [
         (make(radius=value), settings)
         if name == "radius"

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from thenar.cli import options
+from thenar.cli.guard import Writes
+from thenar.core import file_kinds
 from thenar.core.errors import InvalidValueError, require_choice
 
 if TYPE_CHECKING:
@@ -29,7 +31,11 @@ def synthesize(
     max_condition: options.MaxCondition = None,
     starts: Annotated[int, typer.Option(min=1, max=100, help="Designs to start from.")] = 4,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same design.")] = 0,
-    out: Annotated[Path | None, typer.Option(help="Write the design as a robot file.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(help="Write the design as a robot file."),
+        Writes(file_kinds.DESIGN),
+    ] = None,
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
@@ -39,8 +45,6 @@ def synthesize(
     """
     from thenar import design
     from thenar.core.documents import write_document
-    from thenar.core.files import require_writable
-    from thenar.core.plots import require_plot_path
     from thenar.design import problems
     from thenar.design.plots import plot_sensitivities
     from thenar.design.presets import preset
@@ -51,10 +55,6 @@ def synthesize(
     ball = chosen.mechanism if isinstance(chosen.mechanism, design.HeldBall) else None
     if (out and mechanism == "five-bar") or (case and mechanism != "five-bar"):
         raise InvalidValueError("only a five-bar has a --case, and it has no robot file for --out")
-    if out:
-        require_writable(out)
-    if plot:
-        require_plot_path(plot)
     if mechanism == "five-bar":
         problem = problems.five_bar(case.upper() if case else "any")
     else:

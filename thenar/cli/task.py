@@ -31,6 +31,7 @@ def task(
 
     require_choice("task", name, TASKS)
     if diagram:
+        options.refuse_unused("--diagram prints text and runs nothing", out=out, gui=gui, json=json)
         typer.echo(TASKS[name].network.mermaid(), nl=False)
         return
     with task_robot(gui=gui, engine=engine) as robot:

@@ -6,8 +6,22 @@ from typing import Annotated
 import typer
 
 from thenar.cli import options
+from thenar.cli.guard import Arguments, Writes
 from thenar.cli.sources import chosen_profile, interpreter_for, readings_from
+from thenar.core import file_kinds
+from thenar.core.checks import is_file
 from thenar.core.errors import InvalidValueError
+from thenar.core.outputs import Output
+
+
+def _profile_file(given: Arguments) -> list[Output]:
+    named = given.calibrate and given.profile
+    return [Output(Path(given.profile), file_kinds.UPDATED, makes_folder=True)] if named else []
+
+
+def _log_file(given: Arguments) -> list[Output]:
+    kind = file_kinds.REPLAY if is_file(given.source or "") else file_kinds.SESSION
+    return [Output(given.record, kind)] if given.record else []
 
 
 def teleop(
@@ -18,12 +32,14 @@ def teleop(
             "file. Or - for landmarks as JSON lines on stdin."
         ),
     ] = None,
-    profile: options.Profile = None,
+    profile: Annotated[options.Profile, Writes(_profile_file)] = None,
     calibrate: Annotated[
         bool, typer.Option("--calibrate", help="Measure the wearer on serial:PORT, into --profile.")
     ] = False,
     workspaces: Annotated[
-        Path | None, typer.Option(help="Plot the wearer's and the robot thumb's reach, and stop.")
+        Path | None,
+        typer.Option(help="Plot the wearer's and the robot thumb's reach, and stop."),
+        Writes(file_kinds.PLOT),
     ] = None,
     robot: Annotated[
         str | None, typer.Option(help="By default thumb4, or parloma for landmarks.")
@@ -39,7 +55,9 @@ def teleop(
         float, typer.Option(min=0, max=100, help="Hertz at rest. Lower is steadier; 0 is off.")
     ] = 1.5,
     seconds: Annotated[float | None, typer.Option(min=0.02, help="Stop after this long.")] = None,
-    record: Annotated[Path | None, typer.Option(help="A CSV of readings and actions.")] = None,
+    record: Annotated[
+        Path | None, typer.Option(help="A CSV of readings and actions."), Writes(_log_file)
+    ] = None,
     out: options.Out = None,
     gui: options.Gui = False,
     json: options.Json = False,
@@ -59,12 +77,16 @@ def teleop(
     from thenar.teleop.logger import Logger
 
     if workspaces:
+        options.refuse_unused(
+            "--workspaces only plots", record=record, out=out, calibrate=calibrate
+        )
         plot_workspaces(chosen_profile(profile), workspaces)
         typer.echo(f"Wrote {workspaces}")
         return
     if source is None:
         raise InvalidValueError("give a source: serial:PORT, board, a CSV file, or - for stdin")
     if calibrate:
+        options.refuse_unused("--calibrate drives no robot", record=record, out=out)
         _calibrate(source, profile)
         return
     chosen = load_robot(robot or ("parloma" if source == "-" else "thumb4"), side=side, mount=mount)

@@ -4,7 +4,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from thenar.cli import options
+from thenar.cli.guard import Arguments, Writes
+from thenar.core import file_kinds
 from thenar.core.errors import FileError, InvalidValueError, ThenarError
+from thenar.core.outputs import Output
 
 if TYPE_CHECKING:
     from thenar.learning.training.runs import Round
@@ -13,10 +16,22 @@ LEAST_SIMULATIONS = 8
 SECONDS_BETWEEN_LINES = 20
 
 
+def _run_files(given: Arguments) -> list[Output]:
+    """A checkpoint and a policy that are there already are for `train` to resume or refuse."""
+    from thenar.envs.registry import environment_id
+
+    folder = given.out or options.run_folder(environment_id(given.environment))
+    curves = {} if given.resume else {"curve.csv": file_kinds.CURVE, "curve.png": file_kinds.PNG}
+    files = [Output(folder / name, kind, makes_folder=True) for name, kind in curves.items()]
+    return [Output(folder, file_kinds.FOLDER), *files]
+
+
 def train(
     environment: options.Environment,
     out: Annotated[
-        Path | None, typer.Option(help="The run's folder. By default, runs/ and the task's name.")
+        Path | None,
+        typer.Option(help="The run's folder. By default, runs/ and the task's name."),
+        Writes(_run_files),
     ] = None,
     frames: Annotated[
         int | None, typer.Option(min=0, help="To train for. Each environment has a default.")

@@ -4,6 +4,19 @@ from typing import Annotated
 import typer
 
 from thenar.cli import options
+from thenar.cli.guard import Arguments, Writes
+from thenar.core import file_kinds
+from thenar.core.outputs import Output
+
+
+def _model_files(given: Arguments) -> list[Output]:
+    path = options.model_path(given.robot, given.out, ".urdf")
+    return [
+        Output(path.parent, file_kinds.FOLDER),
+        Output(path, file_kinds.URDF, makes_folder=True),
+        Output(path.with_suffix(".json"), file_kinds.LOOPS, makes_folder=True),
+        Output(path.with_name("meshes"), file_kinds.FOLDER),
+    ]
 
 
 def urdf(
@@ -12,9 +25,9 @@ def urdf(
     ] = "parloma",
     side: options.Side = None,
     mount: options.Mount = None,
-    out: Annotated[Path, typer.Option(help="The folder to write into, or a .urdf in it.")] = Path(
-        "urdf"
-    ),
+    out: Annotated[
+        Path, typer.Option(help="The folder to write into, or a .urdf in it."), Writes(_model_files)
+    ] = Path("urdf"),
     json: options.Json = False,
 ) -> None:
     """Write a robot's URDF and meshes, with its loop closures in a JSON file beside them.
@@ -23,8 +36,8 @@ def urdf(
     """
     from thenar.robots import load_robot, write_urdf
 
-    folder, name = (out.parent, out.stem) if out.suffix == ".urdf" else (out, Path(robot).stem)
-    path = write_urdf(load_robot(robot, side=side, mount=mount), folder, name)
+    path = options.model_path(robot, out, ".urdf")
+    write_urdf(load_robot(robot, side=side, mount=mount), path.parent, path.stem)
     if json:
         options.print_json({"urdf": str(path), "loops": str(path.with_suffix(".json"))})
     else:

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from thenar.cli import options
+from thenar.cli.guard import Writes
 from thenar.cli.sweep import run_sweep
+from thenar.core import file_kinds
 from thenar.core.errors import InvalidValueError
 
 if TYPE_CHECKING:
@@ -60,7 +62,11 @@ def workspace(
     log: Annotated[Path | None, typer.Option(help="A CSV of tracked x, y, z to compare.")] = None,
     smooth: Annotated[int, typer.Option(min=0, help="Samples that the log is smoothed over.")] = 9,
     plot: options.Plot = None,
-    mesh: Annotated[Path | None, typer.Option(help="Write the surface as STL, OBJ or PLY.")] = None,
+    mesh: Annotated[
+        Path | None,
+        typer.Option(help="Write the surface as STL, OBJ or PLY."),
+        Writes(file_kinds.SURFACE),
+    ] = None,
     workers: options.Workers = None,
     json: options.Json = False,
 ) -> None:
@@ -71,7 +77,6 @@ def workspace(
     import numpy as np
 
     from thenar import design
-    from thenar.core.plots import require_plot_path
     from thenar.design.envelope import POINTS, Envelope, require_mesh_path
     from thenar.design.plots import plot_workspace
     from thenar.design.presets import preset
@@ -85,8 +90,6 @@ def workspace(
     settings: dict[str, Any] = {"kind": kind, "max_condition": max_condition, "seed": seed}
     settings |= {"sampler": sampler or chosen.sampler, "samples": most, "error": error}
     settings["at"] = np.divide(at, chosen.scale(not angles)) if at else chosen.home(angles)
-    if plot:
-        require_plot_path(plot)
     if sweep:
         if mesh or log:
             raise InvalidValueError("a sweep has no one surface, so it takes no --mesh or --log")

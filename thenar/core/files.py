@@ -3,6 +3,7 @@
 import codecs
 import os
 import signal
+import stat
 import threading
 import uuid
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from thenar.core.errors import FileError
 
 PathLike = str | os.PathLike[str]
 MEGABYTE = 1_000_000
+MAX_NAME_BYTES = 255
 
 # UTF-32 first: its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -62,15 +64,38 @@ def decode_text(data: bytes, path: PathLike, *, fallback: str | None = None) -> 
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def require_writable(path: PathLike) -> None:
-    """Refuse an output path before any long work is spent on it."""
-    target = Path(path)
-    if target.is_dir():
-        raise FileError(f"{path}: is a folder, and a file name is needed")
-    if not target.parent.is_dir():
-        raise FileError(f"{path}: the folder {target.parent} does not exist")
-    if not os.access(target.parent, os.W_OK):
-        raise FileError(f"{path}: no permission to write in {target.parent}")
+def require_writable(path: PathLike, *, folder: bool = False, parents: bool = False) -> None:
+    """Refuse an output path before any long work is spent on it.
+
+    Args:
+        path: What will be written.
+        folder: Whether it is a folder to write into, and not a file.
+        parents: Whether the folders above it will be made, if they are missing.
+    """
+    target = Path(os.path.realpath(path))
+    if max(len(os.fsencode(part)) for part in target.parts) > MAX_NAME_BYTES:
+        raise FileError(f"{path}: the name is too long. The limit is {MAX_NAME_BYTES} bytes.")
+    try:
+        mode = Path(path).stat().st_mode
+    except (FileNotFoundError, NotADirectoryError):
+        mode = None
+    except OSError as error:
+        raise FileError(f"{path}: {error.strerror}") from error
+    if mode is not None:
+        if not (stat.S_ISDIR(mode) if folder else stat.S_ISREG(mode)):
+            found = "a folder" if stat.S_ISDIR(mode) else "a device or a pipe"
+            found = "a file" if stat.S_ISREG(mode) else found
+            raise FileError(f"{path}: is {found}, and a {'folder' if folder else 'file'} is needed")
+        if not os.access(target, os.W_OK):
+            raise FileError(f"{path}: is read-only")
+        if folder:
+            return
+    above = next(each for each in target.parents if not parents or each.exists())
+    if not above.is_dir():
+        cause = "is a file" if above.exists() else "does not exist"
+        raise FileError(f"{path}: the folder {above if parents else Path(path).parent} {cause}")
+    if not os.access(above, os.W_OK):
+        raise FileError(f"{path}: no permission to write in {above}")
 
 
 @contextmanager
@@ -78,7 +103,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` if the block succeeds."""
     require_writable(path)
     target = Path(path).resolve()
-    scratch = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
+    scratch = target.with_name(f".{uuid.uuid4().hex}{target.suffix[:16]}")
     try:
         yield scratch
         scratch.replace(target)

@@ -6,18 +6,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from thenar.core.errors import FileError
+from thenar.core.file_kinds import PLOT, SIGNATURE
 from thenar.core.files import PathLike, replacing, require_writable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KINDS = (".png", ".svg", ".pdf")
 TEAL, ORANGE, RED = "#13808c", "#e07b00", "#c62828"
 
 
 def require_plot_path(path: PathLike) -> None:
-    if Path(path).suffix.lower() not in KINDS:
-        raise FileError(f"{path}: plots are written as {', '.join(KINDS)}")
+    if Path(path).suffix.lower() not in PLOT.suffixes:
+        raise FileError(f"{path}: plots are written as {', '.join(PLOT.suffixes)}")
     require_writable(path)
 
 
@@ -29,4 +29,4 @@ def figure_at(path: PathLike, inches: tuple[float, float]) -> Iterator["Figure"]
     require_plot_path(path)
     yield (figure := Figure(figsize=inches, layout="constrained"))
     with replacing(path) as scratch:
-        figure.savefig(scratch, dpi=100)
+        figure.savefig(scratch, dpi=100, metadata={"Creator": SIGNATURE})

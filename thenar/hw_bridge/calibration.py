@@ -14,7 +14,7 @@ from msgspec import Meta, Struct
 from thenar.core.arrays import Array
 from thenar.core.checks import file_path
 from thenar.core.documents import convert, read_document, refusal, write_document
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.errors import FileError, InvalidValueError, unknown
 from thenar.core.files import PathLike, config_folder
 from thenar.hw_bridge.arduino.board import Output
 from thenar.hw_bridge.arduino.protocol import MAX_CHANNELS, PCA_OUTPUT, PULSE_LIMITS_US
@@ -24,6 +24,7 @@ from thenar.robots.description import CONTROL_DT, Actuator
 from thenar.robots.dimensions import PULSE_SPAN_US
 
 PRESETS = ("original", "pins")
+PINS = 12
 SLEW_MARGIN = 1.25
 """A channel's slew limit, over its servo's top speed."""
 MAX_GEARING = 20
@@ -169,6 +170,28 @@ def chosen_calibration(robot: RobotDescription, given: CalibrationLike | None) -
     return load_calibration(given or (saved if saved.exists() else "original"), robot)
 
 
+def starting_calibration(
+    path: Path, given: CalibrationLike | None, robot: RobotDescription, *, whole: bool
+) -> Calibration:
+    """What a calibration that will be saved at `path` starts from: `given`, or else that file.
+
+    A file there must be this robot's calibration. What was measured in it gives way to `given`
+    only if the `whole` robot is about to be measured again.
+    """
+    saved = load_calibration(path, robot) if path.is_file() else None
+    if not given:
+        return saved or load_calibration("original", robot)
+    start = load_calibration(given, robot)
+    if saved and saved != start and not whole:
+        presets = PRESETS if len(robot.actuators) <= PINS else PRESETS[:1]
+        if all(saved != load_calibration(name, robot) for name in presets):
+            raise FileError(
+                f"{path}: has a calibration that would be lost. Leave out --calibration to go on "
+                "from it, choose another --out, or delete it."
+            )
+    return start
+
+
 def saved_path(robot: RobotDescription) -> Path:
     """Where `thenar hw calibrate` keeps this robot's calibration, unless it is told otherwise."""
     parts = [robot.name, *[robot.dimensions.side] * robot.has_hand]
@@ -190,8 +213,8 @@ def slew_for(actuator: Actuator, pulse_us: tuple[int, int], position: tuple[floa
 
 def _preset(robot: RobotDescription, *, on_pins: bool) -> Calibration:
     names = robot.actuator_names
-    if on_pins and len(names) > 12:
-        raise InvalidValueError(f"this robot has {len(names)} servos, and there are 12 pins")
+    if on_pins and len(names) > PINS:
+        raise InvalidValueError(f"this robot has {len(names)} servos, and there are {PINS} pins")
     wired = [*_ORIGINAL] if set(names) & set(_ORIGINAL) else []
     wired += [name for name in names if name not in wired]
     channels = {}

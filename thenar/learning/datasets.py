@@ -1,6 +1,7 @@
 """Demonstrations as Minari datasets. A dataset is a folder, which has Minari's ``data`` in it."""
 
 import json
+import re
 import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -23,6 +24,12 @@ def require_unused(folder: PathLike) -> None:
         raise FileError(f"{folder}: is already in use, and a new dataset needs a new folder")
 
 
+def dataset_id(folder: PathLike) -> str:
+    """The folder's name, as the ``name-v0`` of letters, digits and dashes that Minari needs."""
+    name = re.sub(r"[^-\w]+", "-", Path(folder).resolve().name).strip("-") or "dataset"
+    return name if re.fullmatch(r".+-v\d+", name) else f"{name}-v0"
+
+
 def write_dataset(
     folder: PathLike, env: gymnasium.Env[Any, Any], source: str, episodes: Iterable[Episode]
 ) -> Iterator[Episode]:
@@ -35,7 +42,7 @@ def write_dataset(
     data = make_folder(folder).absolute() / "data"  # Minari cannot size a relative path
     # Parquet, since it packs what does not change, such as Grasp's surface, into almost nothing.
     storage = MinariStorage.new(data, env.observation_space, env.action_space, env.spec, "parquet")
-    names = {"dataset_id": Path(folder).resolve().name, "algorithm_name": source}
+    names = {"dataset_id": dataset_id(folder), "algorithm_name": source}
     storage.update_metadata(names | {"minari_version": minari.__version__})
     try:
         for episode in episodes:

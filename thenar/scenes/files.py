@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import msgspec
@@ -10,7 +11,9 @@ import numpy as np
 from thenar.core.arrays import Array
 from thenar.core.documents import convert, read_document
 from thenar.core.errors import FileError, unknown
+from thenar.core.file_kinds import BASELINE
 from thenar.core.files import MEGABYTE, PathLike, read_text, write_text
+from thenar.core.outputs import Output
 from thenar.scenes.metrics import METRICS
 from thenar.scenes.schema import Scene
 
@@ -56,6 +59,16 @@ def baseline_path(scene: Path) -> Path:
     return scene.with_name(f"{stem(scene)}.baseline.json")
 
 
+def baselines(scenes: Iterable[Path]) -> list[Output]:
+    """What an update of these scenes writes."""
+    found = []
+    for scene in scenes:
+        with suppress(FileError):  # running it says why
+            if any(expectation.baseline for expectation in read_scene(scene).expect):
+                found.append(Output(baseline_path(scene), BASELINE))
+    return found
+
+
 def read_baseline(scene: Path) -> dict[str, Series]:
     path = baseline_path(scene)
     if not path.exists():
@@ -64,7 +77,7 @@ def read_baseline(scene: Path) -> dict[str, Series]:
         stored = msgspec.json.decode(read_text(path, MAX_BASELINE_BYTES), type=_Baseline)
     except msgspec.DecodeError as error:
         raise FileError(
-            f"{path}: not a baseline: {error}. Write it again with --update."
+            f"{path}: not a baseline: {error}. Delete it, and write it again with --update."
         ) from error
     if stored.format != 1:
         raise FileError(f"{path}: format {stored.format} is from a later release of Thenar")

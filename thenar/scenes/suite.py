@@ -13,6 +13,7 @@ from PIL import Image
 from thenar.backends import is_real
 from thenar.core.errors import InvalidValueError, ThenarError, unknown
 from thenar.core.files import PathLike
+from thenar.core.outputs import require_safe
 from thenar.core.workers import Workers, map_jobs
 from thenar.scenes import files
 from thenar.scenes.assertions import check_expectation, series_for
@@ -79,6 +80,8 @@ def run_scenes(
 ) -> Iterator[SceneResult]:
     if engine is not None:
         require_engine(engine)
+    if update:
+        require_safe(files.baselines(paths), paths)
     if backend is not None and is_real(backend):
         workers = 1  # there is one port
     job = partial(run_scene, backend=backend, update=update, picture=pictures, engine=engine)
@@ -97,6 +100,8 @@ def run_scene(
     try:
         scene = files.read_scene(path)
         name = scene.name or name
+        if update:
+            require_safe(files.baselines([path]), [path])
         run = _Run(scene, path, keep_moments=picture)
         with closing(SceneRunner(scene, path, run.record)) as runner:
             world = runner.run(backend or scene.backend, engine or scene.engine)

@@ -7,10 +7,11 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFont, PngImagePlugin
 
 from thenar.core.arrays import Image as Pixels
 from thenar.core.errors import FileError, InvalidValueError, import_extra
+from thenar.core.file_kinds import FILM, SIGNATURE
 from thenar.core.files import PathLike, replacing, require_writable
 from thenar.robots.description import CONTROL_DT
 from thenar.sim.batch import Snapshot
@@ -24,6 +25,23 @@ MAX_STILLS = 100
 _BRIGHT, _DIM = (255, 255, 255), (130, 142, 162)
 
 
+def require_film(path: PathLike, seconds: float = 0.0, stills: int = 0) -> None:
+    """Refuse, before it is run, what cannot be written or is too long for this kind of file."""
+    kind = Path(path).suffix.lower()
+    if kind not in FILM.suffixes:
+        raise FileError(f"{path}: pictures are written as .gif, .png or .mp4")
+    if kind == ".mp4":
+        import_extra("imageio_ffmpeg", "video", "An MP4")
+    require_writable(path)
+    if kind == ".png" and stills > MAX_STILLS:
+        raise InvalidValueError(f"a contact sheet takes {MAX_STILLS} pictures, not {stills}")
+    if kind != ".png" and seconds > MAX_SECONDS:
+        raise InvalidValueError(
+            f"this would run for about {seconds:.0f} s, and a film takes {MAX_SECONDS:.0f} s. "
+            "Shorten it, or write a .png contact sheet."
+        )
+
+
 class Film:
     """Collects pictures of `world`. The path is checked now, and written whole by `save`."""
 
@@ -32,25 +50,11 @@ class Film:
         self._world, self._path = world, path
         self._later: list[tuple[Snapshot, Sequence[str], int]] | None = [] if real_time else None
         self._kind = Path(path).suffix.lower()
-        if self._kind not in (".gif", ".png", ".mp4"):
-            raise FileError(f"{path}: pictures are written as .gif, .png or .mp4")
-        if self._kind == ".mp4":
-            import_extra("imageio_ffmpeg", "video", "An MP4")
-        require_writable(path)
+        require_film(path)
         self._pictures: list[Image.Image] = []
         self._frames = 0
         self.inset: Callable[[], Pixels] | None = None
         """Gives a small picture for the bottom right corner."""
-
-    def require_room(self, seconds: float, stills: int) -> None:
-        """Refuse, before it is run, what would be too long for this kind of file."""
-        if self._kind == ".png" and stills > MAX_STILLS:
-            raise InvalidValueError(f"a contact sheet takes {MAX_STILLS} pictures, not {stills}")
-        if self._kind != ".png" and seconds > MAX_SECONDS:
-            raise InvalidValueError(
-                f"this would run for about {seconds:.0f} s, and a film takes {MAX_SECONDS:.0f} s. "
-                "Shorten it, or write a .png contact sheet."
-            )
 
     def frame(self, words: Sequence[str] = (), current: int = 0, *, still: bool = False) -> None:
         """Call after each servo frame. A contact sheet keeps only the frames marked `still`.
@@ -110,7 +114,9 @@ def _save_gif(pictures: list[Image.Image], path: Path) -> None:
     palette = Image.fromarray(sample).quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=2)
     first, *rest = (p.quantize(palette=palette, dither=Image.Dither.NONE) for p in pictures)
     milliseconds = round(1000 * FRAMES_PER_PICTURE * CONTROL_DT)
-    first.save(path, save_all=True, append_images=rest, duration=milliseconds, loop=0)
+    first.save(
+        path, save_all=True, append_images=rest, duration=milliseconds, loop=0, comment=SIGNATURE
+    )
 
 
 def _save_sheet(pictures: list[Image.Image], path: Path) -> None:
@@ -123,13 +129,17 @@ def _save_sheet(pictures: list[Image.Image], path: Path) -> None:
     )
     for index, picture in enumerate(pictures):
         sheet.paste(picture, (index % columns * width, index // columns * height))
-    sheet.save(path)
+    (about := PngImagePlugin.PngInfo()).add_text("Creator", SIGNATURE)
+    sheet.save(path, pnginfo=about)
 
 
 def _save_mp4(pictures: list[Image.Image], path: Path) -> None:
     ffmpeg = import_extra("imageio_ffmpeg", "video", "An MP4")
     writer = ffmpeg.write_frames(
-        str(path), pictures[0].size, fps=1 / FRAMES_PER_PICTURE / CONTROL_DT
+        str(path),
+        pictures[0].size,
+        fps=1 / FRAMES_PER_PICTURE / CONTROL_DT,
+        output_params=["-metadata", f"comment={SIGNATURE}"],
     )
     writer.send(None)
     for picture in pictures:

@@ -1,0 +1,79 @@
+"""Puts every command behind the guard on outputs.
+
+A parameter that names something to write has a `Writes` in its annotation. Any other that names a
+file is an input.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import typer
+
+from thenar.core.checks import is_file
+from thenar.core.file_kinds import FileKind
+from thenar.core.outputs import Output, guarding
+
+Arguments = SimpleNamespace
+"""A command's parsed arguments, by their parameters' names."""
+
+
+@dataclass(frozen=True)
+class Writes:
+    what: FileKind | Callable[[Arguments], Iterable[Output]]
+    """The kind of the file that is named, or a function that lists what will be written."""
+    makes_folder: bool = False
+
+    def outputs(self, name: str, given: Arguments) -> list[Output]:
+        if not isinstance(self.what, FileKind):
+            return list(self.what(given))
+        path = getattr(given, name)
+        return [] if path is None else [Output(Path(path), self.what, self.makes_folder)]
+
+
+def declared_outputs(command: Callable[..., None]) -> dict[str, Writes]:
+    return {
+        name: note
+        for name, annotation in command.__annotations__.items()
+        for note in getattr(annotation, "__metadata__", ())
+        if isinstance(note, Writes)
+    }
+
+
+def guard_commands(app: typer.Typer) -> None:
+    """Guard each command of `app`, and of the groups in it."""
+    for command in app.registered_commands:
+        assert command.callback
+        command.callback = _guarded(command.callback)
+    for group in app.registered_groups:
+        assert group.typer_instance
+        guard_commands(group.typer_instance)
+
+
+def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def run(**given: Any) -> None:
+        planned = {
+            name: writes.outputs(name, Arguments(**given))
+            for name, writes in declared_outputs(command).items()
+        }
+        inputs = _files([value for name, value in given.items() if not planned.get(name)])
+        with guarding([output for outputs in planned.values() for output in outputs], inputs):
+            command(**given)
+
+    return run
+
+
+def _files(value: object) -> Iterator[Path]:
+    """Text counts only if a file has that name: the robot `wrist` may go in a folder `wrist`."""
+    if isinstance(value, list | tuple):
+        for item in value:
+            yield from _files(item)
+    elif isinstance(value, Path):
+        yield value
+    elif isinstance(value, str):
+        names = "/dev/stdin" if value == "-" else value, value.partition(",calibration=")[2]
+        yield from map(Path, filter(is_file, names))

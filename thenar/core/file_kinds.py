@@ -1,0 +1,50 @@
+"""The kinds of file that commands write, and how an earlier one of each is recognised."""
+
+import re
+from dataclasses import dataclass
+
+SIGNATURE = "Written by Thenar"
+"""In the metadata of every picture, and in a comment of every robot model."""
+
+
+@dataclass(frozen=True)
+class FileKind:
+    name: str
+    """With its article, for messages."""
+    suffixes: tuple[str, ...] = ()
+    """What its name may end in. With none, anything."""
+    mark: str | None = None
+    """A regular expression that only Thenar's own files of this kind contain."""
+    editable: bool = False
+    """Whether people change such a file by hand, so that the mark may outlast an edit."""
+    repeatable: bool = True
+    """Whether running the command again could bring it back, as it could not a live recording."""
+
+    def marks(self, content: bytes) -> bool:
+        return self.mark is not None and re.search(self.mark.encode(), content) is not None
+
+
+_PICTURE = rf"(?s)\A(GIF8|.PNG|....ftyp|%PDF|<\?xml.{{,400}}<svg).*{SIGNATURE}"
+
+FILM = FileKind("a picture", (".gif", ".png", ".mp4"), _PICTURE)
+PLOT = FileKind("a picture", (".png", ".svg", ".pdf"), _PICTURE)
+PNG = FileKind("a picture", (".png",), _PICTURE)
+JUNIT = FileKind("a JUnit report", mark=r'\A<\?xml.*\s<testsuites .*\s+<testsuite .*name="thenar"')
+HTML = FileKind("an HTML report", mark=r"\A<!doctype html>\s.{,200}<title>Thenar scenes<")
+BASELINE = FileKind("a baseline", mark=r'"format":\s*1,\s*"measures":')
+CURVE = FileKind("a learning curve", mark=r"\Aframes,seconds,episodes,success_rate,mean_return\s")
+URDF = FileKind("a URDF", mark=rf"<robot .*\s*<!-- {SIGNATURE}", editable=True)
+LOOPS = FileKind(
+    "a URDF's loop closures", mark=r'\A\{\s*"format": \d+,\s*"loops": \[', editable=True
+)
+MJCF = FileKind("an MJCF model", mark=rf"<mujoco.*\s*<!-- {SIGNATURE}", editable=True)
+SURFACE = FileKind("a workspace's surface")
+FINGERTIP = FileKind("a fitted fingertip", (".toml",))
+DESIGN = FileKind("a synthesized design")
+SERVOS = FileKind("a file of identified servos", (".toml",))
+SERVO_LOG = FileKind("a servo log")
+REPLAY = FileKind("a log of a replay")
+SESSION = FileKind("a live recording", repeatable=False)
+UPDATED = FileKind("a file to update", mark="")
+"""A calibration, profile or alphabet. Its command loads it first, and so refuses any other file."""
+FOLDER = FileKind("a folder")
