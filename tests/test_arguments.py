@@ -14,15 +14,6 @@ from tests.valid_calls import PUBLIC, Kit, caller, valid_arguments
 from thenar import ThenarError
 from thenar.core.checks import positive
 
-PENDING = {
-    *("connect", "load_policy", "objects.RigidObject", "objects.load_object"),
-    *("hw_bridge.BoardRobot", "robots.ActionMap", "scenes.check_scenes", "tasks.perform"),
-    *("teleop.HandTracker", "teleop.HandTracker.__call__", "teleop.Retargeter.shapes"),
-    *("teleop.ThumbTracker", "teleop.ThumbTracker.__call__", "teleop.ThumbTracker.human_angles"),
-    *("teleop.follow", "teleop.read_recording", "teleop.teleoperate"),
-}
-"""These do not check their arguments yet. One that does must be taken out."""
-
 RECORDS = {
     *("RobotState", "ThenarError", "UnreachableError", "design.Design", "design.Workspace"),
     *("hw_bridge.HardwareFault", "robots.RobotDescription", "robots.Skin", "scenes.SceneResult"),
@@ -38,7 +29,7 @@ INTERNAL = {
     *("controllers.RollingController.forces", "controllers.RollingController.towards"),
     *("kinematics.SphericalWrist.dogleg", "kinematics.SphericalWrist.elbow_axes"),
     *("kinematics.SphericalWrist.platform_axes", "kinematics.StewartPlatform.newton"),
-    *("teleop.ThumbTracker.robot_angles"),
+    *("robots.ActionMap.resolve_batch", "teleop.ThumbTracker.robot_angles"),
 }
 """Methods that the manual does not name: the steps of inner loops, given values already checked."""
 SIGNED = {
@@ -141,15 +132,12 @@ def test_a_bad_argument_is_refused_or_does_what_was_meant(name, kit):
         f"thenar.{name} refuses the call that is meant to be valid. Give it better arguments in "
         "CALLS, in tests/valid_calls.py."
     )
-    if name in PENDING:
-        assert next(faults(name, kit), None), f"{name} is mended: take it out of PENDING"
-    else:
-        found = list(faults(name, kit))
-        assert not found, "\n".join(["Check these with thenar.core.checks:", *found])
+    found = list(faults(name, kit))
+    assert not found, "\n".join(["Check these with thenar.core.checks:", *found])
 
 
 def test_the_exceptions_name_calls_that_exist():
-    assert PENDING | RECORDS | INTERNAL | {name for name, _ in GAPS} <= set(PUBLIC)
+    assert RECORDS | INTERNAL | {name for name, _ in GAPS} <= set(PUBLIC)
 
 
 def test_a_new_function_is_caught_for_silence_and_for_a_raw_exception(kit, monkeypatch):

@@ -1,11 +1,15 @@
 """Choosing what runs a robot."""
 
 import warnings
+from collections.abc import Mapping
+from dataclasses import fields, replace
 from typing import Any
 
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.checks import file_path, flag
+from thenar.core.errors import InvalidValueError, require_choice, unknown
 from thenar.core.files import PathLike
 from thenar.hw_bridge.calibration import (
+    Calibration,
     CalibrationLike,
     chosen_calibration,
     load_calibration,
@@ -16,6 +20,7 @@ from thenar.robots import load_robot
 from thenar.robots.catalog import Mount, RobotLike
 from thenar.robots.skin import skin_of
 from thenar.sim import Physics, SimRobot
+from thenar.sim.physics import default_physics
 from thenar.sim.servo_files import read_servos
 
 BACKENDS = ("sim", "emulator", "serial:PORT")
@@ -45,7 +50,7 @@ def connect(
     servos: PathLike | None = None,
     skin: bool = False,
     fidelity: str = "exact",
-    physics: Physics | None = None,
+    physics: Physics | Mapping[str, Any] | None = None,
     gui: bool = False,
     engine: str = "pybullet",
 ) -> SimRobot:
@@ -63,14 +68,21 @@ def connect(
         servos: A file from `thenar hw identify`, for the simulated servos to follow.
         skin: Cover the hand in taxels, which `RobotState.touch` then reads.
         fidelity: "exact", or "fast" for longer steps and simpler shapes.
-        physics: The solver's settings, and gravity.
+        physics: The solver's settings and gravity: a `Physics`, or a dictionary of changes to the
+            usual ones, such as ``{"substeps": 2}``.
         gui: Show the simulation in a window, in real time.
         engine: "pybullet" or "mujoco". It also runs a real robot's twin.
     """
     kind, port, named = parse_backend(backend)
     description = load_robot(robot, side=side, mount=mount)
-    sample = read_servos(servos, description) if servos else None
-    if skin and kind == "serial":
+    sample = read_servos(file_path("servos", servos), description) if servos else None
+    if calibration and not isinstance(calibration, Calibration):
+        file_path("calibration", calibration, "a .toml file or a preset's name")
+    if isinstance(physics, Mapping):
+        for key in physics:
+            require_choice("key of physics", key, [each.name for each in fields(Physics)])
+        physics = replace(default_physics(fidelity, engine), **physics)
+    if flag("skin", skin) and kind == "serial":
         raise InvalidValueError("the firmware reads no skin, so skin=True needs sim or emulator")
     taxels = skin_of(description) if skin else None
     simulation: dict[str, Any] = {"fidelity": fidelity, "physics": physics, "gui": gui}

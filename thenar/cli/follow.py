@@ -54,6 +54,7 @@ def follow(
     from thenar.sim.film import Film, require_film
     from thenar.teleop.follow import LEAD_FRAMES, frame_times, servo_frames
     from thenar.teleop.readers.pacing import ASSUMED_RATE
+    from thenar.teleop.shortfalls import Shortfall
 
     recording = teleop.read_recording(file, hand=hand, units=units, aspect=options.ratio(aspect))
     edit = None if save_sign is None else AlphabetEdit(alphabet, save_sign, replace=replace)
@@ -61,6 +62,7 @@ def follow(
     every, ticks = max(total // SHEET_PICTURES + 1, LEAD_FRAMES), count(1)
     if out:
         require_film(out, total * CONTROL_DT, total // every)
+    short: list[Shortfall] = []
     with connect(robot, backend, side=side, mount=mount, gui=gui, engine=engine) as follower:
         film = Film(follower.world, out, real_time=follower.real_time) if out else None
         for note in recording.notes:
@@ -74,12 +76,26 @@ def follow(
                     seconds = max(tick - LEAD_FRAMES, 0) * CONTROL_DT
                     film.frame([f"{seconds:.1f} s"], still=tick % every == 0)
 
-            actions = teleop.follow(follower, recording, fps=fps, wrist=wrist, on_frame=on_frame)
+            actions = teleop.follow(
+                follower,
+                recording,
+                fps=fps,
+                wrist=wrist,
+                on_frame=on_frame,
+                on_shortfall=short.append,
+            )
+        estimated = follower.read().estimated
         options.finish(follower, film, out)
     if edit and (built := follower.description.dimensions.hand):
         edit.save(held_pose(recording, follower.description), built.model)
         options.note(f"Saved {save_sign} in {edit.path}. Spell it with --alphabet {alphabet}.")
+    if short:
+        options.note(options.SHORTFALL_CAUSES)
     if json:
-        options.print_json({"action_names": follower.actions.names, "actions": actions.tolist()})
-    else:
-        typer.echo(f"Followed {len(actions)} frames in {total * CONTROL_DT:.1f} s")
+        sent = {"action_names": follower.actions.names, "actions": actions.tolist()}
+        options.print_json(sent | options.reach(short, estimated) | {"estimated": estimated})
+        return
+    but = ", but the hand did not reach every pose" if short and not estimated else ""
+    typer.echo(f"Followed {len(actions)} frames in {total * CONTROL_DT:.1f} s{but}")
+    for shortfall in short:
+        typer.echo(f"At {max(shortfall.time - LEAD_FRAMES * CONTROL_DT, 0):.1f} s, {shortfall}")

@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,6 +18,7 @@ from thenar.core.outputs import Output
 if TYPE_CHECKING:
     from thenar.sim import SimRobot
     from thenar.sim.film import Film
+    from thenar.teleop.shortfalls import Shortfall
 
 
 def _film(given: Arguments) -> Iterator[Output]:
@@ -26,6 +28,8 @@ def _film(given: Arguments) -> Iterator[Output]:
         yield Output(given.out, file_kinds.FILM)
         require_film(given.out)
 
+
+SHORTFALL_CAUSES = "A servo that falls short is too weak, too slow or blocked."
 
 Robot = Annotated[str, typer.Option(help="A robot's name, or a TOML file of its dimensions.")]
 Side = Annotated[str | None, typer.Option(help="The robot's hand: right or left.")]
@@ -124,6 +128,12 @@ def finish(robot: "SimRobot", film: "Film | None", out: Path | None) -> None:
     if film:
         film.save()
         note(f"Wrote {out}")
+
+
+def reach(shortfalls: "Sequence[Shortfall]", estimated: bool) -> dict[str, object]:
+    """For --json. Nobody knows whether a real hand got there."""
+    reached = None if estimated else not shortfalls
+    return {"reached": reached, "shortfalls": [asdict(each) for each in shortfalls]}
 
 
 def print_json(result: object) -> None:

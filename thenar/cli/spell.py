@@ -41,16 +41,29 @@ def spell(
                 if film:
                     film.frame(letters, index, still=held and letters[index] != " ")
 
-            signed = signs.spell(hand, words, known, hold=hold, on_frame=on_frame)
+            signed = signs.spell(
+                hand, words, known, hold=hold, on_frame=on_frame, on_shortfall=lambda _: None
+            )
         state = hand.read()
         options.finish(hand, film, out)
     for letter, reason in {s.letter: s.approximate for s in signed if s.approximate}.items():
         options.note(f"{letter} is approximate. {reason}")
+    if any(s.shortfalls for s in signed):
+        options.note(options.SHORTFALL_CAUSES)
     if json:
         rows = [
             {"letter": s.letter, "landmarks": s.landmarks.tolist(), "approximate": s.approximate}
+            | options.reach(s.shortfalls, state.estimated)
             for s in signed
         ]
         options.print_json({"letters": rows, "seconds": state.time, "estimated": state.estimated})
+        return
+    missed = {s.letter: s.shortfalls for s in signed if s.shortfalls}
+    done = f"{''.join(letters)} in {state.time:.1f} s"
+    if missed and not state.estimated:
+        typer.echo(f"Tried to spell {done}, but the hand did not reach {', '.join(missed)}")
     else:
-        typer.echo(f"Spelt {''.join(letters)} in {state.time:.1f} s")
+        typer.echo(f"Spelt {done}")
+    for letter, shortfalls in missed.items():
+        for shortfall in shortfalls:
+            typer.echo(f"{letter}: {shortfall}")

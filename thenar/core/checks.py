@@ -29,7 +29,7 @@ def number(
     name: str, value: Any, low: float = -math.inf, high: float = math.inf, unit: str = ""
 ) -> float:
     """A finite number from `low` to `high`. Text that spells one will do."""
-    found = _real(value)
+    found = math.nan if isinstance(value, bool) else _real(value)
     if not (low <= found <= high and math.isfinite(found)):
         raise wrong(name, value, f"a finite number{_range(low, high)} {unit}".rstrip())
     return found
@@ -110,7 +110,7 @@ def several(name: str, value: Any, kind: type[Kind], wanted: str = "") -> tuple[
 
 def file_path(name: str, value: Any, wanted: str = "a path") -> str | os.PathLike[str]:
     """Text or a `Path` that could name a file."""
-    if not isinstance(value, str | os.PathLike) or "\0" in str(value):
+    if not isinstance(value, str | os.PathLike) or value == "" or "\0" in str(value):
         raise wrong(name, value, wanted)
     return value
 

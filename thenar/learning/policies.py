@@ -1,5 +1,6 @@
 """Finding a policy by name."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Protocol
@@ -7,11 +8,13 @@ from typing import Any, Protocol
 import numpy as np
 
 from thenar.core.arrays import Action
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.checks import file_path
+from thenar.core.errors import InvalidValueError, require_choice, unknown
 from thenar.core.files import PathLike
 from thenar.envs.registry import environment_id, make_task, portable_id, short_name, task_type
 from thenar.envs.results import Results
 from thenar.envs.task import Task
+from thenar.learning.checked_policy import CheckedPolicy
 from thenar.learning.environments import given_options, robot_of
 from thenar.learning.experts.balance import BalanceExpert
 from thenar.learning.experts.grasp import GraspExpert
@@ -20,6 +23,8 @@ from thenar.learning.experts.sign import SignExpert
 from thenar.learning.experts.wrist import WristExpert
 from thenar.learning.features import as_batch
 from thenar.learning.trained import Trained, TrainedPolicy, read_policy
+from thenar.robots import RobotDescription
+from thenar.robots.actions import CONTROLS
 from thenar.robots.catalog import Mount, RobotLike
 
 PRETRAINED = Path(__file__).parents[1] / "assets" / "policies"
@@ -101,7 +106,20 @@ def load_policy(
         control: "task" or "motor".
     """
     env_id = environment_id(env_id)
+    if not isinstance(name, Trained):
+        file_path("name", name, f"{', '.join(NAMES)}, or a file or folder from `thenar train`")
+    require_choice("control", control, CONTROLS)
     description = robot_of(env_id, robot, side, mount)
+    return CheckedPolicy(
+        _policy(env_id, name, description, control, robot=robot, side=side, mount=mount),
+        env_id,
+        description,
+    )
+
+
+def _policy(
+    env_id: str, name: PolicyLike, description: RobotDescription, control: str, **given: Any
+) -> Policy:
     if name == "expert":
         if not has_expert(env_id):
             raise InvalidValueError(
@@ -109,7 +127,7 @@ def load_policy(
             )
         if env_id in EXPERTS:
             return EXPERTS[env_id](description, control=control)
-        chosen = given_options(env_id, robot=robot, side=side, mount=mount, control=control)
+        chosen = given_options(env_id, control=control, **given)
         return TaskExpert(make_task(env_id, **chosen))
     if name == "random":
         return RandomPolicy(len(description.actuators))
@@ -132,6 +150,6 @@ def _trained(env_id: str, name: PolicyLike) -> Trained:
             raise InvalidValueError(
                 f"{short_name(env_id)} has no pretrained policy. `thenar train {wanted}` makes one."
             )
-    elif not (path.suffix or path.exists()):
+    elif not (path.suffix or os.path.exists(path)):  # noqa: PTH110 (a long name raises)
         raise InvalidValueError(unknown("policy", str(name), NAMES) + " Or give a .npz file.")
     return read_policy(path / "policy.npz" if path.is_dir() else path)

@@ -9,9 +9,9 @@ from scipy.spatial import ConvexHull, QhullError
 
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Indices, vector
+from thenar.core.checks import file_path, number
 from thenar.core.errors import FileError, InvalidValueError, require_choice, unknown
 from thenar.core.files import PathLike
-from thenar.core.quantities import require_path, within
 from thenar.objects import repair
 from thenar.objects.decomposition import convex_pieces
 from thenar.objects.mesh_files import in_file_order, read_mesh
@@ -50,11 +50,11 @@ def load_object(
         units: The file's: "m", "cm", "mm" or "in". A guess is recorded in `RigidObject.notes`.
         mass: Kilograms. The default is that of solid wood.
     """
-    kilograms = None if mass is None else within("mass", mass, *MASSES, "kg")
+    kilograms = None if mass is None else number("mass", mass, *MASSES, "kg")
     if units is not None:
         require_choice("units", units, UNITS)
     if not isinstance(source, RigidObject):
-        require_path("source", source, f"{', '.join(BUILT_IN)}, a shape like test/7 or a mesh file")
+        file_path("source", source, f"{', '.join(BUILT_IN)}, a shape like test/7 or a mesh file")
     if isinstance(source, RigidObject):
         item = source
     elif source in BUILT_IN:

@@ -10,8 +10,8 @@ from scipy.spatial.transform import Rotation
 
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Indices, Vector, finite, vector
+from thenar.core.checks import number
 from thenar.core.errors import InvalidValueError
-from thenar.core.quantities import within
 from thenar.sim.shapes import Mesh, Shape
 
 DENSITY = 500.0
@@ -43,7 +43,7 @@ class RigidObject:
                 f"shape must be a thenar.sim.Ball, Box or Cylinder, not {self.shape!r:.60}. "
                 "load_object reads a mesh file."
             )
-        object.__setattr__(self, "mass", within("mass", self.mass, 1e-12, 1e6, "kg"))
+        object.__setattr__(self, "mass", number("mass", self.mass, 1e-12, 1e6, "kg"))
         if not finite("up", self.up, 3).any():
             raise InvalidValueError("up must be a direction such as (0, 0, 1), and not all zeros")
         if not isinstance(self.notes, tuple | list):

@@ -11,6 +11,7 @@ from thenar.scenes.files import Series
 from thenar.scenes.metrics import METRICS, Channels
 from thenar.scenes.results import Check
 from thenar.scenes.schema import Expectation
+from thenar.scenes.vacuity import vacuous_as_run
 
 
 def series_for(expectation: Expectation, samples: list[Channels]) -> Series:
@@ -32,6 +33,12 @@ def series_for(expectation: Expectation, samples: list[Channels]) -> Series:
         seen = first + np.isfinite(points[first:, 0]).argmax()
         series[name] = np.linalg.norm(points - points[seen], axis=-1)
     return series
+
+
+def why_vacuous(expectation: Expectation, series: Series) -> str | None:
+    """Why this run could not have failed the expectation, if it could not."""
+    frames = len(next(iter(series.values())))
+    return vacuous_as_run(expectation, series.items(), _window(expectation, frames))
 
 
 def check_expectation(

@@ -9,13 +9,14 @@ import msgspec
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.core.documents import convert, read_document
+from thenar.core.documents import convert, read_document, refusal
 from thenar.core.errors import FileError, unknown
 from thenar.core.file_kinds import BASELINE
 from thenar.core.files import MEGABYTE, PathLike, read_text, write_text
 from thenar.core.outputs import Output
 from thenar.scenes.metrics import METRICS
 from thenar.scenes.schema import Scene
+from thenar.scenes.vacuity import vacuous_as_written
 
 BUILT_IN = Path(__file__).with_name("builtin")
 SUFFIX = ".scene.toml"
@@ -45,9 +46,12 @@ def find_scenes(paths: Iterable[PathLike]) -> list[Path]:
 
 def read_scene(path: Path) -> Scene:
     scene = convert(read_document(path), Scene, path)
-    for expectation in scene.expect:
+    for index, expectation in enumerate(scene.expect):
         if expectation.measure not in METRICS:
-            raise FileError(f"{path}: {unknown('measure', expectation.measure, METRICS)}")
+            message = unknown("measure", expectation.measure, METRICS)
+            raise refusal(path, ("expect", index, "measure"), message)
+        if fault := vacuous_as_written(expectation):
+            raise refusal(path, ("expect", index, fault[0]), fault[1])
     return scene
 
 

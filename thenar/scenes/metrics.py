@@ -1,5 +1,6 @@
 """What a scene can measure. Each measure gives some named channels at every frame."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +18,9 @@ from thenar.robots.builtin.hand_links import FINGERS, PHALANGES
 from thenar.sim import World
 
 Channels = dict[str, Any]
+
+_SIGNED = (-math.inf, math.inf)
+_INFO_BOUNDS = dict.fromkeys(("is_success", "estimated"), (0.0, 1.0)) | {"cycles": (0.0, math.inf)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +56,11 @@ class Metric:
     """What a failure usually means."""
     drift: bool = False
     """Whether samples are points, and the measure their distance from the first one checked."""
+    bounds: tuple[float, float] = (0.0, math.inf)
+    """What no value can be outside of, however badly the robot does."""
+
+    def range_of(self, channel: str) -> tuple[float, float]:
+        return _INFO_BOUNDS.get(channel, self.bounds) if self.sample is _info else self.bounds
 
 
 def _tracking(frame: Frame) -> Array:
@@ -136,18 +145,20 @@ METRICS = {
         lambda f: f.by_actuator(np.degrees(_tracking(f)), linear=False), _SERVO
     ),
     "tracking_error_mm": Metric(lambda f: f.by_actuator(1000 * _tracking(f), linear=True), _SERVO),
-    "pose_error_deg": Metric(_turn_error, _POSE),
+    "pose_error_deg": Metric(_turn_error, _POSE, bounds=(0.0, 180.0)),
     "pose_error_mm": Metric(_position_error, _POSE),
     "tendon_error_deg": Metric(_tendon_error, "A tendon is slack, or stretched by a heavy load."),
-    "joint_deg": Metric(lambda f: f.by_hinge(np.degrees(f.state.joints)), _CHANGED),
+    "joint_deg": Metric(lambda f: f.by_hinge(np.degrees(f.state.joints)), _CHANGED, bounds=_SIGNED),
     "joint_speed_rad_s": Metric(
         lambda f: f.by_hinge(np.abs(f.state.joint_velocities)),
         "A joint is chattering or has not settled. Is the time step too long?",
     ),
     "phalanx_mm": Metric(_phalanges, "A link length is wrong."),
-    "fingertip_mm": Metric(lambda f: _coordinates(f.tips), _CHANGED),
+    "fingertip_mm": Metric(lambda f: _coordinates(f.tips), _CHANGED, bounds=_SIGNED),
     "fingertip_gap_mm": Metric(_tip_gaps, _CHANGED),
-    "object_mm": Metric(lambda f: _coordinates(_positions(f)), "The object went somewhere else."),
+    "object_mm": Metric(
+        lambda f: _coordinates(_positions(f)), "The object went somewhere else.", bounds=_SIGNED
+    ),
     "slip_mm": Metric(_on_carrier, "There is too little friction or grip force.", drift=True),
     "contact_force_n": Metric(
         lambda f: _contacts(f, lambda contacts: sum(c.force for c in contacts)),
@@ -157,5 +168,5 @@ METRICS = {
         lambda f: _contacts(f, lambda contacts: 1000 * max([0, *(c.depth for c in contacts)])),
         "Parts are jammed together, or the time step is too long.",
     ),
-    "info": Metric(_info, "The policy no longer does the task as it did."),
+    "info": Metric(_info, "The policy no longer does the task as it did.", bounds=_SIGNED),
 }

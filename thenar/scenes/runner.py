@@ -1,7 +1,9 @@
 """Setting a scene up, and driving it frame by frame."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ from scipy.spatial.transform import Rotation
 
 from thenar.backends import connect, is_real
 from thenar.core.arrays import Array, vector
+from thenar.core.documents import refusal
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.envs.env import TaskEnv
 from thenar.envs.registry import environment_id, keywords_of
@@ -30,10 +33,15 @@ from thenar.sim.randomizer import Randomize, Randomizer
 from thenar.sim.shapes import Shape
 from thenar.tasks.runner import perform, task_robot
 from thenar.teleop import ThumbTracker, follow, read_recording, teleoperate
+from thenar.teleop.readers.pacing import ASSUMED_RATE
 from thenar.teleop.sources import read_volts
 
 _SHARED_OPTIONS = ("sensing", "skin", "reward_type")
 _SCENE_KEYS = ("object_pose", "robot", "side", "mount", "fidelity", "physics")
+
+
+def _left_to_the_scene(_: object) -> None:
+    """A scene may block a finger on purpose, and its own expectations say what is wrong."""
 
 
 class SceneRunner:
@@ -64,6 +72,16 @@ class SceneRunner:
             self._run_task(drive.task, backend, engine)
         else:
             self._run_script(options)
+        frames = self._robot.world.frames
+        for name, body in scene.objects.items():
+            if round(body.added / CONTROL_DT) >= frames:
+                raise refusal(
+                    self._path,
+                    ("objects", name, "added"),
+                    f"{name} is added at {body.added:g} s, and the run took "
+                    f"{frames * CONTROL_DT:.2f} s, so nothing about it was checked. Add it "
+                    "sooner, or give the drive more `seconds`.",
+                )
         if self._robot.real_time:
             self._robot.reset()  # or the next scene would start with a jump
         return self._robot.world
@@ -83,14 +101,22 @@ class SceneRunner:
             return
         if drive.spell is not None:
             alphabet = self._beside(drive.alphabet or "asl")
-            spell(robot, drive.spell, alphabet, on_frame=lambda *_: self._tick())
+            spell(
+                robot,
+                drive.spell,
+                alphabet,
+                on_frame=lambda *_: self._tick(),
+                on_shortfall=_left_to_the_scene,
+            )
         elif drive.recording is not None:
             hand = read_recording(self._folder / drive.recording)
-            fps = drive.fps or hand.fps
-            follow(robot, hand.landmarks, fps=fps, side=hand.side, on_frame=self._tick)
+            for note in hand.notes:
+                if not (drive.fps and note.startswith(ASSUMED_RATE)):
+                    self._warn(drive.recording, note)
+            follow(robot, hand, fps=drive.fps, on_frame=self._tick, on_shortfall=_left_to_the_scene)
         elif drive.tracker is not None:
             tracker = ThumbTracker(robot.description, self._beside(drive.profile or "volunteer-1"))
-            volts = read_volts(self._folder / drive.tracker)
+            volts = read_volts(self._folder / drive.tracker, say=partial(self._warn, drive.tracker))
             teleoperate(robot, tracker, volts, on_frame=lambda _: self._tick())
         while robot.world.frames < round((drive.seconds or 0) / CONTROL_DT):
             robot.send(robot.applied)
@@ -165,8 +191,13 @@ class SceneRunner:
         if body.cylinder_mm:
             return Cylinder(body.cylinder_mm[0] / 2000, body.cylinder_mm[1] / 1000), mass, upright
         item = load_object(self._beside(body.object), units=body.units)
+        for note in item.notes:
+            self._warn(item.name, note)
         mass = item.mass if body.mass_kg is None else mass
         return item.shape, mass, item.resting
+
+    def _warn(self, source: str, note: str) -> None:
+        warnings.warn(f"{self._path}: {source}: {note}", stacklevel=2)
 
     def _randomize(self) -> Randomize:
         given = self._scene.randomize

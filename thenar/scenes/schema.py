@@ -93,6 +93,8 @@ class Expectation(Struct, frozen=True):
             raise ValueError("value and baseline need a tolerance, and min and max take none")
         if self.at is not None and _given(self, "start", "end"):
             raise ValueError("give either at, or start and end")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError(f"min is {self.min:g}, which is above max ({self.max:g}). Swap them.")
         if self.of == [] or self.value == {}:
             raise ValueError("an empty list or table would check nothing")
 

@@ -1,7 +1,6 @@
 """Running scenes."""
 
 import io
-import os
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
@@ -11,12 +10,14 @@ from pathlib import Path
 from PIL import Image
 
 from thenar.backends import is_real
+from thenar.core.checks import file_path, flag, several
+from thenar.core.documents import refusal
 from thenar.core.errors import InvalidValueError, ThenarError, unknown
 from thenar.core.files import PathLike
 from thenar.core.outputs import require_safe
 from thenar.core.workers import Workers, map_jobs
 from thenar.scenes import files
-from thenar.scenes.assertions import check_expectation, series_for
+from thenar.scenes.assertions import check_expectation, series_for, why_vacuous
 from thenar.scenes.metrics import METRICS, Channels, Frame
 from thenar.scenes.results import Check, SceneResult
 from thenar.scenes.runner import SceneRunner
@@ -48,7 +49,11 @@ def check_scenes(
         workers: Processes, None for one a core, or "ray" for a cluster.
         engine: "pybullet" or "mujoco" for every scene, in place of its own.
     """
-    chosen = select([paths] if isinstance(paths, str | os.PathLike) else paths, tags)
+    given = paths if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
+    wanted, update = "a scene file, a folder, or a list of them", flag("update", update)
+    chosen = select(
+        [file_path("paths", path, wanted) for path in given], several("tags", tags, str)
+    )
     return list(run_scenes(chosen, backend, update, workers, pictures=False, engine=engine))
 
 
@@ -141,7 +146,9 @@ class _Run:
     def checks(self, update: bool) -> tuple[Check, ...]:
         found = [(e, series_for(e, self._samples[e.measure])) for e in self._scene.expect]
         baseline: dict[str, files.Series] = {}
-        for expectation, series in found:
+        for index, (expectation, series) in enumerate(found):
+            if cause := why_vacuous(expectation, series):
+                raise refusal(self._path, ("expect", index), cause)
             if expectation.baseline:
                 baseline.setdefault(expectation.measure, {}).update(series)
         if baseline and update:

@@ -14,6 +14,7 @@ from thenar.robots import Robot, RobotDescription
 from thenar.robots.chain import task_values
 from thenar.robots.description import CONTROL_DT
 from thenar.signs.alphabet import PAUSE, AlphabetLike, load_alphabet
+from thenar.teleop.shortfalls import OnShortfall, Shortfall, ShortfallWatch
 
 HOLD = 0.4
 STROKE_SECONDS = 0.25
@@ -31,6 +32,8 @@ class SignedLetter:
     """(21, 3) in metres, read from the robot at the end of the hold."""
     approximate: str
     """How the hand falls short of the real sign, or empty."""
+    shortfalls: tuple[Shortfall, ...] = ()
+    """The servos that were not where they were sent at the end of the hold, the worst first."""
 
 
 def spell(
@@ -40,6 +43,7 @@ def spell(
     *,
     hold: float = HOLD,
     on_frame: Callable[[int, bool], object] | None = None,
+    on_shortfall: OnShortfall = None,
 ) -> list[SignedLetter]:
     """Spell `text` from wherever the hand is, holding each letter for `hold` seconds.
 
@@ -52,20 +56,23 @@ def spell(
         hold: Seconds, from 0.02 to 10.
         on_frame: After each 20 ms frame it is given the place of the sign in
             `Alphabet.split(text)`, and whether that frame ended its hold.
+        on_shortfall: Is given each `Shortfall` of each letter. By default each is a warning.
     """
     signs, description = load_alphabet(alphabet), connected("robot", robot).description
     callback("on_frame", on_frame)
+    callback("on_shortfall", on_shortfall)
     letters, frames = signing(
         description, task_values(description, robot.read()), text, signs, hold
     )
     signed = []
     for index, values, held in frames:
-        robot.send(robot.actions.from_task(values))
+        robot.send(action := robot.actions.from_task(values))
         if on_frame:
             on_frame(index, held)
         if held and (letter := letters[index]) != PAUSE:
-            landmarks = robot.read().landmarks
-            signed.append(SignedLetter(letter, landmarks, signs.shortfall(letter, description)))
+            (watch := ShortfallWatch(robot)).see(action)
+            landmarks, approximate = robot.read().landmarks, signs.shortfall(letter, description)
+            signed.append(SignedLetter(letter, landmarks, approximate, watch.report(on_shortfall)))
     return signed
 
 

@@ -6,8 +6,8 @@ import msgspec
 import numpy as np
 from msgspec import Meta, Struct
 
-from thenar.core.documents import convert, read_document, write_document
-from thenar.core.errors import FileError, unknown
+from thenar.core.documents import convert, read_document, refusal, write_document
+from thenar.core.errors import unknown
 from thenar.core.files import PathLike
 from thenar.robots import RobotDescription
 from thenar.sim.randomization_sample import RandomizationSample
@@ -39,7 +39,7 @@ def read_servos(path: PathLike, robot: RobotDescription) -> RandomizationSample:
     offset, backlash, latency = np.zeros((3, len(robot.actuators)))
     for name, fit in servos.items():
         if name not in robot.actuator_names:
-            raise FileError(f"{path}: {unknown('actuator', name, robot.actuator_names)}")
+            raise refusal(path, ("servos", name), unknown("actuator", name, robot.actuator_names))
         actuator = robot.actuators[k := robot.actuator_names.index(name)]
         share = actuator.file_unit / actuator.travel
         gain[k], offset[k], latency[k] = fit.gain, fit.offset * share, fit.latency

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Array
+from thenar.core.checks import callback
 from thenar.core.errors import InvalidValueError, require_choice
-from thenar.core.quantities import require_function
 from thenar.robots import load_robot
 from thenar.robots.catalog import RobotLike
 from thenar.robots.hand_model import palm_frame
@@ -47,7 +47,7 @@ class HandTracker:
         if hand is not None:
             require_choice("hand", hand, SIGNS)
         aspect = check_scale(units, aspect)
-        require_function("say", say)
+        callback("say", say, optional=False)
         self._robot, self._retarget = load_robot(robot), Retargeter(robot)
         self._stated, self._given, self._say = hand, (units, aspect), say
         self._scale: Scale | None = None

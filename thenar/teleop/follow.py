@@ -6,21 +6,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Action, Array
+from thenar.core.checks import callback, connected, flag, number
 from thenar.core.errors import InvalidValueError, require_choice
-from thenar.core.quantities import require_function, require_switch, within
 from thenar.core.tables.clocks import pauses
 from thenar.robots import Robot
 from thenar.robots.description import CONTROL_DT
 from thenar.teleop.landmarks import as_landmarks, has_palm, infer_side
-from thenar.teleop.live import require_robot
 from thenar.teleop.readers.pacing import DEFAULT_FPS, MAX_FPS, MIN_FPS
 from thenar.teleop.readers.recordings import Recording
 from thenar.teleop.readers.sides import SIGNS
 from thenar.teleop.retarget import Retargeter
+from thenar.teleop.shortfalls import OnShortfall, ShortfallWatch
 from thenar.teleop.wrists import usual_orientation, wrist_angles
 
 LEAD_FRAMES = 25
 """Servo frames given to reach the first pose and to settle into the last."""
+LAG_FRAMES = 22
+"""How late a servo may be. A person's fingers are faster than a hobby servo."""
 MAX_SECONDS = 3600.0
 
 
@@ -32,6 +34,7 @@ def follow(
     side: str | None = None,
     wrist: bool = True,
     on_frame: Callable[[], object] | None = None,
+    on_shortfall: OnShortfall = None,
 ) -> Action:
     """Copy a recorded hand, and return the action (frames, actuators) for each frame.
 
@@ -44,13 +47,15 @@ def follow(
         side: The hand that the landmarks show, "right" or "left". By default it is inferred.
         wrist: Whether a wrist turns as the palm does from its mean orientation.
         on_frame: Called after each 20 ms servo frame.
+        on_shortfall: At the end, is given the worst `Shortfall` of each servo that did not get to
+            where it was sent. By default each is a warning.
     """
-    require_robot(robot)
-    require_switch("wrist", wrist)
+    connected("robot", robot)
+    flag("wrist", wrist)
     if side is not None:
         require_choice("side", side, SIGNS)
-    if on_frame is not None:
-        require_function("on_frame", on_frame)
+    callback("on_frame", on_frame)
+    callback("on_shortfall", on_shortfall)
     times, description = frame_times(landmarks, fps), robot.description
     if isinstance(landmarks, Recording):
         side, landmarks = side or landmarks.side, landmarks.landmarks
@@ -76,10 +81,13 @@ def follow(
             np.insert(frames, late, late - 1),
         )
     ticks = np.arange(-LEAD_FRAMES, servo_frames(times) - LEAD_FRAMES) * CONTROL_DT
+    watch = ShortfallWatch(robot, LAG_FRAMES)
     for action in np.column_stack([np.interp(ticks, times, own) for own in actions[frames].T]):
         robot.send(action)
+        watch.see(action)
         if on_frame:
             on_frame()
+    watch.report(on_shortfall)
     return actions
 
 
@@ -90,7 +98,7 @@ def frame_times(landmarks: ArrayLike | Recording, fps: float | None) -> Array:
     else:
         count, rate, times = len(as_landmarks(landmarks)), DEFAULT_FPS, None
     if fps is not None:
-        rate, times = within("fps", fps, MIN_FPS, MAX_FPS), None
+        rate, times = number("fps", fps, MIN_FPS, MAX_FPS), None
     times = np.arange(count) / rate if times is None else times
     if count and times[-1] > MAX_SECONDS:
         raise InvalidValueError(

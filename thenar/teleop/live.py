@@ -7,8 +7,8 @@ from typing import Protocol
 import numpy as np
 
 from thenar.core.arrays import Action, Array
+from thenar.core.checks import callback, connected, number
 from thenar.core.errors import InvalidValueError, ThenarError
-from thenar.core.quantities import require_function, within
 from thenar.robots import Robot
 from thenar.robots.chain import task_values
 from thenar.teleop.landmarks import as_floats
@@ -40,24 +40,16 @@ class Step:
     """Why the hand was held still, or empty."""
 
 
-def require_robot(robot: object) -> None:
-    if not all(hasattr(robot, member) for member in ("description", "actions", "send", "read")):
-        raise InvalidValueError(
-            f"robot must be what thenar.connect() returns, such as thenar.connect('parloma'), "
-            f"not {robot!r:.60}"
-        )
-
-
 class Follower:
     """Gives the action for each frame's reading, starting from where the robot is."""
 
     def __init__(self, robot: Robot, interpreter: Interpreter, smoothing: float = 1.5) -> None:
-        require_robot(robot)
+        connected("robot", robot)
         if not callable(interpreter) or isinstance(interpreter, type):
             raise InvalidValueError(
                 f"interpreter must be a ThumbTracker() or a HandTracker(), not {interpreter!r:.60}"
             )
-        smoothing = within("smoothing", smoothing, 0, 100, "Hz")
+        smoothing = number("smoothing", smoothing, 0, 100, "Hz")
         self._actions, self._interpreter = robot.actions, interpreter
         self._wanted = self._values = task_values(robot.description, robot.read())
         self._smooth = OneEuro(self._values, smoothing) if smoothing else None
@@ -105,8 +97,7 @@ def teleoperate(
         raise InvalidValueError(
             f"readings must be arrays of volts or of landmarks, in turn, not {readings!r:.60}"
         )
-    if on_frame is not None:
-        require_function("on_frame", on_frame)
+    callback("on_frame", on_frame)
     follower = Follower(robot, interpreter, smoothing)
     for reading in readings:
         action = robot.send(follower(reading))

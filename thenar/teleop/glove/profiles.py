@@ -7,10 +7,10 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta, Struct
 
+from thenar.core.checks import file_path
 from thenar.core.documents import convert, read_document, write_document
 from thenar.core.errors import InvalidValueError, unknown
 from thenar.core.files import PathLike, config_folder
-from thenar.core.quantities import require_path
 from thenar.kinematics.four_bar import four_bar_angle
 from thenar.robots.builtin.hand_links import FINGERS
 
@@ -103,7 +103,7 @@ def load_profile(profile: ProfileLike = "volunteer-1") -> Profile:
     """Load "volunteer-1", "volunteer-2" or a TOML file."""
     if isinstance(profile, Profile):
         return profile
-    require_path("profile", profile, "volunteer-1, volunteer-2 or a .toml file")
+    file_path("profile", profile, "volunteer-1, volunteer-2 or a .toml file")
     if isinstance(profile, str) and profile in PRESETS:
         return PRESETS[profile]
     if not Path(profile).suffix and not Path(profile).exists():

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from thenar.core.arrays import Array
+from thenar.core.checks import file_path, number
 from thenar.core.errors import FileError, InvalidValueError, require_choice
 from thenar.core.files import PathLike
-from thenar.core.quantities import require_path, within
 from thenar.core.tables.names import counted
 from thenar.teleop.landmarks import (
     as_landmarks,
@@ -54,7 +54,7 @@ class Recording:
     def __post_init__(self) -> None:
         object.__setattr__(self, "landmarks", as_landmarks(self.landmarks))
         require_choice("side", self.side, SIGNS)
-        object.__setattr__(self, "fps", within("fps", self.fps, MIN_FPS, MAX_FPS))
+        object.__setattr__(self, "fps", number("fps", self.fps, MIN_FPS, MAX_FPS))
         if not isinstance(self.notes, tuple | list):
             raise InvalidValueError(f"notes must be a tuple of sentences, not {self.notes!r:.60}")
         if self.times is not None:
@@ -76,7 +76,7 @@ def read_recording(
         units: "metres", "pixels", "image" or "stretched".
         aspect: The image's width over its height, such as 1.78, "16:9" or "1280x720".
     """
-    require_path("path", path, "the path of a recording")
+    file_path("path", path, "the path of a recording")
     if hand is not None:
         require_choice("hand", hand, SIGNS)
     aspect = check_scale(units, aspect)

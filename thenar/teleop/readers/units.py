@@ -8,8 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from thenar.core.arrays import Array
+from thenar.core.checks import number
 from thenar.core.errors import InvalidValueError, require_choice
-from thenar.core.quantities import within
 from thenar.teleop.landmarks import (
     PALM_BONES,
     PARENTS,
@@ -69,7 +69,7 @@ def check_scale(units: str | None, aspect: float | str | None) -> float | None:
             aspect = float(sides[0]) / float(sides[1])
     if units not in (None, "image"):
         raise InvalidValueError(f"an aspect goes with the units image, not with {units}")
-    return within("aspect", aspect, 0.1, 10, "or like 16:9")
+    return number("aspect", aspect, 0.1, 10, "or like 16:9")
 
 
 def guess_scale(

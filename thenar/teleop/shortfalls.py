@@ -1,0 +1,77 @@
+"""Finding the servos that did not get to where they were sent."""
+
+import warnings
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from thenar.robots import Robot
+
+TOLERANCE = {"deg": 8.0, "mm": 3.0}
+"""Assumed: well over the dead band, and over what a finger yields when it rests on another."""
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A servo that stopped short of its command. Positions are in `unit`, "deg" or "mm"."""
+
+    servo: str
+    asked: float
+    reached: float
+    short_by: float
+    unit: str
+    time: float
+    """Seconds since the robot's last reset."""
+    estimated: bool
+    """True on a real board, where `reached` is a simulated twin's and was not measured."""
+
+    def __str__(self) -> str:
+        unit = "°" if self.unit == "deg" else f" {self.unit}"
+        by, asked, reached = (f"{x:z.0f}{unit}" for x in (self.short_by, self.asked, self.reached))
+        if self.estimated:
+            return f"{self.servo} may fall short of {asked}: a simulated twin's does, by {by}"
+        return f"{self.servo} fell short by {by}: it was sent to {asked}, and reached {reached}"
+
+
+OnShortfall = Callable[[Shortfall], object] | None
+
+
+class ShortfallWatch:
+    """Keeps each servo's worst shortfall.
+
+    A servo that is anywhere among its last `lag_frames` commands is only late, and does not count.
+    """
+
+    def __init__(self, robot: Robot, lag_frames: int = 1) -> None:
+        self._robot, self._actuators = robot, robot.description.actuators
+        self._scale = np.array([1 / actuator.file_unit for actuator in self._actuators])
+        self._commands = deque([robot.read().actuators * self._scale], maxlen=lag_frames)
+        self._worst: dict[str, Shortfall] = {}
+
+    def see(self, action: ArrayLike) -> None:
+        """Call it after `action` has been sent."""
+        state = self._robot.read()
+        self._commands.append(self._robot.actions.resolve(action)[1] * self._scale)
+        reached, recent = state.actuators * self._scale, np.array(self._commands)
+        asked = reached.clip(recent.min(axis=0), recent.max(axis=0))
+        for actuator, goal, at in zip(
+            self._actuators, asked.tolist(), reached.tolist(), strict=True
+        ):
+            name, unit, miss = actuator.name, "mm" if actuator.linear else "deg", abs(goal - at)
+            if miss > (self._worst[name].short_by if name in self._worst else TOLERANCE[unit]):
+                self._worst[name] = Shortfall(
+                    name, goal, at, miss, unit, state.time, state.estimated
+                )
+
+    def report(self, on_shortfall: OnShortfall) -> tuple[Shortfall, ...]:
+        """The worst first. Each goes to `on_shortfall`, or without one is a warning."""
+        found = sorted(self._worst.values(), key=lambda each: -each.short_by)
+        for shortfall in found:
+            if on_shortfall:
+                on_shortfall(shortfall)
+            else:
+                warnings.warn(f"at {shortfall.time:.1f} s, {shortfall}", stacklevel=3)
+        return tuple(found)
