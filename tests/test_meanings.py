@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import thenar
-from thenar import ThenarError, contact, controllers, design, kinematics, signs, tasks
+from thenar import ThenarError, contact, controllers, design, kinematics, signs, sim, tasks
 
 BALL = contact.Superellipsoid(1, 1, 1, 1, 1)
 POINTS = np.eye(3)
@@ -36,6 +36,8 @@ def rolling():
         (lambda: kinematics.StewartPlatform().jacobian(np.zeros(6)), "singular.*home is"),
         (lambda: tasks.TimeUp(1) & True, "an Event"),
         (lambda: tasks.State(on=tasks.TimeUp(1)), r"TimeUp\(1\): \"done\""),
+        (lambda: sim.Camera(span=0), "span"),
+        (lambda: thenar.connect(physics={"substep": 2}), "Did you mean 'substeps'"),
         (lambda: thenar.load_robot("x" * 300), "unknown robot"),
     ],
 )
@@ -52,6 +54,28 @@ def test_one_locked_name_locks_that_joint_alone(robot):
     assert rates["index_flexion"] == 0 and rates["ring_flexion"] > 0.1
     with pytest.raises(ThenarError, match="same robot"):
         controllers.MultiPointController("dexterous").step(robot.read())
+
+
+def test_a_shapes_name_is_not_a_shape(robot):
+    with pytest.raises(ThenarError, match="needs a Ball, Box or Cylinder"):
+        robot.world.add("b", "sphere", (0, 0, 1))
+
+
+def test_physics_may_be_a_dictionary_of_changes():
+    with (
+        thenar.connect("wrist", physics={"substeps": 2}) as loose,
+        thenar.connect("wrist", physics=sim.Physics(substeps=2)) as typed,
+        thenar.connect("wrist") as usual,
+    ):
+        for each in (loose, typed, usual):
+            each.send([0.5] * 3)
+        assert (loose.read().joints == typed.read().joints).all()
+        assert (loose.read().joints != usual.read().joints).any()
+
+
+def test_an_unknown_servo_is_refused_with_its_line(samples):
+    with pytest.raises(ThenarError, match="line 3: unknown actuator 'wrist_shaft_1'"):
+        thenar.connect("thumb4", servos=samples / "servos-1.toml")
 
 
 def test_numbers_in_other_forms_mean_the_same():

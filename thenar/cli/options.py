@@ -12,7 +12,7 @@ import typer
 
 from thenar.cli.guard import Arguments, Writes
 from thenar.core import file_kinds
-from thenar.core.errors import InvalidValueError
+from thenar.core.errors import InvalidValueError, import_extra
 from thenar.core.outputs import Output
 
 if TYPE_CHECKING:
@@ -21,12 +21,10 @@ if TYPE_CHECKING:
     from thenar.teleop.shortfalls import Shortfall
 
 
-def _film(given: Arguments) -> Iterator[Output]:
-    if given.out:
-        from thenar.sim.film import require_film
-
-        yield Output(given.out, file_kinds.FILM)
-        require_film(given.out)
+def _film(given: Arguments) -> list[Output]:
+    if given.out and given.out.suffix.lower() == ".mp4":
+        import_extra("imageio_ffmpeg", "video", "An MP4")
+    return [Output(given.out, file_kinds.FILM)] if given.out else []
 
 
 SHORTFALL_CAUSES = "A servo that falls short is too weak, too slow or blocked."

@@ -19,6 +19,7 @@ from thenar.envs.env import TaskEnv
 from thenar.envs.registry import environment_id, keywords_of
 from thenar.envs.task import Info
 from thenar.learning.episodes import make_with_policy
+from thenar.learning.policies import NAMES
 from thenar.objects import load_object
 from thenar.robots import ActionMap
 from thenar.robots.catalog import robot_from_table
@@ -136,7 +137,9 @@ class SceneRunner:
         for key, value in (drive.options or {}).items():
             require_choice("option", key, [*own, *_SHARED_OPTIONS])
             options[key] = self._beside(value)
-        name = str(self._beside(drive.policy or "expert"))
+        name = drive.policy or "expert"
+        if name not in NAMES and (Path(name).suffix or (self._folder / name).is_dir()):
+            name = str(self._folder / name)
         env, policy = make_with_policy(env_id, name, randomize=self._randomize(), **options)
         self._open.append(env)
         assert isinstance(env.unwrapped, TaskEnv)

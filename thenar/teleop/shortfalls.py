@@ -9,9 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thenar.robots import Robot
+from thenar.robots.builtin.hand_links import FINGERS
+from thenar.robots.description import CONTROL_DT
+from thenar.sim import SimRobot
 
 TOLERANCE = {"deg": 8.0, "mm": 3.0}
-"""Assumed: well over the dead band, and over what a finger yields when it rests on another."""
+"""Assumed: well over the dead band, and over what a servo yields to the hand's own weight."""
+RESTING_DEG = 45.0
+"""How far a digit that presses on another may stop short, as in a fist. More than that is a jam."""
+PRESSING_NEWTONS = 1.5
+"""Assumed: a servo that stalls against its own finger's springs has less than this to spare."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +56,9 @@ class ShortfallWatch:
         self._robot, self._actuators = robot, robot.description.actuators
         self._scale = np.array([1 / actuator.file_unit for actuator in self._actuators])
         self._commands = deque([robot.read().actuators * self._scale], maxlen=lag_frames)
+        self._tolerance = [TOLERANCE["mm" if each.linear else "deg"] for each in self._actuators]
+        self._lag_seconds = lag_frames * CONTROL_DT
+        self._pressed: dict[str, float] = {}
         self._worst: dict[str, Shortfall] = {}
 
     def see(self, action: ArrayLike) -> None:
@@ -57,14 +67,26 @@ class ShortfallWatch:
         self._commands.append(self._robot.actions.resolve(action)[1] * self._scale)
         reached, recent = state.actuators * self._scale, np.array(self._commands)
         asked = reached.clip(recent.min(axis=0), recent.max(axis=0))
-        for actuator, goal, at in zip(
-            self._actuators, asked.tolist(), reached.tolist(), strict=True
-        ):
-            name, unit, miss = actuator.name, "mm" if actuator.linear else "deg", abs(goal - at)
-            if miss > (self._worst[name].short_by if name in self._worst else TOLERANCE[unit]):
+        pressing = None
+        for k in np.flatnonzero(np.abs(asked - reached) > self._tolerance).tolist():
+            name, goal, at = self._actuators[k].name, asked.item(k), reached.item(k)
+            pressing = self._pressing(state.time) if pressing is None else pressing
+            miss, unit = abs(goal - at), "mm" if self._actuators[k].linear else "deg"
+            if _part(name) in pressing and miss <= RESTING_DEG:
+                continue
+            if name not in self._worst or miss > self._worst[name].short_by:
                 self._worst[name] = Shortfall(
                     name, goal, at, miss, unit, state.time, state.estimated
                 )
+
+    def _pressing(self, now: float) -> set[str]:
+        """The digits that press on the hand itself, or did so lately enough to be catching up."""
+        links = self._robot.description.link_columns
+        for contact in self._robot.world.contacts() if isinstance(self._robot, SimRobot) else ():
+            pair = contact.first, contact.second
+            if contact.force > PRESSING_NEWTONS and all(name in links for name in pair):
+                self._pressed |= {_part(name): now for name in pair if _part(name) in FINGERS}
+        return {digit for digit, time in self._pressed.items() if now - time < self._lag_seconds}
 
     def report(self, on_shortfall: OnShortfall) -> tuple[Shortfall, ...]:
         """The worst first. Each goes to `on_shortfall`, or without one is a warning."""
@@ -75,3 +97,8 @@ class ShortfallWatch:
             else:
                 warnings.warn(f"at {shortfall.time:.1f} s, {shortfall}", stacklevel=3)
         return tuple(found)
+
+
+def _part(name: str) -> str:
+    """The digit or mechanism of a link or an actuator."""
+    return name.partition("_")[0]
