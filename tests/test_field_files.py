@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from thenar import ThenarError
+from thenar import ThenarError, load_robot
+from thenar.scenes import check_scenes
 from thenar.teleop import read_recording
 from thenar.teleop.sources import read_volts
 
@@ -114,3 +115,14 @@ def test_a_position_is_found_after_a_quaternion(cli):
 def test_each_cloud_gives_the_fingertip(cli, name):
     axes = cli("fit-tip", FIELD / name, "--json").json["semi_axes_mm"]
     assert sorted(axes) == pytest.approx([8, 9, 14], abs=0.05)
+
+
+def test_a_word_without_quotes_gets_its_line_and_its_cure(write):
+    with pytest.raises(ThenarError, match=r'line 2: .*Write: side = "left"'):
+        load_robot(write("a.toml", "# mine\nside = left\n"))
+
+
+def test_one_expect_table_gets_its_line_and_its_cure(write):
+    text = (FIELD / "falling-ball.scene.toml").read_text().replace("[[expect]]", "[expect]")
+    (result,) = check_scenes(write("a.scene.toml", text))
+    assert "line 7: " in result.error and "[[expect]]" in result.error

@@ -27,6 +27,7 @@ def test_a_reset_gives_the_action_of_its_observation(env_id):
         assert (first(both) == second(both[0])).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("env_id", ENVIRONMENTS)
 def test_what_is_no_observation_is_refused(env_id):
     for policy in policies(env_id):

@@ -23,7 +23,7 @@ OUTPUTS = [
 ]
 READ_ONLY = {"file", "first", "second", "paths", "objects", "log", "servos", "demonstrations"}
 """The parameters that are paths, and are never written."""
-NEVER_FILES = {"environment", "side", "mount", "tag"}
+NEVER_FILES = {"environment", "side", "mount", "tag", "save_sign"}
 SWITCHES = {
     ("follow", "alphabet"): ["--save-sign", "A"],
     ("teleop", "profile"): ["--calibrate"],

@@ -66,6 +66,15 @@ def test_no_built_in_scene_is_refused():
 
 
 @pytest.mark.slow
+def test_a_policys_folder_is_found_from_the_scene(write, samples, tmp_path):
+    (tmp_path / "run").mkdir()
+    write("run/policy.npz", (samples / "policy-1-balance.npz").read_bytes())
+    text = """[drive]\nenvironment = "Balance"\npolicy = "run"\nseconds = 0.1
+[[expect]]\nmeasure = "loop_gap_mm"\nmax = 1"""
+    assert check_scenes(write("a.scene.toml", text))[0].problems == []
+
+
+@pytest.mark.slow
 def test_a_recording_keeps_its_pause_and_its_notes_are_warned_of(write):
     text = f"""fidelity = "fast"\n[drive]\nrecording = '{FIELD / "time-uneven.csv"}'
 [[expect]]\nmeasure = "joint_deg"\nat = 100\nmax = 90"""

@@ -1,5 +1,6 @@
 """Setting a scene up, and driving it frame by frame."""
 
+import re
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -200,6 +201,7 @@ class SceneRunner:
         return item.shape, mass, item.resting
 
     def _warn(self, source: str, note: str) -> None:
+        note = re.sub(r" --\w+ overrides that\.", "", note)  # `thenar check` has no such option
         warnings.warn(f"{self._path}: {source}: {note}", stacklevel=2)
 
     def _randomize(self) -> Randomize:
