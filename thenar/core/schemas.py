@@ -59,6 +59,7 @@ class Checker:
         options = kind.types if isinstance(kind, inspect.UnionType) else (kind,)
         if isinstance(value, float) and not math.isfinite(value):
             raise Mistake(keys, f"{entry_name(keys)} is {value}, and needs a finite number.")
+        options = tuple(map(_as_stored, options))
         fitting = next((option for option in options if _fits(value, option)), None)
         if fitting is None:
             raise Mistake(keys, self._wrong_type(value, options, keys))
@@ -182,6 +183,13 @@ def _tables(kind: object, keys: Keys) -> Iterator[tuple[Keys, list[str]]]:
         yield keys, list(fields)
         for name, field in fields.items():
             yield from _tables(field, (*keys, name))
+
+
+def _as_stored(kind: inspect.Type) -> inspect.Type:
+    """An ``array_like`` struct is stored as a list of its fields."""
+    if isinstance(kind, inspect.StructType) and kind.array_like:
+        return inspect.TupleType(tuple(field.type for field in kind.fields))
+    return kind
 
 
 def _fits(value: object, kind: inspect.Type) -> bool:
