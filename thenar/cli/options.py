@@ -2,18 +2,32 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from thenar.core.errors import InvalidValueError
+from thenar.cli.guard import Arguments, Writes
+from thenar.core import file_kinds
+from thenar.core.errors import InvalidValueError, import_extra
+from thenar.core.outputs import Output
 
 if TYPE_CHECKING:
     from thenar.sim import SimRobot
     from thenar.sim.film import Film
+    from thenar.teleop.shortfalls import Shortfall
+
+
+def _film(given: Arguments) -> list[Output]:
+    if given.out and given.out.suffix.lower() == ".mp4":
+        import_extra("imageio_ffmpeg", "video", "An MP4")
+    return [Output(given.out, file_kinds.FILM)] if given.out else []
+
+
+SHORTFALL_CAUSES = "A servo that falls short is too weak, too slow or blocked."
 
 Robot = Annotated[str, typer.Option(help="A robot's name, or a TOML file of its dimensions.")]
 Side = Annotated[str | None, typer.Option(help="The robot's hand: right or left.")]
@@ -21,7 +35,9 @@ Backend = Annotated[
     str, typer.Option(help="sim, emulator or serial:PORT. The last two take ,calibration=FILE.")
 ]
 Out = Annotated[
-    Path | None, typer.Option(help="Write a .gif, a .png contact sheet or an .mp4 (video extra).")
+    Path | None,
+    typer.Option(help="Write a .gif, a .png contact sheet or an .mp4 (video extra)."),
+    Writes(_film),
 ]
 Workers = Annotated[
     str | None,
@@ -67,7 +83,9 @@ ContactModel = Annotated[
     str | None, typer.Option(help="A hand's: point, spherical (the default) or rolling.")
 ]
 MaxCondition = Annotated[float | None, typer.Option(help="Leave out worse conditioned poses.")]
-Plot = Annotated[Path | None, typer.Option(help="Write a .png, .svg or .pdf plot.")]
+Plot = Annotated[
+    Path | None, typer.Option(help="Write a .png, .svg or .pdf plot."), Writes(file_kinds.PLOT)
+]
 Gui = Annotated[bool, typer.Option("--gui", help="Watch in a window.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
@@ -110,8 +128,32 @@ def finish(robot: "SimRobot", film: "Film | None", out: Path | None) -> None:
         note(f"Wrote {out}")
 
 
+def reach(shortfalls: "Sequence[Shortfall]", estimated: bool) -> dict[str, object]:
+    """For --json. Nobody knows whether a real hand got there."""
+    reached = None if estimated else not shortfalls
+    return {"reached": reached, "shortfalls": [asdict(each) for each in shortfalls]}
+
+
 def print_json(result: object) -> None:
-    typer.echo(json.dumps(result, allow_nan=False))
+    try:
+        text = json.dumps(result, allow_nan=False)
+    except ValueError as error:
+        raise InvalidValueError(
+            "the result has an infinity or a NaN, which JSON cannot hold. Leave out --json."
+        ) from error
+    typer.echo(text)
+
+
+def refuse_unused(reason: str, **given: object) -> None:
+    """Refuse the first of these options that is set, since it would have no effect."""
+    for name, value in given.items():
+        if value:
+            raise InvalidValueError(f"{reason}, so it takes no --{name}")
+
+
+def model_path(robot: str, out: Path, suffix: str) -> Path:
+    """The file for a robot's model, when --out may name either it or its folder."""
+    return out if out.suffix == suffix else out / f"{Path(robot).stem}{suffix}"
 
 
 @contextmanager

@@ -2,17 +2,21 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import msgspec
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.core.documents import convert, read_document
+from thenar.core.documents import convert, read_document, refusal
 from thenar.core.errors import FileError, unknown
+from thenar.core.file_kinds import BASELINE
 from thenar.core.files import MEGABYTE, PathLike, read_text, write_text
+from thenar.core.outputs import Output
 from thenar.scenes.metrics import METRICS
 from thenar.scenes.schema import Scene
+from thenar.scenes.vacuity import vacuous_as_written
 
 BUILT_IN = Path(__file__).with_name("builtin")
 SUFFIX = ".scene.toml"
@@ -42,9 +46,12 @@ def find_scenes(paths: Iterable[PathLike]) -> list[Path]:
 
 def read_scene(path: Path) -> Scene:
     scene = convert(read_document(path), Scene, path)
-    for expectation in scene.expect:
+    for index, expectation in enumerate(scene.expect):
         if expectation.measure not in METRICS:
-            raise FileError(f"{path}: {unknown('measure', expectation.measure, METRICS)}")
+            message = unknown("measure", expectation.measure, METRICS)
+            raise refusal(path, ("expect", index, "measure"), message)
+        if fault := vacuous_as_written(expectation):
+            raise refusal(path, ("expect", index, fault[0]), fault[1])
     return scene
 
 
@@ -56,6 +63,16 @@ def baseline_path(scene: Path) -> Path:
     return scene.with_name(f"{stem(scene)}.baseline.json")
 
 
+def baselines(scenes: Iterable[Path]) -> list[Output]:
+    """What an update of these scenes writes."""
+    found = []
+    for scene in scenes:
+        with suppress(FileError):  # running it says why
+            if any(expectation.baseline for expectation in read_scene(scene).expect):
+                found.append(Output(baseline_path(scene), BASELINE))
+    return found
+
+
 def read_baseline(scene: Path) -> dict[str, Series]:
     path = baseline_path(scene)
     if not path.exists():
@@ -64,7 +81,7 @@ def read_baseline(scene: Path) -> dict[str, Series]:
         stored = msgspec.json.decode(read_text(path, MAX_BASELINE_BYTES), type=_Baseline)
     except msgspec.DecodeError as error:
         raise FileError(
-            f"{path}: not a baseline: {error}. Write it again with --update."
+            f"{path}: not a baseline: {error}. Delete it, and write it again with --update."
         ) from error
     if stored.format != 1:
         raise FileError(f"{path}: format {stored.format} is from a later release of Thenar")
