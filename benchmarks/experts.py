@@ -1,6 +1,7 @@
 """How often each expert succeeds: ``python -m benchmarks.experts [NAME…]``, such as ``Sign``."""
 
 import sys
+from itertools import product
 
 import numpy as np
 
@@ -18,7 +19,7 @@ def success_rate(env_id, episodes, workers=1, **options):
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or SETTINGS:
-        for randomize in (False, True):
-            options = SETTINGS[name] | {"randomize": randomize}
+        for engine, randomize in product(("pybullet", "mujoco"), (False, True)):
+            options = SETTINGS[name] | {"engine": engine, "randomize": randomize}
             rate = success_rate(f"thenar/{name}-v0", EPISODES, None, **options)
-            print(f"{name}, randomize={randomize}: {rate:.0%} of {EPISODES}", flush=True)
+            print(f"{name}, {engine}, randomize={randomize}: {rate:.0%} of {EPISODES}", flush=True)

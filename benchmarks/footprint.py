@@ -36,6 +36,19 @@ def run(task, fidelity, steps):
     return seconds, sizes
 
 
+def batch(worlds=1024, steps=600):
+    """Megabytes after each quarter of the steps, in a batch of randomised Sign worlds."""
+    import thenar
+
+    envs, sizes = thenar.make_vec("thenar/Sign-v0", worlds, fidelity="fast", randomize=True), []
+    envs.reset(seed=0), envs.action_space.seed(0)
+    for step in range(1, steps + 1):
+        envs.step(envs.action_space.sample())
+        if step % (steps // 4) == 0:
+            sizes.append(megabytes())
+    return sizes
+
+
 def scaling(task, fidelity, rounds=6):
     """Steps a second in two processes over those in one, taking turns."""
     import gymnasium
@@ -81,6 +94,7 @@ if __name__ == "__main__":
         for (task, fidelity), job in jobs.items():
             seconds, sizes = job.result()
             print(f"{task} {fidelity}: starts in {seconds:.1f} s; MB", *(f"{s:.0f}" for s in sizes))
+        print("1,024 Sign worlds in MuJoCo: MB", *(f"{s:.0f}" for s in pool.submit(batch).result()))
     for task in TASKS[:2]:
         for fidelity in ("fast", "exact"):
             print(f"{task} {fidelity}: make_vec async, {scaling(task, fidelity):.2f} of sync")

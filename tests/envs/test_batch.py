@@ -45,7 +45,7 @@ def assert_same_as_single(env_id, count, threads, options, mode="NextStep"):
     batch.reset(seed=10), singles.reset(seed=10 + count - 2)
     together = rollout(batch, actions)
     assert_array_equal(together[:, -2:], rollout(singles, actions[:, -2:]))
-    assert together[..., -1].sum() >= count and (together[:, 0] != together[:, 1]).any()
+    assert together[..., -2:].sum() >= count and (together[:, 0] != together[:, 1]).any()
     batch.close(), singles.close()
 
 

@@ -117,10 +117,14 @@ def test_a_copy_and_a_pickle_carry_on_alike_and_leave_the_original_alone(env_id,
 
 def test_a_copy_of_an_emulated_board_has_its_own_and_a_real_one_has_none(plug_in):
     with gym.make("thenar/WristTrack-v0", backend="emulator") as env:
-        rollout(env, seed=0, steps=5)
+        env.reset(seed=0)
+        for _ in range(25):
+            held, *_ = env.step(np.full(3, 0.4))
         with copy.deepcopy(env) as other:
-            ahead = rollout(other)
-        assert_allclose(rollout(env), ahead, atol=0.01)
+            assert_allclose(other.step(np.full(3, 0.4))[0][:3], held[:3], atol=0.005)
+            moved = [other.step(np.full(3, -0.4))[0] for _ in range(25)][-1]
+        assert abs(moved - held)[:3].min() > 0.1
+        assert_allclose(env.step(np.full(3, 0.4))[0][:3], held[:3], atol=0.005)
     with (
         gym.make("thenar/WristTrack-v0", backend=plug_in().backend) as env,
         pytest.raises(thenar.ThenarError, match="cannot be copied"),

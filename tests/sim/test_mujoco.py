@@ -59,16 +59,16 @@ def test_a_tendon_has_its_stiffness_and_only_pulls(fidelity):
 
 @pytest.mark.parametrize("direction", [(1, 0, 0), (0, 0, 1), (0.6, 0, 0.8), (0.6, 0.64, 0.48)])
 def test_contact_starts_within_0_3_mm_of_the_fingertips_true_surface(direction):
-    robot, touched = thenar.connect("thumb4", engine="mujoco", physics=Physics(1)), []
+    robot, touched = thenar.connect("thumb4", engine="mujoco"), []
     (link,) = (k for k in robot.description.assembly.links if k.name == "index_distal")
     point, normal = link.collider.shape.along(np.array(direction, dtype=float))
+    free = hold(robot, 1).joints
     for gap in (-0.0003, 0.0003):
         robot.reset()
         (origin,), (axes,) = robot.world.link_frames([link.name])
         centre = link.collider.centre + point + (0.005 + gap) * normal
         robot.world.add("probe", Ball(0.005), origin + axes @ centre)
-        hold(robot, 1)
-        touched.append(bool(robot.world.contacts("probe")))
+        touched.append(bool(abs(hold(robot, 1).joints - free).max() > 1e-6))
     assert touched == [True, False]
 
 
@@ -104,8 +104,16 @@ def test_no_pair_that_can_touch_is_left_unchecked(name):
     robot = thenar.load_robot(name)
     model = mujoco.MjModel.from_xml_string(robot_mjcf(robot, "exact", Physics()))
     kept = {(p.get("geom1"), p.get("geom2")) for p in self_collision_pairs(robot, "exact")}
-    met = {tuple(model.geom(k).name for k in pair) for pair in touching_pairs(model, 4000, seed=1)}
+    poses = touching_pairs(model, 4000, 1, np.radians(65))  # the wrist's passive joints reach 62°
+    met = {tuple(model.geom(k).name for k in pair) for pair in poses}
     assert met and met <= kept
+
+
+def test_a_thumb_that_grazes_the_palm_does_not_wedge_there():
+    with thenar.connect("group-drive", engine="mujoco") as robot:
+        thenar.signs.spell(robot, "abc")
+        sent = robot.actions.resolve(robot.applied)[1]
+        assert_allclose(robot.read().actuators, sent, atol=np.radians(1))
 
 
 def test_both_engines_draw_the_same_picture_and_refuse_each_others_snapshots():

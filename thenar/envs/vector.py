@@ -119,8 +119,8 @@ class TaskVectorEnv(VectorEnv[Any, Any, Any]):
             final[world] = observation_of(self._observations, world)
         last = {"final_obs": final, "final_info": self._masked(own, ended)}
         fresh = self._restart(ended, {})
-        merged = {key: merged(ended, fresh[key], info[key]) for key in info.keys() & fresh.keys()}
-        return info | merged | last | {"_final_obs": ended, "_final_info": ended.copy()}
+        both = {key: merged(ended, fresh[key], info[key]) for key in info.keys() & fresh.keys()}
+        return info | both | last | {"_final_obs": ended, "_final_info": ended.copy()}
 
     def _restart(self, mask: Mask, options: Info) -> Info:
         episodes, chosen = self.episodes, np.flatnonzero(mask)

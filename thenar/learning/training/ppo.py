@@ -27,6 +27,7 @@ class PPOTrainer:
 
         self._torch = torch = import_extra("torch", "train", "Training")
         torch.set_num_threads(1)  # the networks are small, and the cores are the simulation's
+        torch.distributions.Distribution.set_default_validate_args(False)  # a fifth of an update
         self._batch = TrainingVecEnv(batch, outputs, seed)
         self._envs = library.common.vec_env.VecNormalize(
             self._batch, clip_obs=MAX_FEATURE, gamma=config.discount, epsilon=LEAST_VARIANCE
@@ -45,9 +46,13 @@ class PPOTrainer:
             batch_size=size // parts,
             n_epochs=config.epochs,
             gamma=config.discount,
-            gae_lambda=config.smoothing,
+            gae_lambda=0.9,
             target_kl=0.05,
-            policy_kwargs={"net_arch": list(config.hidden), "log_std_init": np.log(config.noise)},
+            policy_kwargs={
+                "net_arch": list(config.hidden),
+                "log_std_init": np.log(config.noise),
+                "optimizer_kwargs": {"eps": 1e-5, "fused": True},
+            },
             seed=seed,
             device="cpu",
         )
@@ -67,7 +72,7 @@ class PPOTrainer:
         for parameter in (*self._actor.parameters(), model.policy.log_std):
             parameter.requires_grad_(not critic_only)
         if (last := self._config.last_noise) is not None:
-            ceiling = self._config.noise + progress * (last - self._config.noise)
+            ceiling = self._config.noise * (last / self._config.noise) ** progress
             model.policy.log_std.data.clamp_(max=np.log(ceiling))
         self._rate = pace * self._config.rate
         model.learn(1, log_interval=None, reset_num_timesteps=False)

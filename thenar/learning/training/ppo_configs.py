@@ -63,9 +63,7 @@ class PPOConfig:
     noise: float = 0.5
     """The deviation of the network's outputs at first."""
     last_noise: float | None = None
-    """If given, that deviation is kept under a ceiling that falls evenly to this."""
-    smoothing: float = 0.9
-    """λ of the generalised advantage estimate."""
+    """If given, that deviation is kept under a ceiling that falls steadily to this."""
     rollout: int = 2048
     """Decisions between one round of updates and the next."""
     batch: int = 256
@@ -99,6 +97,9 @@ PPO_CONFIGS = {
         discount=0.85,
         shaping=_shape_sign,
         hidden=(128, 128),
+        rate=7e-4,
+        noise=0.7,
+        last_noise=0.2,
     ),
     "thenar/Grasp-v0": PPOConfig(
         frames=2_400_000,
@@ -160,7 +161,7 @@ PPO_CONFIGS = {
 class _Changes(Struct):
     """What a task's `training` may say."""
 
-    frames: Annotated[int, Meta(ge=1)] = 1_000_000
+    frames: Annotated[int, Meta(ge=1)] = 600_000
     hold: Annotated[int, Meta(ge=1, le=100)] = 4
     actions: tuple[str, ...] = ("*",)
     action_scale: Annotated[float, Meta(gt=0, le=2)] = 0.2

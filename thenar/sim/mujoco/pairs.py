@@ -13,12 +13,19 @@ from thenar.sim.physics import default_physics
 
 POSES, NEAR = 800, 0.01
 """A pair is kept if it comes within so many metres in any of so many random poses."""
+SELF_CONTACT = {"solimp": (0.7, 0.95, 0.002)}
+"""Softer than an object's contact, or a rubber tip that grazes the palm wedges there."""
 
 
-def touching_pairs(model: mujoco.MjModel, poses: int, seed: int) -> set[tuple[int, int]]:
-    """The geoms that make a contact in random poses, in which joints favour their limits."""
+def touching_pairs(
+    model: mujoco.MjModel, poses: int, seed: int, swing: float = np.pi / 2
+) -> set[tuple[int, int]]:
+    """The geoms that make a contact in random poses, in which joints favour their limits.
+
+    A joint that has none turns by up to `swing` radians.
+    """
     data, random, found = mujoco.MjData(model), np.random.default_rng(seed), set()
-    low, high = np.where(model.jnt_limited, model.jnt_range.T, [[-np.pi / 2], [np.pi / 2]])
+    low, high = np.where(model.jnt_limited, model.jnt_range.T, [[-swing], [swing]])
     for pose in low + (high - low) * random.beta(0.5, 0.5, (poses, model.nq)):
         data.qpos = pose
         mujoco.mj_kinematics(model, data)
@@ -44,6 +51,7 @@ def self_collision_pairs(robot: RobotDescription, fidelity: str) -> ET.Element:
             geom1=first.name,
             geom2=second.name,
             friction=(sliding, sliding, twisting, 0, 0),
+            **SELF_CONTACT,
             condim=max(first.condim[0], second.condim[0]),
         )
     return pairs

@@ -139,17 +139,22 @@ def _add_drives(
 
 
 def _stiffen_tendons(root: ET.Element, robot: RobotDescription) -> None:
-    """MuJoCo scales a constraint by its own estimate of the inertia, so ask it for that."""
-    lines = root.findall("tendon/fixed")
-    if not lines:
+    """MuJoCo scales a constraint by its own estimate of the inertia, so try one and measure."""
+    lines, hand = root.findall("tendon/fixed"), robot.dimensions.hand
+    if not lines or not hand:
         return
-    assert robot.dimensions.hand
+
+    def set_springs(inverse_masses: Array) -> None:
+        stiffness = hand.tendon.stiffness_nm_per_rad
+        for line, inverse_mass in zip(lines, inverse_masses, strict=True):
+            spring = spring_constraint(stiffness, TENDON_LAG * stiffness, inverse_mass)
+            line.attrib |= {f"{key}limit": text(value) for key, value in spring.items()}
+
+    set_springs(np.ones(len(lines)))
     model = mujoco.MjModel.from_xml_string(ET.tostring(root, "unicode"))
     data = mujoco.MjData(model)
     data.qpos[len(robot.joints) :] = 0.01
     mujoco.mj_forward(model, data)
     rows = data.efc_type == mujoco.mjtConstraint.mjCNSTR_LIMIT_TENDON
-    stiffness = robot.dimensions.hand.tendon.stiffness_nm_per_rad
-    for line, inverse_mass in zip(lines, data.efc_diagA[rows], strict=True):
-        spring = spring_constraint(stiffness, TENDON_LAG * stiffness, inverse_mass)
-        line.attrib |= {f"{key}limit": text(value) for key, value in spring.items()}
+    found = -(data.efc_D * data.efc_aref)[rows] / data.efc_pos[rows]
+    set_springs(hand.tendon.stiffness_nm_per_rad / found)
