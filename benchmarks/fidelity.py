@@ -1,6 +1,7 @@
 """How far `fast` strays from `exact` on the same actions: ``python -m benchmarks.fidelity``.
 
-``python -m benchmarks.fidelity grasps [EPISODES]`` compares the Grasp expert's success instead.
+``python -m benchmarks.fidelity grasps [EPISODES]`` compares the Grasp expert's success instead, and
+``python -m benchmarks.fidelity engines`` MuJoCo with PyBullet.
 """
 
 import sys
@@ -71,6 +72,11 @@ if __name__ == "__main__":
             options = {"objects": "test", "fidelity": fidelity}
             episodes = run_episodes("thenar/Grasp-v0", "expert", range(count), **options)
             print(f"{fidelity}: {sum(e.info['is_success'] for e in episodes)} of {count} lifted")
+    elif sys.argv[1:] == ["engines"]:
+        others = ("thumb4", "dexterous", "group-drive", "stewart")
+        for robot in (("parloma", None), ("parloma", "stewart"), *((k, None) for k in others)):
+            for fidelity in ("exact", "fast"):
+                report(*robot, engine="mujoco", fidelity=fidelity)
     else:
         for robot in (("parloma", None), ("parloma", "stewart"), ("stewart", None)):
             report(*robot, fidelity="fast")

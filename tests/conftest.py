@@ -18,6 +18,7 @@ from thenar.hw_bridge.arduino.toolchain import build_firmware, build_shim
 from thenar.sim.engine import ENGINES
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
+collect_ignore = ["field"]  # users' files, among them a scene that must be refused
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -5,6 +5,7 @@ A snippet's files are made for it. Films are thinned, and long runs cut to an ep
 
 import re
 import shlex
+import shutil
 import tomllib
 from dataclasses import replace
 from importlib.util import find_spec
@@ -52,6 +53,7 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     trimesh.creation.cylinder(25, 60).export("mug.obj")
     thenar.contact.Superellipsoid(9, 8, 14, 0.9, 0.7).mesh(2).export("index.ply")
+    shutil.copy(ROOT / "examples" / "pinch_task.py", tmp_path)
     Path("my_hand.toml").write_text("[hand.index]\nlengths_mm = [40, 26, 31]\n")
     Path("index.toml").write_text("semi_axes_mm = [9, 8, 14]\nexponents = [0.9, 0.7]\n")
     hands = HandModel(thenar.load_robot()).landmarks(np.linspace([0] * 8, [0.6] * 5 + [0] * 3, 9))

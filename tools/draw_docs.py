@@ -104,6 +104,7 @@ DRAWN = {
 
 for name in sys.argv[1:] or [*COMMANDS, *DRAWN]:
     path = ROOT / "docs" / "images" / name
+    path.unlink(missing_ok=True)
     if name in DRAWN:
         DRAWN[name](path)
     else:

@@ -81,5 +81,5 @@ def test_the_command_draws_a_network_and_refuses_an_unknown_one(cli):
     assert cli("task", "chopsticks", "--diagram").out.startswith("stateDiagram-v2\n")
     refused = cli("task", "scisors")
     assert (refused.code, "Did you mean 'scissors'" in refused.err) == (2, True)
-    with pytest.raises(thenar.ThenarError, match="negative"):
+    with pytest.raises(thenar.ThenarError, match="seed is -1"):
         perform("scissors", -1)

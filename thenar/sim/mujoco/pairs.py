@@ -13,8 +13,10 @@ from thenar.sim.physics import default_physics
 
 POSES, NEAR = 800, 0.01
 """A pair is kept if it comes within so many metres in any of so many random poses."""
-SELF_CONTACT = {"solimp": (0.7, 0.95, 0.002)}
-"""Softer than an object's contact, or a rubber tip that grazes the palm wedges there."""
+SELF_CONTACT = {"solimp": (0.9, 0.95, 0.0003)}
+"""Softer than an object's contact, so that parts which press on each other lie still."""
+PALM_FRICTION = 0.5
+"""The most between a digit and its own palm. With more, a tip that grazes the palm wedges there."""
 
 
 def touching_pairs(
@@ -41,10 +43,13 @@ def self_collision_pairs(robot: RobotDescription, fidelity: str) -> ET.Element:
     root.findall("default/geom")[0].set("gap", str(NEAR / 2))
     model = mujoco.MjModel.from_xml_string(ET.tostring(root, "unicode"))
     model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_MULTICCD
-    pairs = ET.Element("contact")
+    pairs, palm = ET.Element("contact"), [point.link for point in robot.assembly.landmarks[:1]]
     for ids in sorted(touching_pairs(model, POSES, seed=0)):
         first, second = (model.geom(number) for number in ids)
         sliding, twisting, _ = np.sqrt(first.friction * second.friction)
+        condim = max(first.condim[0], second.condim[0])
+        if any(model.body(geom.bodyid[0]).name in palm for geom in (first, second)):
+            sliding, condim = min(sliding, PALM_FRICTION), 3
         element(
             pairs,
             "pair",
@@ -52,6 +57,6 @@ def self_collision_pairs(robot: RobotDescription, fidelity: str) -> ET.Element:
             geom2=second.name,
             friction=(sliding, sliding, twisting, 0, 0),
             **SELF_CONTACT,
-            condim=max(first.condim[0], second.condim[0]),
+            condim=condim,
         )
     return pairs
