@@ -90,16 +90,16 @@ class PPOConfig:
 
 PPO_CONFIGS = {
     "thenar/Sign-v0": PPOConfig(
-        frames=1_200_000,
+        frames=1_600_000,
         hold=5,
         episode=70,
         action_scale={"platform_*": (0, 0, 0), "wrist_*": (1, 0.1, 0.3), "*": (1, 0.2, 0.5)},
-        discount=0.85,
+        discount=0.9,
         shaping=_shape_sign,
         hidden=(128, 128),
-        rate=7e-4,
-        noise=0.7,
+        noise=0.9,  # with less, it does not find that the fingers must close before the thumb
         last_noise=0.2,
+        batch=512,
     ),
     "thenar/Grasp-v0": PPOConfig(
         frames=2_400_000,
