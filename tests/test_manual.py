@@ -102,6 +102,8 @@ def test_commands_and_then_python_snippets_run(page, folder, cli, monkeypatch, t
     monkeypatch.setattr("thenar.studio.app.Studio.run", lambda studio: studio.session.close())
     for env_id, config in PPO_CONFIGS.items():
         monkeypatch.setitem(PPO_CONFIGS, env_id, replace(config, rollout=32, batch=32))
+    if page.name == "contact.md":  # whose command makes it
+        Path("index.toml").unlink()
     if page.name == "scenes.md":  # whose first commands come before its baseline
         cli("check", "scenes", "--update")
     lines = "".join(blocks(page, "sh")).splitlines()
