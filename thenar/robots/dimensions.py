@@ -150,6 +150,11 @@ class Tendon(Struct, frozen=True):
     efficiency: Annotated[float, Meta(gt=0, le=1)] = 0.6
     """The part of the servo's torque that gets through the sheath."""
 
+    @property
+    def pretension(self) -> float:
+        """Radians of stretch at which it balances the return springs' preload."""
+        return self.preload_nm / self.stiffness_nm_per_rad
+
 
 class Hand(Struct, frozen=True):
     """Lengths, flexion limits and the knuckles' y and z are the public model's; others assumed."""

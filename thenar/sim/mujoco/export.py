@@ -70,6 +70,5 @@ def _add_position_servos(root: ET.Element, robot: RobotDescription) -> None:
         limit = np.array([-effort, effort])
         element(motors, "position", kp=effort / speed / SERVO_LAG, forcerange=limit, **named)
     if hand := robot.dimensions.hand:
-        pretension = hand.tendon.preload_nm / hand.tendon.stiffness_nm_per_rad
         for line in root.findall("tendon/fixed"):
-            line.set("range", text((-100, -pretension)))
+            line.set("range", text((-100, -hand.tendon.pretension)))

@@ -59,7 +59,7 @@ class Servos:
         self._recent = np.zeros((1, count, len(actuators)))
         """(age, world, actuator): the last commands, for as far back as latency reaches."""
         self._tendons = np.array([bool(actuator.pulleys) for actuator in actuators])
-        self._preload = hand.tendon.preload_nm / hand.tendon.stiffness_nm_per_rad if hand else 0.0
+        self._preload = hand.tendon.pretension if hand else 0.0
         stiffness = np.array([actuator.stiffness for actuator in actuators])
         self._cables = stiffness if stiffness.any() else None
         self.inertias = np.zeros((count, len(actuators), len(actuators)))

@@ -37,7 +37,7 @@ class Tendons:
         self._stiffness = spec.stiffness_nm_per_rad
         self._stall_stretch = servos.effort[rows] / self._stiffness
         self._springs, self._preloads = return_springs(description)[:, columns]
-        self._pretension = spec.preload_nm / self._stiffness - servos.slack[rows]
+        self._pretension = spec.pretension - servos.slack[rows]
         joints = [description.joints[column] for column in columns]
         limits = np.array([joint.limits for joint in joints])
         self._low, self._high = limits[:, 0], limits[:, 1]

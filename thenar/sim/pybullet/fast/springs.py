@@ -60,7 +60,7 @@ class Springs:
         if tendons := hand and not stiffness.any():
             stiffness, lag = stiffness + hand.tendon.stiffness_nm_per_rad, TENDON_LAG
             self._tensions = 0 * stall, stall
-            self._pretension = hand.tendon.preload_nm / stiffness - servos.slack[elastic]
+            self._pretension = hand.tendon.pretension - servos.slack[elastic]
         self._stretches = -np.inf if tendons else -stall / stiffness, stall / stiffness
         # As in the exact model, only a tendon drives its joints into their stops.
         limits = np.array([joint.limits or (0, 0) for joint in robot.joints]).T
