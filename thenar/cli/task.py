@@ -9,9 +9,9 @@ FRAMES_PER_STILL = 50
 
 def task(
     name: Annotated[str, typer.Argument(help="scissors or chopsticks.")],
-    seed: Annotated[int, typer.Option(min=0, help="Draws the hand-over's errors and loads.")] = 0,
+    seed: Annotated[int, typer.Option(min=0, help="Seeds the handover's error and the loads.")] = 0,
     diagram: Annotated[
-        bool, typer.Option("--diagram", help="Print the network as Mermaid, and run nothing.")
+        bool, typer.Option("--diagram", help="Print the state machine as Mermaid; run nothing.")
     ] = False,
     out: options.Out = None,
     gui: options.Gui = False,

@@ -1,4 +1,4 @@
-"""Dexterous tasks, written as states, actions and events, and performed by touch."""
+"""State machines for tasks that a hand performs by touch, and two built-in tool tasks."""
 
 from thenar.tasks.events import (
     DistanceWatch,
@@ -14,7 +14,7 @@ from thenar.tasks.events import (
 from thenar.tasks.runner import perform
 from thenar.tasks.state_machine import State, StateMachine, Trace
 
-# Released under these names.
+# Aliases for the names of earlier releases.
 Moment = EventContext
 Network = StateMachine
 

@@ -1,4 +1,4 @@
-"""What ends a state. Sugiuchi et al., section 4.3. Join events with ``&``, ``|`` and ``~``."""
+"""Events, the conditions that end a state. Sugiuchi et al., section 4.3."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -15,13 +15,20 @@ from thenar.robots import RobotDescription, RobotState
 
 
 class EventContext(SiteReader):
-    """What an event may look at: `state`, `position(spot)`, `force(spot)` and these.
+    """The readings that an event is tested against after a control step.
+
+    `position(spot)` and `force(spot)` give a site's position and force from the latest reading.
 
     Args:
-        entered: The same kind of reading, from when this state began.
-        elapsed: Seconds in this state.
-        error: The controller's E in the last frame.
-        visits: How many times each state has been entered.
+        description: The robot.
+        state: The latest reading, from `robot.read()`.
+        entered: The reading from when the current state began.
+        elapsed: Seconds spent in the current state.
+        error: The controller's residual E in the last control step, in (m/s)².
+        visits: How many times each state has been entered, by name.
+
+    Attributes:
+        entered: Has `state`, `position(spot)` and `force(spot)` for when the current state began.
     """
 
     def __init__(
@@ -40,11 +47,21 @@ class EventContext(SiteReader):
 
 
 class Event(ABC):
-    """Subclass it, or use `When`. Its `str` labels the trace and the diagram."""
+    """A condition that ends a state. For one of your own, subclass this or use `When`.
+
+    Combine events with `&`, `|` and `~`. An event's `str` labels it in traces and diagrams.
+    """
 
     @abstractmethod
     def fired(self, now: EventContext) -> bool:
-        """Called once to check the network, and then after every frame of a state that has it."""
+        """Returns whether the condition holds.
+
+        It is called once when the state machine is checked, and then after each control step of
+        a state that lists this event, unless an earlier event has fired.
+
+        Args:
+            now: The latest readings.
+        """
 
     def __str__(self) -> str:
         return type(self).__name__
@@ -63,13 +80,23 @@ class Event(ABC):
 
 
 class When(Event):
-    """An event of your own: `condition` is given a `EventContext`."""
+    """Fires when a function of your own returns true.
+
+    Args:
+        label: The event's name in traces and diagrams.
+        condition: Takes an `EventContext`, and returns whether the event fires.
+    """
 
     def __init__(self, label: str, condition: Callable[[EventContext], object]) -> None:
         self._label = instance("label", label, str)
         self._condition = callback("condition", condition, optional=False)
 
     def fired(self, now: EventContext) -> bool:
+        """Returns whether the condition holds.
+
+        Args:
+            now: The latest readings.
+        """
         return bool(self._condition(instance("now", now, EventContext, "an EventContext")))
 
     def __str__(self) -> str:
@@ -77,7 +104,12 @@ class When(Event):
 
 
 class ReachedToForce(When):
-    """The skin on a site's side of its link feels `newtons` or more."""
+    """Fires when the force on a site reaches a threshold. The robot needs `skin=True`.
+
+    Args:
+        spot: The site. Its force is the sum over the taxels on its side of its link.
+        newtons: The threshold, in newtons.
+    """
 
     def __init__(self, spot: Site, newtons: float) -> None:
         spot, newtons = require_site("spot", spot), not_negative("newtons", newtons)
@@ -85,7 +117,14 @@ class ReachedToForce(When):
 
 
 class ReachedToPosition(When):
-    """A site is within `tolerance` metres of a point in `frame`."""
+    """Fires when a site is near a point.
+
+    Args:
+        spot: The site.
+        point: The goal in metres, in `frame`, shape (3,).
+        tolerance: The greatest distance from the goal, in metres.
+        frame: `"world"`, or the name of the link whose coordinate frame `point` is in.
+    """
 
     def __init__(
         self, spot: Site, point: ArrayLike, tolerance: float = 0.002, frame: str = "world"
@@ -100,7 +139,11 @@ class ReachedToPosition(When):
 
 
 class TimeUp(When):
-    """The state has lasted `seconds`."""
+    """Fires when the current state has lasted long enough.
+
+    Args:
+        seconds: Time since the state was entered, in seconds.
+    """
 
     def __init__(self, seconds: float) -> None:
         seconds = not_negative("seconds", seconds)
@@ -108,7 +151,13 @@ class TimeUp(When):
 
 
 class DistanceWatch(When):
-    """Two sites have come within `distance` metres of each other."""
+    """Fires when two sites are close together.
+
+    Args:
+        first: One site.
+        second: The other site.
+        distance: The greatest distance between them, in metres.
+    """
 
     def __init__(self, first: Site, second: Site, distance: float) -> None:
         first, second = require_site("first", first), require_site("second", second)
@@ -120,7 +169,14 @@ class DistanceWatch(When):
 
 
 class WatchIntegratedError(When):
-    """E of equation 11, in (m/s)², is above `limit`: the references cannot all be met."""
+    """Fires when the controller cannot meet all of the state's references.
+
+    It watches the residual E of Sugiuchi et al., equation 11: the weighted sum of the squared
+    velocity errors in the last control step. Despite the name, E is not integrated over time.
+
+    Args:
+        limit: The value of E above which it fires, in (m/s)².
+    """
 
     def __init__(self, limit: float) -> None:
         limit = not_negative("limit", limit)
@@ -128,7 +184,12 @@ class WatchIntegratedError(When):
 
 
 class Visited(When):
-    """A state has been entered `times` times, which is how a loop ends."""
+    """Fires once a state has been entered a number of times. Use it to end a loop.
+
+    Args:
+        state: The state's name.
+        times: The least number of entries, counting the current one.
+    """
 
     def __init__(self, state: str, times: int) -> None:
         instance("state", state, str, "the name of a state")
@@ -143,6 +204,8 @@ class Visited(When):
 
 @dataclass(frozen=True, eq=False)
 class _Joined(Event):
+    """Two events combined by `word`, which is "and" or "or"."""
+
     word: str
     first: Event
     second: Event
@@ -152,7 +215,7 @@ class _Joined(Event):
             raise wrong("what follows & or |", self.second, "an Event")
 
     def fired(self, now: EventContext) -> bool:
-        both = self.first.fired(now), self.second.fired(now)  # so that checking reaches both
+        both = self.first.fired(now), self.second.fired(now)  # no short cut: `check` tests both
         return all(both) if self.word == "and" else any(both)
 
     def __str__(self) -> str:
@@ -162,4 +225,5 @@ class _Joined(Event):
 
 
 def _bracketed(event: Event, word: str = "") -> str:
+    """An event's label, in brackets if it is a combination by another word than `word`."""
     return f"({event})" if isinstance(event, _Joined) and event.word != word else str(event)

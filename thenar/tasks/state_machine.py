@@ -1,4 +1,4 @@
-"""State-action-event networks. Sugiuchi et al., section 4."""
+"""State machines for tasks: the state-action-event networks of Sugiuchi et al., section 4."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -20,9 +20,13 @@ _EVENTS = 'a dict of events to the names of states, such as {TimeUp(1): "done"}'
 
 
 class State:
-    """An action, which is some references, and the state that each event leads to.
+    """One state of a `StateMachine`: references to follow, and the events that end it.
 
-    Events are tried in order. With no references the robot keeps its last command.
+    Args:
+        *references: The `Position`, `Orientation`, `Velocity`, `Force` and `Posture` references
+            to follow together. With none, the robot keeps its last command.
+        on: Maps each event to the name of the next state, or to `"done"` or `"failed"`. Events
+            are tested in order after each control step, and the first that fires is taken.
     """
 
     def __init__(self, *references: Reference, on: Mapping[Event, str]) -> None:
@@ -37,8 +41,16 @@ class State:
 
 @dataclass(frozen=True)
 class Transition:
+    """One change of state in a run.
+
+    Attributes:
+        time: Seconds from the start of the run.
+        source: The state that ended.
+        event: The label of the event that fired.
+        target: The next state, or `"done"` or `"failed"`.
+    """
+
     time: float
-    """Seconds from the start of the run."""
     source: str
     event: str
     target: str
@@ -46,17 +58,23 @@ class Transition:
 
 @dataclass(frozen=True)
 class Trace:
-    """What a run did."""
+    """The record of one run of a `StateMachine`. Its `str` has a line for each transition.
+
+    Attributes:
+        transitions: Each change of state in order, with its `time` in seconds from the start,
+            its `source` and `target` states, and the label of its `event`.
+    """
 
     transitions: tuple[Transition, ...]
 
     @property
     def states(self) -> list[str]:
-        """As visited, without the closing "done" or "failed"."""
+        """The names of the states in the order visited, without the final "done" or "failed"."""
         return [transition.source for transition in self.transitions]
 
     @property
     def success(self) -> bool:
+        """Whether the run ended in "done"."""
         return self.transitions[-1].target == DONE
 
     def __str__(self) -> str:
@@ -65,7 +83,16 @@ class Trace:
 
 
 class StateMachine:
-    """States by name. It starts in the first, and ends by going to "done" or "failed"."""
+    """A task written as states, each with references to follow and events that lead on.
+
+    A run starts in the first state, and ends when an event leads to `"done"` or `"failed"`.
+
+    Args:
+        **states: Each `State`, by name.
+
+    Raises:
+        ThenarError: If a state is unknown, unreachable or a dead end, or none leads to `"done"`.
+    """
 
     def __init__(self, **states: State) -> None:
         self.states = states
@@ -88,7 +115,14 @@ class StateMachine:
             raise InvalidValueError(f"no event leads to {DONE}")
 
     def check(self, robot: Robot) -> None:
-        """Try every reference and event on `robot` as it stands, without moving it."""
+        """Evaluates every reference and event once on a robot, without moving it.
+
+        Args:
+            robot: A connected robot.
+
+        Raises:
+            ThenarError: If a state needs a link, an action or a skin that the robot lacks.
+        """
         connected("robot", robot)
         controller, state = MultiPointController(robot.description), robot.read()
         now = EventContext(robot.description, state, state, 0.0, 0.0, dict.fromkeys(self.states, 0))
@@ -107,40 +141,43 @@ class StateMachine:
         locked: Iterable[str] = (),
         on_frame: Callable[[str], object] | None = None,
     ) -> Trace:
-        """Check the network and run it. It fails if it has not ended within `seconds`.
+        """Checks the state machine, and runs it on a robot until it ends.
 
         Args:
             robot: A connected robot.
-            seconds: From 0.02 to 3,600.
-            locked: As for `MultiPointController`.
-            on_frame: Is given the state's name after each frame.
+            seconds: The time limit in seconds, from 0.02 to 3,600. A run that reaches it fails.
+            locked: The action names of task values that must not move, such as `"palm_fold"`.
+            on_frame: Called with the current state's name after each 20 ms control step.
+
+        Returns:
+            The transitions that were taken.
         """
         seconds = number("seconds", seconds, CONTROL_DT, MAX_SECONDS)
         callback("on_frame", on_frame)
         self.check(robot)
         controller = MultiPointController(robot.description, locked)
         visits, transitions = dict.fromkeys(self.states, 0), list[Transition]()
-        name, entered, state = next(iter(self.states)), 0, robot.read()
-        for frame in range(1, round(seconds / CONTROL_DT) + 1):
-            if frame == entered + 1:
-                visits[name], first = visits[name] + 1, state
+        name, entry_step, state = next(iter(self.states)), 0, robot.read()
+        for step in range(1, round(seconds / CONTROL_DT) + 1):
+            if step == entry_step + 1:
+                visits[name], entered = visits[name] + 1, state
                 controller.follow(*self.states[name].references)
             robot.send(robot.actions.from_task(controller.step(state)))
             if on_frame:
                 on_frame(name)
-            state, elapsed = robot.read(), (frame - entered) * CONTROL_DT
-            now = EventContext(robot.description, state, first, elapsed, controller.error, visits)
+            state, elapsed = robot.read(), (step - entry_step) * CONTROL_DT
+            now = EventContext(robot.description, state, entered, elapsed, controller.error, visits)
             for event, target in self.states[name].on.items():
                 if event.fired(now):
-                    transitions.append(Transition(frame * CONTROL_DT, name, str(event), target))
-                    name, entered = target, frame
+                    transitions.append(Transition(step * CONTROL_DT, name, str(event), target))
+                    name, entry_step = target, step
                     break
             if name in (DONE, FAILED):
                 return Trace(tuple(transitions))
         return Trace((*transitions, Transition(seconds, name, "out of time", FAILED)))
 
     def mermaid(self) -> str:
-        """The network as a Mermaid state diagram."""
+        """Returns the state machine as the text of a Mermaid state diagram."""
         keys = {name: f"s{index}" for index, name in enumerate([*self.states, DONE, FAILED])}
         shown = self._reached_from(next(iter(self.states)))
         lines = [f'state "{_escaped(name)}" as {keys[name]}' for name in keys if name in shown]
@@ -150,6 +187,7 @@ class StateMachine:
         return "\n    ".join(["stateDiagram-v2", *lines]) + "\n"
 
     def _reached_from(self, start: str) -> set[str]:
+        """The names of all states that can be reached from `start`, itself included."""
         reached = [start]
         for name in reached:
             if name in self.states:
@@ -159,6 +197,7 @@ class StateMachine:
 
 @contextmanager
 def _in_state(name: str) -> Iterator[None]:
+    """Puts the state's name in front of any `InvalidValueError` that is raised inside."""
     try:
         yield
     except InvalidValueError as error:
@@ -166,5 +205,5 @@ def _in_state(name: str) -> Iterator[None]:
 
 
 def _escaped(label: object) -> str:
-    """With Mermaid's entity codes for whatever it, or the page around it, would read as markup."""
+    """Replaces characters that Mermaid or HTML would read as markup with entity codes."""
     return re.sub(r"[^\w .,()≥×]", lambda match: f"#{ord(match[0])};", str(label))
