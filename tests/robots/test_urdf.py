@@ -1,5 +1,6 @@
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -94,3 +95,25 @@ def test_a_users_dimensions_reach_the_urdf(samples, tmp_path):
 def test_a_name_with_markup_stays_text(tmp_path):
     path = write_urdf("wrist", tmp_path, "a&b 'c'")
     assert yourdfpy.URDF.load(str(path), load_meshes=False).robot.name == "a&b 'c'"
+
+
+@pytest.mark.parametrize("package", ["my_hand", "my_robot/urdf/hand", "my_robot/urdf/"])
+def test_package_paths_name_each_mesh_from_the_packages_root(package, cli, tmp_path):
+    path = cli("urdf", "wrist", "--package", package, "--out", tmp_path / package, "--json").json
+    text = Path(path["urdf"]).read_text()
+    urls = re.findall(r'<mesh filename="(.*?)"', text)
+    assert urls and all(url.startswith("package://") and url.count("//") == 1 for url in urls)
+    named = {tmp_path / url.removeprefix("package://") for url in urls}
+    assert named == set(tmp_path.rglob("*.obj"))
+    relative = write_urdf("wrist", tmp_path / "plain").read_text()
+    assert text.replace(f"package://{package.rstrip('/')}/", "") == relative
+
+
+@pytest.mark.parametrize(
+    "package",
+    ["", "my hand", "3d_hand", "package://hand", "/hand", "hand/../up", "a//b", "mañana", "a\n"],
+)
+def test_a_bad_package_name_is_refused_and_nothing_is_written(package, cli, tmp_path):
+    done = cli("urdf", "wrist", "--package", package, "--out", tmp_path / "out")
+    assert done.code == 2 and "a ROS package's name" in done.err
+    assert not list(tmp_path.iterdir())

@@ -32,13 +32,15 @@ def ports(json: options.Json = False) -> None:
     """
     from thenar.hw_bridge.ports import list_ports
 
-    found = list_ports()
+    serial_ports = list_ports()
     if json:
-        options.print_json({"ports": [{"port": port, "description": text} for port, text in found]})
+        options.print_json(
+            {"ports": [{"port": port, "description": text} for port, text in serial_ports]}
+        )
         return
-    for port, description in found:
+    for port, description in serial_ports:
         typer.echo(f"{port}  {description}")
-    if not found:
+    if not serial_ports:
         options.note("No USB serial port. `thenar hw emulate` offers a board without one.")
 
 
@@ -62,7 +64,7 @@ def flash(
     if build_only:
         typer.echo(toolchain.build_firmware(board).with_suffix(".hex"))
         return
-    SerialWire(port := chosen_port(port)).close()  # says why, if it is missing or busy
+    SerialWire(port := chosen_port(port)).close()  # raises a clear error if it is missing or busy
     toolchain.upload(port, board)
     typer.echo(f"Flashed {port}")
 
@@ -104,12 +106,16 @@ app.command()(emulate)
 
 @app.command()
 def ros(
-    ros_arguments: Annotated[list[str] | None, typer.Argument(help="After --, for rclpy.")] = None,
+    ros_arguments: Annotated[
+        list[str] | None, typer.Argument(help="ROS arguments, after --. They go to rclpy.")
+    ] = None,
     robot: options.Robot = "parloma",
     side: options.Side = None,
     mount: options.Mount = None,
     backend: options.Backend = "sim",
-    control: Annotated[str, typer.Option(help="task or motor.")] = "task",
+    control: Annotated[
+        str, typer.Option(help="Whether commands name task coordinates or servos: task or motor.")
+    ] = "task",
     engine: Engine = None,
 ) -> None:
     """Run a ROS 2 node: JointState in on joint_commands, and out on joint_states.
@@ -117,12 +123,13 @@ def ros(
     Example: thenar hw ros --backend serial:/dev/ttyACM0
     """
     from thenar.backends import connect
-    from thenar.hw_bridge.ros import run_node
+    from thenar.hw_bridge.ros import require_ros, run_node
 
+    require_ros()  # before connecting, which powers a real robot's servos
     with connect(
         robot, backend, control=control, side=side, mount=mount, **engine_if(engine)
-    ) as connected:
-        run_node(connected, ros_arguments)
+    ) as connected_robot:
+        run_node(connected_robot, ros_arguments)
 
 
 app.command()(sim_to_real.log)

@@ -1,3 +1,5 @@
+"""``thenar urdf``: exports a robot as a URDF."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -9,8 +11,9 @@ from thenar.core import file_kinds
 from thenar.core.outputs import Output
 
 
-def _model_files(given: Arguments) -> list[Output]:
-    path = options.model_path(given.robot, given.out, ".urdf")
+def _model_files(arguments: Arguments) -> list[Output]:
+    """List the files and folders that the command will write."""
+    path = options.model_path(arguments.robot, arguments.out, ".urdf")
     return [
         Output(path.parent, file_kinds.FOLDER),
         Output(path, file_kinds.URDF, makes_folder=True),
@@ -29,6 +32,14 @@ def urdf(
         Path, typer.Option(help="The folder to write into, or a .urdf in it."), Writes(_model_files)
     ] = Path("urdf"),
     json: options.Json = False,
+    package: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Write mesh paths as package://NAME/meshes/…, for RViz. NAME is the ROS package "
+            "that installs the folder, or PACKAGE/FOLDER.",
+        ),
+    ] = None,
 ) -> None:
     """Write a robot's URDF and meshes, with its loop closures in a JSON file beside them.
 
@@ -37,7 +48,7 @@ def urdf(
     from thenar.robots import load_robot, write_urdf
 
     path = options.model_path(robot, out, ".urdf")
-    write_urdf(load_robot(robot, side=side, mount=mount), path.parent, path.stem)
+    write_urdf(load_robot(robot, side=side, mount=mount), path.parent, path.stem, package=package)
     if json:
         options.print_json({"urdf": str(path), "loops": str(path.with_suffix(".json"))})
     else:

@@ -1,58 +1,80 @@
-"""A ROS 2 node around any `Robot`: JointState commands in, and its state out."""
+"""A ROS 2 node for any `Robot`: it subscribes to joint commands and publishes the robot's state."""
 
 import signal
+import sys
 from contextlib import suppress
+from importlib import import_module
+from threading import Event
 from typing import Any
 
 import numpy as np
 
-from thenar.core.arrays import Mask
+from thenar.core.arrays import Array, Mask
 from thenar.core.errors import ThenarError, require_choice
 from thenar.hw_bridge.inference import inference_of
 from thenar.robots import Robot
 from thenar.robots.description import CONTROL_DT
 
 MEASURED, ESTIMATED = "joint_states", "estimated_joint_states"
+QUEUE_DEPTH = 10
+
+
+def require_ros() -> None:
+    """Raise a `ThenarError` that quotes the import error, if ROS 2 cannot be imported."""
+    # rclpy.node loads the C extension, which fails if ROS was built for another Python.
+    for module in ("rclpy", "rclpy.node", "sensor_msgs.msg", "std_msgs.msg"):
+        try:
+            import_module(module)
+        except (ImportError, OSError) as error:
+            python = "{}.{}".format(*sys.version_info)
+            raise ThenarError(
+                f"the node needs ROS 2 Jazzy or later, and importing {module} in Python {python} "
+                f"failed: {' '.join(str(error).split()).rstrip('.')}. Source your ROS setup.bash "
+                "first, and run Thenar in the Python that ROS was built for. Humble's is 3.10, "
+                "which is too old for Thenar."
+            ) from error
 
 
 def run_node(robot: Robot, ros_arguments: list[str] | None = None) -> None:
-    """Serve until interrupted. A fault in the robot ends it."""
+    """Run the node until it is interrupted, or the robot raises a fault.
+
+    Every control step it sends the latest commanded positions and publishes the state.
+    """
+    require_ros()
+    import rclpy
+    from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
+    from sensor_msgs.msg import JointState
+    from std_msgs.msg import Float64MultiArray
+
     try:
-        import rclpy
-        from rclpy.executors import ExternalShutdownException
-        from sensor_msgs.msg import JointState
-        from std_msgs.msg import Float64MultiArray
-    except ImportError as error:
-        raise ThenarError(
-            "the node needs ROS 2's rclpy and sensor_msgs. Source your ROS setup.bash first, and "
-            "use a Python environment that can see its packages."
-        ) from error
-    rclpy.init(args=ros_arguments or [])
+        rclpy.init(args=ros_arguments or [])
+    except RuntimeError as error:
+        raise ThenarError(f"ROS did not start: {' '.join(str(error).split())}") from error
     node, names = rclpy.create_node("thenar"), robot.actions.names
-    values = robot.actions.decode(robot.actions.action())
+    targets = robot.actions.decode(robot.actions.action())
     joints = np.array(robot.description.joint_names)
     publishers = [
-        (topic, node.create_publisher(JointState, topic, 10), among)
-        for topic, among in joint_topics(robot).items()
+        (topic, node.create_publisher(JointState, topic, QUEUE_DEPTH), mask)
+        for topic, mask in joint_topics(robot).items()
     ]
     servos = temperatures = None
     if "loads" in robot.measures:
-        servos = node.create_publisher(JointState, "servo_states", 10)
-        temperatures = node.create_publisher(Float64MultiArray, "servo_temperatures", 10)
+        servos = node.create_publisher(JointState, "servo_states", QUEUE_DEPTH)
+        temperatures = node.create_publisher(Float64MultiArray, "servo_temperatures", QUEUE_DEPTH)
 
     def on_command(message: Any) -> None:
         try:
-            values[:] = _updated(values, names, list(message.name), list(message.position))
+            targets[:] = _apply_command(targets, names, list(message.name), list(message.position))
         except ThenarError as error:
             node.get_logger().warning(f"ignoring a command: {error}", throttle_duration_sec=1.0)
 
-    def on_frame() -> None:
-        robot.send(robot.actions.encode(values))
+    def control_step() -> None:
+        robot.send(robot.actions.encode(targets))
         state, stamp = robot.read(), node.get_clock().now().to_msg()
-        for topic, publisher, among in publishers:
-            message = JointState(name=joints[among].tolist(), position=state.joints[among].tolist())
+        for topic, publisher, mask in publishers:
+            message = JointState(name=joints[mask].tolist(), position=state.joints[mask].tolist())
             if "joint_velocities" in robot.measures or topic == ESTIMATED:
-                message.velocity = state.joint_velocities[among].tolist()
+                message.velocity = state.joint_velocities[mask].tolist()
             message.header.stamp = stamp
             publisher.publish(message)
         if servos and temperatures:
@@ -62,40 +84,71 @@ def run_node(robot: Robot, ros_arguments: list[str] | None = None) -> None:
             servos.publish(message)
             temperatures.publish(Float64MultiArray(data=state.temperatures.tolist()))
 
-    node.create_subscription(JointState, "joint_commands", on_command, 10)
-    node.create_timer(CONTROL_DT, on_frame)
-    # Python must have this signal, as the emulator holds it back and would unseat rclpy's handler.
+    node.create_subscription(JointState, "joint_commands", on_command, **_command_qos())
+    step_due = Event()
+    node.create_timer(CONTROL_DT, step_due.set)
+    (executor := SingleThreadedExecutor()).add_node(node)
+    # Handle SIGINT in Python. The emulator defers it by swapping handlers, which removes rclpy's.
     interrupts: list[int] = []
-    before = signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
+    previous_handler = signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
     try:
         with suppress(ExternalShutdownException):
             while rclpy.ok() and not interrupts:
-                rclpy.spin_once(node)
+                executor.spin_once()
+                if step_due.is_set():
+                    # A spin takes one message. When steps run late, the timer is always due, and
+                    # without this the queue would overflow and starve one of two publishers.
+                    for _ in range(QUEUE_DEPTH):
+                        executor.spin_once(timeout_sec=0)
+                    step_due.clear()
+                    control_step()
     except RuntimeError:
         if rclpy.ok():  # otherwise a signal shut ROS down in the middle of a callback
             raise
     finally:
+        executor.shutdown()
         node.destroy_node()
         rclpy.try_shutdown()
-        signal.signal(signal.SIGINT, before)
+        signal.signal(signal.SIGINT, previous_handler)
+
+
+def _command_qos() -> dict[str, Any]:
+    """The quality-of-service arguments of the command subscription.
+
+    It is best-effort, which matches both kinds of publisher. A reliable one would never hear a
+    best-effort publisher. ROS's `qos_overrides` parameter can still make it reliable.
+    """
+    from rclpy.qos import QoSPolicyKind, QoSProfile, ReliabilityPolicy
+    from rclpy.qos_overriding_options import QoSOverridingOptions
+
+    return {
+        "qos_profile": QoSProfile(depth=QUEUE_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT),
+        "qos_overriding_options": QoSOverridingOptions([QoSPolicyKind.RELIABILITY]),
+    }
 
 
 def joint_topics(robot: Robot) -> dict[str, Mask]:
-    """Which joints go on which topic. What a twin computes must not pass for what was measured."""
+    """Map each joint-state topic to a mask of its joints.
+
+    Joints that a real robot does not measure come from its simulated twin. They get a topic of
+    their own, so that nobody takes them for measurements.
+    """
     description = robot.description
     measured = np.full(len(description.joints), "joints" in robot.measures)
     if "actuators" in robot.measures:
         measured |= description.transmission[inference_of(description).on_the_shaft].any(axis=0)
     topics = {MEASURED: measured, ESTIMATED: ~measured}
-    return {topic: among for topic, among in topics.items() if among.any()}
+    return {topic: mask for topic, mask in topics.items() if mask.any()}
 
 
-def _updated(values: Any, names: tuple[str, ...], given: list[str], positions: list[float]) -> Any:
-    """All of a command or none of it. What it leaves out stays as it was."""
-    if len(given) != len(positions) or not np.isfinite(positions).all():
+def _apply_command(
+    targets: Array, action_names: tuple[str, ...], names: list[str], positions: list[float]
+) -> Array:
+    """Return a copy of `targets` with the named ones replaced. One bad entry rejects them all."""
+    if len(names) != len(positions) or not np.isfinite(positions).all():
         raise ThenarError("it needs one finite position for each name")
-    result = values.copy()
-    for name, position in zip(given, positions, strict=True):
-        require_choice("action name", name, names)
-        result[names.index(name)] = position
-    return result
+    updated = targets.copy()
+    for name, position in zip(names, positions, strict=True):
+        require_choice("action name", name, action_names)
+        updated[action_names.index(name)] = position
+    return updated

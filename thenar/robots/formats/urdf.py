@@ -1,4 +1,4 @@
-"""A description as a URDF, its meshes, and a JSON file of what URDF cannot say."""
+"""Writes a robot as a URDF with meshes, and a JSON file for what URDF cannot express."""
 
 import hashlib
 import json
@@ -25,7 +25,8 @@ if TYPE_CHECKING:
     from trimesh import Trimesh
 
 ASSETS = Path(__file__).parents[2] / "assets" / "urdf"
-# Each file's robot, side and mount.
+_PACKAGE_PATH = re.compile(r"[A-Za-z][\w-]*(/\w[\w.-]*)*/?", re.ASCII)
+# The robot, side and mount of each URDF that ships with Thenar, by file name.
 _SHIPPED = {
     "parloma_right": ("parloma", None, None),
     "parloma_left": ("parloma", "left", None),
@@ -48,7 +49,7 @@ _SHIPPED = {
 
 @cache
 def shipped(only: str | None = None) -> dict[str, RobotDescription]:
-    """The robots whose files are in `ASSETS`, by file name; or `only` those of one name."""
+    """The robots whose URDFs are in `ASSETS`, by file name. `only` keeps one robot's variants."""
     return {
         stem: load_robot(name, side=side, mount=mount)
         for stem, (name, side, mount) in _SHIPPED.items()
@@ -57,43 +58,70 @@ def shipped(only: str | None = None) -> dict[str, RobotDescription]:
 
 
 def urdf_path(description: RobotDescription) -> Path:
-    """The URDF to simulate: a shipped one, or one written for as long as this process lasts."""
-    for stem, known in shipped(description.name).items():
-        if known == description:
+    """The path of a robot's URDF: the shipped file if one matches, or else a temporary one."""
+    for stem, candidate in shipped(description.name).items():
+        if candidate == description:
             return ASSETS / f"{stem}.urdf"
     return _scratch_urdf(description)[1]
 
 
 @lru_cache(maxsize=32)
 def _scratch_urdf(description: RobotDescription) -> tuple[object, Path]:
+    """Write a temporary URDF. Its folder is returned too, so that the cache keeps it alive."""
     folder = tempfile.TemporaryDirectory(prefix="thenar-")
     return folder, _write(description, folder.name, description.name)
 
 
 def tool_urdf(links: tuple[Link, ...]) -> Path:
-    """The URDF of links that nothing drives, written for as long as this process lasts."""
+    """The path of a temporary URDF for a tool with no actuators, such as scissors."""
     return _scratch_urdf(RobotDescription(_digest(links, False), Dimensions(), Assembly(links)))[1]
 
 
-def write_urdf(robot: RobotLike, folder: PathLike, name: str | None = None) -> Path:
-    """Write ``NAME.urdf``, ``NAME.json`` and ``meshes/`` into `folder`, and return the first.
+def write_urdf(
+    robot: RobotLike, folder: PathLike, name: str | None = None, *, package: str | None = None
+) -> Path:
+    """Write a robot's URDF, its meshes and a JSON file of its loop closures and tendons.
 
-    Meshes are named by their content, so robots can share a folder. The URDF is written last:
-    one that is there has all its meshes.
+    The files are `NAME.urdf`, `NAME.json` and `meshes/*.obj`. Meshes are named by their content,
+    so robots can share a folder. The URDF is written last, so if it exists, so do its meshes.
 
     Args:
-        robot: As for `load_robot`.
-        folder: It is made if need be.
-        name: Of the robot and its files. By default, the robot's own.
+        robot: A robot's name, a robot or model file, or a description, as for `load_robot`.
+        folder: The folder to write into. It is created if it is missing.
+        name: The name of the robot in the URDF, and of its files. Defaults to the robot's own.
+        package: The ROS package that will install `folder`, as `"my_hand"`, or the path of
+            `folder` within it, as `"my_robot/hand"`. Mesh paths then start with `package://`,
+            which RViz needs. By default they are relative to the URDF, as PyBullet expects.
+
+    Returns:
+        The path of the URDF.
+
+    Raises:
+        ThenarError: If `name` or `package` is not valid, or the files cannot be written.
     """
     description = load_robot(robot)
     name = description.name if name is None else instance("name", name, str) or description.name
     if not name.isprintable() or len(name.encode()) > 200:
         raise wrong("name", name, "a file's name of up to 200 printable characters")
-    return _write(description, file_path("folder", folder), name)
+    mesh_prefix = "" if package is None else _package_url(package)
+    return _write(description, file_path("folder", folder), name, mesh_prefix)
 
 
-def _write(description: RobotDescription, folder: PathLike, name: str) -> Path:
+def _package_url(package: str) -> str:
+    """Check a ROS package's name, with any folders after it, and return ``package://PACKAGE/``."""
+    if not _PACKAGE_PATH.fullmatch(instance("package", package, str)):
+        raise wrong(
+            "package",
+            package,
+            "a ROS package's name such as my_hand (a letter, then letters, digits, _ or -), "
+            "or a folder in one such as my_robot/hand",
+        )
+    return f"package://{package.removesuffix('/')}/"
+
+
+def _write(
+    description: RobotDescription, folder: PathLike, name: str, mesh_prefix: str = ""
+) -> Path:
     meshes: dict[str, str] = {}
     root = ET.Element("robot", name=name)
     root.append(ET.Comment(" Written by Thenar. The JSON file beside it closes the loops. "))
@@ -102,7 +130,7 @@ def _write(description: RobotDescription, folder: PathLike, name: str) -> Path:
         element = ET.SubElement(root, "material", name=material.name)
         ET.SubElement(element, "color", rgba=numbers((*material.colour, 1)))
     for link in links:
-        root.append(_link(link, meshes))
+        root.append(_link_element(link, meshes, mesh_prefix))
         if link.joint:
             root.append(joint_element(link.joint, link.name, description))
     ET.indent(root)
@@ -111,16 +139,17 @@ def _write(description: RobotDescription, folder: PathLike, name: str) -> Path:
     make_folder(target / "meshes")
     for filename, text in meshes.items():
         write_text(target / filename, text)
-    write_text(target / f"{name}.json", json.dumps(_beyond_urdf(description), indent=1) + "\n")
+    write_text(target / f"{name}.json", json.dumps(_sidecar(description), indent=1) + "\n")
     write_text(target / f"{name}.urdf", ET.tostring(root, "unicode", xml_declaration=True) + "\n")
     return target / f"{name}.urdf"
 
 
-def _link(link: Link, meshes: dict[str, str]) -> ET.Element:
+def _link_element(link: Link, meshes: dict[str, str], mesh_prefix: str) -> ET.Element:
+    """Build a ``<link>``, and add the OBJ text of its meshes to `meshes`, by relative path."""
     element = ET.Element("link", name=link.name)
     solids = [part.solid.mesh() for part in link.parts]
-    if known := link.inertial:
-        mass, centre, inertia = known.mass, np.array(known.centre), np.array(known.inertia)
+    if stated := link.inertial:
+        mass, centre, inertia = stated.mass, np.array(stated.centre), np.array(stated.inertia)
     else:
         mass, centre, inertia = _mass_properties(solids, [p.material.density for p in link.parts])
     inertial = ET.SubElement(element, "inertial")
@@ -132,11 +161,11 @@ def _link(link: Link, meshes: dict[str, str]) -> ET.Element:
     }
     ET.SubElement(inertial, "inertia", entries)
 
-    def add_mesh(parent: ET.Element, mesh: "Trimesh", recipe: object, normals: bool) -> None:
+    def add_mesh(parent: ET.Element, mesh: "Trimesh", shape: object, normals: bool) -> None:
         stem = re.sub(r"[^A-Za-z0-9_.-]", "_", link.name).rstrip("_123456")[:60]
-        filename = f"meshes/{stem}_{_digest(recipe, normals)}.obj"
+        filename = f"meshes/{stem}_{_digest(shape, normals)}.obj"
         meshes[filename] = _obj(mesh, normals)
-        ET.SubElement(ET.SubElement(parent, "geometry"), "mesh", filename=filename)
+        ET.SubElement(ET.SubElement(parent, "geometry"), "mesh", filename=mesh_prefix + filename)
 
     for part, solid in zip(link.parts, solids, strict=True):
         visual = ET.SubElement(element, "visual")
@@ -149,6 +178,7 @@ def _link(link: Link, meshes: dict[str, str]) -> ET.Element:
 
 
 def joint_element(joint: Joint, child: str, description: RobotDescription) -> ET.Element:
+    """Build a ``<joint>``. Its effort and velocity limits come from the actuators that drive it."""
     kind = "continuous" if joint.kind == "revolute" and joint.limits is None else joint.kind
     element = ET.Element("joint", name=joint.name, type=kind)
     ET.SubElement(element, "parent", link=joint.parent)
@@ -179,8 +209,8 @@ def joint_element(joint: Joint, child: str, description: RobotDescription) -> ET
     return element
 
 
-def _beyond_urdf(description: RobotDescription) -> object:
-    """Points are in their link's URDF frame, in metres."""
+def _sidecar(description: RobotDescription) -> object:
+    """The content of the JSON file beside a URDF. Points are in their link's frame, in metres."""
     assembly = description.assembly
     content = {
         "format": 1,
@@ -202,7 +232,7 @@ def _beyond_urdf(description: RobotDescription) -> object:
 
 
 def _mass_properties(meshes: "list[Trimesh]", densities: list[float]) -> tuple[float, Array, Array]:
-    """Mass, centre of mass, and the inertia about it, of parts that are each uniform."""
+    """The mass, centre of mass and inertia about it, in SI units, of parts of uniform density."""
     masses = np.array([mesh.volume for mesh in meshes]) * densities
     centre = masses @ np.array([mesh.center_mass for mesh in meshes]) / masses.sum()
     frame = np.eye(4)
@@ -215,11 +245,12 @@ def _obj(mesh: "Trimesh", normals: bool) -> str:
     return str(mesh.export(file_type="obj", include_normals=normals, digits=6, header=None))
 
 
-def _digest(recipe: object, normals: bool) -> str:
-    """A short name for a solid, which the last bits of its numbers do not change."""
-    text = re.sub(r"-?\d[\d.e+-]*", lambda number: numbers([float(number[0])]), repr(recipe))
+def _digest(shape: object, normals: bool) -> str:
+    """A short hash of a shape. Its numbers are rounded first, so that machines agree on it."""
+    text = re.sub(r"-?\d[\d.e+-]*", lambda number: numbers([float(number[0])]), repr(shape))
     return hashlib.sha256(f"{text}{normals}".encode()).hexdigest()[:8]
 
 
 def numbers(values: Iterable[float]) -> str:
+    """Format numbers for an XML attribute: rounded to 8 decimals, with no negative zero."""
     return " ".join(f"{round(float(value), 8) + 0.0:.9g}" for value in values)
