@@ -1,4 +1,4 @@
-"""Makes each ``*.scene.toml`` a pytest test. Installing Thenar turns it on."""
+"""A pytest plugin that collects each ``*.scene.toml`` as a test. Installing Thenar enables it."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,6 +1,6 @@
-"""The ``thenar`` command. Each module parses, calls the library and prints.
+"""The ``thenar`` command. Each module parses arguments, calls the library and prints.
 
-Commands import the library inside their functions, so that ``--help`` need not wait for it.
+Commands import the library inside their functions, so that ``--help`` starts quickly.
 """
 
 import shlex
@@ -66,10 +66,15 @@ guard_commands(app)
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run a command. Exit with 0 on success, 1 when a check fails, and 2 on bad input.
+    """Run a `thenar` command, as if from the shell.
 
     Args:
-        arguments: The words after ``thenar``. By default, those of the command line.
+        arguments: The words after `thenar`, such as `["spell", "hello"]`. By default, those of the
+            command line.
+
+    Raises:
+        SystemExit: When the command ends, with 0 on success, 1 if a check fails, and 2 on bad
+            input.
     """
     survive_any_console()
     try:

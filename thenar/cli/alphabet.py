@@ -19,7 +19,7 @@ app = typer.Typer(
 )
 
 ALPHABET = file_kinds.FileKind("an alphabet", (".toml",), mark="")
-"""Any file passes the guard, as the command itself replaces only an alphabet, and only if asked."""
+"""Any file passes the output guard: the command itself overwrites only an alphabet, if asked."""
 _ABOUT = (
     "Model-labelled: fitted to recordings by `thenar alphabet fit`, and not reviewed by a signer.",
     "Angles are in degrees for a right hand, and those left out are at home.",
@@ -39,29 +39,42 @@ def fit(
     recordings: Annotated[
         list[Path], typer.Argument(help="Folders of clips named by sign, or labelled tables.")
     ],
-    out: Annotated[Path, typer.Option(help="The alphabet's .toml file."), Writes(ALPHABET)],
+    out: Annotated[
+        Path, typer.Option(help="The alphabet file to write, ending in .toml."), Writes(ALPHABET)
+    ],
     robot: options.Robot = "parloma",
     handshapes: Annotated[
-        str | None, typer.Option(help="Descriptions to keep to: asl, lis, dgs or a TOML file.")
+        str | None,
+        typer.Option(
+            help="Handshape descriptions that constrain the fit: asl, lis, dgs or a TOML file."
+        ),
     ] = None,
     moving: Annotated[
-        str | None, typer.Option(help="The signs that move, as J,Z or none. Inferred by default.")
+        str | None,
+        typer.Option(help="The signs that move, such as J,Z, or none. Inferred by default."),
     ] = None,
     label: Annotated[
-        str | None, typer.Option(help="A table's column of signs. Inferred by default.")
+        str | None,
+        typer.Option(
+            help="The name of the column that holds each row's sign. Inferred by default."
+        ),
     ] = None,
     rename: Annotated[
-        str | None, typer.Option(help="Other names for some labels, as in 0=A,1=B.")
+        str | None, typer.Option(help="New names for some labels, such as 0=A,1=B.")
     ] = None,
     hand: options.Hand = None,
     units: options.HandUnits = None,
     aspect: options.Aspect = None,
     sheet: Annotated[
         Path | None,
-        typer.Option(help="The contact sheet. By default, beside --out."),
+        typer.Option(
+            help="The .png contact sheet of the signs to write. By default, beside --out."
+        ),
         Writes(_sheet),
     ] = None,
-    replace: Annotated[bool, typer.Option("--replace", help="Overwrite that alphabet.")] = False,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Overwrite the alphabet in --out.")
+    ] = False,
     json: options.Json = False,
 ) -> None:
     """Fit an alphabet for any hand to recordings of signers.

@@ -20,27 +20,39 @@ def _baselines(given: Arguments) -> list[Output]:
 
 def check(
     paths: Annotated[
-        list[Path] | None, typer.Argument(help="Scene files or folders. By default, the built-in.")
+        list[Path] | None,
+        typer.Argument(help="Scene files, or folders to search. By default, the built-in scenes."),
     ] = None,
-    tag: Annotated[list[str] | None, typer.Option(help="Run the scenes with this tag.")] = None,
-    backend: Annotated[str | None, typer.Option(help="Run every scene on this.")] = None,
+    tag: Annotated[
+        list[str] | None,
+        typer.Option(help="Run only the scenes with this tag. It can be repeated."),
+    ] = None,
+    backend: Annotated[
+        str | None,
+        typer.Option(help="The backend for every scene, in place of its own, such as emulator."),
+    ] = None,
     update: Annotated[
-        bool, typer.Option("--update", help="Rewrite the baselines."), Writes(_baselines)
+        bool,
+        typer.Option("--update", help="Rewrite the baselines from this run."),
+        Writes(_baselines),
     ] = False,
     junit: Annotated[
         Path | None,
-        typer.Option(help="Write JUnit XML here."),
+        typer.Option(help="Write a JUnit XML report to this file."),
         Writes(file_kinds.JUNIT, makes_folder=True),
     ] = None,
     html: Annotated[
         Path | None,
-        typer.Option(help="Write a report with pictures here."),
+        typer.Option(help="Write an HTML report, with pictures of failures, to this file."),
         Writes(file_kinds.HTML, makes_folder=True),
     ] = None,
     workers: options.Workers = None,
     json: options.Json = False,
     engine: Annotated[
-        str | None, typer.Option(help="pybullet or mujoco for every scene, in place of its own.")
+        str | None,
+        typer.Option(
+            help="The physics engine for every scene, in place of its own: pybullet or mujoco."
+        ),
     ] = None,
 ) -> None:
     """Run regression scenes. Exits 1 if one fails, and 2 if one cannot be run.

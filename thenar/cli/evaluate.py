@@ -30,14 +30,20 @@ def evaluate(
     sensing: options.Sensing = "full",
     sweep: Annotated[
         bool,
-        typer.Option("--sweep", help="Score it against each randomised quantity, past its range."),
+        typer.Option(
+            "--sweep",
+            help="Test robustness: vary each randomised quantity in turn, past its training range.",
+        ),
     ] = False,
     quantity: Annotated[
-        list[str] | None, typer.Option(help="Sweep only this, such as latency. It can be repeated.")
+        list[str] | None,
+        typer.Option(help="Sweep only this quantity, such as latency. It can be repeated."),
     ] = None,
     plot: options.Plot = None,
 ) -> None:
-    """Find a policy's success rate, with its 95% interval. Grasp is scored on its test objects.
+    """Measure a policy's success rate, with its 95% confidence interval.
+
+    Grasp is scored on its test objects by default.
 
     Example: thenar evaluate Grasp --policy pretrained --episodes 200
     """
@@ -102,4 +108,4 @@ def _default_policy(env_id: str) -> str:
     if has_expert(env_id):
         options.note("Scoring the task's expert. --policy names another.")
         return "expert"
-    return "pretrained"  # which is refused, with the command that trains one
+    return "pretrained"  # loading it fails, with an error that says how to train one

@@ -20,11 +20,16 @@ def _fit_files(given: Arguments) -> Iterator[Output]:
 
 
 def fit_tip(
-    file: Annotated[Path, typer.Argument(help="A PLY, STL, OBJ, GLB, PCD, XYZ or CSV scan.")],
+    file: Annotated[
+        Path, typer.Argument(help="The scan: a PLY, STL, OBJ, GLB, PCD, XYZ or CSV file.")
+    ],
     units: options.Units = None,
     out: Annotated[
         list[Path] | None,
-        typer.Option(help="A .png picture, or a .toml for a robot's tip. Give it twice for both."),
+        typer.Option(
+            help="Write a .png picture of the fit, or a .toml fingertip for a robot file. Give it "
+            "twice for both."
+        ),
         Writes(_fit_files),
     ] = None,
     json: options.Json = False,

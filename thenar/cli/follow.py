@@ -11,7 +11,7 @@ from thenar.core.errors import InvalidValueError
 from thenar.core.outputs import Output
 
 SHEET_PICTURES = 28
-SIGNS_HELP = "Draw shapes near ASL's towards their clearest form."
+SIGNS_HELP = "Pull handshapes that are near an ASL sign towards its clearest form."
 
 
 def _alphabet(given: Arguments) -> list[Output]:
@@ -22,7 +22,10 @@ def _alphabet(given: Arguments) -> list[Output]:
 def follow(
     file: Annotated[
         Path,
-        typer.Argument(help="21 landmarks a frame: CSV, NumPy, JSON, Parquet, .pose or a folder."),
+        typer.Argument(
+            help="The recording, with 21 landmarks in each frame: a CSV, NumPy, JSON, Parquet or "
+            ".pose file, or a folder of them."
+        ),
     ],
     robot: options.Robot = "parloma",
     side: options.Side = None,
@@ -32,24 +35,37 @@ def follow(
     hand: options.Hand = None,
     units: options.HandUnits = None,
     aspect: options.Aspect = None,
-    wrist: Annotated[bool, typer.Option(help="Turn the wrist as the palm turns.")] = True,
+    wrist: Annotated[
+        bool, typer.Option(help="Turn the robot's wrist as the person's palm turns.")
+    ] = True,
     signs: Annotated[bool, typer.Option(help=SIGNS_HELP)] = True,
     save_sign: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Keep it as a sign, still or moving.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Save the recording as a sign with this name, in --alphabet."
+        ),
     ] = None,
     moving: Annotated[
-        bool | None, typer.Option("--moving/--still", help="That sign's kind. Inferred by default.")
+        bool | None,
+        typer.Option(
+            "--moving/--still",
+            help="Whether the saved sign moves or is still. Inferred by default.",
+        ),
     ] = None,
     alphabet: Annotated[
-        str, typer.Option(help="Where the sign goes: mine, or a file."), Writes(_alphabet)
+        str,
+        typer.Option(help="The alphabet to save the sign in: mine, or a TOML file."),
+        Writes(_alphabet),
     ] = "mine",
-    replace: Annotated[bool, typer.Option("--replace", help="Overwrite that sign.")] = False,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Overwrite a saved sign of the same name.")
+    ] = False,
     out: options.Out = None,
     gui: options.Gui = False,
     json: options.Json = False,
     engine: options.Engine = "pybullet",
 ) -> None:
-    """Copy a recorded human hand.
+    """Make the robot copy a recording of a human hand.
 
     Example: thenar follow recording.npy --out follow.gif
     """

@@ -14,14 +14,16 @@ def grasp(
         str,
         typer.Argument(
             metavar="OBJECT",
-            help="An OBJ, STL, PLY or GLB file; cylinder, cuboid, marker or sphere; or a set: "
-            "paper, train, test or hard.",
+            help="The object: an OBJ, STL, PLY or GLB file; cylinder, cuboid, marker or sphere; "
+            "or the set paper, train, test or hard.",
         ),
     ],
     episodes: options.Episodes = 6,
     seed: options.Seed = 0,
     units: options.Units = None,
-    mass: Annotated[float | None, typer.Option(help="In kg. Solid wood by default.")] = None,
+    mass: Annotated[
+        float | None, typer.Option(help="The object's mass in kg. By default, that of solid wood.")
+    ] = None,
     robot: options.Robot = "parloma",
     side: options.Side = None,
     backend: options.Backend = "sim",
@@ -34,7 +36,7 @@ def grasp(
     engine: options.Engine = "pybullet",
     sensing: options.Sensing = "full",
 ) -> None:
-    """Find out how often the hand picks an object up.
+    """Measure how often the hand picks an object up.
 
     Example: thenar grasp mug.obj --mass 0.12 --out mug.gif
     """

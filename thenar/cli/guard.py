@@ -1,6 +1,6 @@
-"""Puts every command behind the guard on outputs.
+"""Checks every command's outputs before it runs, so that it overwrites no input or foreign file.
 
-A parameter that names something to write has a `Writes` in its annotation. Any other that names a
+A parameter that names an output has a `Writes` in its annotation. Any other parameter that names a
 file is an input.
 """
 
@@ -23,6 +23,8 @@ Arguments = SimpleNamespace
 
 @dataclass(frozen=True)
 class Writes:
+    """An annotation that marks a command's parameter as an output."""
+
     what: FileKind | Callable[[Arguments], Iterable[Output]]
     """The kind of the file that is named, or a function that lists what will be written."""
     makes_folder: bool = False
@@ -68,7 +70,11 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _files(value: object) -> Iterator[Path]:
-    """Text counts only if a file has that name: the robot `wrist` may go in a folder `wrist`."""
+    """Yield the paths in an argument's value.
+
+    A string counts only if it names a file, so the robot `wrist` can be written to a folder
+    `wrist`.
+    """
     if isinstance(value, list | tuple):
         for item in value:
             yield from _files(item)

@@ -38,25 +38,40 @@ def calibrate(
     side: options.Side = None,
     mount: options.Mount = None,
     calibration: CalibrationName = None,
-    channel: Annotated[list[str] | None, typer.Option(help="Only this actuator.")] = None,
+    channel: Annotated[
+        list[str] | None, typer.Option(help="Calibrate only this actuator. It can be repeated.")
+    ] = None,
     defaults: Annotated[
-        bool, typer.Option("--defaults", help="Save --calibration as it is, and move nothing.")
+        bool,
+        typer.Option("--defaults", help="Save --calibration unchanged, without moving any servo."),
     ] = False,
     out: Annotated[
         Path | None,
-        typer.Option(help="By default, where the backend looks."),
+        typer.Option(
+            help="The calibration file to write. By default, the one that the backend loads."
+        ),
         Writes(_calibration_file),
     ] = None,
     bus: Bus = None,
     limp: Annotated[
-        bool, typer.Option("--limp", help="Bus servos: move the unpowered hand through its range.")
+        bool,
+        typer.Option(
+            "--limp",
+            help="For bus servos: calibrate with the torque off, while you move each joint "
+            "through its range.",
+        ),
     ] = False,
     write_eeprom: Annotated[
         bool,
-        typer.Option("--write-eeprom", help="Bus servos: store their mode, limits and baud rate."),
+        typer.Option(
+            "--write-eeprom",
+            help="For bus servos: store their mode, limits and baud rate in their EEPROM.",
+        ),
     ] = False,
 ) -> None:
-    """Find each servo's direction, ends and gearing, one at a time. It can be resumed.
+    """Calibrate each servo's direction, end stops and gearing, one servo at a time.
+
+    An interrupted calibration can be resumed.
 
     Example: thenar hw calibrate --channel index_flexion
     """

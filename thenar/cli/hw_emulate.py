@@ -22,7 +22,9 @@ def emulate(
     engine: Engine = None,
     bus: Bus = None,
 ) -> None:
-    """Offer an emulated board or bus on a pseudo-terminal, and print its path. Ctrl-C ends it.
+    """Serve an emulated board or servo bus on a pseudo-terminal, and print its path.
+
+    Ctrl-C ends it.
 
     Example: thenar hw emulate --bus feetech --gui
     """

@@ -1,4 +1,4 @@
-"""What the ``thenar hw`` commands share: which port, which bus and which calibration."""
+"""The options that the ``thenar hw`` commands share: the port, the bus and the calibration."""
 
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,34 +12,41 @@ if TYPE_CHECKING:
 Port = Annotated[
     str | None,
     typer.Argument(
-        help="Or a backend, such as feetech:PORT. By default, the only USB serial port."
+        help="The serial port, or a backend such as feetech:PORT. By default, the only USB "
+        "serial port."
     ),
 ]
 Bus = Annotated[
     str | None,
-    typer.Option(help="arduino, feetech or dynamixel. By default the calibration's, or arduino."),
+    typer.Option(
+        help="The servo bus: arduino, feetech or dynamixel. By default the calibration's, or "
+        "else arduino."
+    ),
 ]
 CalibrationName = Annotated[
     str | None,
     typer.Option(
-        help="A file, or a preset: original, pins, inmoov, leap, leap-lite, amazing-hand or orca. "
-        "By default, the saved."
+        help="A calibration file, or a preset: original, pins, inmoov, leap, leap-lite, "
+        "amazing-hand or orca. By default, the saved one."
     ),
 ]
 Engine = Annotated[
-    str | None, typer.Option(help="pybullet, or mujoco (an extra). By default, the robot's own.")
+    str | None,
+    typer.Option(
+        help="The physics engine: pybullet, or mujoco (an extra). By default, the robot's own."
+    ),
 ]
 
 
 def engine_if(engine: str | None) -> dict[str, Any]:
-    """The keyword for `connect`, if an engine was asked for."""
+    """The `engine` keyword for `connect`, or no keyword if none was asked for."""
     return {} if engine is None else {"engine": engine}
 
 
 def hardware(
     port: str | None, bus: str | None, calibration: str | None
 ) -> tuple["models.Bus | None", str | None, str | None]:
-    """The bus or else None for an Arduino, the bare port, and the calibration."""
+    """Resolve the options to (bus, bare port, calibration). The bus is None for an Arduino."""
     from thenar.hw_bridge.bus.files import bus_of
     from thenar.hw_bridge.bus.models import BUSES
 

@@ -15,25 +15,30 @@ if TYPE_CHECKING:
 
 def import_(
     model: Annotated[
-        Path, typer.Argument(help="A URDF, xacro or MJCF file; or a robot file that refers to one.")
+        Path, typer.Argument(help="A URDF, xacro or MJCF file, or a robot file that refers to one.")
     ],
     out: Annotated[
         Path | None, typer.Option(help="The robot file to write."), Writes(file_kinds.ROBOT)
     ] = None,
     servo: Annotated[
         str | None,
-        typer.Option(help="What drives it, such as xl330. By default, the model's figures."),
+        typer.Option(
+            help="The servo model that drives the hand, such as xl330. By default, the figures in "
+            "the model file are used."
+        ),
     ] = None,
     palm: Annotated[
-        str | None, typer.Option(help="The palm's link, if the model has several hands.")
+        str | None,
+        typer.Option(help="The name of the palm's link, if the model has several hands."),
     ] = None,
     argument: Annotated[
-        list[str] | None, typer.Option("--arg", help="A xacro argument, as NAME=VALUE.")
+        list[str] | None,
+        typer.Option("--arg", help="A xacro argument, as NAME=VALUE. It can be repeated."),
     ] = None,
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
-    """Find the hand in a model file, and write a robot file that states every guess.
+    """Import a hand from its model file, and write a robot file that records every guess.
 
     Example: thenar import leap_hand_right.urdf --out leap.toml --plot leap.png
     """
@@ -91,7 +96,7 @@ def import_(
 
 
 def _choices(servo: str | None, palm: str | None, arguments: list[str]) -> "Table":
-    """The options, as a robot file would have them."""
+    """Convert the options to the keys of a robot file."""
     table: Table = {"servo": servo} if servo else {}
     if palm:
         table["palm"] = {"link": palm}

@@ -1,4 +1,4 @@
-"""What ``thenar hw identify`` and ``replay`` both ask about their logs."""
+"""The options that ``thenar hw identify`` and ``replay`` share."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -15,16 +15,17 @@ if TYPE_CHECKING:
 
 LogFiles = Annotated[
     list[Path],
-    typer.Argument(help="A robot's CSV of commands and positions, or a pendulum's .json logs."),
+    typer.Argument(help="A robot's CSV log of commands and positions, or a pendulum's .json logs."),
 ]
 LogsRobot = Annotated[
-    str | None, typer.Option(help="The name or file of a CSV's robot. By default, parloma.")
+    str | None,
+    typer.Option(help="The name or file of the robot that made a CSV log. By default, parloma."),
 ]
 ServoModel = Annotated[
     str | None,
     typer.Option(
-        help="A model such as xl330, or a file from `hw identify`. By default, the one that the "
-        "pendulum's log or the robot has."
+        help="A servo model such as xl330, or a file from `hw identify`. By default, the one "
+        "that the pendulum's log or the robot has."
     ),
 ]
 
@@ -37,7 +38,7 @@ def logged_robot(name: str | None, mount: str | None, servo: str | None) -> "Rob
 
 
 def swung_by(servo: str | None, file: Path, log: "PendulumLog") -> "Servo":
-    """The servo that is asked for, or else the one that a pendulum's log names."""
+    """The servo from --servo, or else the one that a pendulum's log names."""
     from thenar.robots.servos import SERVO_NAMES, named_servo
     from thenar.sim.servo_files import read_model
 

@@ -19,12 +19,14 @@ def _model_file(given: Arguments) -> list[Output]:
 
 def mjcf(
     robot: Annotated[
-        str, typer.Argument(help="A robot's name, a robot file, or a hand's model.")
+        str, typer.Argument(help="A built-in robot's name, a robot file, or a hand's model file.")
     ] = "parloma",
     side: options.Side = None,
     mount: options.Mount = None,
     out: Annotated[
-        Path, typer.Option(help="The folder to write into, or an .xml in it."), Writes(_model_file)
+        Path,
+        typer.Option(help="The folder to write into, or the path of the .xml file."),
+        Writes(_model_file),
     ] = Path("mjcf"),
     json: options.Json = False,
 ) -> None:

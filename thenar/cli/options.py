@@ -1,4 +1,4 @@
-"""The options and the output that commands share."""
+"""Options and output helpers that several commands share."""
 
 import json
 import re
@@ -29,83 +29,147 @@ def _film(given: Arguments) -> list[Output]:
 
 SHORTFALL_CAUSES = "A servo that falls short is too weak, too slow or blocked."
 
-Robot = Annotated[str, typer.Option(help="A robot's name, a robot file, or a hand's model.")]
-Side = Annotated[str | None, typer.Option(help="The robot's hand: right or left.")]
+Robot = Annotated[
+    str, typer.Option(help="A built-in robot's name, a robot file, or a hand's model file.")
+]
+Side = Annotated[str | None, typer.Option(help="Which hand the robot is: right or left.")]
 Backend = Annotated[
     str,
     typer.Option(
-        help="sim, emulator, serial:PORT, feetech:PORT or dynamixel:PORT. All but sim take "
-        ",calibration=FILE."
+        help="What to drive: sim, emulator, serial:PORT, feetech:PORT or dynamixel:PORT. Any "
+        "but sim may end in ,calibration=FILE."
     ),
 ]
 Out = Annotated[
     Path | None,
-    typer.Option(help="Write a .gif, a .png contact sheet or an .mp4 (video extra)."),
+    typer.Option(
+        help="Film the run as a .gif, a .png contact sheet, or an .mp4 (with the video extra)."
+    ),
     Writes(_film),
 ]
 Workers = Annotated[
     str | None,
-    typer.Option(help="Processes, one a core by default. Or ray, or ray:HOST:PORT, for a cluster."),
+    typer.Option(
+        help="The number of processes, by default one for each core. Or ray or ray:HOST:PORT, "
+        "for a Ray cluster."
+    ),
 ]
 Environment = Annotated[
     str,
     typer.Argument(
-        help="Sign, Spell, Grasp, Reorient, Balance, WristTrack, Roll, or your own as module:Id."
+        help="The task: Sign, Spell, Grasp, Reorient, Balance, WristTrack, Roll, or your own "
+        "as module:Id."
     ),
 ]
 Sensing = Annotated[
-    str, typer.Option(help="full; real, for what the servos know; or Grasp's camera.")
+    str,
+    typer.Option(
+        help="What the policy observes: full, for the true state; real, for what the servos "
+        "report; or camera, for Grasp's depth camera."
+    ),
 ]
-Engine = Annotated[str, typer.Option(help="pybullet, or mujoco (an extra).")]
+Engine = Annotated[str, typer.Option(help="The physics engine: pybullet, or mujoco (an extra).")]
 Batch = Annotated[
-    int, typer.Option(min=1, max=1024, help="Worlds that each worker steps together.")
+    int,
+    typer.Option(
+        min=1,
+        max=1024,
+        help="The number of episodes that each worker steps together.",
+    ),
 ]
 TaskRobot = Annotated[
     str | None, typer.Option(help="A robot's name or file. By default, the environment's own.")
 ]
 Policy = Annotated[
-    str, typer.Option(help="expert, pretrained, random, or a file or folder from `thenar train`.")
+    str,
+    typer.Option(
+        help="The policy: expert, pretrained, random, or a file or folder from `thenar train`."
+    ),
 ]
 Objects = Annotated[
-    str | None, typer.Option(help="Grasp's: train, test, hard, paper, or an object.")
+    str | None,
+    typer.Option(
+        help="The objects for Grasp: the set train, test, hard or paper, or one object's name "
+        "or file."
+    ),
 ]
-Episodes = Annotated[int, typer.Option(min=1, max=100_000, help="How many to run.")]
-Seed = Annotated[int, typer.Option(min=0, max=2**31, help="That of the first episode.")]
-Fidelity = Annotated[str, typer.Option(help="exact, or fast for a simpler model.")]
+Episodes = Annotated[int, typer.Option(min=1, max=100_000, help="The number of episodes to run.")]
+Seed = Annotated[
+    int,
+    typer.Option(
+        min=0, max=2**31, help="The first episode's random seed. Later ones count up from it."
+    ),
+]
+Fidelity = Annotated[
+    str, typer.Option(help="The simulation model: exact, or fast for a simpler one.")
+]
 Randomize = Annotated[
-    bool, typer.Option("--randomize/--nominal", help="Vary the build, friction and sensing.")
+    bool,
+    typer.Option(
+        "--randomize/--nominal",
+        help="Randomise the robot's build, friction and sensing, or keep them nominal.",
+    ),
 ]
 Profile = Annotated[
-    str | None, typer.Option(help="volunteer-1, volunteer-2 or a file. By default, the saved.")
+    str | None,
+    typer.Option(
+        help="The glove wearer's profile: volunteer-1, volunteer-2 or a TOML file. By "
+        "default, the saved one."
+    ),
 ]
 Mount = Annotated[
-    str | None, typer.Option(help="Put the hand on: wrist, stewart, both, or stand (palm up).")
+    str | None,
+    typer.Option(help="What to mount the hand on: wrist, stewart, both, or stand (palm up)."),
 ]
-Units = Annotated[str | None, typer.Option(help="The file's: m, cm, mm or in. Guessed by default.")]
-Hand = Annotated[str | None, typer.Option(help="The person's: right or left. Inferred by default.")]
+Units = Annotated[
+    str | None, typer.Option(help="The file's unit of length: m, cm, mm or in. Guessed by default.")
+]
+Hand = Annotated[
+    str | None, typer.Option(help="Which hand the person uses: right or left. Inferred by default.")
+]
 HandUnits = Annotated[
-    str | None, typer.Option(help="metres, pixels, image or stretched. Inferred by default.")
+    str | None,
+    typer.Option(
+        help="The landmarks' units: metres, pixels, image or stretched. Inferred by default."
+    ),
 ]
 Aspect = Annotated[
-    str | None, typer.Option(help="The image's shape, such as 16:9. Inferred by default.")
+    str | None,
+    typer.Option(help="The camera image's aspect ratio, such as 16:9. Inferred by default."),
 ]
 Fps = Annotated[
-    float | None, typer.Option(min=1, max=1000, help="The rate, if the input has no times.")
+    float | None,
+    typer.Option(
+        min=1,
+        max=1000,
+        help="The input's rate in frames per second. It overrides a file's own times. In a "
+        "stream it applies to lines that have none.",
+    ),
 ]
-BallRadius = Annotated[float | None, typer.Option(help="Of a hand's ball, in mm. 17.5 by default.")]
+BallRadius = Annotated[
+    float | None,
+    typer.Option(help="The radius in mm of the ball that a hand holds. 17.5 by default."),
+]
 ContactModel = Annotated[
-    str | None, typer.Option(help="A hand's: point, spherical (the default) or rolling.")
+    str | None,
+    typer.Option(
+        help="The model of a fingertip's contact with the ball: point, spherical (the "
+        "default) or rolling."
+    ),
 ]
-MaxCondition = Annotated[float | None, typer.Option(help="Leave out worse conditioned poses.")]
+MaxCondition = Annotated[
+    float | None,
+    typer.Option(help="Leave out poses whose Jacobian has a condition number above this."),
+]
 Plot = Annotated[
     Path | None, typer.Option(help="Write a .png, .svg or .pdf plot."), Writes(file_kinds.PLOT)
 ]
-Gui = Annotated[bool, typer.Option("--gui", help="Watch in a window.")]
+Gui = Annotated[bool, typer.Option("--gui", help="Watch the robot in a window.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
 
 def note(message: str) -> None:
-    """Say something that is not the result."""
+    """Print a remark on stderr, so that stdout holds only the result."""
     typer.echo(message, err=True)
 
 
@@ -114,14 +178,14 @@ def ask(question: str, default: str) -> str:
 
 
 def run_folder(env_id: str) -> Path:
-    """Where `thenar train` puts a run, if it is not told."""
+    """The default folder of a run of `thenar train`."""
     from thenar.envs.registry import short_name
 
     return Path("runs", short_name(env_id).lower())
 
 
 def ratio(text: str | None) -> float | None:
-    """16:9, 1280x720 or 1.78."""
+    """Parse an aspect ratio such as 16:9, 1280x720 or 1.78."""
     if text is None:
         return None
     try:
@@ -134,7 +198,7 @@ def ratio(text: str | None) -> float | None:
 
 
 def finish(robot: "ConnectedRobot", film: "Film | None", out: Path | None) -> None:
-    """Save the film, and say if it and the figures are only estimates."""
+    """Save the film, if any, and say so if the robot's state is only an estimate."""
     if robot.read().estimated:
         note("Servos report nothing back, so positions and pictures are a simulated twin's.")
     if film:
@@ -143,7 +207,7 @@ def finish(robot: "ConnectedRobot", film: "Film | None", out: Path | None) -> No
 
 
 def reach(shortfalls: "Sequence[Shortfall]", estimated: bool) -> dict[str, object]:
-    """For --json. Nobody knows whether a real hand got there."""
+    """The JSON keys for shortfalls. `reached` is None if the robot measures nothing."""
     reached = None if estimated else not shortfalls
     return {"reached": reached, "shortfalls": [asdict(each) for each in shortfalls]}
 
@@ -166,7 +230,7 @@ def refuse_unused(reason: str, **given: object) -> None:
 
 
 def model_path(robot: str, out: Path, suffix: str) -> Path:
-    """The file for a robot's model, when --out may name either it or its folder."""
+    """The path of a robot's model file, given an --out that names either the file or its folder."""
     return (
         out if out.suffix == suffix else out / f"{Path(robot).stem.removesuffix('.urdf')}{suffix}"
     )
@@ -174,7 +238,7 @@ def model_path(robot: str, out: Path, suffix: str) -> Path:
 
 @contextmanager
 def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
-    """Show a bar on a terminal's stderr. Yields the function that takes how many are done."""
+    """Show a progress bar if stderr is a terminal. Yields a function that takes the count done."""
     from rich.console import Console
     from rich.progress import Progress
 

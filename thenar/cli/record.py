@@ -20,7 +20,11 @@ def record(
     seed: options.Seed = 0,
     policy: options.Policy = "expert",
     teleop: Annotated[
-        str | None, typer.Option(help="Let a person drive, from a source of `thenar teleop`.")
+        str | None,
+        typer.Option(
+            help="Let a person drive in place of the policy, from this source, as in `thenar "
+            "teleop`."
+        ),
     ] = None,
     profile: options.Profile = None,
     robot: options.TaskRobot = None,
@@ -37,7 +41,7 @@ def record(
     batch: options.Batch = 1,
     sensing: options.Sensing = "full",
 ) -> None:
-    """Record demonstrations as a Minari dataset. Ctrl-C keeps the finished ones.
+    """Record demonstrations as a Minari dataset. Ctrl-C keeps the finished episodes.
 
     Example: thenar record Grasp --fidelity fast --randomize --out grasp-expert-v0
     """

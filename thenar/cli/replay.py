@@ -20,12 +20,15 @@ def replay(
     mount: options.Mount = None,
     engine: Annotated[
         str | None,
-        typer.Option(help="pybullet or mujoco. Without one, a pendulum needs only the servo law."),
+        typer.Option(
+            help="The physics engine: pybullet or mujoco. By default a robot uses pybullet, and a "
+            "pendulum only the servo model."
+        ),
     ] = None,
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
-    """Simulate logs from their first state and their commands, and report the error in each.
+    """Replay logged commands in simulation, and report the error against each log.
 
     Example: thenar hw replay swing.json --servo xl330 --plot replay.png
     """
@@ -69,7 +72,7 @@ def _replay_pendulum(
 def _replay_robot(
     file: Path, robot: "RobotDescription", servo: str | None, engine: str
 ) -> tuple[list["Trace"], float | None]:
-    """The error is that of the rotary servos together, if there are any."""
+    """Replay a robot's log. Returns its traces, and the RMS error over any rotary servos."""
     from thenar.hw_bridge.sysid import logs, replay
     from thenar.hw_bridge.sysid.plots import Trace
     from thenar.sim.randomization_sample import NOMINAL

@@ -15,21 +15,31 @@ from thenar.core.outputs import Output
 if TYPE_CHECKING:
     from thenar.robots import RobotDescription
 
-LogFile = Annotated[Path, typer.Argument(help="A CSV of times, commands and measured positions.")]
+LogFile = Annotated[
+    Path, typer.Argument(help="A CSV log of times, commands and measured positions.")
+]
 
 
 def log(
-    out: Annotated[Path, typer.Argument(help="The CSV to write."), Writes(file_kinds.SERVO_LOG)],
+    out: Annotated[
+        Path, typer.Argument(help="The CSV log to write."), Writes(file_kinds.SERVO_LOG)
+    ],
     robot: options.Robot = "parloma",
     side: options.Side = None,
     mount: options.Mount = None,
     backend: options.Backend = "sim",
-    servos: Annotated[Path | None, typer.Option(help="Simulate these identified servos.")] = None,
-    seconds: Annotated[float, typer.Option(min=5, max=300)] = 60.0,
-    seed: Annotated[int, typer.Option(min=0, help="Another seed is another motion.")] = 0,
+    servos: Annotated[
+        Path | None, typer.Option(help="Simulate the servos in this file from `hw identify`.")
+    ] = None,
+    seconds: Annotated[
+        float, typer.Option(min=5, max=300, help="The length of the motion, in seconds.")
+    ] = 60.0,
+    seed: Annotated[
+        int, typer.Option(min=0, help="The random seed. Each gives a different motion.")
+    ] = 0,
     engine: options.Engine = "pybullet",
 ) -> None:
-    """Run a test motion of steps and ramps, and log it.
+    """Run a test motion of steps and ramps, and log the commands and the measured positions.
 
     Example: thenar hw log run.csv --backend serial:/dev/ttyACM0
     """
@@ -71,15 +81,21 @@ def identify(
     robot: LogsRobot = None,
     mount: options.Mount = None,
     out: Annotated[
-        Path | None, typer.Option(help="By default, LOG.servos.toml."), Writes(_servo_file)
+        Path | None,
+        typer.Option(
+            help="The servo file to write. By default LOG.servos.toml, beside the first log."
+        ),
+        Writes(_servo_file),
     ] = None,
     plot: Annotated[
-        Path | None, typer.Option(help="By default, a .png beside that."), Writes(_fit_plot)
+        Path | None,
+        typer.Option(help="The .png plot of the fit to write. By default, beside --out."),
+        Writes(_fit_plot),
     ] = None,
     json: options.Json = False,
     servo: ServoModel = None,
 ) -> None:
-    """Fit a robot's servos to its log, or one servo's motor to a pendulum's logs.
+    """Fit servo models to a robot's log, or one servo's motor model to a pendulum's logs.
 
     Example: thenar hw identify run.csv
     """
@@ -168,7 +184,7 @@ def _identify_motor(
 
 
 def compare(first: LogFile, second: LogFile, json: options.Json = False) -> None:
-    """Report the gap between two runs of one motion, in degrees or mm, and the second's lag.
+    """Compare two logs of one motion: the error in degrees or mm, and the second log's lag.
 
     Example: thenar hw compare sim.csv run.csv
     """

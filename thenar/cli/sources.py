@@ -1,4 +1,4 @@
-"""From a live source's name to its readings, for ``teleop`` and ``record``."""
+"""Opens a teleoperation source by name, for ``teleop`` and ``record``."""
 
 import sys
 from collections.abc import Iterable

@@ -8,8 +8,12 @@ MOVE_SECONDS = 0.5  # a typical move from one letter to the next
 
 
 def spell(
-    text: Annotated[list[str], typer.Argument(help="In any case, with or without accents.")],
-    alphabet: Annotated[str, typer.Option(help="asl, lis, dgs, mine, or a TOML file.")] = "asl",
+    text: Annotated[
+        list[str], typer.Argument(help="The text to spell, in any case, with or without accents.")
+    ],
+    alphabet: Annotated[
+        str, typer.Option(help="The manual alphabet: asl, lis, dgs, mine, or a TOML file.")
+    ] = "asl",
     robot: options.Robot = "parloma",
     side: options.Side = None,
     mount: options.Mount = None,

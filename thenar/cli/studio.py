@@ -17,22 +17,39 @@ def _alphabet(given: Arguments) -> list[Output]:
 
 def studio(
     objects: Annotated[
-        list[Path] | None, typer.Argument(metavar="[MESH]...", help="More objects to grasp.")
+        list[Path] | None,
+        typer.Argument(metavar="[MESH]...", help="Mesh files to offer as objects to grasp."),
     ] = None,
     robot: options.Robot = "parloma",
     side: options.Side = None,
     mount: options.Mount = None,
     backend: Annotated[
-        str, typer.Option(help="Any but sim copies the simulation, once it is armed.")
+        str,
+        typer.Option(
+            help="Hardware that copies the simulation once it is armed, such as serial:PORT. With "
+            "sim there is none."
+        ),
     ] = "sim",
     alphabet: Annotated[
-        str, typer.Option(help="Where signs are saved: mine, or a file."), Writes(_alphabet)
+        str,
+        typer.Option(help="The alphabet to save signs in: mine, or a TOML file."),
+        Writes(_alphabet),
     ] = "mine",
-    host: Annotated[str, typer.Option(help="Anyone who can reach it is in control.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=64_000, help="Or the next that is free.")] = 8080,
+    host: Annotated[
+        str,
+        typer.Option(help="The address to listen on. Anyone who can reach it controls the robot."),
+    ] = "127.0.0.1",
+    port: Annotated[
+        int,
+        typer.Option(
+            min=0,
+            max=64_000,
+            help="The TCP port to listen on. If it is taken, the next free one is used.",
+        ),
+    ] = 8080,
     engine: options.Engine = "pybullet",
 ) -> None:
-    """Move, sign and grasp in a browser. Ctrl-C ends it.
+    """Move the robot, fingerspell and grasp in a browser. Ctrl-C ends it.
 
     Example: thenar studio mug.obj --robot dexterous
     """

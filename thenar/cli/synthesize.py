@@ -16,21 +16,37 @@ NAMES = ("five-bar", "stewart", "stewart-crossed", "three-finger", "salisbury")
 
 
 def synthesize(
-    mechanism: Annotated[str, typer.Argument(help=f"{', '.join(NAMES[:-1])} or {NAMES[-1]}.")],
+    mechanism: Annotated[
+        str, typer.Argument(help=f"The mechanism: {', '.join(NAMES[:-1])} or {NAMES[-1]}.")
+    ],
     constraint: Annotated[
         list[str] | None,
-        typer.Option("--constraint", "-c", help='Such as "stroke <= 140". It may be repeated.'),
+        typer.Option(
+            "--constraint",
+            "-c",
+            help='A constraint on the dimensions, such as "stroke <= 140". A robot\'s are in mm '
+            "and degrees. It can be repeated.",
+        ),
     ] = None,
     box: Annotated[
         str | None,
-        typer.Option(help="Cover this, such as -40:40,-40:40,-20:20. A robot's is in mm."),
+        typer.Option(
+            help="A box that the workspace must cover, as LOW:HIGH for each axis, such as "
+            "-40:40,-40:40,-20:20. A robot's is in mm."
+        ),
     ] = None,
-    case: Annotated[str | None, typer.Option(help="A five-bar's shape: I, II, III or IV.")] = None,
+    case: Annotated[
+        str | None, typer.Option(help="The shape of a five-bar's workspace: I, II, III or IV.")
+    ] = None,
     radius: options.BallRadius = None,
     contact: options.ContactModel = None,
     max_condition: options.MaxCondition = None,
-    starts: Annotated[int, typer.Option(min=1, max=100, help="Designs to start from.")] = 4,
-    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same design.")] = 0,
+    starts: Annotated[
+        int, typer.Option(min=1, max=100, help="The number of random designs to optimise from.")
+    ] = 4,
+    seed: Annotated[
+        int, typer.Option(min=0, help="The random seed. The same seed gives the same design.")
+    ] = 0,
     out: Annotated[
         Path | None,
         typer.Option(help="Write the design as a robot file."),
@@ -39,7 +55,9 @@ def synthesize(
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
-    """Find the dimensions with the largest workspace, or that cover a box. Exits 1 if none does.
+    """Find a mechanism's dimensions for the largest workspace, or to cover a box.
+
+    Exits 1 if no design covers the box.
 
     Example: thenar synthesize stewart --box -40:40,-40:40,-20:20 --out platform.toml
     """
@@ -84,7 +102,7 @@ def synthesize(
             if ball
             else problems.stewart_file(values, crossed)
         )
-        robot_from_table(table, out)  # what would not load is not written
+        robot_from_table(table, out)  # check that the file would load before writing it
         write_document(out, table)
         options.note(f"Wrote {out}")
     if json:

@@ -29,21 +29,28 @@ def teleop(
     source: Annotated[
         str | None,
         typer.Argument(
-            help="The tracker and glove: on serial:PORT, on the robot's own `board`, or in a CSV "
-            "file. Or - for landmarks as JSON lines on stdin."
+            help="Where the thumb tracker and glove are read: serial:PORT, `board` for the "
+            "robot's own, or a CSV log. Or - for landmarks as JSON lines on stdin."
         ),
     ] = None,
     profile: Annotated[options.Profile, Writes(_profile_file)] = None,
     calibrate: Annotated[
-        bool, typer.Option("--calibrate", help="Measure the wearer on serial:PORT, into --profile.")
+        bool,
+        typer.Option(
+            "--calibrate",
+            help="Calibrate to the wearer on serial:PORT, and save the result as --profile.",
+        ),
     ] = False,
     workspaces: Annotated[
         Path | None,
-        typer.Option(help="Plot the wearer's and the robot thumb's reach, and stop."),
+        typer.Option(
+            help="Plot the workspaces of the wearer's thumb and the robot's to this file, and stop."
+        ),
         Writes(file_kinds.PLOT),
     ] = None,
     robot: Annotated[
-        str | None, typer.Option(help="By default thumb4, or parloma for landmarks.")
+        str | None,
+        typer.Option(help="A robot's name or file. By default thumb4, or parloma for landmarks."),
     ] = None,
     side: options.Side = None,
     mount: options.Mount = None,
@@ -54,18 +61,27 @@ def teleop(
     signs: Annotated[bool, typer.Option(help=SIGNS_HELP)] = True,
     fps: options.Fps = None,
     smoothing: Annotated[
-        float, typer.Option(min=0, max=100, help="Hertz at rest. Lower is steadier; 0 is off.")
+        float,
+        typer.Option(
+            min=0,
+            max=100,
+            help="The smoothing filter's cutoff at rest, in Hz. Lower is steadier, and 0 is off.",
+        ),
     ] = 1.5,
-    seconds: Annotated[float | None, typer.Option(min=0.02, help="Stop after this long.")] = None,
+    seconds: Annotated[
+        float | None, typer.Option(min=0.02, help="Stop after this many seconds.")
+    ] = None,
     record: Annotated[
-        Path | None, typer.Option(help="A CSV of readings and actions."), Writes(_log_file)
+        Path | None,
+        typer.Option(help="Log the readings and the actions to this CSV file."),
+        Writes(_log_file),
     ] = None,
     out: options.Out = None,
     gui: options.Gui = False,
     json: options.Json = False,
     engine: options.Engine = "pybullet",
 ) -> None:
-    """Drive the robot from a person's hand. Ctrl-C ends it.
+    """Drive the robot live from a person's hand. Ctrl-C ends it.
 
     Example: thenar teleop serial:/dev/ttyUSB0 --gui --record session.csv
     """

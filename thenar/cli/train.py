@@ -17,7 +17,7 @@ SECONDS_BETWEEN_LINES = 20
 
 
 def _run_files(given: Arguments) -> list[Output]:
-    """A checkpoint and a policy that are there already are for `train` to resume or refuse."""
+    """List a run's outputs. `train` itself resumes or refuses an existing checkpoint or policy."""
     from thenar.envs.registry import environment_id
 
     folder = given.out or options.run_folder(environment_id(given.environment))
@@ -30,19 +30,27 @@ def train(
     environment: options.Environment,
     out: Annotated[
         Path | None,
-        typer.Option(help="The run's folder. By default, runs/ and the task's name."),
+        typer.Option(help="The folder for the run. By default, the task's name under runs/."),
         Writes(_run_files),
     ] = None,
     frames: Annotated[
-        int | None, typer.Option(min=0, help="To train for. Each environment has a default.")
+        int | None,
+        typer.Option(
+            min=0,
+            help="The number of 20 ms control steps to train for, over all worlds. Each "
+            "environment has a default.",
+        ),
     ] = None,
     demonstrations: Annotated[
-        Path | None, typer.Option(help="Start by cloning this dataset. --frames 0 stops there.")
+        Path | None,
+        typer.Option(help="Start by behaviour cloning from this dataset. --frames 0 stops there."),
     ] = None,
     resume: Annotated[
-        bool, typer.Option("--resume", help="Carry on the run in --out, with its own settings.")
+        bool, typer.Option("--resume", help="Resume the run in --out, with its own settings.")
     ] = False,
-    seed: Annotated[int, typer.Option(min=0, help="Of the network and the episodes.")] = 0,
+    seed: Annotated[
+        int, typer.Option(min=0, help="The random seed of the network and the episodes.")
+    ] = 0,
     robot: options.TaskRobot = None,
     side: options.Side = None,
     mount: options.Mount = None,
@@ -50,18 +58,26 @@ def train(
     fidelity: options.Fidelity = "fast",
     randomize: options.Randomize = True,
     simulations: Annotated[
-        int | None, typer.Option(min=1, max=1024, help="Worlds in the batch. Up to 64 by default.")
+        int | None,
+        typer.Option(
+            min=1,
+            max=1024,
+            help="The number of worlds that are stepped together. Up to 64 by default.",
+        ),
     ] = None,
     json: options.Json = False,
     engine: Annotated[
-        str | None, typer.Option(help="mujoco, the default where it is installed, or pybullet.")
+        str | None,
+        typer.Option(
+            help="The physics engine: mujoco, the default where it is installed, or pybullet."
+        ),
     ] = None,
     sensing: options.Sensing = "full",
     teacher: Annotated[
         str | None,
         typer.Option(
             help="Start by distilling this policy, which sees the true state: expert, pretrained, "
-            "a run, or none. Some tasks have one by default."
+            "a run's folder, or none. Some tasks have one by default."
         ),
     ] = None,
 ) -> None:

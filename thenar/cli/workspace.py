@@ -24,53 +24,102 @@ def workspace(
     mechanism: Annotated[
         str,
         typer.Argument(
-            help="five-bar, scara, stewart, stewart-crossed, wrist, three-finger, salisbury, "
-            "or a robot file."
+            help="The mechanism: five-bar, scara, stewart, stewart-crossed, wrist, three-finger, "
+            "salisbury, or a robot file."
         ),
     ],
     links: Annotated[
-        Five | None, typer.Option(metavar="D L1 L2 L3 L4", help="A five-bar's.")
+        Five | None,
+        typer.Option(
+            metavar="D L1 L2 L3 L4",
+            help="A five-bar's base and link lengths, in any one unit. 4 1 1 1 3 by default.",
+        ),
     ] = None,
-    arm: Annotated[Three | None, typer.Option(metavar="L1 L2 STROKE", help="A SCARA's.")] = None,
+    arm: Annotated[
+        Three | None,
+        typer.Option(
+            metavar="L1 L2 STROKE",
+            help="A SCARA's link lengths and stroke, in any one unit. 4 3 4 by default.",
+        ),
+    ] = None,
     radius: options.BallRadius = None,
     contact: options.ContactModel = None,
     cone: Annotated[
-        float | None, typer.Option(help="Degrees that a pad may face away from the ball. 90.")
+        float | None,
+        typer.Option(help="How far a pad may face away from the ball, in degrees. 90 by default."),
     ] = None,
     tilt: Annotated[
         float | None,
-        typer.Option(min=0.1, max=180, help="Degrees that each angle is tried either way."),
+        typer.Option(
+            min=0.1,
+            max=180,
+            help="The range of roll, pitch and yaw to either side, in degrees. By default 30 for "
+            "a platform, and 90 for a ball.",
+        ),
     ] = None,
     kind: Annotated[
-        str | None, typer.Option(help="constant, reachable, average or orientations.")
+        str | None,
+        typer.Option(
+            help="Which workspace: the positions at one orientation (constant), at any "
+            "(reachable) or at a random one (average); or the orientations at one position "
+            "(orientations)."
+        ),
     ] = None,
     at: Annotated[
-        Three | None, typer.Option(help="The constant angles in degrees, or the position in mm.")
+        Three | None,
+        typer.Option(
+            help="The fixed roll, pitch and yaw in degrees. With --kind orientations, the fixed "
+            "position in mm."
+        ),
     ] = None,
     max_condition: options.MaxCondition = None,
     sampler: Annotated[
-        str | None, typer.Option(help="sobol, uniform, importance or chebyshev.")
+        str | None,
+        typer.Option(help="The sampling method: sobol, uniform, importance or chebyshev."),
     ] = None,
-    samples: Annotated[int | None, typer.Option(help="150,000 by default.")] = None,
+    samples: Annotated[
+        int | None,
+        typer.Option(
+            help="The number of samples, 150,000 by default. With --error it is the limit."
+        ),
+    ] = None,
     error: Annotated[
-        float | None, typer.Option(help="Go on until the interval is this part, such as 0.01.")
+        float | None,
+        typer.Option(
+            help="Sample until the 95% interval is within this fraction of the volume, such as "
+            "0.01."
+        ),
     ] = None,
-    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same figures.")] = 0,
+    seed: Annotated[
+        int, typer.Option(min=0, help="The random seed. The same seed gives the same figures.")
+    ] = 0,
     sweep: Annotated[
-        str | None, typer.Option(help="Such as radius=5:40:8 or max-condition=3,10,100.")
+        str | None,
+        typer.Option(
+            help="Repeat for several values, such as radius=5:40:8 (eight, from 5 to 40 mm) or "
+            "max-condition=3,10,100."
+        ),
     ] = None,
-    log: Annotated[Path | None, typer.Option(help="A CSV of tracked x, y, z to compare.")] = None,
-    smooth: Annotated[int, typer.Option(min=0, help="Samples that the log is smoothed over.")] = 9,
+    log: Annotated[
+        Path | None,
+        typer.Option(
+            help="A CSV of tracked positions or angles, to compare with the workspace. Read as mm "
+            "or degrees unless it states its units."
+        ),
+    ] = None,
+    smooth: Annotated[
+        int, typer.Option(min=0, help="The window that --log is smoothed over, in samples.")
+    ] = 9,
     plot: options.Plot = None,
     mesh: Annotated[
         Path | None,
-        typer.Option(help="Write the surface as STL, OBJ or PLY."),
+        typer.Option(help="Write the workspace's surface to this STL, OBJ or PLY file."),
         Writes(file_kinds.SURFACE),
     ] = None,
     workers: options.Workers = None,
     json: options.Json = False,
 ) -> None:
-    """Measure what a mechanism can reach.
+    """Measure the size of a mechanism's workspace, by Monte Carlo sampling.
 
     Example: thenar workspace five-bar --links 4 1 1 1 3 --plot reach.png
     """
@@ -136,7 +185,7 @@ def workspace(
 def _question_units(
     track: "Array", contains: "Callable[[Array], Mask]", axes: Sequence[str]
 ) -> None:
-    """Say so if a log that states no units looks as if it were in others than mm or degrees."""
+    """Warn if a log that states no units seems not to be in millimetres or degrees."""
     if "x" not in axes:
         if 0 < abs(track).max() <= math.radians(math.pi):
             options.note(

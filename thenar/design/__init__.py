@@ -1,4 +1,4 @@
-"""What a mechanism can reach, and what dimensions reach a given space."""
+"""Mechanism design: measuring a workspace, and finding the dimensions that give the best one."""
 
 from thenar.design.hands import HeldBall
 from thenar.design.linkages import FiveBar, Scara

@@ -1,4 +1,4 @@
-"""Constraints as people write them, such as ``l1 + l2 <= 2 * d``. They are parsed, never run."""
+"""Design constraints written as text, such as ``l1 + l2 <= 2 * d``. They are parsed, never run."""
 
 import ast
 import math
@@ -24,6 +24,8 @@ _SIGNS = str.maketrans({"≤": "<=", "≥": ">=", "×": "*", "−": "-", "^": "*
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
+    """An equality or an inequality between two arithmetic expressions in the dimensions."""
+
     text: str
     left: ast.expr
     right: ast.expr
@@ -32,7 +34,7 @@ class Constraint:
 
     @classmethod
     def parse(cls, text: str, names: Collection[str]) -> "Constraint":
-        """Numbers, `names`, + − * / **, brackets and abs(), either side of <=, >= or =."""
+        """Parse <=, >= or = between expressions of numbers, `names`, + − * / ** and abs()."""
         parts = re.split(r"(<=?|>=?|==?)", text.translate(_SIGNS))
         try:
             if len(parts) != 3 or len(text) > MAX_LENGTH:
@@ -49,7 +51,7 @@ class Constraint:
         return made
 
     def excess(self, values: Values) -> float:
-        """The left side less the right."""
+        """The left side minus the right. If that is undefined, a huge value that violates it."""
         try:
             difference = _value(self.left, values) - _value(self.right, values)
         except (ArithmeticError, TypeError):  # as for 1 / 0, or a root of a negative number
@@ -57,7 +59,7 @@ class Constraint:
         return difference if abs(difference) < HUGE else HUGE * (self.sense or 1)
 
     def replaces(self, other: "Constraint") -> bool:
-        """It has the same left side, and bounds it the same way or fixes it."""
+        """Whether this overrides `other`: the same left side, bounded the same way or fixed."""
         return ast.dump(self.left) == ast.dump(other.left) and self.sense * other.sense >= 0
 
 

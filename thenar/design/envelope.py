@@ -10,15 +10,15 @@ from thenar.core.errors import FileError, InvalidValueError
 from thenar.core.files import PathLike, replacing, require_writable
 
 POINTS = 20_000
-"""Enough for a smooth surface, in about a second."""
+"""The number of samples for a surface: enough for a smooth one, in about a second."""
 ALPHA = 2.2
-"""In distances to a sample's sixth neighbour. A hole or a dent wider than that is kept."""
+"""The alpha radius, in distances to a sample's sixth neighbour. Wider holes and dents are kept."""
 MESHES = (".stl", ".obj", ".ply")
 _NEAREST = 16
 
 
 class Envelope:
-    """The Delaunay cells of points (n, 2 or 3) whose circumscribed ball is small."""
+    """An alpha shape: the Delaunay cells of points (n, 2 or 3) that have a small circumradius."""
 
     def __init__(self, points: Array) -> None:
         size, self.points = points.shape[1], points
@@ -43,21 +43,21 @@ class Envelope:
         self.cells: Indices = mesh.simplices[kept]
         self.volume = float(np.abs(signed[kept]).sum() / (2 if size == 2 else 6))
 
-        # The side opposite a corner is on the surface if no kept cell is beyond it.
+        # The face opposite a corner is on the surface if no kept cell lies beyond it.
         cell, corner = np.nonzero(kept[:, None] & ~(kept[mesh.neighbors] & (mesh.neighbors >= 0)))
         others = np.array([np.delete(np.arange(size + 1), k) for k in range(size + 1)])
         sides = np.take_along_axis(mesh.simplices[cell], others[corner], axis=1)
         inward = (signed[cell] > 0) == (corner % 2 == 1)
         self.sides: Indices = np.where(inward[:, None], sides[:, ::-1], sides)
-        """Segments, or triangles that are anticlockwise from outside."""
+        """The boundary, as indices: segments, or triangles that are anticlockwise from outside."""
 
     def distances(self, points: Array) -> Array:
-        """From points to the surface."""
+        """The distance from each point to the surface."""
         from trimesh.triangles import closest_point
 
         pad = [(0, 0), (0, 3 - points.shape[1])]
         triangles = np.pad(self.points, pad)[self.sides[:, [0, 1, -1]]]
-        if self.sides.shape[1] == 2:  # a wall on each segment
+        if self.sides.shape[1] == 2:  # extrude each segment into a triangle
             triangles[:, 2, 2] = np.ptp(self.points)
         count = min(_NEAREST, len(triangles))
         near = KDTree(self.points[self.sides].mean(axis=1)).query(points, range(1, count + 1))[1]
@@ -66,7 +66,7 @@ class Envelope:
         return np.asarray(gaps.reshape(-1, count).min(axis=1))
 
     def save(self, path: PathLike) -> None:
-        """A plane workspace is written as flat triangles."""
+        """Write the surface as a mesh. A planar workspace is written as flat triangles."""
         from trimesh import Trimesh
 
         require_mesh_path(path)

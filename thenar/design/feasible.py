@@ -1,4 +1,4 @@
-"""The designs that some constraints allow."""
+"""The feasible set of a design problem, and optimisation within it."""
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -13,15 +13,15 @@ from thenar.design.constraints import Constraint
 
 TRIES, MET, BINDING = 8, 1e-6, 1e-3
 STEP = 1e-3
-"""For differences, in typical sizes. It spans a few samples' worth of a smoothed boundary."""
+"""The finite-difference step, in typical sizes. It spans a few samples of a smoothed boundary."""
 
 
 class Feasible:
-    """Works in coordinates where each dimension's typical size is 1.
+    """The designs that meet some constraints. A design `x` is scaled so that typical sizes are 1.
 
     Args:
         ranges: Each dimension's least, typical and greatest value.
-        constraints: To which the ranges are added.
+        constraints: The constraints. The ranges are added to them as bounds.
     """
 
     def __init__(
@@ -45,7 +45,7 @@ class Feasible:
         return dict(zip(self.names, (x * self._typical).tolist(), strict=True))
 
     def starts(self, count: int, random: np.random.Generator) -> list[Array]:
-        """Allowed designs. If there are none, the error names a set of constraints that clash."""
+        """Draw feasible starting designs. If there are none, name the constraints that clash."""
         every = list(range(self._own))
         if self._allowed(every, random) is None:
             for index in reversed(range(self._own)):
@@ -58,7 +58,7 @@ class Feasible:
         return [x for x in found if x is not None]
 
     def maximise(self, objective: Callable[[Array], float], start: Array, reach: float) -> Array:
-        """By SLSQP, with no dimension changed by more than the factor `reach`."""
+        """Maximise by SLSQP, changing no dimension by more than the factor `reach`."""
         box = np.maximum(self.low, start / reach), np.minimum(self.high, start * reach)
         options = {"maxiter": 25, "ftol": 1e-6, "eps": STEP / 10}
         x = self._minimise(lambda x: -objective(x), start, range(self._own), box, options)
@@ -66,10 +66,10 @@ class Feasible:
         return x if better else start
 
     def multipliers(self, objective: Callable[[Array], float], x: Array) -> Array:
-        """The objective's slope in each constraint's right side, from the KKT conditions."""
+        """The Lagrange multipliers: the objective's derivative by each constraint's right side."""
         slopes = _jacobian(lambda x: np.array([objective(x)]), x)[0]
         binding = np.flatnonzero((self._slacks(x) < BINDING) | (self._senses == 0))
-        # An equality may push either way, so it is there twice.
+        # An equality's multiplier may have either sign, so it gets two columns.
         twice = np.concatenate([binding, binding[self._senses[binding] == 0]])
         signs = np.where(np.arange(len(twice)) < len(binding), 1.0, -1.0)
         result = np.zeros(len(self.constraints))
@@ -93,7 +93,7 @@ class Feasible:
         return bool((np.where(self._senses, -slacks, abs(slacks))[list(chosen)] < tolerance).all())
 
     def _allowed(self, chosen: Sequence[int], random: np.random.Generator) -> Array | None:
-        """The nearest to some random design."""
+        """Project a random design onto the `chosen` constraints. Returns None if all tries fail."""
         for _ in range(TRIES):
             wish = np.exp(random.normal(0, 0.3, len(self.names))).clip(self.low, self.high)
 
@@ -124,7 +124,7 @@ class Feasible:
             for kind, rows in groups.items()
             if rows
         ]
-        with warnings.catch_warnings(action="ignore"):  # of steps that it clips to the box itself
+        with warnings.catch_warnings(action="ignore"):  # SLSQP warns when it clips a step
             found = minimize(
                 cost,
                 start,

@@ -1,7 +1,7 @@
 """Three fingertips holding a ball: Chaudhury (2017), sections 3.3 and 3.4.
 
-A pose is the ball's. At zero angles the fingers' two places on it are 60° either side of its top,
-and the thumb's is underneath.
+A pose is the ball's pose. At zero angles the two fingers' nominal contact points are 60° either
+side of the ball's top, and the thumb's is underneath.
 """
 
 from dataclasses import dataclass, field
@@ -23,25 +23,30 @@ from thenar.robots.solids import Tip
 
 CONTACTS = ("point", "spherical", "rolling")
 SQUASH = 0.0009
-"""Metres by which soft tips may overlap, which is about the thesis's 15 mm³."""
+"""The overlap allowed between soft tips, in metres. It is about the thesis's 15 mm³."""
 ROLLING_SLACK = 1.2
-"""How far outside a joint's limit, in its half ranges, rolling may still bring a finger in."""
+"""How far past a joint's limit, in half ranges, a finger may start and still roll into range."""
 _PLACES = np.array([[0, -(0.75**0.5), 0.5], [0, 0.75**0.5, 0.5], [0, 0, -1]])
 
 
 @dataclass(frozen=True)
 class HeldBall:
-    """The joints keep the thesis's limits. Metres and radians.
+    """A three-fingered hand holding a ball, as a `Mechanism` whose pose is the ball's.
+
+    A pose is x, y and z in metres in the palm's frame, then roll, pitch and yaw in radians. The
+    joints keep the limits of Chaudhury (2017).
 
     Args:
-        hand: Its lengths.
-        radius: The ball's.
-        contact: "point" pins the fingers' bare ends to the three places. "spherical" pins the
-            middle of each pad there as a ball joint. With "rolling" each tip has rolled from that
-            grip, by the shortest way, until it is tangent. The last two keep the tips apart.
-        cone: How far a pad may face away from the ball, or its contact roll round the tip.
-        tilt: How far the ball's roll, pitch and yaw are each tried.
-        shapes: The tips of index, middle and thumb.
+        hand: The hand's kinematics and lengths.
+        radius: The ball's radius in metres, from 0.001 to 0.2.
+        contact: The contact model. "point" pins the end of each finger to its nominal contact point
+            on the ball. "spherical" pins the middle of each pad there, as a ball joint. With
+            "rolling", each tip rolls from that grip by the shortest path until it is tangent to the
+            ball. The last two also keep the tips from overlapping.
+        cone: How far a pad may face away from the ball, or its contact may roll round the tip, in
+            radians up to π/2.
+        tilt: The range of the ball's roll, pitch and yaw to either side, in radians.
+        shapes: The fingertips of index, middle and thumb.
     """
 
     hand: ThreeFingerHand = field(default_factory=ThreeFingerHand)
@@ -69,12 +74,16 @@ class HeldBall:
 
     @cached_property
     def tips(self) -> list[Tip]:
-        """Each from the end of its last link."""
+        """The three fingertips, each placed relative to the end of its last link."""
         return [Tip.at_end(shape, 0.0) for shape in self.shapes]
 
     @cached_property
     def bounds(self) -> Array:
-        """Where all three digits can come within a radius and a tip of the ball's centre."""
+        """The range of each pose coordinate in metres and radians, shape (6, 2).
+
+        It covers the positions where every digit can come within a radius and a tip of the ball's
+        centre.
+        """
         hand, steps = self.hand, np.linspace(0, 1, 7)
         grid = np.stack(np.meshgrid(steps, steps, steps), axis=-1).reshape(-1, 1, 3)
         low, high = np.moveaxis(THESIS_LIMITS[hand.model], -1, 0)
@@ -85,11 +94,28 @@ class HeldBall:
         return np.vstack([positions, np.outer(np.ones(3), (-self.tilt, self.tilt))])
 
     def condition(self, angles: Array) -> Array:
+        """Compute the condition number: the worse of the linear and the angular Jacobian's.
+
+        Args:
+            angles: Joint angles from `solve` in radians, shape (n, 3 digits, 3 joints).
+
+        Returns:
+            The condition numbers, shape (n,).
+        """
         linear, angular = self.hand.equivalent_jacobians(batch_of("angles", angles, 3, 3))
         return np.maximum(condition_numbers(linear), condition_numbers(angular))
 
     def solve(self, poses: Array) -> tuple[Array, Array]:
-        """The joint angles (n, digit, 3), and the margins of each digit, each cone and the tips."""
+        """Solve the fingers' inverse kinematics for poses of the ball.
+
+        Args:
+            poses: Positions in metres, then roll, pitch and yaw in radians, shape (n, 6).
+
+        Returns:
+            The joint angles in radians, shape (n, 3 digits, 3 joints), and the unitless margins,
+            shape (n, 7): three for the digits' limits, three for their cones, and one for the gap
+            between the tips. A pose is reachable if no margin is negative.
+        """
         poses = batch_of("poses", poses, 6)
         hand, count = self.hand, len(poses)
         places = (matrix_from_rpy(poses[:, 3:]).reshape(-1, 3) @ _PLACES.T).reshape(-1, 3, 3)
@@ -122,6 +148,7 @@ class HeldBall:
         return angles, margins
 
     def _in_cone(self, cosines: Array) -> Array:
+        """The margin of directions within the cone, from the cosines of their angles to it."""
         return np.asarray(2 * (1 - np.arccos(cosines.clip(-1, 1)) / self.cone))
 
     def _tip_frames(self, digit: int, angles: Array) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""What the design tools need to know about a mechanism."""
+"""The interface through which the design tools see a mechanism."""
 
 from typing import Protocol
 
@@ -7,33 +7,55 @@ import numpy as np
 from thenar.core.arrays import Array
 
 FAR = 0.5
-"""A margin below minus this is well outside, so the costlier ones need not be worked out."""
+"""A pose with a margin below minus this is well out of reach, so costlier margins are skipped."""
 
 
 class Mechanism(Protocol):
-    """A pose is `positions` coordinates, and then any roll, pitch and yaw."""
+    """The protocol of a mechanism whose workspace can be measured.
+
+    A pose has `positions` coordinates of position, in the mechanism's own unit of length. Roll,
+    pitch and yaw in radians follow, if the mechanism has an orientation.
+    """
 
     @property
     def positions(self) -> int:
-        """0, 2 or 3."""
+        """The number of position coordinates: 0, 2 or 3."""
 
     @property
     def bounds(self) -> Array:
-        """(coordinates, 2): a box that holds every position, and the orientations to try."""
+        """The least and greatest value of each pose coordinate, shape (coordinates, 2).
+
+        The box must hold every reachable position. Its angles are the orientations to try.
+        """
 
     def solve(self, poses: Array, /) -> tuple[Array, Array]:
-        """For poses (n, coordinates): a row for each of what `condition` needs, and the margins.
+        """Solve the inverse kinematics, and find how far inside each limit some poses are.
 
-        Margins are (n, limits), and a pose is reached if none is negative. Each should be about 1
-        well inside its limit, and smooth if the mechanism is to be synthesised.
+        Args:
+            poses: Poses in the same units as `bounds`, shape (n, coordinates).
+
+        Returns:
+            Whatever `condition` needs, with a row for each pose, and the unitless margins, shape
+            (n, limits). A pose is reachable if no margin is negative. A margin should be about 1
+            well inside its limit, and must be smooth for `synthesize`.
         """
 
     def condition(self, solved: Array, /) -> Array:
-        """(n,) the Jacobian's condition number, for some of the rows that `solve` gave."""
+        """Compute the Jacobian's condition number.
+
+        Args:
+            solved: Some rows of the first result of `solve`, in the same units, shape (n, ...).
+
+        Returns:
+            The condition numbers, shape (n,).
+        """
 
 
 def condition_numbers(jacobians: Array) -> Array:
-    """Equation 3.4 for (n, rows, columns). The eigenvalues of J Jᵀ cost a fifth of an SVD."""
+    """The condition numbers of Jacobians (n, rows, columns), by equation 3.4.
+
+    It uses the eigenvalues of J Jᵀ, which cost a fifth of an SVD.
+    """
     squares = np.linalg.eigvalsh(np.nan_to_num(jacobians @ jacobians.swapaxes(1, 2)))
     least, most = squares[:, 0], squares[:, -1] + 1e-200
     return np.asarray(np.sqrt(most / np.maximum(least, 1e-24 * most)))

@@ -1,7 +1,7 @@
-"""The size of a workspace by Monte Carlo: Chaudhury (2017), section 2.2 and Algorithm 4.
+"""Monte Carlo estimates of a workspace's volume: Chaudhury (2017), section 2.2 and Algorithm 4.
 
-Samples come in independent batches, each with a seed of its own. The spread of their estimates
-gives the interval, whatever the way of sampling, and only one batch is in memory at a time.
+Samples come in independent batches, each with its own seed. The spread of the batches' estimates
+gives the confidence interval for any sampler, and only one batch is in memory at a time.
 """
 
 import math
@@ -26,18 +26,28 @@ MIN_SAMPLES, MAX_SAMPLES = 256, 10**9
 
 @dataclass(frozen=True, eq=False)
 class Workspace:
-    """Each interval is the half-width of a 95% one."""
+    """A Monte Carlo estimate of a workspace, as `workspace` returns it.
+
+    Attributes:
+        region: The mechanism and the kind of workspace that were measured.
+        volume: The area or volume, in the mechanism's unit of length squared or cubed. For
+            orientations it is in cubic radians of roll, pitch and yaw.
+        ci95: The half-width of the volume's 95% confidence interval, in the same unit.
+        samples: The number of samples drawn.
+        accepted: The number of samples that were inside the workspace.
+        condition_index: The global condition index, which is the unitless mean of 1/κ over the
+            workspace, and the half-width of its 95% interval. None unless it was asked for.
+        points: Up to `keep` accepted samples, shape (n, 2 or 3). They are positions in the
+            mechanism's unit, or angles in radians.
+    """
 
     region: Region
     volume: float
-    """In the mechanism's unit, squared or cubed; or in rad³ of roll, pitch and yaw."""
     ci95: float
     samples: int
     accepted: int
     condition_index: tuple[float, float] | None
-    """The mean of 1/κ over the workspace, and its interval, if that was asked for."""
     points: Array
-    """Some of the accepted samples' positions, or their angles, if that was asked for."""
 
 
 def workspace(
@@ -54,16 +64,28 @@ def workspace(
     keep: int = 0,
     on_progress: Callable[[int], object] | None = None,
 ) -> Workspace:
-    """Estimate a workspace. The first four arguments are those of `Region`.
+    """Estimate the size of a mechanism's workspace by Monte Carlo sampling.
 
     Args:
+        mechanism: The mechanism to measure.
+        kind: Which workspace. "constant" is the positions reached at one orientation, and
+            "reachable" those reached in any. "average" is the volume of positions, averaged over
+            random orientations. "orientations" is the orientations reached at one position.
+        at: The fixed orientation of "constant", in radians, or the fixed position of
+            "orientations", in the mechanism's unit; shape (3,). By default, the middle of the
+            mechanism's bounds.
+        max_condition: Leave out poses whose Jacobian has a larger condition number than this
+            unitless limit.
         sampler: "sobol", "uniform", "importance" or "chebyshev".
-        samples: About how many to draw; with `error`, the most.
-        error: Stop once the interval is this part of the volume.
-        seed: The same seed gives the same result.
-        condition_index: Work out the global condition index too.
+        samples: About how many samples to draw. With `error`, it is the limit.
+        error: Stop once the 95% interval's half-width is this fraction of the volume.
+        seed: The random seed. The same seed gives the same result.
+        condition_index: Whether to compute the global condition index too.
         keep: How many accepted samples to return as `points`.
-        on_progress: Is given the number of samples so far.
+        on_progress: Called after each batch with the number of samples so far.
+
+    Returns:
+        The volume, its confidence interval and the samples that were kept.
     """
     region = Region(mechanism, kind, at, max_condition)
     samples = math.ceil(number("samples", samples, MIN_SAMPLES, MAX_SAMPLES))
@@ -102,6 +124,7 @@ def workspace(
 
 
 def sampler_for(region: Region, name: str, random: sampling.Random) -> sampling.Draw:
+    """The sampler called `name`. An importance sampler is first adapted to `region`."""
     require_choice("sampler", name, SAMPLERS)
     if name != "importance":
         draw: sampling.Draw = getattr(sampling, name)
@@ -113,6 +136,6 @@ def sampler_for(region: Region, name: str, random: sampling.Random) -> sampling.
 
 
 def _interval(sums: Array, products: Array, batches: int, mix: tuple[float, float]) -> float:
-    """Student's, for the mean of a combination of the batches' two figures."""
+    """The half-width of Student's 95% interval for a linear `mix` of the batches' two means."""
     variance = float(np.dot(mix, products @ mix) - (sums @ mix) ** 2 / batches) / (batches - 1)
     return float(stdtrit(batches - 1, 0.975) * np.sqrt(max(variance, 0) / batches))

@@ -1,4 +1,4 @@
-"""The Stewart platform and the spherical wrist, as the design tools see them."""
+"""The Stewart platform and the spherical wrist as `Mechanism`s, for the design tools."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,12 +17,20 @@ from thenar.robots.wrist_drive import WristDrive
 
 class AnyPlatform(StewartPlatform):
     def __post_init__(self) -> None:
-        """A design on its way to the optimum may have no pose at all, let alone a home."""
+        """Skip validation: a design in mid-optimisation may have no reachable pose, or no home."""
 
 
 @dataclass(frozen=True)
 class PlatformRange:
-    """Poses are in the base's frame. `tilt` is how far roll, pitch and yaw are each tried."""
+    """A Stewart platform as a `Mechanism`, limited by its legs' stroke and its joints' angles.
+
+    A pose is the top's x, y and z in metres in the base's frame, then roll, pitch and yaw in
+    radians.
+
+    Args:
+        platform: The platform's kinematics and dimensions.
+        tilt: The range of roll, pitch and yaw to either side, in radians.
+    """
 
     platform: StewartPlatform = field(default_factory=StewartPlatform)
     tilt: float = float(np.radians(30.0))
@@ -34,7 +42,10 @@ class PlatformRange:
 
     @cached_property
     def bounds(self) -> Array:
-        """The top's centre is the mean of the six legs, so it is within the longest."""
+        """The range of each pose coordinate in metres and radians, shape (6, 2).
+
+        The top's centre is the mean of the six leg vectors, so one leg's reach bounds it.
+        """
         own = self.platform
         longest = own.retracted + own.stroke
         sideways = longest * np.sin(min(1.15 * own.universal_limit, np.pi / 2))
@@ -44,7 +55,16 @@ class PlatformRange:
         )
 
     def solve(self, poses: Array) -> tuple[Array, Array]:
-        """The shortest and the longest leg, and the worst universal and spherical joints."""
+        """Find how far inside the platform's limits some poses are.
+
+        Args:
+            poses: Positions in metres, then roll, pitch and yaw in radians, shape (n, 6).
+
+        Returns:
+            The poses, for `condition`, and the unitless margins, shape (n, 4). They are those of
+            the shortest leg, the longest leg, the worst universal joint and the worst spherical
+            joint. A pose is reachable if no margin is negative.
+        """
         own, poses = self.platform, batch_of("poses", poses, 6)
         turned = matrix_from_rpy(poses[:, 3:]).reshape(-1, 3) @ own.top_joints.T
         legs = turned.reshape(-1, 3, 6) + poses[:, :3, None] - own.base_joints.T
@@ -58,7 +78,14 @@ class PlatformRange:
         return poses, margins.T
 
     def condition(self, poses: Array) -> Array:
-        """Equation 3.5: the larger of κ_V and κ_ω."""
+        """Compute the condition number: the larger of κ_V and κ_ω (Chaudhury, equation 3.5).
+
+        Args:
+            poses: Positions in metres, then roll, pitch and yaw in radians, shape (n, 6).
+
+        Returns:
+            The condition numbers, shape (n,).
+        """
         rates = self.platform.inverse_jacobian(batch_of("poses", poses, 6)) + 1e-14 * np.eye(6)
         jacobian = np.asarray(np.linalg.inv(rates), dtype=float)
         return np.maximum(condition_numbers(jacobian[:, :3]), condition_numbers(jacobian[:, 3:]))
@@ -66,7 +93,7 @@ class PlatformRange:
 
 @dataclass(frozen=True)
 class WristRange:
-    """The robot's wrist, within its shafts' travel and its tilt limit."""
+    """A robot's wrist as a `Mechanism`, limited by its shafts' travel and its tilt."""
 
     wrist: Wrist
     positions: ClassVar[int] = 0

@@ -1,4 +1,4 @@
-"""Pictures of workspaces, of sweeps and of sensitivities."""
+"""Plots of workspaces, sweeps and sensitivities."""
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
@@ -12,7 +12,7 @@ from thenar.core.plots import ORANGE, RED, TEAL, figure_at
 from thenar.design.envelope import Envelope
 
 SLICE = 0.08
-"""The part of a workspace's depth that a section shows."""
+"""The thickness of a plotted section, as a fraction of the workspace's depth."""
 
 
 def plot_workspace(
@@ -21,7 +21,10 @@ def plot_workspace(
     path: PathLike,
     track: tuple[Array, Mask] | None = None,
 ) -> None:
-    """A plane one whole. Of a solid one, the surface, and each shadow with its middle section."""
+    """Plot a planar workspace whole, or a solid one as a surface and three projections.
+
+    Each projection also shows the middle section. `track` is logged points, and which are inside.
+    """
     points, solid = envelope.points, len(labels) == 3
     with figure_at(path, (15, 4.2) if solid else (6, 6)) as figure:
         if solid:
@@ -49,7 +52,7 @@ def plot_workspace(
 
 
 def plot_sweep(name: str, rows: Array, unit: str, path: PathLike) -> None:
-    """Rows are the value, the volume and its interval."""
+    """Plot volume against a swept value. Each row is (value, volume, 95% half-width)."""
     with figure_at(path, (6, 4)) as figure:
         axes = figure.add_subplot()
         axes.errorbar(*rows.T, color=TEAL, marker="o", capsize=3)

@@ -1,4 +1,4 @@
-"""The mechanisms that the commands know by name, in the units that people give them."""
+"""The mechanisms that the commands know by name, and the units in which they are shown."""
 
 import math
 from dataclasses import dataclass
@@ -30,18 +30,23 @@ _OPTIONS = {
 
 @dataclass(frozen=True)
 class Preset:
+    """A mechanism with its default kind of workspace and sampler.
+
+    In each method, `angles` says whether orientations are measured rather than positions.
+    """
+
     mechanism: Mechanism
     kind: str = "constant"
     sampler: str = "sobol"
     length: str = ""
-    """What its positions are shown in: "mm", or the links' own unit."""
+    """The unit in which positions are shown: "mm", or empty for the links' own unit."""
 
     def scale(self, angles: bool) -> float:
-        """From the mechanism's units to those that are shown."""
+        """The factor from the mechanism's units to the displayed ones."""
         return math.degrees(1) if angles else 1000.0 if self.length else 1.0
 
     def home(self, angles: bool) -> Array | None:
-        """The position at which orientations are measured, unless another is given."""
+        """The default position at which orientations are measured."""
         own = self.mechanism
         return own.platform.home[:3] if angles and isinstance(own, PlatformRange) else None
 
@@ -53,7 +58,7 @@ class Preset:
         return ("roll", "pitch", "yaw") if angles else ("x", "y", "z")[: self.mechanism.positions]
 
     def figures(self, found: Workspace) -> dict[str, Any]:
-        """A result in the units that are shown."""
+        """Convert a result to a dictionary in the displayed units."""
         angles = found.region.kind == "orientations"
         scale = self.scale(angles) ** len(self.axes(angles))
         result: dict[str, Any] = {"volume": scale * found.volume, "ci95": scale * found.ci95}
@@ -65,7 +70,10 @@ class Preset:
 
 
 def preset(name: str, **options: Any) -> Preset:
-    """By name or robot file. `options` are those of ``thenar workspace``, and None if not given."""
+    """Build a preset from a name or a robot file, and the options of ``thenar workspace``.
+
+    An option that was not given is None.
+    """
     given = {key: value for key, value in options.items() if value is not None}
     found = _build(name, given)
     for key in given:
@@ -102,7 +110,7 @@ def _build(name: str, given: dict[str, Any]) -> Preset:
 
 
 def swept(text: str) -> tuple[str, Array]:
-    """``radius=5,10,20``, or ``radius=5:40:8`` for eight values from 5 to 40."""
+    """Parse ``radius=5,10,20``, or ``radius=5:40:8`` for eight values from 5 to 40."""
     name, _, values = text.partition("=")
     name = name.strip().replace("_", "-")
     try:

@@ -1,4 +1,4 @@
-"""The thesis's design problems. A robot's dimensions are in millimetres and degrees."""
+"""The design problems of Chaudhury (2017). A robot's dimensions are in millimetres and degrees."""
 
 import math
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ from thenar.kinematics.three_finger import DIGITS
 from thenar.robots.stewart_drive import MIN_DETERMINANT, SIDEWAYS
 
 _LEFT, _RIGHT, _LEFT_HOLE, _RIGHT_HOLE = "l1 + l2", "l3 + l4", "abs(l1 - l2)", "abs(l3 - l4)"
-# Equations 4.6 to 4.10. As printed, 4.7 contradicts itself. Its case has both holes inside.
+# Equations 4.6 to 4.10. As printed, 4.7 contradicts itself; its case has both holes inside.
 FIVE_BAR_CASES = {
     "any": (),
     "I": (f"{_LEFT} + {_RIGHT_HOLE} <= d", f"{_RIGHT} + {_LEFT_HOLE} <= d"),
@@ -33,7 +33,7 @@ FIVE_BAR_CASES = {
 
 
 def five_bar(case: str = "any") -> Problem:
-    """Table 4.1, and the shape of workspace that one of the four cases asks for."""
+    """The five-bar problem of table 4.1. `case` picks one of the four shapes of workspace."""
     require_choice("case", case, FIVE_BAR_CASES)
     names = ("d", "l1", "l2", "l3", "l4")
     usual = f"{' + '.join(names)} = 10", *(f"{name} >= 1" for name in names)
@@ -42,9 +42,9 @@ def five_bar(case: str = "any") -> Problem:
 
 
 def stewart(crossed: bool = False) -> Problem:
-    """Equation 4.29 for a top of 120 mm radius, with legs that can hold their own rods.
+    """The platform problem of equation 4.29, for a 120 mm top and legs that can house their rods.
 
-    Positions are from home, level, and within what the robot lets its platform do.
+    Positions are relative to home, with the top level and within the robot's own limits.
     """
     ranges = {
         "base_radius": (40.0, 100.0, 500.0),
@@ -61,9 +61,9 @@ def stewart(crossed: bool = False) -> Problem:
 
 
 def hand(ball: HeldBall) -> Problem:
-    """Equation 4.33. Middle and thumb are the index, scaled by r_m and r_t.
+    """The hand problem of equation 4.33. Middle and thumb are the index scaled by r_m and r_t.
 
-    Under 8 mm of d, the simulated index and middle would be inside each other.
+    With d under 8 mm, the simulated index and middle would overlap.
     """
     ranges = {"d": (8.0, 13.0, 100.0), "h": (20.0, 70.0, 300.0)}
     ranges |= dict.fromkeys(("l11", "l12", "l13"), (10.0, 27.0, 150.0))
@@ -81,7 +81,7 @@ def hand(ball: HeldBall) -> Problem:
 
 
 def stewart_file(values: Values, crossed: bool) -> Table:
-    """The keys of a robot file."""
+    """Convert a platform's design to the table of a robot file."""
     v = {name: round(value, 2) for name, value in values.items()}
     sizes = {f"{k}_{'deg' if 'angle' in k else 'mm'}": v[k] for k in v if k != "stroke"}
     table = sizes | {"servo": {"stroke_mm": v["stroke"]}}
@@ -89,6 +89,7 @@ def stewart_file(values: Values, crossed: bool) -> Table:
 
 
 def hand_file(values: Values, model: str) -> Table:
+    """Convert a hand's design to the table of a robot file."""
     lengths = np.round(_digits(values), 2).tolist()
     digits = {name: {"lengths_mm": own} for name, own in zip(DIGITS, lengths, strict=True)}
     palm = {"half_width_mm": round(values["d"], 2), "palm_mm": round(values["h"], 2)}
@@ -108,7 +109,7 @@ def _built_platform(crossed: bool, v: Values) -> "_FromHome":
 
 @dataclass(frozen=True)
 class _FromHome:
-    """The level platform, with the further limits of `StewartDrive`."""
+    """The level platform, with positions relative to home, and the limits of `StewartDrive`."""
 
     range: PlatformRange
     positions = 3

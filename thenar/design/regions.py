@@ -1,4 +1,4 @@
-"""Which workspace is meant: the part of a mechanism's poses that is measured."""
+"""Defines a workspace: which of a mechanism's pose coordinates are measured, and which are not."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +15,7 @@ from thenar.design.mechanism import Mechanism
 KINDS = ("constant", "reachable", "average", "orientations")
 FIRST_TRIES, CLIMBS = 24, 150
 FIRST_STEP, LAST_STEP = 0.1, 0.003
-"""Parts of each angle's range. A climb whose steps have shrunk to the last is given up."""
+"""Hill-climbing steps, as fractions of each angle's range. A climb ends at `LAST_STEP`."""
 _MECHANISMS = (
     "a Mechanism: design.PlatformRange() for the Stewart platform, HeldBall() for the "
     "three-fingered hand, a FiveBar, a Scara, or your own with positions, bounds and solve"
@@ -23,7 +23,7 @@ _MECHANISMS = (
 
 
 def checked_condition(limit: float | None) -> float | None:
-    """A limit on the condition number, which may be infinity."""
+    """Validate a limit on the condition number. It may be None or infinity."""
     if limit is not None and (limit := positive("max_condition", limit, infinite=True)) < 1:
         raise wrong("max_condition", limit, "1 or more")
     return limit
@@ -31,15 +31,14 @@ def checked_condition(limit: float | None) -> float | None:
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """Maps the unit cube to poses.
+    """One kind of workspace of a mechanism. It maps the unit cube to poses, and tests them.
 
     Args:
-        mechanism: What is measured.
-        kind: The positions at one orientation ("constant"), in some ("reachable") or, as
-            Algorithm 4 has it, in one drawn at random ("average"). Or the "orientations" at one
-            position.
-        at: That one orientation or position. By default, level or the middle of the bounds.
-        max_condition: κ* of equation 3.5.
+        mechanism: The mechanism to measure.
+        kind: The positions reached at one orientation ("constant"), at any ("reachable"), or at a
+            random one, as in Algorithm 4 ("average"). Or the "orientations" at one position.
+        at: The fixed orientation or position. By default, the middle of the bounds.
+        max_condition: The limit on the condition number: κ* of equation 3.5.
     """
 
     mechanism: Mechanism
@@ -58,16 +57,17 @@ class Region:
             other = "constant" if self.kind == "orientations" else "orientations"
             raise InvalidValueError(f"this mechanism has no {self.kind} workspace. Try {other}.")
         store(self, max_condition=checked_condition(self.max_condition))
-        self._fixed  # noqa: B018
+        self._fixed  # noqa: B018, as computing it validates `at`
 
     @property
     def measured(self) -> slice:
-        """The coordinates whose volume it is."""
+        """The pose coordinates whose volume is measured."""
         count = self.mechanism.positions
         return slice(count, None) if self.kind == "orientations" else slice(0, count)
 
     @cached_property
     def _drawn(self) -> slice:
+        """The pose coordinates that are sampled."""
         return slice(None) if self.kind == "average" else self.measured
 
     @property
@@ -84,6 +84,7 @@ class Region:
 
     @cached_property
     def _fixed(self) -> Array:
+        """The pose that supplies the coordinates that are not sampled."""
         pose, rest = self._bounds.mean(axis=1), np.ones(len(self._bounds), bool)
         rest[self.measured] = False
         if self.at is not None:
@@ -93,17 +94,18 @@ class Region:
         return np.asarray(pose)
 
     def poses(self, points: Array) -> Array:
+        """Map points of the unit cube (n, dimensions) to poses."""
         low, high = self._bounds[self._drawn].T
         poses = np.tile(self._fixed, (len(points), 1))
         poses[:, self._drawn] = low + points * (high - low)
         return self._best_turned(poses) if self.kind == "reachable" else poses
 
     def margins(self, poses: Array, near: float = 0.0) -> Array:
-        """The mechanism's, and one for the condition where the others are above −`near`."""
+        """The mechanism's margins, plus one for conditioning where the others are above −`near`."""
         return self.assess(poses, near, conditions=False)[0]
 
     def assess(self, poses: Array, near: float = 0.0, *, conditions: bool) -> tuple[Array, Array]:
-        """`margins`, and if need be the condition numbers of those same poses."""
+        """Return `margins` and the condition numbers, which are 1 where they were not needed."""
         solved, margins = self.mechanism.solve(poses)
         margins = np.asarray(margins, dtype=float)
         margins, numbers = margins[:, None] if margins.ndim == 1 else margins, np.ones(len(poses))
@@ -115,7 +117,7 @@ class Region:
         return margins, numbers
 
     def poses_at(self, points: Array) -> Array:
-        """For values of the `measured` coordinates. Here "average" counts any orientation."""
+        """Complete the `measured` coordinates to poses. Here "average" allows any orientation."""
         poses = np.tile(self._fixed, (len(points), 1))
         poses[:, self.measured] = points
         return self._best_turned(poses) if self.kind in ("reachable", "average") else poses
@@ -124,7 +126,7 @@ class Region:
         return np.asarray(self.margins(self.poses_at(points)).min(axis=1) >= 0)
 
     def _best_turned(self, poses: Array) -> Array:
-        """Try some orientations at each position, and climb from the best until one is reached."""
+        """Search for a reachable orientation at each position: sample some, then hill-climb."""
         count, random = self.mechanism.positions, np.random.default_rng(0)
         low, high = self._bounds[count:].T
         if not len(low):

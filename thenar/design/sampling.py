@@ -1,4 +1,4 @@
-"""Ways of drawing points in the unit cube. Each gives points, and weights whose mean is 1."""
+"""Samplers of the unit cube. Each returns points, and weights whose expected mean is 1."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,9 +18,9 @@ PILOT, WALKERS, SURVIVORS = 16_384, 2048, 0.2
 MAX_LEVELS, MOVES = 16, 5
 CLUSTERS, FREEDOM = 12, 5
 BROAD_SHARE = 0.4
-"""Of the bells' samples, which go to one over them all and so find what the others miss."""
+"""The mixture's weight on one broad component, which finds what the clusters miss."""
 UNIFORM_SHARE = 0.25
-"""Of importance samples. It bounds the weights, so that no part of the box is ever ruled out."""
+"""The uniform fraction of importance samples. It bounds the weights, and covers the whole box."""
 
 
 def uniform(count: int, dimensions: int, random: Random) -> tuple[Array, Array]:
@@ -28,14 +28,14 @@ def uniform(count: int, dimensions: int, random: Random) -> tuple[Array, Array]:
 
 
 def sobol(count: int, dimensions: int, random: Random) -> tuple[Array, Array]:
-    """A freshly scrambled net, so that batches are independent and their spread is an error."""
+    """Draw a freshly scrambled Sobol net, so that batches are independent and give an error bar."""
     return qmc.Sobol(dimensions, seed=random).random(count), np.ones(count)
 
 
 def chebyshev(count: int, dimensions: int, random: Random) -> tuple[Array, Array]:
-    """Equation 3.8's grid, with each node weighted by its cell.
+    """Draw the Chebyshev grid of equation 3.8, with each node weighted by its cell.
 
-    The grid is deterministic. Shifting its angles at random gives it an error bar, and no bias.
+    The thesis's grid is fixed. Shifting its angles at random gives an error bar, and no bias.
     """
     side = max(round(count ** (1 / dimensions)), 2)
     angles = np.pi * (np.arange(side) + random.random((dimensions, 1))) / side
@@ -46,12 +46,12 @@ def chebyshev(count: int, dimensions: int, random: Random) -> tuple[Array, Array
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """Section 2.2.3's importance sampling, with heavy-tailed bells for its one normal."""
+    """Importance sampling (section 2.2.3), with a Student's t mixture in place of one normal."""
 
     shares: Array
     centres: Array
     factors: Array
-    """Cholesky factors of the bells' scale matrices."""
+    """The Cholesky factors of the components' scale matrices."""
 
     def __call__(self, count: int, dimensions: int, random: Random) -> tuple[Array, Array]:
         bell = random.choice(len(self.shares), count, p=self.shares)
@@ -77,8 +77,8 @@ class Mixture:
 def adapted(margin: Callable[[Array], Array], dimensions: int, random: Random) -> Draw:
     """Find the workspace by subset simulation, and fit a `Mixture` to it.
 
-    Again and again the walkers with the best margins are copied, and wander without getting worse.
-    So separate parts of a workspace each keep theirs.
+    At each level the walkers with the best margins are copied, and then take random steps that keep
+    them above that level. Each separate part of a workspace therefore keeps its walkers.
     """
     points = random.random((PILOT, dimensions))
     margins = margin(points)
@@ -98,11 +98,12 @@ def adapted(margin: Callable[[Array], Array], dimensions: int, random: Random) -
 
 
 def _fitted(points: Array) -> Mixture:
+    """Fit a mixture to points, with a component for each k-means cluster and a broad one."""
     size = points.shape[1]
     spread = np.cov(points.T).reshape(size, size) + 1e-8 * np.eye(size)
     whitened = points @ np.linalg.inv(np.linalg.cholesky(spread)).T
     middles = whitened[:1]
-    while len(middles) < CLUSTERS:  # each as far as can be from the others
+    while len(middles) < CLUSTERS:  # farthest-point initialisation
         middles = np.vstack([middles, whitened[vq(whitened, middles)[1].argmax()]])
     for _ in range(4):
         nearest = vq(whitened, middles)[0]

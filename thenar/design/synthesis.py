@@ -1,7 +1,7 @@
-"""Gradient-based design: Chaudhury (2017), section 4.2.
+"""Gradient-based dimensional synthesis: Chaudhury (2017), section 4.2.
 
-A count of accepted samples is a staircase, and has no gradient. So each sample counts by a sigmoid
-of its margins, and every design is tried on the same samples.
+A count of accepted samples is a step function, with no gradient. So each sample is weighted by a
+sigmoid of its margins, and every design is evaluated on the same samples.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -22,23 +22,27 @@ from thenar.design.montecarlo import MAX_SAMPLES, SAMPLERS, Workspace, sampler_f
 from thenar.design.regions import KINDS, Region, checked_condition
 
 SOFTNESS = (0.06, 0.02)
-"""The sigmoids' widths, in margins: while the starts are compared, and then for the best."""
+"""The sigmoids' widths, in margins: for comparing the starts, and for refining the best."""
 REACH, MAX_ROUNDS = 1.25, 6
-"""Importance samples suit designs within this factor of theirs, and are then drawn again."""
+"""Importance samples are redrawn once a dimension changes by the factor `REACH`."""
 BOX_STEPS = 7
 _CONSTRAINTS = 'a list of texts such as "l1 + l2 <= 5"'
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A family of mechanisms.
+    """A design problem: a family of mechanisms, and the workspace to optimise.
 
     Args:
-        ranges: Each dimension's least, typical and greatest value, all positive.
-        build: Makes the mechanism that has those dimensions.
-        constraints: The usual ones, which `synthesize` may add to or replace.
-        kind, max_condition, sampler: As for `workspace`.
-        samples: How many each design is tried on.
+        ranges: Each dimension's least, typical and greatest value, by name. All are positive, in
+            the same units as `build` takes.
+        build: Makes the `Mechanism` from a dictionary of the dimensions' values.
+        constraints: The default constraints, such as `"l1 + l2 <= 5"`. `synthesize` may add to them
+            or replace them.
+        kind: The kind of workspace, as for `workspace`.
+        max_condition: The unitless limit on the Jacobian's condition number, or None for no limit.
+        sampler: "sobol", "uniform", "importance" or "chebyshev".
+        samples: The number of samples on which each design is evaluated.
     """
 
     ranges: Mapping[str, tuple[float, float, float]]
@@ -68,21 +72,38 @@ class Problem:
         )
 
     def region(self, values: Values) -> Region:
+        """Build one design's mechanism, and define its workspace.
+
+        Args:
+            values: Each dimension's value by name, in the same units as `ranges`.
+
+        Returns:
+            The workspace's definition. Its `contains` method tests positions.
+        """
         return Region(self.build(values), self.kind, None, self.max_condition)
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
+    """The best design that `synthesize` found.
+
+    Attributes:
+        values: Each dimension's value by name, in the same units as the problem's `ranges`.
+        workspace: The design's workspace, estimated from fresh samples with no smoothing.
+        sensitivities: The Lagrange multiplier of each binding constraint, by its text. It is the
+            objective's gain per unit of increase in the constraint's right side. The objective is
+            the volume, or with a box the smallest margin in that box.
+        coverage: The fraction of the required box that is reached, from fresh samples. None if no
+            box was given.
+        at_fault: The constraint whose relaxation would help most, if some of the box is not
+            reached. Otherwise None.
+    """
+
     values: dict[str, float]
     workspace: Workspace
-    """From fresh samples, with no smoothing."""
     sensitivities: dict[str, float]
-    """The Lagrange multiplier of each binding constraint: what the objective gains for each unit
-    that its right side rises. That is the volume, or for a box the least margin in it."""
     coverage: float | None
-    """The part of a required box that is reached, from fresh samples."""
     at_fault: str | None
-    """If it is not all reached, the constraint whose easing would help most."""
 
 
 def synthesize(
@@ -94,15 +115,23 @@ def synthesize(
     seed: int = 0,
     on_progress: Callable[[int], object] | None = None,
 ) -> Design:
-    """Find the largest workspace, or else cover `box` with the most to spare.
+    """Find the dimensions with the largest workspace, or that cover `box` with the most margin.
 
     Args:
         problem: The family of mechanisms.
-        constraints: Up to 50. One replaces the problem's own if it has the same left side.
-        box: (positions, 2), each side's lower and upper end, in the mechanism's unit.
-        starts: How many designs to climb from, 1 to 100.
-        seed: The same seed gives the same result.
-        on_progress: Is given how many of the starts, and then the last refinement, are done.
+        constraints: Up to 50 constraints, such as `"l1 + l2 <= 5"`. One replaces the problem's own
+            if it has the same left side, and bounds it in the same direction or fixes it.
+        box: The lower and upper end of each side of a box to reach, in the mechanism's unit of
+            length, shape (positions, 2).
+        starts: The number of random designs to optimise from, 1 to 100.
+        seed: The random seed. The same seed gives the same result.
+        on_progress: Called after each start with the number of starts that are done.
+
+    Returns:
+        The best design, with its workspace and its sensitivity to each binding constraint.
+
+    Raises:
+        ThenarError: If a constraint cannot be parsed, or no design meets them all.
     """
     instance("problem", problem, Problem, "a design.Problem(ranges, build)")
     constraints = several("constraints", constraints, str, _CONSTRAINTS)
@@ -135,7 +164,7 @@ def synthesize(
     )
     coverage = at_fault = None
     if search.box is None:
-        multipliers *= confirmed.volume  # the objective is its logarithm
+        multipliers *= confirmed.volume  # the objective is the volume's logarithm
     else:
         low, high = search.box.T
         fresh = low + (high - low) * sampling.sobol(4096, len(low), random)[0]
@@ -158,6 +187,7 @@ class _Search:
     box: Array | None
 
     def climb(self, x: Array, softness: float, samples: int) -> tuple[Array, Objective]:
+        """Optimise from the design `x`. Returns the result, and the last objective used."""
         local = self.box is None and self.problem.sampler == "importance"
         for _ in range(MAX_ROUNDS):
             objective = (
@@ -172,12 +202,12 @@ class _Search:
         return self.problem.region(self.feasible.values(x))
 
     def _volume(self, around: Array, softness: float, samples: int) -> Objective:
-        """The logarithm of the smoothed volume, which still has a slope where the volume is nil."""
+        """The objective for volume: its smoothed logarithm, which has a gradient even at zero."""
         first = self._region(around)
         draw = sampler_for(first, self.problem.sampler, self.random)
         points, weights = draw(samples, first.dimensions, self.random)
         points, logs = points[weights > 0], np.log(weights[weights > 0] / len(points))
-        # Importance samples stay where they are in space. Others stretch with the design's bounds.
+        # Importance samples stay fixed in space. Others stretch with the design's bounds.
         fixed = first.poses(points) if self.problem.sampler == "importance" else None
 
         def objective(x: Array) -> float:
@@ -190,7 +220,7 @@ class _Search:
         return objective
 
     def _room(self, softness: float) -> Objective:
-        """A smooth minimum of the margins over the box."""
+        """The objective for a box: a smooth minimum of the margins over it."""
         assert self.box is not None
         lattice = _lattice(self.box, BOX_STEPS ** (4 - len(self.box)))
 

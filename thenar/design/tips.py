@@ -1,6 +1,6 @@
-"""One finger and its superellipsoid tip against a ball, for many poses at once.
+"""Batched kinematics of one finger and its superellipsoid tip against a ball.
 
-Vectors are in the finger's frame, or in its last link's: x out of the pad, and z along the link.
+Vectors are in the finger's base frame, or in its last link's: x out of the pad, z along the link.
 """
 
 from itertools import combinations
@@ -15,27 +15,29 @@ from thenar.robots.solids import Tip
 
 ROLL_STEPS, GAP_STEPS = 10, 6
 ROLL_TOLERANCE = np.radians(2.0)
-"""A contact that is still this far from closing after those steps has no solution."""
+"""A rolling contact with more error than this after `ROLL_STEPS` has no solution."""
 AMPLE = 0.002
 _TINY = 1e-12
 
 
 class Rolled(NamedTuple):
+    """A finger's joint angles and smallest margin once its tip has rolled onto the ball."""
+
     angles: Array
     margin: Array
     point: Array
-    """The contact, from the end of the last link."""
+    """The contact point, relative to the end of the last link."""
     normal: Array
-    """The tip's, there."""
+    """The tip's normal at that point."""
 
 
 def pad_of(tip: Tip) -> Array:
-    """The middle of the pad."""
+    """The middle of the pad, in the last link's frame."""
     return np.asarray(tip.centre + tip.shape.axes.min() * np.array([1.0, 0, 0]))
 
 
 def link_frames(finger: FingerChain, angles: Array) -> tuple[Array, Array]:
-    """The last link's end (n, 3) and axes (n, 3, 3): `Finger.frames`, in a third of the time."""
+    """The last link's end (n, 3) and axes (n, 3, 3). It is 3 times as fast as `finger.frames`."""
     (swing, first, second), (a, b, c) = angles.T, finger.lengths
     slope = first + second + (finger.rigid_end or 0)
     near, far = (0 * first, first) if finger.rigid_end is None else (first, first + second)
@@ -51,7 +53,7 @@ def link_frames(finger: FingerChain, angles: Array) -> tuple[Array, Array]:
 
 
 def into_link(finger: FingerChain, angles: Array, vectors: Array) -> Array:
-    """Vectors (n, 3) along the last link's axes."""
+    """Rotate vectors (n, 3) from the finger's base frame into its last link's."""
     slope, (x, y, z) = angles[:, 1] + angles[:, 2] + (finger.rigid_end or 0), vectors.T
     cos, sin, ahead, down = np.cos(angles[:, 0]), np.sin(angles[:, 0]), np.cos(slope), np.sin(slope)
     out = cos * x + sin * y
@@ -61,9 +63,9 @@ def into_link(finger: FingerChain, angles: Array, vectors: Array) -> Array:
 def reach_for(
     finger: FingerChain, limits: Array, target: Array, point: Array
 ) -> tuple[Array, Array]:
-    """The angles that put `point` of the last link on `target`, and the least of their margins.
+    """Find the angles that put `point` of the last link on `target`, and their smallest margin.
 
-    It is `Finger.solve`, for a point that need not be the link's end.
+    It generalises `FingerChain.solve` to a point that need not be the link's end.
     """
     (x, y, z), (out, side, along), (a, b, c) = target.T, point.T, finger.lengths
     last = c + along + 1j * out
@@ -79,22 +81,22 @@ def reach_for(
     shoulder = np.angle(goal * (near + span * (bent - 1j * np.sqrt(1 - bent * bent))))
     angles = np.array([swing, shoulder, np.arccos(bent) - np.angle(far)])
     room = 1 - np.abs(angles - limits.mean(axis=1)[:, None]) / (np.diff(limits) / 2)
-    # Out of reach, the elbow stays straight and only the distance still says how far out.
+    # Out of reach the elbow stays straight, so the margin comes from the distance instead.
     return angles.T, room.min(axis=0).clip(None, 15 * (1 - np.abs(cosine)))
 
 
 def roll_onto(
     finger: FingerChain, limits: Array, tip: Tip, ball: tuple[Array, Array, float], angles: Array
 ) -> Rolled:
-    """Roll from the pad's middle on the ball's place until tip and ball are tangent.
+    """Roll the tip until it is tangent to the ball, from the pad's middle on the nominal contact.
 
-    `ball` is its centres, the directions of that place, and its radius. Without slip or spin, the
-    contact goes as far over the one as over the other, which is Montana's solution for that path.
+    `ball` is (centres, directions to the nominal contact, radius). Without slip or spin, the
+    contact travels equally far over both surfaces. That is Montana's solution for this path.
     """
     centres, places, radius = ball
     count, half = len(centres), tip.turn @ tip.shape.axes
     result = Rolled(angles.copy(), np.zeros(count), np.zeros((count, 3)), np.zeros((count, 3)))
-    # Broyden's method on where the contact is, from the slope that a round tip would have.
+    # Broyden's method on the contact's position, starting from a spherical tip's Jacobian.
     rows, tilt = np.arange(count), np.zeros((count, 2))
     inverse = np.tile(np.diag(1 / (1.25 + half[1:] / radius)), (count, 1, 1))
     miss = _bearing(-into_link(finger, angles, places))
@@ -119,7 +121,7 @@ def roll_onto(
 
 
 def _contact(tip: Tip, tilt: Array, radius: float) -> tuple[Array, Array, Array]:
-    """The point and the normal at this `_bearing`, and where the ball's place then is."""
+    """The tip's point and normal at the `_bearing` `tilt`, and the nominal contact's direction."""
     size = np.sqrt(_dot(tilt, tilt)) + _TINY
     ray = np.hstack([np.cos(size), np.sin(size) * tilt / size]) @ tip.turn * tip.shape.axes
     point, normal = (part @ tip.turn.T for part in tip.shape.along(ray))
@@ -136,15 +138,15 @@ def _dot(a: Array, b: Array) -> Array:
 
 
 def _bearing(directions: Array) -> Array:
-    """The angle (n, 2) from +x to unit vectors, towards y and z."""
+    """The angles (n, 2) from +x to unit vectors, resolved towards y and z."""
     aside = np.sqrt(directions[:, 1:2] ** 2 + directions[:, 2:] ** 2) + _TINY
     return np.asarray(directions[:, 1:] * np.arctan2(aside, directions[:, :1]) / aside)
 
 
 def tip_gaps(tips: list[Tip], frames: list[tuple[Array, Array]]) -> Array:
-    """Metres between the nearest two tips, or `AMPLE` if that is less.
+    """The gap in metres between the nearest two tips, capped at `AMPLE`.
 
-    As in `signed_distance`, it is the widest gap between their shadows on any line.
+    As in `signed_distance`, it is the widest gap between their projections onto any line.
     """
     gaps = np.full(len(frames[0][0]), AMPLE)
     for pair in combinations(range(len(tips)), 2):

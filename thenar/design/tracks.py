@@ -1,4 +1,4 @@
-"""Logs of a position tracker, to hold against a workspace: Chaudhury (2017), section 3.3.7."""
+"""Reads a position tracker's log, to compare with a workspace: Chaudhury (2017), section 3.3.7."""
 
 from dataclasses import dataclass
 
@@ -22,16 +22,16 @@ UNSEEN = 1e12
 @dataclass(frozen=True, eq=False)
 class Track:
     points: Array
-    """(rows, axes), in the order of time."""
+    """Positions or angles in time order, shape (rows, axes)."""
     times: Array
-    """Seconds from the file's first row. Without a clock, each row counts as one."""
+    """Seconds from the file's first row. Without a clock, rows are one second apart."""
     has_units: bool
     """Whether the file states its units."""
     notes: tuple[str, ...]
     """A sentence for each thing that was skipped or guessed."""
 
     def smoothed(self, window: int) -> Array:
-        """The points without spikes and noise. Nothing is averaged across a pause."""
+        """The points with spikes and noise filtered out. Nothing is averaged across a pause."""
         parts = np.split(self.points, pauses(self.times))
         return np.concatenate([_smoothed(part, window) for part in parts])
 
@@ -40,10 +40,10 @@ def read_track(path: PathLike, axes: tuple[str, ...], unit: str = "") -> Track:
     """Read a tracker's log. Rows without a position are left out, and counted.
 
     Args:
-        path: A table with a row for each moment.
-        axes: Such as ("x", "y", "z") or ("roll", "pitch", "yaw").
-        unit: "mm" or "deg", into which any unit that the file states is turned. If empty, the
-            numbers stay as they are.
+        path: A table with a row for each sample.
+        axes: The columns to find, such as ("x", "y", "z") or ("roll", "pitch", "yaw").
+        unit: "mm" or "deg", to convert from any unit that the file states. If it is empty, the
+            numbers are not converted.
     """
     table = read_table(path, MAX_BYTES)
     if len(table) > MAX_POINTS:
@@ -65,7 +65,7 @@ def read_track(path: PathLike, axes: tuple[str, ...], unit: str = "") -> Track:
 
 
 def _smoothed(points: Array, window: int) -> Array:
-    """A median of three takes out spikes, and then a parabola is fitted over `window` samples."""
+    """Remove spikes with a median of three, then apply a quadratic Savitzky–Golay filter."""
     if min(window, len(points)) < 4:
         return points
     steady = median_filter(points, (3, 1), mode="nearest")

@@ -1,9 +1,9 @@
-"""Things to pick up: the built-in ones, seeded random ones, and users' meshes."""
+"""Objects to grasp: the built-in ones, seeded random shapes, and users' meshes."""
 
 from thenar.objects.catalog import load_object
 from thenar.objects.rigid_object import RigidObject
 
-# Released under these names.
+# An earlier release's name, kept as an alias.
 Item = RigidObject
 
 __all__ = ["Item", "RigidObject", "load_object"]

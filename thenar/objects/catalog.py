@@ -1,4 +1,4 @@
-"""An object by its name or from its file."""
+"""Loads an object by name or from a mesh file."""
 
 import re
 from dataclasses import replace
@@ -20,7 +20,7 @@ from thenar.objects.rigid_object import DENSITY, RigidObject, solid_item
 from thenar.objects.sizes import UNITS, chosen_units, other_units, printed
 from thenar.sim.shapes import Ball, Box, Cylinder
 
-# The four of the thumb-tracker paper's grasp test, with their volumes. It gives no masses.
+# The four objects of the thumb-tracker paper's grasp test, with their volumes. It gives no masses.
 BUILT_IN = {
     name: RigidObject(name, shape, DENSITY * volume)
     for name, shape, volume in (
@@ -33,7 +33,7 @@ BUILT_IN = {
 SHORTEST, LONGEST, THINNEST = 0.005, 0.4, 0.0005
 MASSES = (1e-4, 100.0)
 CRUMB_LENGTH, CRUMB_MASS = 0.04, 0.002
-"""A guess at the units that makes an object both shorter and lighter than this is questioned."""
+"""Warn if guessed units make an object both shorter and lighter than these metres and kilograms."""
 DRAWN_TRIANGLES = 8000
 
 ObjectLike = str | PathLike | RigidObject
@@ -42,13 +42,23 @@ ObjectLike = str | PathLike | RigidObject
 def load_object(
     source: ObjectLike, *, units: str | None = None, mass: float | str | None = None
 ) -> RigidObject:
-    """An object to pick up.
+    """Load an object to grasp.
+
+    A mesh is repaired if it has holes, and split into convex pieces for collisions.
 
     Args:
-        source: "cylinder", "cuboid", "marker" or "sphere"; a random shape such as "test/7"; or an
-            OBJ, STL, PLY or GLB file.
-        units: The file's: "m", "cm", "mm" or "in". A guess is recorded in `RigidObject.notes`.
-        mass: Kilograms. The default is that of solid wood.
+        source: "cylinder", "cuboid", "marker" or "sphere"; a random shape such as "test/7"; an OBJ,
+            STL, PLY or GLB file; or a `RigidObject`.
+        units: The file's unit of length: "m", "cm", "mm" or "in". By default it is guessed, and the
+            guess is recorded in the object's `notes`.
+        mass: The mass in kilograms. By default, that of solid wood of the same volume.
+
+    Returns:
+        The object, centred on its centre of mass.
+
+    Raises:
+        ThenarError: If the name is unknown, or the mesh is unreadable, flat, or not 5 to 400 mm
+            long.
     """
     kilograms = None if mass is None else number("mass", mass, *MASSES, "kg")
     if units is not None:
@@ -108,7 +118,7 @@ def _has_thickness(vertices: Array) -> bool:
 
 
 def _enclosed(vertices: Array, faces: Indices) -> tuple[float, Array, Array] | None:
-    """The mass properties of a mesh that is a proper solid, even inside out; or else None."""
+    """A closed mesh's mass properties, even if it is inside out. None if it is not a solid."""
     corners = vertices[faces]
     volume = np.linalg.det(corners).sum() / 6
     if not repair.is_oriented(faces) or abs(volume) < 0.01 * ConvexHull(vertices).volume:
@@ -118,6 +128,7 @@ def _enclosed(vertices: Array, faces: Indices) -> tuple[float, Array, Array] | N
 
 
 def _coarse(vertices: Array, faces: Indices, most: int) -> tuple[Array, Indices]:
+    """Simplify a mesh to at most `most` triangles, by merging nearby vertices."""
     mesh, cells = (vertices, faces), 2 * most**0.5
     while len(mesh[1]) > most:
         mesh, cells = repair.welded(vertices, faces, int(cells)), 0.75 * cells

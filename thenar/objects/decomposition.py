@@ -1,4 +1,4 @@
-"""Convex pieces for a mesh, by PyBullet's V-HACD, kept on disk from one run to the next."""
+"""Convex decomposition of a mesh by PyBullet's V-HACD, cached on disk between runs."""
 
 import hashlib
 import os
@@ -18,16 +18,16 @@ from thenar.sim.pybullet.client import bullet, silenced
 from thenar.sim.shapes import obj_text
 
 CONVEX = 0.95
-"""A mesh that fills this much of its hull is taken as that hull."""
+"""A mesh that fills this fraction of its convex hull is replaced by that hull."""
 MAX_PIECES = 40
 HULL_VERTICES, PIECE_VERTICES = 200, 64
 TOLERANCE = 0.0002
-# Voxels and concavity, each pair coarser than the last. One is tried if the last made too many.
+# (voxels, concavity), from fine to coarse. The next is tried if one gives too many pieces.
 _SETTINGS = ((200_000, 0.001), (100_000, 0.01), (30_000, 0.1))
 
 
 def convex_pieces(vertices: Array, faces: Indices, volume: float) -> list[Array]:
-    """Hulls that together cover a closed mesh in metres, whose volume is given."""
+    """Split a closed mesh into convex hulls (n, 3) in metres. `volume` is the mesh's, in m³."""
     hull = hulls.simplified(vertices, HULL_VERTICES, TOLERANCE)
     if volume >= CONVEX * hulls.mass_properties([hull])[0]:
         return [hull]
@@ -61,7 +61,7 @@ def _decompose(vertices: Array, faces: Indices, hull: Array) -> list[Array]:
     for group in groups:
         rows = [line.split()[1:] for line in group.split("\n") if line.startswith("v ")]
         with suppress(QhullError, ValueError):  # a sliver with no volume
-            # Voxels stand proud of the mesh, and would lift it off the table.
+            # Voxels stick out past the mesh, and would lift it off the table.
             trimmed = hulls.intersection(scale * np.array(rows, dtype=float), hull)
             pieces.append(hulls.simplified(trimmed, PIECE_VERTICES, TOLERANCE))
     return pieces if 0 < len(pieces) <= MAX_PIECES else [hull]

@@ -1,4 +1,4 @@
-"""Reading a scan as points."""
+"""Reads a 3D scan as a point cloud."""
 
 import re
 from collections.abc import Callable
@@ -18,18 +18,18 @@ from thenar.objects.sizes import UNITS, chosen_units, other_units, printed
 
 _TABLES = (".xyz", ".csv", ".tsv", ".txt", ".asc", ".pts", ".xyzn", ".xyzrgb", *PARQUET)
 SHORTEST, LONGEST = 0.004, 0.15
-"""Metres across, outside which a scan is hardly of a fingertip."""
+"""The plausible range of a fingertip scan's longest side, in metres."""
 
 
 def read_points(
     path: PathLike, units: str | None = None, say: Callable[[str], object] = lambda _: None
 ) -> Array:
-    """A mesh's vertices or a cloud's points, as (n, 3) in millimetres.
+    """Read a mesh's vertices or a cloud's points, in millimetres, shape (n, 3).
 
     Args:
         path: The scan.
-        units: The file's: "m", "cm", "mm" or "in". By default those that it states, or a guess.
-        say: Is told each thing that was skipped, guessed or found implausible.
+        units: The file's unit: "m", "cm", "mm" or "in". By default, the one it states, or a guess.
+        say: Called with a sentence for each thing that was skipped, guessed or found implausible.
     """
     if units is not None:
         require_choice("units", units, UNITS)
@@ -62,7 +62,7 @@ def read_points(
 
 
 def _read(path: PathLike) -> tuple[Array, Array | None, list[str]]:
-    """The points as they are written, the millimetres in any units that it states, and notes."""
+    """Return the raw points, each axis's factor to millimetres if it is stated, and notes."""
     kind = Path(path).suffix.lower()
     if kind in SUFFIXES:
         return read_geometry(path)[0], None, []

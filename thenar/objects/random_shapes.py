@@ -1,4 +1,4 @@
-"""Seeded random objects of a size for a hand."""
+"""Seeded random objects that are sized for a hand."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -22,9 +22,9 @@ HAMMER_MASS, HEAD_SHARE = (0.3, 0.7), (0.65, 0.85)
 
 @lru_cache(maxsize=sum(SPLITS.values()))
 def random_object(split: str, index: int) -> RigidObject:
-    """Shape number `index` of a split. Boxes, cylinders, pebbles and tools take turns.
+    """Generate shape number `index` of a split.
 
-    In "hard", cartons and hammers do.
+    The shapes cycle through boxes, cylinders, pebbles and tools, or in "hard" cartons and hammers.
     """
     require_choice("split", split, SPLITS)
     if not 0 <= index < SPLITS[split]:
@@ -40,7 +40,7 @@ def random_object(split: str, index: int) -> RigidObject:
 
 
 def _box(length: float, width: float, height: float, random: np.random.RandomState) -> list[Array]:
-    """Narrower towards the top, by a little or not at all."""
+    """A box that tapers slightly towards the top, or not at all."""
     (corners,) = Box((length, width, height)).pieces
     corners[corners[:, 2] > 0, :2] *= min(random.uniform(0.85, 1.15), 1.0)
     return [corners]
@@ -66,7 +66,7 @@ def _tool(length: float, width: float, height: float, random: np.random.RandomSt
 
 
 def _carton(name: str, random: np.random.RandomState) -> RigidObject:
-    """It is put down on any face, and so lies flat if it would topple from a narrow one."""
+    """A heavy box, put down on any face. It lies flat if it would topple from a narrow one."""
     sides = np.array([random.uniform(*span) for span in CARTON_SIDES])
     pieces = Box(vector(np.roll(sides, random.randint(3)))).pieces
     item = solid_item(name, pieces, hulls.mass_properties(pieces))
@@ -74,7 +74,7 @@ def _carton(name: str, random: np.random.RandomState) -> RigidObject:
 
 
 def _hammer(name: str, random: np.random.RandomState) -> RigidObject:
-    """Most of its mass is in its head."""
+    """A hammer, with most of its mass in its head."""
     length, width, across = (random.uniform(*s) for s in (HANDLE_LENGTH, HANDLE_WIDTH, HEAD_LENGTH))
     thick, share = width * random.uniform(0.9, 1.2), random.uniform(*HEAD_SHARE)
     handle = _cylinder(length, width, 0, random)[0][:, ::-1]
@@ -84,7 +84,7 @@ def _hammer(name: str, random: np.random.RandomState) -> RigidObject:
     )
     shares = np.array([1 - share, share])
     arms = centres - (centre := shares @ np.array(centres))
-    shifts = [arm @ arm * np.eye(3) - np.outer(arm, arm) for arm in arms]  # the parallel axes
+    shifts = [arm @ arm * np.eye(3) - np.outer(arm, arm) for arm in arms]  # parallel-axis theorem
     inertia = np.tensordot(shares, np.add(inertias, shifts), 1)
     item = solid_item(name, [handle, head], (sum(volumes), centre, inertia))
     return replace(item, mass=random.uniform(*HAMMER_MASS))

@@ -1,4 +1,4 @@
-"""Making a solid of the triangles that a file holds."""
+"""Repairs a file's triangles into a closed mesh."""
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -8,9 +8,9 @@ from thenar.core.arrays import Array, Indices
 
 
 def welded(vertices: Array, faces: Indices, cells: float = 1e6) -> tuple[Array, Indices]:
-    """Merge vertices that share one of `cells` steps along the longest side.
+    """Merge the vertices that share a cell of a grid with `cells` steps along the longest side.
 
-    The default joins what an STL lists apart. Few cells make a coarser mesh.
+    The default joins the duplicate vertices of an STL. Fewer cells give a coarser mesh.
     """
     used, faces = np.unique(faces, return_inverse=True)
     points = vertices[used]
@@ -40,6 +40,6 @@ def capped(vertices: Array, faces: Indices) -> tuple[Array, Indices]:
 
 
 def is_oriented(faces: Indices) -> bool:
-    """Whether every edge is run once each way, as it must be for a volume to be integrated."""
+    """Whether each edge is traversed once in each direction, as integrating a volume requires."""
     starts, ends, size = faces.ravel(), np.roll(faces, -1, axis=1).ravel(), faces.max() + 1
     return bool(np.array_equal(np.sort(starts * size + ends), np.sort(ends * size + starts)))

@@ -1,4 +1,4 @@
-"""An object with all that is needed to put it on a table."""
+"""A rigid object: its shape, its mass, and how it rests on a table."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,25 +15,32 @@ from thenar.core.errors import InvalidValueError
 from thenar.sim.shapes import Mesh, Shape
 
 DENSITY = 500.0
-"""kg/m³ for an object whose mass is not given: about that of wood."""
+"""The density in kg/m³ of an object whose mass is not given: about that of wood."""
 SURFACE_POINTS = 256
 MIN_TIPPING = np.radians(20.0)
-"""An object stays the way up that it was given if it takes this tilt to topple it."""
+"""An object rests the way up that it was given, if toppling it takes at least this tilt."""
 
 
 @dataclass(frozen=True, eq=False)
 class RigidObject:
-    """A `shape` in metres, and its `mass` in kilograms."""
+    """An object to grasp. `load_object` makes one from a name or a mesh file.
+
+    Attributes:
+        name: The name that results and messages use.
+        shape: Its geometry in metres, such as a `thenar.sim.Ball`, `Box` or `Cylinder`.
+        mass: Its mass in kilograms.
+        up: The direction that is meant to point up, in the shape's frame, shape (3,).
+        notes: A sentence for each thing that was guessed or repaired when its file was read.
+        extents: Its size in metres along the axes of its file, shape (3,), or None if it has no
+            file. `size` is along the shape's own axes.
+    """
 
     name: str
     shape: Shape
     mass: float
     up: Vector = (0.0, 0.0, 1.0)
-    """The direction, in the shape's frame, that was meant to be up."""
     notes: tuple[str, ...] = ()
-    """What was guessed or mended on the way from a file."""
     extents: Vector | None = None
-    """Metres along the axes of the file that it came from, where `size` is along its own."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
@@ -53,22 +60,23 @@ class RigidObject:
 
     @cached_property
     def hull(self) -> Array:
+        """The vertices of its convex hull in metres, in the shape's frame, shape (n, 3)."""
         points = np.concatenate(self.shape.pieces)
         return np.asarray(points[ConvexHull(points).vertices])
 
     @cached_property
     def size(self) -> Array:
-        """Along the shape's axes."""
+        """Its size in metres along the shape's axes, shape (3,)."""
         return np.asarray(np.ptp(self.hull, axis=0))
 
     @cached_property
     def surface(self) -> Array:
-        """(256, 6): evenly spread points, each with its outward normal."""
+        """Evenly spread surface points in metres, each with its outward normal, shape (256, 6)."""
         return hulls.surface_points(self.shape.pieces, SURFACE_POINTS)
 
     @cached_property
     def resting(self) -> Rotation:
-        """How it lies on a table."""
+        """The rotation from the shape's frame to the world's, when it rests on a table."""
         down = hulls.resting_side(self.hull, -np.array(self.up), MIN_TIPPING)
         return Rotation.align_vectors([0, 0, -1], down)[0]
 
@@ -79,9 +87,12 @@ def solid_item(
     properties: tuple[float, Array, Array],
     surface: tuple[Array, Indices] | None = None,
 ) -> RigidObject:
-    """An item of convex `pieces`, with z up, moved to its centre of mass and principal axes."""
+    """Make an object of convex `pieces` with z up, in the frame of its principal axes.
+
+    `properties` are as from `hulls.mass_properties`. `surface` is the mesh to draw, if any.
+    """
     volume, centre, inertia = properties
-    # A cube has every axis for a principal one. The nudge picks its own, where rounding would not.
+    # Every axis of a cube is a principal one. The nudge picks the cube's own, despite rounding.
     moments, axes = np.linalg.eigh(inertia + np.diag([0, 1e-5, 2e-5]) * np.trace(inertia))
     axes *= np.sign(axes[np.abs(axes).argmax(axis=0), range(3)])
     axes[:, 2] = np.cross(axes[:, 0], axes[:, 1])

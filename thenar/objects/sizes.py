@@ -1,14 +1,14 @@
-"""The units of a mesh or a scan, whose files seldom state them."""
+"""Guesses the units of a mesh or a scan, since their files seldom state them."""
 
 from thenar.core.arrays import Array
 
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 MILLIMETRES_FROM = 5.0
-"""A file that is this long in its own units is taken to be in millimetres."""
+"""A mesh at least this long in its own units is taken to be in millimetres, and not metres."""
 
 
 def chosen_units(units: str | None, length: float) -> tuple[str, list[str]]:
-    """The units given, or a guess for something of this length and the note that announces it."""
+    """Return `units`, or else a guess from `length` in the file's units and a note that says so."""
     if units is not None:
         return units, []
     units, name = ("mm", "millimetres") if length >= MILLIMETRES_FROM else ("m", "metres")
@@ -16,7 +16,7 @@ def chosen_units(units: str | None, length: float) -> tuple[str, list[str]]:
 
 
 def printed(metres: Array) -> str:
-    """Sides in millimetres, as "40 × 40 × 12.5"."""
+    """Format lengths as millimetres, such as "40 × 40 × 12.5"."""
     return " × ".join(f"{1000 * side:.4g}" for side in metres)
 
 

@@ -1,4 +1,4 @@
-"""Regression scenes: short TOML files that drive a robot and say what must be measured."""
+"""Regression scenes: short TOML files that drive a robot and assert what is measured."""
 
 from thenar.scenes.results import SceneResult
 from thenar.scenes.suite import check_scenes

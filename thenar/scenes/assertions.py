@@ -1,4 +1,4 @@
-"""Holding what was measured against what a scene expects."""
+"""Checks a run's measurements against a scene's expectations."""
 
 from fnmatch import fnmatchcase
 
@@ -15,7 +15,7 @@ from thenar.scenes.vacuity import vacuous_as_run
 
 
 def series_for(expectation: Expectation, samples: list[Channels]) -> Series:
-    """The channels that an expectation is about, with NaN where one was not there."""
+    """Collect the time series of each channel that an expectation names, with NaN where absent."""
     names = list(dict.fromkeys(name for sample in samples for name in sample))
     chosen: list[str] = []
     for pattern in expectation.patterns:
@@ -36,7 +36,7 @@ def series_for(expectation: Expectation, samples: list[Channels]) -> Series:
 
 
 def why_vacuous(expectation: Expectation, series: Series) -> str | None:
-    """Why this run could not have failed the expectation, if it could not."""
+    """Explain why this run could not have failed the expectation. None if it could have."""
     frames = len(next(iter(series.values())))
     return vacuous_as_run(expectation, series.items(), _window(expectation, frames))
 
@@ -44,6 +44,7 @@ def why_vacuous(expectation: Expectation, series: Series) -> str | None:
 def check_expectation(
     expectation: Expectation, label: str, series: Series, baseline: Series
 ) -> Check:
+    """Check each of an expectation's channels, and return the worst one's result."""
     checks = [_assert_channel(expectation, label, *item, baseline) for item in series.items()]
     return max(checks, key=lambda pair: pair[0])[1]
 
@@ -51,7 +52,7 @@ def check_expectation(
 def _assert_channel(
     expectation: Expectation, label: str, channel: str, actual: Array, baseline: Series
 ) -> tuple[float, Check]:
-    """How far outside its bounds the channel goes at worst, and the check that says so."""
+    """Check one channel. Returns its worst excess over the bounds, and the result."""
     window = _window(expectation, len(actual))
     centre = _centre(expectation, channel, len(actual), baseline)
     if centre is None:
@@ -60,7 +61,8 @@ def _assert_channel(
     else:
         low, high = centre - (expectation.tolerance or 0), centre + (expectation.tolerance or 0)
     excess = np.maximum(low - actual, actual - high)
-    # An object may come and go, so a gap fails only if it is everywhere or the baseline has none.
+    # Objects may come and go, so missing samples fail only if all are missing, or if the baseline's
+    # are missing at other times.
     gaps = (
         np.isnan(actual) != np.isnan(low)
         if expectation.baseline
@@ -94,6 +96,7 @@ def _assert_channel(
 
 
 def _centre(expectation: Expectation, channel: str, count: int, baseline: Series) -> Array | None:
+    """The expected value at each step, from the baseline or `value`. None for min and max."""
     if expectation.baseline:
         if not len(baseline.get(channel, ())):
             raise InvalidValueError(
@@ -109,7 +112,7 @@ def _centre(expectation: Expectation, channel: str, count: int, baseline: Series
 
 
 def _window(expectation: Expectation, count: int) -> Mask:
-    """Which frames are checked. Frame k ends at (k + 1) × 20 ms."""
+    """A mask of the control steps that are checked. Step k ends at (k + 1) × 20 ms."""
 
     def frame(seconds: float | str | None, default: int) -> int:
         if seconds is None or isinstance(seconds, str):

@@ -1,4 +1,4 @@
-"""Finding and reading scene files, and keeping their baselines."""
+"""Finds and reads scene files, and reads and writes their baselines."""
 
 import os
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ SUFFIX = ".scene.toml"
 MAX_BASELINE_BYTES = 50 * MEGABYTE
 
 Series = dict[str, Array]
-"""A value for each frame, by channel."""
+"""Each channel's value at every control step."""
 
 
 class _Baseline(msgspec.Struct, forbid_unknown_fields=True):
@@ -32,7 +32,7 @@ class _Baseline(msgspec.Struct, forbid_unknown_fields=True):
 
 
 def find_scenes(paths: Iterable[PathLike]) -> list[Path]:
-    """The files given, and the scenes under the folders given, each once and in a fixed order."""
+    """List the given files and the scenes under the given folders, once each, in a fixed order."""
     found: dict[Path, Path] = {}
     for path in map(Path, paths):
         if not path.exists():
@@ -64,10 +64,10 @@ def baseline_path(scene: Path) -> Path:
 
 
 def baselines(scenes: Iterable[Path]) -> list[Output]:
-    """What an update of these scenes writes."""
+    """List the baseline files that updating these scenes would write."""
     found = []
     for scene in scenes:
-        with suppress(FileError):  # running it says why
+        with suppress(FileError):  # a broken scene is reported when it is run
             if any(expectation.baseline for expectation in read_scene(scene).expect):
                 found.append(Output(baseline_path(scene), BASELINE))
     return found
@@ -92,7 +92,7 @@ def read_baseline(scene: Path) -> dict[str, Series]:
 
 
 def write_baseline(scene: Path, measures: dict[str, Series]) -> None:
-    """A line for each channel, so that a change reads well in a diff. NaN is stored as null."""
+    """Write a baseline with one line a channel, so that diffs read well. NaN is stored as null."""
 
     def text(value: object) -> str:
         return msgspec.json.encode(value).decode()
@@ -115,7 +115,7 @@ def _toml_files(folder: Path) -> Iterable[Path]:
 
 
 def _is_scene(path: Path) -> bool:
-    """Robot files and the like may share the folder. A broken file may be a scene, so it counts."""
+    """Tell a scene from a robot file or other TOML. A broken file counts, as it may be a scene."""
     try:
         return path.name.lower().endswith(SUFFIX) or bool(
             {"drive", "expect"} & {*read_document(path, ANY_FORMAT)}

@@ -1,4 +1,4 @@
-"""Driving a robot through keyframes in degrees and millimetres."""
+"""Drives a robot through a scene's keyframes, which are in degrees and millimetres."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,11 @@ SETTLE_SECONDS = 0.5
 
 
 def play_keyframes(robot: Robot, drive: Drive, on_frame: Callable[[Array | None], object]) -> None:
-    """`on_frame` is given the target where feedback makes that differ from the command."""
+    """Play the keyframes, calling `on_frame` after each control step.
+
+    With feedback the command differs from the target, so `on_frame` gets the target. Otherwise it
+    gets None.
+    """
     description, gain = robot.description, drive.feedback_gain
     if gain is not None and robot.actions.control != "task":
         raise InvalidValueError('feedback_gain needs control = "task"')
@@ -41,7 +45,10 @@ def play_keyframes(robot: Robot, drive: Drive, on_frame: Callable[[Array | None]
 
 
 def _frames(drive: Drive, actions: ActionMap) -> Array:
-    """Straight lines from home through the keyframes. What one leaves out stays as it was."""
+    """Interpolate linearly from home through the keyframes, to a row for each control step.
+
+    A value that a keyframe leaves out stays as it was.
+    """
     times, rows = [0.0], [actions.home]
     for number, keyframe in enumerate(drive.keyframes or (), start=1):
         row = rows[-1].copy()

@@ -1,4 +1,4 @@
-"""What a scene can measure. Each measure gives some named channels at every frame."""
+"""The metrics that a scene can measure. Each gives named channels at every control step."""
 
 import math
 from collections.abc import Callable
@@ -26,15 +26,15 @@ _INFO_BOUNDS = dict.fromkeys(("is_success", "estimated"), (0.0, 1.0)) | {"cycles
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """One moment of a run."""
+    """The state of a run after one control step."""
 
     robot: RobotDescription
     world: World
     state: RobotState
     commanded: Array
-    """Actuator positions."""
+    """The commanded actuator positions."""
     target: Callable[[], Array]
-    """The task values that were asked for."""
+    """Returns the task values that were asked for."""
     info: Info
 
     @cached_property
@@ -53,13 +53,15 @@ class Frame:
 
 @dataclass(frozen=True)
 class Metric:
+    """One value of a scene's `measure` key, and how to sample it."""
+
     sample: Callable[[Frame], Channels]
     hint: str
     """What a failure usually means."""
     drift: bool = False
-    """Whether samples are points, and the measure their distance from the first one checked."""
+    """If true, samples are points, and the metric is their distance from the first one checked."""
     bounds: tuple[float, float] = (0.0, math.inf)
-    """What no value can be outside of, however badly the robot does."""
+    """The range of possible values, however badly the robot does."""
 
     def range_of(self, channel: str) -> tuple[float, float]:
         return _INFO_BOUNDS.get(channel, self.bounds) if self.sample is _info else self.bounds
@@ -118,6 +120,7 @@ def _positions(frame: Frame) -> dict[str, Array]:
 
 
 def _on_carrier(frame: Frame) -> Channels:
+    """Each object's position in millimetres, in the frame of the link that carries it."""
     links = frame.world.description.link_columns
     carrier = next(name for name in ("palm", "wrist_platform", "stewart_top") if name in links)
     (origin,), (axes,) = frame.world.link_frames([carrier])

@@ -1,4 +1,4 @@
-"""Results as JUnit XML and as one self-contained HTML page. Both are built as trees, not text."""
+"""Writes results as JUnit XML or as a self-contained HTML page. Both are built as element trees."""
 
 import base64
 import io

@@ -1,4 +1,4 @@
-"""Setting a scene up, and driving it frame by frame."""
+"""Sets a scene up, and drives its robot one control step at a time."""
 
 import re
 import warnings
@@ -44,11 +44,11 @@ _SCENE_KEYS = ("object_pose", "robot", "side", "mount", "fidelity", "physics")
 
 
 def _left_to_the_scene(_: object) -> None:
-    """A scene may block a finger on purpose, and its own expectations say what is wrong."""
+    """Ignore a shortfall. A scene may block a finger on purpose, so its expectations decide."""
 
 
 class SceneRunner:
-    """Runs one scene, and hands `on_frame` each frame while the robot is still open."""
+    """Runs one scene, and calls `on_frame` after each control step, while the robot is open."""
 
     def __init__(self, scene: Scene, path: Path, on_frame: Callable[[Frame], object]) -> None:
         self._scene, self._on_frame = scene, on_frame
@@ -135,7 +135,7 @@ class SceneRunner:
 
     def _run_policy(self, environment: str, options: dict[str, Any]) -> None:
         scene, drive = self._scene, self._scene.drive
-        # A scene may be a stranger's, so it cannot name any module that happens to be installed.
+        # A scene may be untrusted, so it cannot import just any installed module.
         env_id = environment_id(environment, [self._folder, Path()])
         own = [name for name in keywords_of(env_id) if name not in _SCENE_KEYS]
         for key, value in (drive.options or {}).items():
@@ -162,6 +162,7 @@ class SceneRunner:
         self._robot, self._tasks = robot, ActionMap(robot.description)
 
     def _tick(self, target: Array | None = None, info: Info | None = None) -> None:
+        """Report the control step that has just ended, then add or remove any objects now due."""
         robot = self._robot
         if robot.world.frames * CONTROL_DT > MAX_SECONDS + CONTROL_DT:
             raise InvalidValueError(f"runs for more than the limit of {MAX_SECONDS:g} s")
@@ -212,7 +213,7 @@ class SceneRunner:
         return {k: self._beside(v) for k, v in given.items()} if isinstance(given, dict) else given
 
     def _beside(self, value: Any) -> Any:
-        """A file's name is taken from the scene's folder. Other values are left as they are."""
+        """Resolve a file name against the scene's folder. Other values are returned unchanged."""
         if isinstance(value, list):
             return [self._beside(item) for item in value]
         return self._folder / value if isinstance(value, str) and Path(value).suffix else value

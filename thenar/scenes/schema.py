@@ -1,4 +1,4 @@
-"""What a scene file may say. The only code that it can name is a task beside it."""
+"""The schema of a scene file. The only code that a scene can name is a task module beside it."""
 
 from typing import Annotated, Any, Literal
 
@@ -18,7 +18,7 @@ def _given(struct: Struct, *names: str) -> list[str]:
 
 
 class Body(Struct, frozen=True):
-    """An object. With no mass a ball, box or cylinder is a fixture."""
+    """An object in a scene. A ball, box or cylinder with no mass is fixed in place."""
 
     position_mm: Triple
     ball_mm: Size | None = None
@@ -40,6 +40,8 @@ class Body(Struct, frozen=True):
 
 
 class Drive(Struct, frozen=True):
+    """A scene's `[drive]` table, which says what moves the robot."""
+
     keyframes: list[dict[str, float]] | None = None
     feedback_gain: float | None = None
     spell: str | None = None
@@ -71,7 +73,7 @@ class Drive(Struct, frozen=True):
 
 
 class Expectation(Struct, frozen=True):
-    """Every sample of the chosen channels, from `start` to `end`, must be within the bounds."""
+    """An assertion that the chosen channels stay within bounds from `start` to `end`."""
 
     measure: str
     of: str | list[str] = "*"
@@ -106,6 +108,8 @@ class Expectation(Struct, frozen=True):
 
 
 class Solver(Struct, frozen=True):
+    """A scene's `[physics]` table, which overrides the engine's defaults."""
+
     substeps: int | None = None
     iterations: int | None = None
     gravity: Triple | None = None
@@ -122,7 +126,7 @@ class Scene(Struct, frozen=True):
     mount: str | None = None
     control: Literal["task", "motor"] = "task"
     backend: Literal["sim", "emulator"] = "sim"
-    """A file cannot name a real board. Only the person who runs it can."""
+    """A file cannot name real hardware. Only the person who runs it can."""
     seed: Annotated[int, Meta(ge=0)] = 0
     randomize: bool | dict[str, Any] = False
     fidelity: Literal["exact", "fast"] = "exact"

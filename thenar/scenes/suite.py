@@ -1,4 +1,4 @@
-"""Running scenes."""
+"""Selects scenes, runs them and collects their results."""
 
 import io
 import time
@@ -37,17 +37,24 @@ def check_scenes(
     workers: Workers = 1,
     engine: str | None = None,
 ) -> list[SceneResult]:
-    """Run the scenes in some files and folders, or else the built-in ones that have no tag.
+    """Run regression scenes, and check their expectations.
 
-    A scene that cannot be run has an `error`, and does not stop the others.
+    A scene that cannot be run gets an `error` in its result, and does not stop the others.
 
     Args:
-        paths: Files, and folders to search.
-        tags: Run only the scenes that have one of these.
-        backend: What runs every scene, in place of its own.
-        update: Rewrite baselines from this run.
-        workers: Processes, None for one a core, or "ray" for a cluster.
+        paths: Scene files, and folders to search for them. By default the built-in scenes are run,
+            leaving out those with a tag unless `tags` names it.
+        tags: Run only the scenes that have one of these tags.
+        backend: The backend for every scene, in place of its own, as for `thenar.connect`.
+        update: Whether to rewrite the baselines from this run.
+        workers: The number of processes, None for one on each core, or "ray" for a cluster.
         engine: "pybullet" or "mujoco" for every scene, in place of its own.
+
+    Returns:
+        One result for each scene.
+
+    Raises:
+        ThenarError: If a path does not exist or has no scene, or a tag is unknown.
     """
     given = paths if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
     wanted, update = "a scene file, a folder, or a list of them", flag("update", update)
@@ -58,13 +65,14 @@ def check_scenes(
 
 
 def select(paths: Iterable[PathLike], tags: Iterable[str]) -> list[Path]:
+    """List the scene files to run, as `check_scenes` describes."""
     paths, wanted = list(paths), set(tags)
     found = files.find_scenes(paths or [files.BUILT_IN])
     if paths and not wanted:
         return found
     tagged: dict[Path, list[str]] = {}
     for path in found:
-        with suppress(ThenarError):  # it is kept, so that running it reports why
+        with suppress(ThenarError):  # a broken scene is kept, so that running it reports why
             tagged[path] = files.read_scene(path).tags
     known = sorted({tag for tags in tagged.values() for tag in tags})
     if missing := wanted - set(known):
@@ -128,7 +136,7 @@ def run_scene(
 
 
 class _Run:
-    """The samples of one run of a scene."""
+    """Collects the samples of one run of a scene, and checks them."""
 
     def __init__(self, scene: Scene, path: Path, *, keep_moments: bool) -> None:
         self._scene, self._path, self._keep_moments = scene, path, keep_moments

@@ -1,4 +1,4 @@
-"""Finding expectations that would pass whatever the robot did."""
+"""Detects vacuous expectations: those that would pass whatever the robot did."""
 
 import math
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ _ONE_MOMENT = (
 
 
 def vacuous_as_written(expectation: Expectation) -> tuple[str, str] | None:
-    """The key at fault and why, if the file alone shows that this cannot fail."""
+    """Return (the key at fault, why) if the file alone shows that the expectation cannot fail."""
     measure, start, end = expectation.measure, expectation.start or 0.0, expectation.end
     if METRICS[measure].drift:
         if expectation.at is not None:
@@ -43,7 +43,7 @@ def vacuous_as_written(expectation: Expectation) -> tuple[str, str] | None:
 def vacuous_as_run(
     expectation: Expectation, series: Iterable[tuple[str, Array]], window: Mask
 ) -> str | None:
-    """Why this could not have failed, given each channel's values and the frames checked."""
+    """Explain why the expectation could not have failed, given the values and the steps checked."""
     measure, tolerance = expectation.measure, expectation.tolerance or 0.0
     seen = {channel: values[window & ~np.isnan(values)] for channel, values in series}
     most = max(map(len, seen.values()))
@@ -65,6 +65,7 @@ def vacuous_as_run(
 
 
 def _unbreakable(measure: str, channel: str, low: float, high: float) -> str | None:
+    """Explain why no possible value could be outside `low` to `high`. None if one could."""
     least, most = METRICS[measure].range_of(channel)
     if low > least or high < most:
         return None

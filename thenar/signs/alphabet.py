@@ -1,4 +1,4 @@
-"""Alphabet files, and the splitting of text into their signs."""
+"""Loads alphabet files, and splits text into their signs."""
 
 import re
 import unicodedata
@@ -37,21 +37,21 @@ PAUSE = " "
 IMPORTED = "imported:"
 _BUILT_IN_HAND = re.compile(r"([\w-]+)(?:, thumb turned (-?\d{1,2}(?:\.\d+)?))?")
 
-# Letters that Unicode does not take apart into a base and an accent.
+# Letters that Unicode does not decompose into a base and an accent.
 _PLAIN = str.maketrans({"Æ": "AE", "Œ": "OE", "Ø": "O", "Ł": "L", "Đ": "D", "Ð": "D", "ẞ": "SS"})
 _model_of = lru_cache(maxsize=8)(HandModel)
 
 
 class Sign(Struct, frozen=True):
-    """Angles are in degrees, by the names of task actions, for a right hand. Others are zero."""
+    """One sign, as a right hand's angles in degrees by action name. Omitted angles stay at home."""
 
     pose: dict[str, float]
     moves: tuple[dict[str, float], ...] = ()
     """For a moving letter, the angles that change at each stroke after `pose`."""
     approximate: str = ""
-    """How this hand falls short of the real sign, if it does."""
+    """How this hand's version differs from the real sign, if it does."""
     hand: str | None = None
-    """The hand whose actions those are, if not the file's."""
+    """The hand that the angles are for, if it is not the file's."""
 
 
 class _AlphabetFile(Struct):
@@ -62,12 +62,18 @@ class _AlphabetFile(Struct):
 
 @dataclass(frozen=True, eq=False)
 class Alphabet:
+    """A manual alphabet: a pose, and any strokes, for each sign. `load_alphabet` makes one.
+
+    Attributes:
+        source: A built-in alphabet's name, or the path of its file.
+        signs: The signs, keyed by the upper-case text that each spells. A key may have several
+            characters.
+        variants: A built-in alphabet's signs as fitted to the other hands, keyed by (text, hand).
+    """
+
     source: str
-    """A built-in alphabet's name, or the file."""
     signs: dict[str, Sign]
-    """By upper-case text, which may be several characters."""
     variants: dict[tuple[str, str], Sign] = field(default_factory=dict)
-    """By text and hand: the built-in signs that were fitted to the other hands."""
 
     def __post_init__(self) -> None:
         instance("source", self.source, str)
@@ -78,9 +84,18 @@ class Alphabet:
                 raise wrong(name, table, "a dict of signs. `load_alphabet` makes an alphabet.")
 
     def split(self, text: str) -> list[str]:
-        """The signs that spell `text`, longest match first, with `PAUSE` between words.
+        """Split text into the signs that spell it, taking the longest match first.
 
         An accent is dropped unless the alphabet has the accented letter.
+
+        Args:
+            text: Up to 500 characters, in any case.
+
+        Returns:
+            Keys of `signs` in order, with one " " between words.
+
+        Raises:
+            ThenarError: If the text is empty or too long, or a character has no sign.
         """
         if len(instance("text", text, str)) > MAX_TEXT:
             raise InvalidValueError(f"the text has {len(text)} characters; the limit is {MAX_TEXT}")
@@ -103,7 +118,21 @@ class Alphabet:
         return found
 
     def keyframes(self, letter: str, robot: RobotDescription) -> Array:
-        """A sign's pose and then its moves, as rows of `robot`'s task values in radians."""
+        """Compute the poses that form a sign on a robot.
+
+        A sign that was written for another hand is retargeted to this one.
+
+        Args:
+            letter: A key of `signs`, in any case.
+            robot: The description of the robot that signs.
+
+        Returns:
+            Task values in radians, shape (1 + strokes, actuators): the starting pose, then the end
+            of each stroke.
+
+        Raises:
+            ThenarError: If the sign is unknown, or has an angle that the robot cannot take.
+        """
         letter, robot = self._known(letter), load_robot(robot)
         actions, sign = ActionMap(robot), self._sign(letter, robot)
         if robot.has_hand and sign.hand != hand_kind(robot):
@@ -127,7 +156,15 @@ class Alphabet:
         return np.array([actions.decode(actions.from_task(row)) for row in values])
 
     def shortfall(self, letter: str, robot: RobotDescription) -> str:
-        """How `robot` falls short of the real sign, or empty."""
+        """Explain how a robot's version of a sign differs from the real one.
+
+        Args:
+            letter: A key of `signs`, in any case.
+            robot: The description of the robot that signs.
+
+        Returns:
+            The explanation, or an empty string if the robot forms the sign properly.
+        """
         robot = load_robot(robot)
         sign = self._sign(self._known(letter), robot)
         turns = any(name.startswith("wrist") for key in (sign.pose, *sign.moves) for name in key)
@@ -140,11 +177,19 @@ class Alphabet:
         return sign.approximate
 
     def beyond(self, robot: RobotDescription) -> list[str]:
-        """The signs that `robot` has too few digits for."""
+        """List the signs that a robot has too few digits to form.
+
+        Args:
+            robot: The description of the robot that signs.
+
+        Returns:
+            Keys of `signs`. Only an imported hand with fewer than five digits has any.
+        """
         robot = load_robot(robot)
         return [letter for letter in self.signs if self._absent(letter, robot)]
 
     def _absent(self, letter: str, robot: RobotDescription) -> list[str]:
+        """The digits that a sign needs and `robot` lacks."""
         sign = self._sign(letter := self._known(letter), robot)
         if not robot.imported or len(digits_of(robot)) == 5 or sign.hand == hand_kind(robot):
             return []
@@ -156,12 +201,12 @@ class Alphabet:
         return letter
 
     def _sign(self, letter: str, robot: RobotDescription) -> Sign:
-        """An imported hand copies the built-in hand that has the most joints."""
+        """The sign's variant for `robot`. An imported hand copies the most jointed built-in one."""
         kind = "dexterous" if robot.imported else hand_kind(robot).partition(",")[0]
         return self.variants.get((letter, kind), self.signs[letter])
 
     def _as_written(self, letter: str, sign: Sign, robot: RobotDescription) -> tuple[Array, Array]:
-        """A sign's wrist angles (keys, 3) and landmarks (keys, 21, 3), on the hand that has it."""
+        """A sign's wrist angles (keys, 3) and landmarks (keys, 21, 3), on its original hand."""
         if (kind := sign.hand or "parloma").startswith(IMPORTED):
             raise InvalidValueError(
                 f"{self.source}: the sign {letter} was saved for the imported hand "
@@ -172,7 +217,7 @@ class Alphabet:
         return keys[:, author.wrist_slice], _model_of(author).landmarks(keys[:, author.hand_slice])
 
     def _carried_over(self, letter: str, sign: Sign, robot: RobotDescription) -> Array:
-        """The poses of `robot` that look most like those of the hand that has the sign."""
+        """Retarget a sign from the hand that it was written for to `robot`."""
         wrist, landmarks = self._as_written(letter, sign, robot)
         values = np.zeros((len(wrist), len(robot.actuators)))
         values[:, robot.hand_slice] = lookalike(landmarks, robot, robot.dimensions.side)
@@ -195,7 +240,7 @@ AlphabetLike = str | PathLike | Alphabet
 
 
 def hand_kind(robot: RobotDescription) -> str:
-    """What a sign's `hand` is, if its angles are this robot's."""
+    """The value of a sign's `hand` that means that its angles are for this robot."""
     if robot.imported or not (hand := robot.dimensions.hand):
         return IMPORTED + robot.name if robot.imported else ""
     turn = hand.thumb.mount_turn_deg
@@ -203,7 +248,7 @@ def hand_kind(robot: RobotDescription) -> str:
 
 
 def _author(kind: str, side: str) -> RobotDescription:
-    """The built-in hand of this `hand_kind`, on a wrist."""
+    """Build the built-in hand that a `hand_kind` names, mounted on a wrist."""
     model, _, turn = kind.partition(", thumb turned ")
     robot = load_robot(model, side=side, mount="wrist")
     if not (turn and (hand := robot.dimensions.hand)):
@@ -222,12 +267,23 @@ def _is_hand(kind: str) -> bool:
 
 
 def own_alphabet() -> Path:
-    """The alphabet "mine", where `thenar follow --save-sign` writes unless it is told otherwise."""
+    """The file of the alphabet "mine", where `thenar follow --save-sign` writes by default."""
     return config_folder() / "alphabet.toml"
 
 
 def load_alphabet(alphabet: AlphabetLike = "asl") -> Alphabet:
-    """Load "asl", "lis", "dgs", "mine" or a TOML file, which may extend a built-in alphabet."""
+    """Load a manual alphabet.
+
+    Args:
+        alphabet: "asl", "lis" or "dgs"; "mine", for the signs that you have saved; or a TOML file,
+            which may extend a built-in alphabet. An `Alphabet` is returned unchanged.
+
+    Returns:
+        The alphabet, with the signs of any that it extends.
+
+    Raises:
+        ThenarError: If the name is unknown, or the file is missing or invalid.
+    """
     if isinstance(alphabet, Alphabet):
         return alphabet
     source = str(file_path("alphabet", alphabet, '"asl", "lis", "dgs", "mine" or a .toml file'))
@@ -263,7 +319,7 @@ def load_alphabet(alphabet: AlphabetLike = "asl") -> Alphabet:
 
 
 def upper(text: str) -> str:
-    """Python's own makes SS of ß, which in German has a sign of its own."""
+    """Convert to upper case, keeping ß as one letter. It has its own sign in German."""
     return unicodedata.normalize("NFC", text.replace("ß", "ẞ").upper())
 
 

@@ -1,4 +1,4 @@
-"""Turning a recorded hand into a sign, and writing signs into alphabet files."""
+"""Turns a recorded hand into a sign, and writes signs into alphabet files."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -29,7 +29,7 @@ from thenar.teleop.landmarks import has_palm
 from thenar.teleop.readers.sides import SIGNS
 
 ALIKE = np.radians(12.0)
-"""Two frames show one shape if no actuator differs by more."""
+"""Two frames show the same shape if no actuator differs by more than this many radians."""
 _NEW = 'format = 1\nextends = "asl"\n'
 
 
@@ -40,12 +40,14 @@ def captured_sign(
     moving: bool | None = None,
     signs: bool = True,
 ) -> Sign:
-    """The shape that is held longest, with no part inside another; and its strokes, if it moves.
+    """Make a sign from the shape that a recording holds longest, with its strokes if it moves.
+
+    The pose is made free of collisions.
 
     Args:
-        recording: Of one sign.
-        robot: Whose angles the sign is in.
-        times: (frames,) in seconds.
+        recording: A recording of one sign.
+        robot: The robot that the sign's angles are for.
+        times: Each frame's time in seconds, shape (frames,).
         moving: Whether the sign moves. By default that is inferred.
         signs: As in `Retargeter`.
     """
@@ -65,7 +67,7 @@ def captured_sign(
 
 
 def keyed_sign(robot: RobotDescription, poses: Array, wrist: Array, approximate: str = "") -> Sign:
-    """From a right hand's `poses` (keys, actuators) and `wrist` (keys, 3), in radians."""
+    """Make a sign of a right hand's `poses` (keys, actuators) and `wrist` (keys, 3) in radians."""
     names = (*robot.actuator_names[robot.hand_slice], *WristDrive.task_names)
     home = np.append(robot.home[robot.hand_slice], np.zeros(3))
     rows = np.degrees([home, *np.hstack([poses, wrist])]).round().tolist()
@@ -77,7 +79,10 @@ def keyed_sign(robot: RobotDescription, poses: Array, wrist: Array, approximate:
 
 
 class AlphabetEdit:
-    """One sign for a user's file, which is checked now and written by `save`. Comments are kept."""
+    """Adds one sign to a user's alphabet file, keeping its comments.
+
+    The file and the name are checked on construction, and nothing is written before `save`.
+    """
 
     def __init__(self, path: PathLike, name: str, *, replace: bool = False) -> None:
         if path == "mine":
@@ -98,7 +103,7 @@ class AlphabetEdit:
             del self._signs[key]
 
     def save(self, pose: dict[str, float], robot: RobotDescription) -> None:
-        """A still sign. `pose` is in degrees, and angles that are at home are left out."""
+        """Save a still sign. `pose` is in degrees, and angles that are at home are left out."""
         home = dict(zip(robot.actuator_names, np.degrees(robot.home), strict=True))
         angles = {name: angle for name, angle in pose.items() if angle != home.get(name, 0)}
         self.save_sign(Sign(angles, hand=hand_kind(robot)))
@@ -110,7 +115,7 @@ class AlphabetEdit:
 
 
 def alphabet_text(signs: Mapping[str, Sign], robot: RobotDescription, about: Sequence[str]) -> str:
-    """A whole alphabet file for `robot`, under the lines of comment `about`."""
+    """Format a whole alphabet file for `robot`, with `about` as its opening comment."""
     lines = [*(f"# {' '.join(line.split())}" for line in about), "format = 1"]
     lines.append(f"hand = {tomlkit.item(hand_kind(robot)).as_string()}")
     for name, sign in signs.items():

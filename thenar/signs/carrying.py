@@ -1,4 +1,4 @@
-"""Carrying a sign over from the hand that it was written for to another."""
+"""Transfers a sign from the hand that it was written for to another hand."""
 
 from functools import lru_cache
 
@@ -11,8 +11,10 @@ from thenar.robots.hand_model import digits_of
 from thenar.teleop import Retargeter
 
 RAISED, HIGHER = 0.3, 0.7
-"""Two fingers differ in a sign if one reaches further from its knuckle, or further along the hand,
-by these shares of its length."""
+"""The differences that tell two fingers apart in a sign, as fractions of a finger's length.
+
+The first is in the tip's distance from its knuckle, and the second in its height along the hand.
+"""
 
 
 @lru_cache(maxsize=8)
@@ -21,7 +23,7 @@ def _retargeter(robot: RobotDescription) -> Retargeter:
 
 
 def lookalike(landmarks: Array, robot: RobotDescription, side: str) -> Array:
-    """The poses (keys, actuators) of a hand that look most like a `side` hand's landmarks."""
+    """Retarget a `side` hand's landmarks to collision-free poses (keys, actuators) of `robot`."""
     poses = _retargeter(robot)(landmarks, side)
     return np.array([_separated(robot, tuple(pose)) for pose in poses])
 
@@ -32,7 +34,7 @@ def _separated(robot: RobotDescription, pose: tuple[float, ...]) -> Array:
 
 
 def missed_digits(landmarks: Array, robot: RobotDescription) -> list[str]:
-    """The digits that `robot` lacks, and that do not do as their neighbour in a sign (21, 3)."""
+    """The digits that `robot` lacks and a sign (21, 3) needs, as they differ from its last one."""
     fingers = landmarks[1:].reshape(5, 4, 3)
     reach = np.linalg.norm(fingers[:, 3] - fingers[:, 0], axis=-1)
     lengths = np.linalg.norm(np.diff(fingers, axis=1), axis=-1).sum(axis=1)

@@ -1,4 +1,4 @@
-"""Finding the sign in a clip: the frames that show it, and the strokes of one that moves."""
+"""Finds the sign in a clip: the frames that show it, and its strokes if it moves."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,45 +16,50 @@ from thenar.teleop.landmarks import in_palm_frame
 from thenar.teleop.wrists import usual_orientation, wrist_angles
 
 ALIKE = 0.2
-"""Palm lengths, as a root mean square over the landmarks, within which two frames are one shape."""
+"""Two frames show the same shape within this RMS landmark distance, in palm lengths."""
 AWAY, RESTING = 3.0, 2.0
-"""Palm lengths from its usual place at which a hand is only coming or going, and palm lengths a
-second below which it has arrived."""
+"""A hand more than `AWAY` palm lengths from its median position is entering or leaving.
+
+It has arrived once it is slower than `RESTING` palm lengths a second.
+"""
 MAX_SECONDS = 4.0
 """A hand that takes longer is drifting, or showing several signs."""
 CARRIED, TRACED, BENT = 0.85, 1.25, 0.35
-"""A sign moves if its palm is carried so many palm lengths, a tip traces a path so long while the
-shape is held, or a finger bends and straightens again and again by so much."""
+"""Thresholds in palm lengths, any one of which makes a sign a moving one.
+
+The palm moves by `CARRIED`; or a tip traces a path of `TRACED` while the shape is held; or a finger
+repeatedly bends and straightens by `BENT`.
+"""
 NOISE = 8.0
-"""How many times the tracker's jitter such a path must stand out by."""
+"""A traced path must exceed the tracker's jitter by this factor."""
 EDGE = 0.09
-"""Seconds that are ignored at each end of a clip, where the last or the next sign may show."""
+"""Seconds ignored at each end of a clip, where the previous or the next sign may show."""
 ARM = 2.2
-"""Palm lengths from a robot's wrist to a raised tip. Its tilt stands in for a signer's arm."""
+"""Palm lengths from a robot's wrist to a raised tip. Tilting it stands in for moving the arm."""
 CORNER = 0.16
-"""The part of a movement's size by which its strokes may cut a corner."""
+"""How far strokes may cut a corner, as a fraction of the movement's size."""
 MAX_KEYS = 8
 MAX_FRAMES = 600
 
 
 class Movement(NamedTuple):
     frames: Indices
-    """The clip's frame at the start, and at the end of each stroke."""
+    """The indices of the clip's frames at the start, and at the end of each stroke."""
     wrist: Array
-    """(keys, 3): a right wrist's roll, pitch and yaw at each, in radians."""
+    """A right wrist's roll, pitch and yaw at those frames in radians, shape (keys, 3)."""
     fingers: bool
     """Whether the shape of the hand changes too."""
 
 
 def shape_distances(first: Array, second: Array) -> Array:
-    """(n, m) palm lengths between hands (n, 21, 3) and (m, 21, 3) in the palm's frame."""
+    """RMS distances (n, m) between hands (n, 21, 3) and (m, 21, 3) in the palm's frame."""
     return np.asarray(cdist(first.reshape(-1, 63), second.reshape(-1, 63)) / np.sqrt(21))
 
 
 def held_frames(hands: Array, times: Array) -> Mask:
-    """Which frames of a clip show the shape that it holds longest.
+    """A mask of the frames that show the shape that a clip holds longest.
 
-    All do, if they are separate pictures and no film.
+    If the frames are separate pictures rather than a video, all are kept.
     """
     if not is_film(hands):
         return np.ones(len(hands), bool)
@@ -67,7 +72,7 @@ def held_frames(hands: Array, times: Array) -> Mask:
 
 
 def is_film(hands: Array) -> bool:
-    """Whether each frame is much more like the next than like any other."""
+    """Whether the frames are a video: each is much more like the next than like distant ones."""
     if len(hands) < 8:
         return False
     flat = hands.reshape(len(hands), -1)
@@ -78,13 +83,13 @@ def is_film(hands: Array) -> bool:
 def movement(
     hands: Array, times: Array, level: Array | None = None, *, forced: bool = False
 ) -> Movement | None:
-    """The strokes of a clip, or None if its sign is still.
+    """Find the strokes of a clip. Returns None if its sign is still.
 
     Args:
-        hands: (frames, 21, 3) of a right hand, in the camera's frame.
-        times: (frames,) in seconds.
-        level: (3, 3) the axes of an upright palm. By default, the clip's mean.
-        forced: Keep whatever moves, however little and however slowly.
+        hands: A right hand in the camera's frame, shape (frames, 21, 3).
+        times: Each frame's time in seconds, shape (frames,).
+        level: An upright palm's orientation, shape (3, 3). By default, the clip's mean.
+        forced: Whether to keep any movement, however small or slow.
     """
     if len(hands) < 2 or not (forced or is_film(hands)):
         return None
@@ -93,7 +98,7 @@ def movement(
     seen = hands[frames]
     steady, reaches = _despiked(seen) / _palm_length(seen), _despiked(_reaches(seen))
     sizes = np.ptp(reaches, axis=0)
-    # Forming one shape and dropping it again takes a finger only there and back.
+    # Forming a shape and dropping it moves a finger only there and back, so require more travel.
     repeated = _travel(reaches[:, sizes.argmax(), None]) > 2.7 * sizes.max()
     fingers = bool(sizes.max() > BENT and (forced or repeated))
     if not forced:
@@ -107,7 +112,7 @@ def movement(
 
 
 def _moves(hands: Array, held: Mask, times: Array) -> bool:
-    """Whether the palm is carried or a tip traces a path, in `hands` of unit palm length."""
+    """Whether the palm moves or a tip traces a path. `hands` are scaled to a palm length of 1."""
     inner = (times >= times[0] + EDGE) & (times <= times[-1] - EDGE)
     if inner.sum() < 3 or held.sum() < 3:
         return False
@@ -122,7 +127,7 @@ def _palm_length(hands: Array) -> float:
 
 
 def _span(hands: Array, times: Array) -> slice:
-    """Without the hand's rise into place and its drop afterwards. A camera's y is down."""
+    """The frames between raising the hand into place and dropping it. A camera's y points down."""
     palms = hands[:, [0, *KNUCKLES]].mean(axis=1) / _palm_length(hands)
     near = np.flatnonzero(np.linalg.norm(palms - np.median(palms, axis=0), axis=1) < AWAY)
     heights, start, stop = np.median(palms[:, 1]) - palms[:, 1], 0, len(hands) - 1
@@ -138,7 +143,7 @@ def _span(hands: Array, times: Array) -> slice:
 
 
 def _reaches(hands: Array) -> Array:
-    """(frames, 5) palm lengths from each tip to its knuckle, and the thumb's to the pinky's."""
+    """Each tip's distance (frames, 5) from its knuckle, or the thumb's from the pinky's knuckle."""
     apart = hands[:, 4::4] - hands[:, [17, *KNUCKLES]]
     return np.asarray(np.linalg.norm(apart, axis=-1) / _palm_length(hands))
 
@@ -152,12 +157,12 @@ def _size(path: Array) -> float:
 
 
 def _travel(path: Array) -> float:
-    """Its length, without the tracker's noise."""
+    """A path's length after simplification, which removes the tracker's noise."""
     return float(np.linalg.norm(np.diff(path[_corners(path)], axis=0), axis=1).sum())
 
 
 def _wrist_path(hands: Array, level: Array) -> Array:
-    """The palm's own turn, and a tilt that takes the fingertips the way that the arm does."""
+    """Wrist angles (frames, 3): the palm's rotation, plus a tilt that mimics the arm's motion."""
     places = hands[:, 0] @ level / _palm_length(hands)
     lowered = places[:, 0] - places[:, 2]
     tilts = [places[:, 1].mean() - places[:, 1], lowered - lowered.min(), 0 * lowered]
@@ -165,14 +170,14 @@ def _wrist_path(hands: Array, level: Array) -> Array:
 
 
 def _corners(path: Array) -> Indices:
-    """Douglas and Peucker's: add the frame that is furthest from the strokes so far."""
+    """Simplify a path by Douglas–Peucker, and return the indices of its corners."""
     keys, allowed = [0, len(path) - 1], max(CORNER * _size(path), 0.05)
     while len(keys) < MAX_KEYS:
         misses = np.zeros(len(path))
         for start, end in pairwise(keys):
             along, offsets = path[end] - path[start], path[start:end] - path[start]
             shares = (offsets @ along / (along @ along + 1e-12)).clip(0, 1)
-            reached = np.maximum.accumulate(shares)  # going back along a stroke is a miss too
+            reached = np.maximum.accumulate(shares)  # backtracking along a stroke is an error too
             misses[start:end] = np.linalg.norm(offsets - reached[:, None] * along, axis=1)
         if misses.max() < allowed:
             break
@@ -182,14 +187,14 @@ def _corners(path: Array) -> Indices:
 
 
 def _within_reach(wrist: Array) -> Array:
-    """The whole path made smaller, so that it keeps its shape."""
+    """Scale the whole path down to the wrist's range, so that it keeps its shape."""
     drive = WristDrive(Wrist())
     shares = [np.abs(drive.clamp(key)).max() / np.abs(key).max() for key in wrist if key.any()]
     return np.asarray(min(shares, default=1.0) * wrist)
 
 
 def upright(orientations: Array) -> Array:
-    """The palm's axes (3, 3) that most of some signs' (signs, 3, 3) share."""
+    """The palm orientation (3, 3) that most signs share, given each one's (signs, 3, 3)."""
     turns = Rotation.from_matrix(orientations)
     apart = np.array([(turn.inv() * turns).magnitude() for turn in turns])
     usual = np.minimum(apart, np.radians(40)).sum(axis=1).argmin()

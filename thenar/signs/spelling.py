@@ -21,9 +21,9 @@ HOLD = 0.4
 STROKE_SECONDS = 0.25
 """The least time for one stroke of a moving letter."""
 DOUBLE_BOUNCE = np.radians(14.0)
-"""A doubled letter keeps its shape, and the wrist nods this far in between."""
+"""Between doubled letters the hand keeps its shape, and the wrist nods by this angle."""
 SETTLE_FRAMES = 2
-"""By which servos trail their commands. The hold starts after them."""
+"""Control steps by which servos lag their commands. The hold starts after them."""
 
 router = lru_cache(maxsize=8)(Router)
 
@@ -35,13 +35,21 @@ def planner(robot: RobotDescription, berth: float = 0.0) -> OverlapPlanner:
 
 @dataclass(frozen=True, eq=False)
 class SignedLetter:
+    """The record of one letter that `spell` signed.
+
+    Attributes:
+        letter: The sign's text, in upper case.
+        landmarks: The hand's landmarks in metres, read from the robot at the end of the hold, shape
+            (21, 3).
+        approximate: How this hand's version differs from the real sign. Empty if it does not.
+        shortfalls: The servos that had not reached their commands by the end of the hold, the worst
+            first.
+    """
+
     letter: str
     landmarks: Array
-    """(21, 3) in metres, read from the robot at the end of the hold."""
     approximate: str
-    """How the hand falls short of the real sign, or empty."""
     shortfalls: tuple[Shortfall, ...] = ()
-    """The servos that were not where they were sent at the end of the hold, the worst first."""
 
 
 def spell(
@@ -53,18 +61,25 @@ def spell(
     on_frame: Callable[[int, bool], object] | None = None,
     on_shortfall: OnShortfall = None,
 ) -> list[SignedLetter]:
-    """Spell `text` from wherever the hand is, holding each letter for `hold` seconds.
+    """Fingerspell some text, starting from the hand's current pose.
 
     The whole text is checked before the hand moves.
 
     Args:
-        robot: A connected robot with a hand.
+        robot: A robot with a hand, from `thenar.connect`.
         text: Up to 500 characters, in any case.
         alphabet: "asl", "lis", "dgs", "mine", a TOML file or an `Alphabet`.
-        hold: Seconds, from 0.02 to 10.
-        on_frame: After each 20 ms frame it is given the place of the sign in
-            `Alphabet.split(text)`, and whether that frame ended its hold.
-        on_shortfall: Is given each `Shortfall` of each letter. By default each is a warning.
+        hold: How long to hold each letter, in seconds from 0.02 to 10.
+        on_frame: Called after each 20 ms control step with the sign's index in
+            `Alphabet.split(text)`, and whether that step ended its hold.
+        on_shortfall: Called with a `Shortfall` for each servo that missed its command in each
+            letter. By default each becomes a warning.
+
+    Returns:
+        A record of each letter. Spaces have none.
+
+    Raises:
+        ThenarError: If the alphabet has no sign for a character, or the robot has no hand.
     """
     signs, description = load_alphabet(alphabet), connected("robot", robot).description
     callback("on_frame", on_frame)
@@ -87,7 +102,11 @@ def spell(
 def signing(
     robot: RobotDescription, start: Array, text: str, alphabet: AlphabetLike, hold: float = HOLD
 ) -> tuple[list[str], Iterator[tuple[int, Array, bool]]]:
-    """The letters of `text`; and for each frame, which it is of, task values, and if it is last."""
+    """Plan the spelling of `text` from the task values `start`.
+
+    Returns the letters, and an iterator that gives for each control step (the letter's index, task
+    values, whether the step ends that letter's hold).
+    """
     hold = number("hold", hold, CONTROL_DT, 10)
     signs = load_alphabet(alphabet)
     router(robot)  # refuses a robot without a hand
@@ -107,7 +126,7 @@ def signing(
 
 
 def stepped_back(robot: RobotDescription, values: Array) -> Array:
-    """Where the hand goes between double letters: the wrist nods, or else the hand half opens."""
+    """The pose between doubled letters: the wrist nods, or without one the hand half opens."""
     if not robot.has_wrist:
         return (values + robot.home) / 2
     away, pitch = values.copy(), robot.wrist_slice.start + 1
@@ -116,6 +135,7 @@ def stepped_back(robot: RobotDescription, values: Array) -> Array:
 
 
 def _moves(robot: RobotDescription, start: Array, keys: Array, doubled: bool) -> Iterator[Array]:
+    """Yield the trajectories, in task values, that go from `start` through a sign's keyframes."""
     plan = planner(robot).motion
     if doubled and len(keys) == 1:
         yield plan(start, start := stepped_back(robot, start))

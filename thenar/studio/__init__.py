@@ -1,3 +1,3 @@
-"""The live simulation in a browser. `thenar studio` is the way in."""
+"""The live simulation in a browser, which `thenar studio` starts."""
 
 __all__: list[str] = []

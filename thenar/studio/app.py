@@ -1,6 +1,6 @@
-"""The studio's panel, and the loop that runs the session in real time.
+"""The studio's control panel, and the loop that runs the session in real time.
 
-The engine belongs to that loop. What a person does is queued for it, except for a stop.
+Only that loop touches the engine. The user's actions are queued for it, except for a stop.
 """
 
 import html
@@ -28,7 +28,7 @@ from thenar.studio.view import View
 FRAMES_PER_DRAWING, FRAMES_PER_READOUT = 2, 10
 YOURS, NONE = "as started", "none"
 _NEWS = '<div id="news" role="status" style="padding: 4px 12px 10px; font-size: 14px">{}</div>'
-# A panel can be scrolled or folded away, so this button is lifted out of it.
+# A panel can be scrolled or folded away, so the stop button is pinned to the window.
 _PINNED = """<style>button:has(.icon-tabler-hand-stop) {
 position: fixed; bottom: 16px; left: 16px; width: 180px; height: 64px; z-index: 1000;
 font-size: 22px;
@@ -36,7 +36,16 @@ font-size: 22px;
 
 
 class Studio:
-    """`objects` are offered beside the built-in ones, and signs are saved in `alphabet`."""
+    """The studio's panel and main loop.
+
+    Args:
+        server: The viser server.
+        robot: The robot to start with.
+        mirror: Hardware that copies the simulation while it is armed.
+        objects: Mesh files to offer beside the built-in objects.
+        alphabet: Where signs are saved: "mine", or a file.
+        engine: "pybullet" or "mujoco".
+    """
 
     def __init__(
         self,
@@ -69,7 +78,7 @@ class Studio:
         server.on_client_connect(self._aim_camera)
 
     def run(self) -> None:
-        """Until `running` is cleared, or Ctrl-C."""
+        """Run until `running` is cleared, or Ctrl-C."""
         due, frame = time.perf_counter(), 0
         try:
             while self.running:
@@ -98,7 +107,7 @@ class Studio:
             self._read_out()
 
     def _listen(self, job: Callable[[], object]) -> Callable[[Any], None]:
-        """viser also calls back when the studio itself moves a control. That has no client."""
+        """Make a callback that queues `job`. It ignores the studio's own edits, with no client."""
         return lambda event: self._queue.put(job) if event.client_id is not None else None
 
     def _button(self, label: str, job: Callable[[], object]) -> None:
@@ -123,9 +132,10 @@ class Studio:
         gui.add_button("STOP", color="red", icon="hand-stop").on_click(stop)
         gui.add_command("Stop the servos", hotkey="escape").on_trigger(stop)
         gui.add_button("Arm", color="orange", hint="The real robot will move.").on_click(ask_to_arm)
-        self._server.on_client_disconnect(stop)  # whoever was watching may be gone
+        self._server.on_client_disconnect(stop)  # nobody may be left watching the robot
 
     def _rest(self, news: str) -> None:
+        """Hold the robot at its last command, and show `news`."""
         self.session.hold(self.session.robot.actions.decode(self.session.robot.applied))
         self.session.news = news
 
@@ -188,6 +198,7 @@ class Studio:
         self._felt: Any = None
 
     def _choose(self) -> None:
+        """Replace the session with one for the robot and the mount that are selected."""
         if self.mirror:
             raise InvalidValueError("with a board the robot is fixed. Give --robot and --mount.")
         name, side = self._robot.value, self._first.dimensions.side
@@ -213,7 +224,7 @@ class Studio:
 
     def _aim_camera(self, client: Any) -> None:
         camera = self.session.robot.world.camera
-        with suppress(AssertionError):  # it has not yet said where it is
+        with suppress(AssertionError):  # the client has not yet reported its camera
             client.camera.position, client.camera.look_at = camera.eye, camera.target
             client.camera.fov = np.radians(38)
 
@@ -229,6 +240,7 @@ class Studio:
         self.session.news = f"Saved {name} in {edit.path}. It is in the alphabet mine."
 
     def _read_out(self) -> None:
+        """Refresh the sliders, the status text and the skin's heat map."""
         session, mirror = self.session, self.mirror
         self._gizmos.follow()
         lines = [f"Condition, {name}: {value:.2f}" for name, value in session.conditions().items()]

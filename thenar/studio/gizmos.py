@@ -11,11 +11,11 @@ from thenar.robots.builtin.wrist import centre_height
 from thenar.studio.session import Session
 
 Listen = Callable[[Callable[[], object]], Callable[[Any], None]]
-"""Makes a function of the studio's loop into a callback for what a person does in the browser."""
+"""Wraps a job as a browser callback, which queues it for the studio's loop."""
 
 
 class Gizmos:
-    """Sliders are in degrees and millimetres. All show the session's target."""
+    """The controls that show and set the session's target. Sliders are in degrees and mm."""
 
     def __init__(self, server: Any, session: Session, listen: Listen) -> None:
         self._session, actions, robot = session, session.robot.actions, session.description
@@ -41,7 +41,7 @@ class Gizmos:
             seat.visible = shown
 
     def follow(self) -> None:
-        """Move to the target, where something else has changed it."""
+        """Update the controls wherever something else has changed the target."""
         target = self._session.target
         changed = np.abs(target - self._shown) * self._units > 0.5
         for index in np.flatnonzero(changed):

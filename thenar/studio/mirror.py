@@ -1,4 +1,4 @@
-"""The hardware that copies the studio's robot, while it is armed."""
+"""Mirrors the studio's simulated robot on real hardware, while it is armed."""
 
 import threading
 from contextlib import suppress
@@ -11,7 +11,7 @@ from thenar.robots import RobotDescription
 
 
 class Mirror:
-    """Nothing is opened before `arm`. `stop` may be called from any thread, at any time."""
+    """The link to the hardware. `arm` opens it, and `stop` is safe from any thread at any time."""
 
     def __init__(self, description: RobotDescription, backend: str) -> None:
         parse_backend(backend)
@@ -20,10 +20,14 @@ class Mirror:
         self._lock = threading.Lock()
         self.armed = False
         self._asked_at = self.stops = 0
-        """How many there have been. A request to arm is void once another has come."""
+        """The number of stops so far. A stop cancels any earlier request to arm."""
 
     def arm(self, stops: int) -> Action | None:
-        """Start the servos, at home or where they last were, and return the action for there."""
+        """Power the servos, at home or where they last were, and return that pose's action.
+
+        `stops` is the count when arming was requested. Returns None if a stop has come since, or if
+        it is already armed.
+        """
         with self._lock:
             if self.armed or stops != self.stops:
                 return None
@@ -31,7 +35,7 @@ class Mirror:
             try:
                 robot = self._start()
             except HardwareFault as fault:
-                if fault.name == "stopped":  # on its way home
+                if fault.name == "stopped":  # stopped while homing
                     return None
                 raise
             self.armed = stops == self.stops
@@ -56,7 +60,8 @@ class Mirror:
 
     def stop(self) -> None:
         self.stops, self.armed = self.stops + 1, False
-        with self._lock, suppress(HardwareFault):  # a board that is not heard releases by itself
+        # a board that loses contact releases its servos itself
+        with self._lock, suppress(HardwareFault):
             self.armed = False
             if self._robot:
                 self._robot.stop()

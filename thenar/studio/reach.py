@@ -1,4 +1,4 @@
-"""The workspaces that the studio can lay over a robot, each as points in one link's frame."""
+"""The workspaces that the studio can overlay on a robot, as points in one link's frame."""
 
 import numpy as np
 
@@ -22,9 +22,9 @@ def workspaces_of(robot: RobotDescription) -> list[str]:
 
 
 def workspace_points(robot: RobotDescription, name: str) -> tuple[str, Array, Array]:
-    """The link, the points, and a number from 0 to 1 to colour each by.
+    """Sample a workspace. Returns its link, points (n, 3) in metres, and shades (n,) from 0 to 1.
 
-    That is the digit for fingertips, and otherwise the condition number, with 1 the worst.
+    A shade shows the digit for fingertips, and otherwise the condition number, with 1 the worst.
     """
     parts = robot.dimensions
     if name == "fingertips":

@@ -1,4 +1,4 @@
-"""viser's server, closed to other web pages and to its own public tunnel."""
+"""Starts viser's server, with other web pages refused and its public tunnel disabled."""
 
 import io
 import socket
@@ -13,10 +13,10 @@ from thenar.core.errors import InvalidValueError, import_extra
 
 
 def open_server(host: str, port: int) -> Any:
-    """Listen on `port`, or the next one that is free; 0 is any."""
+    """Listen on `port`, or on the next one that is free. 0 means any port."""
     viser = import_extra("viser", "studio", "The studio")
     sockets = import_extra("websockets.asyncio.server", "studio", "The studio")
-    try:  # viser would wait for ever
+    try:  # viser would hang on a host that it cannot bind
         socket.create_server((host, 0), family=socket.getaddrinfo(host, 0)[0][0]).close()
     except (OSError, UnicodeError) as error:
         raise InvalidValueError(f"cannot listen on the host {host!r}: {error}") from error
@@ -46,7 +46,7 @@ def open_server(host: str, port: int) -> Any:
 
 
 def is_own_page(origin: str | None, asked: str | None, host: str) -> bool:
-    """Whether a request is from the page that was served, and not by a stranger's name for us."""
+    """Whether a request is from the served page, rather than another origin or DNS rebinding."""
     try:
         name = urlsplit(f"//{asked or ''}").hostname or ""
         if name not in ("localhost", host.lower()):

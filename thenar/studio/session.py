@@ -1,4 +1,4 @@
-"""The studio's robot and what it is doing. Nothing here knows of the browser."""
+"""The studio's simulated robot and its current activity, independent of the browser."""
 
 import random
 from collections.abc import Iterator
@@ -19,13 +19,13 @@ from thenar.signs.alphabet import AlphabetLike
 from thenar.signs.spelling import signing
 
 HAND_SPEED = 0.6
-"""Of the servos' top speed, at which the robot follows a slider that jumps."""
+"""The speed at which the robot follows a slider, as a fraction of the servos' top speed."""
 GRASP_FRAMES = 600
 MAX_LETTERS = 200
 
 
 class Session:
-    """The robot heads for `target`, in task values, unless a word or a grasp is under way."""
+    """Moves a robot towards `target`, in task values, unless it is spelling or grasping."""
 
     def __init__(self, description: RobotDescription, engine: str = "pybullet") -> None:
         self.description = description
@@ -47,13 +47,15 @@ class Session:
         return self._job is not None
 
     def hold(self, values: Array) -> None:
-        """Give up any job, and command these task values."""
+        """Cancel any job, and command these task values at once."""
         self._job, self.target, self._command = None, values.copy(), values.copy()
 
     def head_for(self, where: int | slice, values: Array | float) -> None:
+        """Cancel any job, and set part of the target, which the robot approaches gradually."""
         self._job, self.target[where] = None, values
 
     def step(self) -> None:
+        """Advance by one control step."""
         if self._job:
             try:
                 self.news = next(self._job)
@@ -67,7 +69,7 @@ class Session:
         self.state = self.robot.read()
 
     def conditions(self) -> dict[str, float]:
-        """The condition numbers of the parallel mechanisms, where they are now."""
+        """The condition numbers of the parallel mechanisms at their current pose."""
         found: dict[str, float] = {}
         values = task_values(self.description, self.state)
         for part, drive in drives_of(self.description):
@@ -90,7 +92,7 @@ class Session:
         self._job = job()
 
     def drop(self, name: str) -> None:
-        """Start again from home, with this object on the table."""
+        """Reset to home, with this object on the table."""
         if not self._table:
             raise InvalidValueError("objects need a hand on the platform: mount it on stewart")
         seed = random.randrange(2**31)

@@ -1,4 +1,4 @@
-"""A session, as meshes and points in viser's scene."""
+"""Draws a session as meshes and points in viser's scene."""
 
 from typing import Any
 
@@ -13,8 +13,8 @@ from thenar.studio.reach import workspace_points
 from thenar.studio.session import Session
 
 ARROW = 0.012
-"""Metres of line for the root of each newton at a contact."""
-_STILL = 2e-5  # metres or radians, under which a move is not sent
+"""The length in metres of a contact's line at 1 N. It grows with the square root of the force."""
+_STILL = 2e-5  # a smaller move, in metres or radians, is not sent
 
 
 class View:

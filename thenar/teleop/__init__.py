@@ -1,4 +1,4 @@
-"""A person's hand drives the robot's."""
+"""Teleoperation: driving a robot hand from a camera's landmarks, a recording or a glove."""
 
 from thenar.teleop.camera import HandTracker
 from thenar.teleop.follow import follow

@@ -1,4 +1,4 @@
-"""From a camera's landmarks, as they come, to a robot's pose."""
+"""Converts a live camera's hand landmarks to robot poses."""
 
 from collections.abc import Callable
 
@@ -20,23 +20,29 @@ from thenar.teleop.wrists import wrist_angles
 
 
 class HandTracker:
-    """Call it with landmarks (21, 3), and it gives the robot's task values.
+    """Converts each camera frame's hand landmarks to a robot's task values.
 
-    The wrist is level where the palm was first seen. With None, NaN or points that are no hand,
-    it raises `TrackingLostError`.
+    Call it with MediaPipe's landmarks, shape (21, 3), (63,) or (21, 2). It returns task values in
+    radians, shape (actuators,). The palm's orientation in the first frame counts as a level wrist.
+    Given None, NaN or points without a hand's proportions, it raises `TrackingLostError`.
 
     Args:
         robot: A robot's name, file or description.
         hand: The hand that the landmarks show, "right" or "left". By default it is inferred.
-        units: "metres", "pixels", "image" or "stretched". By default they are inferred.
-        aspect: The image's width over its height, such as 1.78 or "16:9".
-        signs: Whether shapes near ASL's are drawn towards their clearest form, as in `Retargeter`.
-        say: Is told each thing that is inferred.
+        units: The landmarks' units: "metres", "pixels", "image" or "stretched". By default they are
+            inferred from the first frame.
+        aspect: The ratio of the image's width to its height, such as 1.78 or "16:9". It applies
+            only to the units "image".
+        signs: Whether shapes near ASL's are pulled towards their clearest form, as in `Retargeter`.
+        say: Called with a sentence for each thing that is inferred.
+
+    Attributes:
+        inputs: The names of a frame's 63 numbers, "x0" to "z20", for the header of a log.
     """
 
     inputs = tuple(f"{axis}{point}" for point in range(21) for axis in "xyz")
     gives_way = True
-    """Its poses are clear, so `teleoperate` keeps the moves between them clear too."""
+    """Tells `teleoperate` to avoid collisions between digits on the way from pose to pose."""
 
     def __init__(
         self,
@@ -78,6 +84,7 @@ class HandTracker:
         return values
 
     def _side_of(self, hand: Array) -> str:
+        """Infer which hand this is from a running average, and announce any change."""
         self._evidence = MEMORY * self._evidence + float(rightness(hand))
         side = "right" if self._evidence >= 0 else "left"
         if side != self._side and not self._stated:
@@ -93,6 +100,7 @@ class HandTracker:
 
 
 def _one_frame(landmarks: ArrayLike | None) -> Array:
+    """The landmarks as shape (1, 21, 3). They are NaN if no hand was given."""
     points = as_floats("landmarks", () if landmarks is None else landmarks)
     if not points.size or np.isnan(points).all():
         return np.full((1, 21, 3), np.nan)

@@ -1,4 +1,4 @@
-"""Playing a recorded hand on a robot."""
+"""Plays a recorded human hand on a robot."""
 
 from collections.abc import Callable
 
@@ -22,9 +22,9 @@ from thenar.teleop.shortfalls import OnShortfall, ShortfallWatch
 from thenar.teleop.wrists import usual_orientation, wrist_angles
 
 LEAD_FRAMES = 25
-"""Servo frames given to reach the first pose and to settle into the last."""
+"""Control steps allowed for reaching the first pose, and again for settling into the last."""
 LAG_FRAMES = 22
-"""How late a servo may be. A person's fingers are faster than a hobby servo."""
+"""Control steps by which a servo may lag. A person's fingers are faster than a hobby servo."""
 MAX_SECONDS = 3600.0
 
 
@@ -39,20 +39,28 @@ def follow(
     on_frame: Callable[[], object] | None = None,
     on_shortfall: OnShortfall = None,
 ) -> Action:
-    """Copy a recorded hand, and return the action (frames, actuators) for each frame.
+    """Make a robot copy a recorded human hand.
 
-    Where the recording has lost the hand or pauses, the robot holds its last pose.
+    Where the recording loses the hand or pauses, the robot holds its last pose.
 
     Args:
-        robot: From `thenar.connect`.
-        landmarks: A `Recording`, which brings its times and side; or (frames, 21, 3) in any unit.
-        fps: Frames a second, evenly spaced. By default a recording's own times, or else 30.
+        robot: A robot with a hand, from `thenar.connect`.
+        landmarks: A `Recording`, which brings its own times and side. Or an array of shape (frames,
+            21, 3), with the same unit on all axes.
+        fps: Recorded frames per second, evenly spaced. By default a recording's own times are used,
+            or else 30.
         side: The hand that the landmarks show, "right" or "left". By default it is inferred.
-        wrist: Whether a wrist turns as the palm does from its mean orientation.
-        signs: Whether shapes near ASL's are drawn towards their clearest form, as in `Retargeter`.
-        on_frame: Called after each 20 ms servo frame.
-        on_shortfall: At the end, is given the worst `Shortfall` of each servo that did not get to
-            where it was sent. By default each is a warning.
+        wrist: Whether the robot's wrist copies the palm's rotation from its mean orientation.
+        signs: Whether shapes near ASL's are pulled towards their clearest form, as in `Retargeter`.
+        on_frame: Called with no arguments after each 20 ms control step.
+        on_shortfall: Called at the end with the worst `Shortfall` of each servo that did not reach
+            its command. By default each becomes a warning.
+
+    Returns:
+        The normalised action for each recorded frame, shape (frames, actuators).
+
+    Raises:
+        ThenarError: If no frame shows a hand, or the recording lasts more than an hour.
     """
     connected("robot", robot)
     flag("wrist", wrist)
@@ -84,9 +92,12 @@ def play(
     on_frame: Callable[[], object] | None = None,
     on_shortfall: OnShortfall = None,
 ) -> Action:
-    """Send task values (frames, actuators) at `times` in seconds, and return each one's action."""
+    """Interpolate task values (frames, actuators), given at `times` in seconds, and send them.
+
+    Returns each recorded frame's action.
+    """
     actions: Action = np.array([robot.actions.from_task(row) for row in values])
-    # The last pose before a pause is held until one usual step before the next.
+    # Hold the last pose before a pause, until one typical frame interval before the next pose.
     late, frames = pauses(times), np.arange(len(actions))
     if len(late):
         step = np.quantile(np.diff(times), 0.5, method="lower")
@@ -108,7 +119,7 @@ def play(
 
 
 def frame_times(landmarks: ArrayLike | Recording, fps: float | None) -> Array:
-    """When `follow` plays each frame, in seconds."""
+    """The time at which `follow` plays each recorded frame, in seconds."""
     if isinstance(landmarks, Recording):
         count, rate, times = len(landmarks.landmarks), landmarks.fps, landmarks.times
     else:
@@ -125,5 +136,5 @@ def frame_times(landmarks: ArrayLike | Recording, fps: float | None) -> Array:
 
 
 def servo_frames(times: Array) -> int:
-    """How many 20 ms frames `follow` sends for a recording with these times."""
+    """The number of control steps that `follow` takes for a recording with these times."""
     return int(times[-1] / CONTROL_DT + 1e-6) + 2 * LEAD_FRAMES

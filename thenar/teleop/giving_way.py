@@ -1,7 +1,7 @@
-"""Keeping digits out of each other's way between one copied pose and the next.
+"""Collision avoidance between the digits, on the way from one retargeted pose to the next.
 
-Each pose is clear by itself. But servos race to it, and a thumb that gets across the palm before
-the fingers have closed ends up under them, where it was meant to be in front.
+Each pose is free of collisions, but the servos move to it independently. A thumb that crosses the
+palm before the fingers have closed ends up under them, when it should be in front.
 """
 
 from functools import lru_cache
@@ -15,24 +15,24 @@ from thenar.robots import RobotDescription
 from thenar.robots.description import CONTROL_DT
 
 SLIDING = 0.003
-"""Metres of overlap in a forecast up to which two parts only slide past each other."""
+"""Predicted overlap, in metres, up to which two parts are taken to slide past each other."""
 WAITS = (5, 10, 15, 20)
-"""The frames that the thumb, or else the fingers, may wait for the others."""
+"""Delays to try for the thumb, or else for the fingers, in control steps."""
 STEADY_FRAMES, STEADY = 3, 0.3
-"""A route is searched for once the wanted pose has stayed within these radians for so long."""
+"""A route is planned once the target has stayed within `STEADY` radians for this many steps."""
 _LOOKS = np.linspace(0, 1, 9)[1:-1]
 _router = lru_cache(maxsize=8)(Router)
 
 
 class GivingWay:
-    """Forecasts each move at the servos' speeds, and steps in only if digits would collide.
+    """Predicts each move at the servos' speeds, and intervenes only if digits would collide.
 
-    It holds back the thumb or the fingers if that is enough. Otherwise it stops the digits that are
-    blocked, and once the person is still it takes a planned route.
+    It delays the thumb or the fingers if that is enough. Otherwise it stops the blocked digits, and
+    follows a planned route once the person holds still.
 
     Args:
-        robot: One that has a hand.
-        start: (actuators,) its task values now.
+        robot: A robot with a hand.
+        start: Its current task values, shape (actuators,).
     """
 
     def __init__(self, robot: RobotDescription, start: Array) -> None:
@@ -46,7 +46,7 @@ class GivingWay:
         self._aim, self._steady = self._pose, 0
 
     def __call__(self, values: Array) -> Array | None:
-        """The task values to send for one frame in place of these, or None if they are safe."""
+        """Safer task values to send for this control step, or None if `values` are safe."""
         wanted = values[self._hand]
         if np.abs(wanted - self._aim).max() > STEADY:
             self._aim, self._steady, self._route = wanted, 0, []
@@ -61,13 +61,14 @@ class GivingWay:
         return changed
 
     def _instead(self, wanted: Array) -> Array | None:
+        """The hand pose to command in place of `wanted`, or None if the direct move is clear."""
         if (np.abs(wanted - self._pose) <= 2 * self._steps).all():
             return None
         floor = np.minimum(self._model.gaps(np.array([self._pose, wanted])).min(axis=0), 0)
         floor -= SLIDING
         if self._clear(wanted, 0 * self._delays[:1], floor)[0]:
             return None
-        # Waiting helps only while the others have somewhere to go.
+        # A delay helps only if the other digits still have to move.
         going = ((self._delays == 0) & (np.abs(wanted - self._pose) > self._steps / 2)).any(axis=1)
         if (clear := going & self._clear(wanted, self._delays, floor + SLIDING / 2)).any():
             return np.where(self._delays[clear.argmax()] > 0, self._pose, wanted)
@@ -81,7 +82,7 @@ class GivingWay:
         return self._route.pop(0)
 
     def _clear(self, wanted: Array, delays: Array, floor: Array) -> Mask:
-        """For each row of `delays` (frames for each actuator): whether that race is safe."""
+        """Whether the move is free of collisions, for each row of `delays` in control steps."""
         frames = (delays + np.abs(wanted - self._pose) / self._steps).max(axis=1)
         moving = np.maximum((frames[:, None] * _LOOKS)[..., None] - delays[:, None], 0)
         poses = self._pose + (wanted - self._pose).clip(-moving * self._steps, moving * self._steps)

@@ -1,4 +1,4 @@
-"""Handshapes that signers use, each with the pose in which a robot shows it most clearly."""
+"""Key poses: for each handshape that signers use, the robot pose that shows it most clearly."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,32 +14,37 @@ from thenar.robots.builtin.presets import ROBOTS
 
 FILE = Path(__file__).with_name("key_poses.npz")
 DIRECTIONS = 0.45
-"""The weight of the bones' directions, beside the landmarks' positions in palm lengths."""
+"""The weight of the bones' directions, relative to the landmarks' positions in palm lengths."""
 SHRINKAGE = 0.5
-"""The part of the covariance that is spherical."""
+"""The fraction by which the covariance is shrunk towards a multiple of the identity."""
 DEPTH_ERROR = 0.2
-"""Assumed: the share by which one camera's depths are larger than another's."""
+"""The assumed relative difference between two cameras' depth scales."""
 SOFTNESS = 0.14
-"""The lead in squared distance that makes one handshape e times as likely as another."""
+"""Softmax temperature: a squared distance this much less makes a handshape e times as likely."""
 KNOWN, UNKNOWN = 0.8, 1.35
-"""Distances at which a hand counts in full as a known shape, and not at all. Half of a new
-signer's frames are within 0.7."""
+"""The distances at which a hand counts fully as a known shape, and not at all.
+
+Half of a new signer's frames are within 0.7.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class KeyPoses:
-    """Distances are Mahalanobis's, under the spread of one handshape from signer to signer."""
+    """Classifies a hand among known handshapes, and blends their key poses.
+
+    It uses the Mahalanobis distance, with the covariance of one handshape across signers.
+    """
 
     whitening: Array
-    """(features, features)."""
+    """The transform that makes that distance Euclidean, shape (features, features)."""
     centres: Array
-    """(handshapes, features), whitened."""
+    """Each handshape's whitened mean, shape (handshapes, features)."""
     poses: Array
-    """(handshapes, actuators) in radians."""
+    """Each handshape's key pose in radians, shape (handshapes, actuators)."""
 
     @classmethod
     def learnt(cls, examples: Sequence[Sequence[Array]], poses: Array) -> "KeyPoses":
-        """From each handshape's takes: right hands (frames, 21, 3) in the palm's frame."""
+        """Fit to each handshape's takes: right hands (frames, 21, 3) in the palm's frame."""
         means, strays = [], []
         for takes in examples:
             seen = [_features(take) for take in takes]
@@ -55,8 +60,11 @@ class KeyPoses:
         return cls(whitening, np.array(means) @ whitening, poses)
 
     def __call__(self, hands: Array) -> tuple[Array, Array]:
-        """For right hands (n, 21, 3) in the palm's frame: the blend (n, actuators) of the poses of
-        the shapes that each may be, and how far (n, 1) from 0 to 1 it is any of them."""
+        """Classify right hands (n, 21, 3) in the palm's frame.
+
+        Returns the key poses blended by likelihood (n, actuators), and the confidence (n, 1), from
+        0 to 1, that each hand is any known shape.
+        """
         apart = _features(hands)[:, None] @ self.whitening - self.centres
         squares = np.einsum("nkf,nkf->nk", apart, apart)
         least = squares.min(axis=1, keepdims=True)
@@ -73,7 +81,7 @@ def _features(hands: Array) -> Array:
 
 
 def key_poses_of(robot: RobotDescription) -> KeyPoses | None:
-    """Those of ASL's letters and digits, if its hand is a built-in one as it comes."""
+    """The key poses of ASL's letters and digits. None unless the hand is a stock built-in."""
     hand = robot.dimensions.hand
     if hand is None or hand != ROBOTS[hand.model].hand:
         return None

@@ -1,4 +1,4 @@
-"""What MediaPipe's 21 points (..., 21, 3) say about a hand, in any frame and any unit."""
+"""Geometry of MediaPipe's 21 hand landmarks (..., 21, 3), in any coordinate frame and unit."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,16 +14,16 @@ USUAL_BONES = np.array([
     0.47, 0.43, 0.38, 0.32, 1.11, 0.46, 0.30, 0.27, 1.06, 0.50, 0.33, 0.26, 1.01, 0.44, 0.30, 0.25,
     0.97, 0.35, 0.25, 0.21, 0.27, 0.27, 0.28, 0.78,
 ])
-"""In palm lengths, in the order of `bones`: about the median of three public recordings."""
+"""Typical lengths of `bones`, in palm lengths: about the median of three public recordings."""
 # fmt: on
 PALM_BONES = [4, 8, 12, 16, 23]
 _WEIGHTS = np.where(np.isin(range(24), PALM_BONES), 4, 1 + (np.arange(24) >= 20)) / 42
 MEMORY = 0.97
-"""The part of the evidence for left or right that is kept from one reading to the next."""
+"""The fraction of the evidence for left or right that is kept from one reading to the next."""
 
 
 def as_floats(name: str, value: ArrayLike) -> Array:
-    """Numbers of any shape, among which NaN may stand for what was not seen."""
+    """Convert to a float array of any shape. NaN is allowed, and stands for a missing value."""
     try:
         return np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
@@ -31,7 +31,7 @@ def as_floats(name: str, value: ArrayLike) -> Array:
 
 
 def as_landmarks(value: ArrayLike) -> Array:
-    """(frames, 21, 3), also from rows of 63 numbers or from one frame."""
+    """Convert to shape (frames, 21, 3). Rows of 63 numbers and a single frame are accepted too."""
     points = as_floats("landmarks", value)
     if points.shape[-2:] != (21, 3) and points.shape[-1:] == (63,):
         points = points.reshape(*points.shape[:-1], 21, 3)
@@ -41,7 +41,7 @@ def as_landmarks(value: ArrayLike) -> Array:
 
 
 def as_times(value: ArrayLike, frames: int) -> Array:
-    """Seconds from the first of so many frames."""
+    """Check that there is one increasing time for each frame, and count them from the first."""
     times = finite("times", value, frames)
     if (np.diff(times) <= 0).any():
         raise InvalidValueError("times must rise from each frame to the next")
@@ -49,12 +49,15 @@ def as_times(value: ArrayLike, frames: int) -> Array:
 
 
 def bones(landmarks: Array) -> Array:
-    """(..., 24, 3): up to each point from the one before it, and four across the knuckles."""
+    """Bone vectors (..., 24, 3): to each point from its parent, then four across the knuckles."""
     return np.asarray(landmarks[..., _ENDS, :] - landmarks[..., _STARTS, :])
 
 
 def log_ratios(vectors: Array) -> Array:
-    """How much longer than usual each of `bones` (n, 24, 3) is, for a hand of that size."""
+    """The log of each bone's length over its typical length, with the hand's size factored out.
+
+    `vectors` are from `bones`, shape (n, 24, 3).
+    """
     ratios = np.log(np.linalg.norm(vectors, axis=-1) / USUAL_BONES + 1e-30)
     ratios -= np.median(ratios[:, PALM_BONES], axis=1, keepdims=True)
     ratios = np.maximum(ratios, -2)
@@ -62,13 +65,14 @@ def log_ratios(vectors: Array) -> Array:
 
 
 def misfit(ratios: Array) -> float:
+    """The median over frames of the weighted mean size of `log_ratios`."""
     return float(np.median(np.abs(ratios) @ _WEIGHTS))
 
 
 def unlikeness(hands: Array) -> Array:
-    """How far each of (n, 21, 3) is from a hand's proportions: about 0.2 for one, 1 for none.
+    """The error in each hand's proportions: about 0.2 for a real hand (n, 21, 3), 1 for noise.
 
-    Points that are out of step have a bone that jumps between fingers, so the longest counts more.
+    Misordered points give a bone that jumps between fingers, so the most stretched counts extra.
     """
     ratios = log_ratios(bones(hands))
     return np.asarray(np.abs(ratios) @ _WEIGHTS + 0.3 * ratios.max(axis=1))
@@ -85,14 +89,14 @@ def has_palm(landmarks: Array) -> Mask:
 
 
 def in_palm_frame(landmarks: Array) -> Array:
-    """From the heel, along `palm_frame`, in palm lengths."""
+    """Landmarks relative to the wrist point, along the axes of `palm_frame`, in palm lengths."""
     local = (landmarks - landmarks[..., :1, :]) @ palm_frame(landmarks)
     length = local[..., KNUCKLES, 2].sum(axis=-1) / 4
     return np.asarray(local / np.maximum(length, 1e-300)[..., None, None])
 
 
 def with_bones_of(other: Array, hands: Array) -> Array:
-    """`hands` with the palm and the bones' lengths of `other`. Both are in the palm's frame."""
+    """Give `hands` the palm and the bone lengths of `other`. Both are in the palm's frame."""
     own, theirs = (each[..., 1:, :].reshape(*each.shape[:-2], 5, 4, 3) for each in (hands, other))
     lengths = np.linalg.norm(np.diff(theirs, axis=-2), axis=-1, keepdims=True)
     along = np.cumsum(lengths * unit(np.diff(own, axis=-2)), axis=-2)
@@ -102,16 +106,19 @@ def with_bones_of(other: Array, hands: Array) -> Array:
 
 
 def rightness(landmarks: Array) -> Array:
-    """Palm lengths by which thumb and fingers are, on average, on a right hand's palm side."""
+    """A handedness score: positive for a right hand, and negative for a left one.
+
+    It is the landmarks' mean distance, in palm lengths, towards the side that a right palm faces.
+    """
     return np.asarray(in_palm_frame(landmarks)[..., 0].mean(axis=-1))
 
 
 def infer_side(landmarks: Array) -> str:
-    """Which hand these look like. A right hand in a mirror is a left one."""
+    """Infer "right" or "left" from the shape. A right hand in a mirror counts as a left one."""
     return "right" if rightness(landmarks).sum() >= 0 else "left"
 
 
 def sample(landmarks: Array, most: int) -> Array:
-    """Up to `most` of the frames that show a hand, evenly spread."""
+    """Pick up to `most` of the frames that show a hand, evenly spaced."""
     seen = np.flatnonzero(has_palm(landmarks))
     return landmarks[seen[:: len(seen) // most + 1]]

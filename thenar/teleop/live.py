@@ -1,4 +1,4 @@
-"""Driving a robot from readings as they come."""
+"""Drives a robot from live sensor readings."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,10 @@ from thenar.teleop.smoothing import OneEuro
 
 
 class TrackingLostError(ThenarError):
-    """A reading cannot be trusted. The message says why."""
+    """Raised for a reading that cannot be trusted, such as one with no hand in view.
+
+    The message gives the cause. `teleoperate` catches it, and holds the hand still.
+    """
 
 
 class Interpreter(Protocol):
@@ -25,24 +28,24 @@ class Interpreter(Protocol):
 
     @property
     def inputs(self) -> Sequence[str]:
-        """The names of a reading's numbers."""
+        """The name of each number in a reading."""
 
     def __call__(self, reading: Array, /) -> Array: ...
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One 20 ms frame of teleoperation."""
+    """The record of one 20 ms control step of teleoperation."""
 
     reading: Array
     action: Action
-    """As applied."""
+    """The action that the robot applied."""
     lost: str
-    """Why the hand was held still, or empty."""
+    """Why the hand was held still. Empty while tracking works."""
 
 
 class Follower:
-    """Gives the action for each frame's reading, starting from where the robot is."""
+    """Converts each control step's reading to a smoothed action, starting from the robot's pose."""
 
     def __init__(self, robot: Robot, interpreter: Interpreter, smoothing: float = 1.5) -> None:
         connected("robot", robot)
@@ -62,9 +65,8 @@ class Follower:
 
     def __call__(self, reading: Array) -> Action:
         reading = as_floats("each reading", reading)
-        if not reading.size or not np.array_equal(
-            reading, self.reading
-        ):  # a camera is slower than the servos
+        # A camera is slower than the servos, so readings repeat.
+        if not reading.size or not np.array_equal(reading, self.reading):
             self.reading = np.array(reading)
             try:
                 self._wanted, self.lost = self._interpreter(reading), ""
@@ -93,14 +95,18 @@ def teleoperate(
     smoothing: float = 1.5,
     on_frame: Callable[[Step], object] | None = None,
 ) -> None:
-    """Run one frame for each of `readings`. While they cannot be trusted, the hand holds still.
+    """Drive a robot from a person's hand, with one 20 ms control step for each reading.
+
+    While the readings cannot be trusted, the hand holds still.
 
     Args:
-        robot: From `thenar.connect`.
+        robot: A robot with a hand, from `thenar.connect`.
         interpreter: A `ThumbTracker` or a `HandTracker` that was made for this robot.
-        readings: One for each 20 ms frame: volts (7,), or landmarks (21, 3).
-        smoothing: The one-euro filter's cutoff at rest, in hertz. 0 turns it off.
-        on_frame: Called with each frame's `Step`.
+        readings: One array for each control step. A `ThumbTracker` takes volts, shape (7,), and a
+            `HandTracker` takes landmarks, shape (21, 3).
+        smoothing: The one-euro filter's cutoff frequency at rest, in hertz. 0 turns it off.
+        on_frame: Called after each control step with a record of its `reading`, the applied
+            `action`, and `lost`: why the hand was held still, or else empty.
     """
     if not isinstance(readings, Iterable) or isinstance(readings, str | bytes):
         raise InvalidValueError(

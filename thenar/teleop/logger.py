@@ -1,4 +1,4 @@
-"""Keeping track of a run of teleoperation: what is said about it, and its log."""
+"""Logs a teleoperation session, and reports when tracking is lost or regained."""
 
 from collections.abc import Callable, Sequence
 
@@ -12,7 +12,7 @@ from thenar.teleop.readers.logs import write_log
 
 
 class Logger:
-    """With a `path` to log to, or with `keep`, it holds up to `MAX_FRAMES` steps."""
+    """Counts control steps. With a `path` or with `keep`, it also stores up to `MAX_FRAMES`."""
 
     def __init__(
         self, inputs: Sequence[str], path: PathLike | None, keep: bool, say: Callable[[str], object]
@@ -34,7 +34,7 @@ class Logger:
         self.frames, self.held, self.lost = self.frames + 1, self.held + bool(step.lost), step.lost
 
     def save(self, action_names: Sequence[str]) -> None:
-        """A log of readings can be played again, by `teleop` or by `follow`."""
+        """Write the log, if it has a path. `thenar teleop` and `follow` can replay its readings."""
         if self._path and self.steps:
             rows = [
                 [index * CONTROL_DT, bool(step.lost), *np.ravel(step.reading), *step.action]

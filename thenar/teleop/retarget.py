@@ -1,4 +1,4 @@
-"""From a human hand's 21 landmarks to the robot pose that looks most like it."""
+"""Retargeting: finds the robot pose that looks most like a human hand's 21 landmarks."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,55 +14,71 @@ from thenar.teleop.key_poses import key_poses_of
 from thenar.teleop.landmarks import as_landmarks, has_palm, in_palm_frame, infer_side
 from thenar.teleop.retarget_goal import Goal, GoalMaker, ramp
 
-# Weights are in metres of landmark error for each radian, or for each metre of overlap.
+# Weights are in metres of landmark error per radian, or per metre of overlap.
 HOME_WEIGHT = 0.012
-"""A weak pull that settles what the landmarks leave open, such as a curled finger's abduction."""
+"""A weak pull to home. It fixes what landmarks leave free, such as a curled finger's abduction."""
 KEY_WEIGHT = 0.25
-"""Of the pull to the key pose of a known handshape."""
+"""The weight of the pull towards a known handshape's key pose."""
 COPIED = (0.004, 0.007)
-"""Metres of root mean square landmark error between which that pull sets in. A shape that the
-hand can copy exactly needs no clearer form."""
+"""The RMS landmark errors, in metres, over which that pull ramps up.
+
+A shape that the hand can copy exactly needs no clearer form.
+"""
 FREE_DAMPINGS = (0.03, 0.015)
-"""Of the first steps, in which a digit can still pass through another to its proper side."""
+"""The damping of the first steps, which ignore collisions so that digits can pass each other."""
 SOLID_STEPS = ((0.025, 5.0), (0.02, 14.0), (0.02, 30.0))
-"""The damping of each later step, and its weight of overlap. With no choice between steps, a
-small change in the input stays small."""
+"""The (damping, overlap weight) of each later step.
+
+The schedule is fixed, so that a small change in the input gives a small change in the pose.
+"""
 DEEP, EXTRA_STEPS = 0.002, (45.0, 70.0, 100.0)
-"""Metres short of the least gap that call for another step, and the weights in those."""
+"""The overlap in metres that triggers extra steps, and the overlap weights of those steps."""
 WARNING = 0.002
-"""Metres apart at which two parts start to resist coming closer."""
+"""The gap in metres at which two parts start to resist coming closer."""
 _CHUNK = 32
 
 
 class Retargeter:
-    """Copies a hand's shape, and keeps what signs differ in, with no part inside another.
+    """Finds the collision-free robot pose that looks most like a human hand.
 
-    Tips that touch still touch, fingers that cross or spread still do, and the thumb stays beside,
-    across or under the fingers. The camera's frame, the units and the size of the person's hand
-    make no difference, and each frame's result depends on no other.
+    It keeps the features that tell signs apart. Tips that touch still touch, fingers that cross or
+    spread still do, and the thumb stays beside, across or under the fingers. The result does not
+    depend on the camera's orientation, the units, the size of the hand, or any other frame.
 
     Args:
         robot: The name, file or description of a robot that has a hand.
-        signs: Whether a shape near one of ASL's letters or digits is drawn towards the pose in
-            which the hand shows that most clearly. Only the built-in hands have such poses.
+        signs: Whether a shape near one of ASL's letters or digits is pulled towards the pose in
+            which the robot shows it most clearly. Only the built-in hands have such poses.
+
+    Attributes:
+        model: The kinematic and collision model of the robot's right hand.
+        key_poses: The poses that `signs` pulls towards, or None if there are none.
     """
 
     def __init__(self, robot: RobotLike = "parloma", *, signs: bool = True) -> None:
-        # Both hands' actions mean the same, so the right one stands for both.
+        # Actions mean the same on both hands, so the right hand's model serves for both.
         self.model = model = HandModel(right := load_robot(robot, side="right"))
         self.key_poses = key_poses_of(right) if flag("signs", signs) else None
         self._goal, self._slopes = GoalMaker(model, built_in=not right.imported), HandSlopes(model)
         self._start = model.anatomy.opened
         self._closing = model.shares * (model.anatomy.closed - self._start)
         self._floor = np.minimum(model.gaps(model.home), GAP)
-        free = model.moves.any(axis=0) | (right.imported is None)  # its own wrist stays at home
+        free = model.moves.any(axis=0) | (right.imported is None)  # an imported wrist stays at home
         self._low, self._high = (np.where(free, end, model.home) for end in (model.low, model.high))
         self._eye = np.eye(len(model.names))
 
     def __call__(self, landmarks: ArrayLike, side: str | None = None) -> Array:
-        """Poses (..., hand actuators) in radians, for landmarks (..., 21, 3).
+        """Retarget one hand, or a batch of them.
 
-        `side` is the hand that the landmarks show, and is inferred if not given.
+        Args:
+            landmarks: MediaPipe's points, shape (..., 21, 3), with the same unit on all axes.
+            side: The hand that they show, "right" or "left". By default it is inferred.
+
+        Returns:
+            The hand's actuator positions in radians, shape (..., hand actuators).
+
+        Raises:
+            ThenarError: If the landmarks are not finite, or do not span a palm.
         """
         points = finite("landmarks", landmarks, 21, 3, batch=True)
         hands = _as_right_hands(points.reshape(-1, 21, 3), side)
@@ -70,12 +86,21 @@ class Retargeter:
         return np.concatenate(poses).reshape(*points.shape[:-2], -1)
 
     def shapes(self, landmarks: Array, side: str | None = None) -> Array:
-        """Landmarks as a right hand of the robot's size, along the axes of the robot's palm."""
+        """Normalise landmarks to a right hand of the robot's size, for comparison with its own.
+
+        Args:
+            landmarks: MediaPipe's points, shape (frames, 21, 3), with the same unit on all axes.
+            side: The hand that they show, "right" or "left". By default it is inferred.
+
+        Returns:
+            Positions in metres from the wrist point, along the axes of the robot's palm link, shape
+            (frames, 21, 3).
+        """
         hands = _as_right_hands(as_landmarks(landmarks), side)
         return np.asarray(self._goal.palm_length * hands @ self._goal.axes.T)
 
     def _fit(self, hands: Array) -> Array:
-        """Damped Gauss–Newton, from each digit bent as far as the person's."""
+        """Solve by damped Gauss–Newton, starting with each digit bent as far as the person's."""
         goal, rest, stiffness = self._goal(hands), self.model.home, np.array(HOME_WEIGHT**2)
         poses = self._start + goal.closure @ self._closing
         for damping in FREE_DAMPINGS:
@@ -100,7 +125,7 @@ class Retargeter:
         return np.asarray(poses)
 
     def _opened(self, pose: Array) -> Array:
-        """The last resort for tangled digits: they go back towards home until they are clear."""
+        """Move colliding digits back towards home until they are clear. This is the last resort."""
         model = self.model
         tangled = model.actuators_between(model.gaps(pose) < self._floor - DEEP)
         shares = np.linspace(0, 1, 12)[:, None]
@@ -116,6 +141,7 @@ class Retargeter:
         damping: float,
         solidity: float,
     ) -> Array:
+        """Take one damped step, pulled towards `rest` with the weight `stiffness`."""
         at = self._slopes.place(poses)
         normal, gradient = self._likeness(at, goal)
         if solidity:
@@ -125,7 +151,7 @@ class Retargeter:
             normal += weighted @ rows
             gradient += (weighted @ np.minimum(spare, 0)[..., None])[..., 0]
         gradient += stiffness * (poses - rest)
-        # An actuator that is being pushed into its limit gets heavy as it nears it.
+        # Damp an actuator more as it nears the limit that it is being pushed towards.
         room = np.abs(poses - np.where(gradient > 0, self._low, self._high))
         weight = damping**2 + stiffness + np.abs(gradient) / (room + 1e-6) / 4
         step = np.linalg.solve(normal + weight[..., None] * self._eye, gradient[..., None])[..., 0]
@@ -149,7 +175,7 @@ class Retargeter:
 
 
 def _as_right_hands(landmarks: Array, side: str | None) -> Array:
-    """(frames, 21, 3) in the palm's frame."""
+    """Convert landmarks (frames, 21, 3) to right hands in the palm's frame, in palm lengths."""
     if not len(landmarks) or not has_palm(landmarks).all():
         raise InvalidValueError("landmarks 0, 5, 9, 13 and 17 do not span a palm")
     side = infer_side(landmarks) if side is None else side

@@ -1,7 +1,7 @@
-"""What retargeting asks of a robot's points, given a person's landmarks.
+"""The cost function of retargeting: targets and weights for the robot's points.
 
-The points are the 21 landmarks, and then the centres of the five tips' rounded ends. Lengths are
-in metres along the robot's palm: x out of it, y towards the thumb and z towards the tips.
+The 26 points are the 21 landmarks, followed by the centres of the five rounded fingertips. Lengths
+are in metres, in the robot's palm frame: x out of the palm, y to the thumb and z to the tips.
 """
 
 from typing import NamedTuple
@@ -11,28 +11,31 @@ import numpy as np
 from thenar.core.arrays import Array
 from thenar.robots.hand_model import KNUCKLES, HandModel, palm_frame
 
-# Gaps between the thumb's tip and a finger's, in palm lengths, at which a pinch counts in full
+# The gaps between the thumb's tip and a finger's, in palm lengths, at which a pinch counts fully
 # and not at all. Tracked tips stay about a finger's width apart when the pads touch.
 PINCHED, APART = 0.22, 0.5
 NARROWING = 0.6
-"""The part of such a gap that the robot keeps."""
+"""The fraction of a pinch's gap that the robot keeps."""
 TIP_WEIGHTS = np.array([1.2, 1.6, 0.3, 0.3])
-"""Of matching that gap's direction, for index to pinky."""
+"""The weights of matching that gap's direction, for index to pinky."""
 PAD_WEIGHTS = np.array([8.0, 6.0, 1.0, 1.0])
-"""Of matching its length between the two surfaces."""
-# How far the index tip is towards the thumb from the middle one, in palm lengths, as the index
-# steps forward, as it starts to pass, and once it has. Side by side they would only jam.
+"""The weights of matching its length, measured between the two surfaces."""
+# The index tip's offset from the middle one towards the thumb, in palm lengths, at three stages of
+# crossing: as it moves forward, as it starts to pass, and once it has passed. It moves forward
+# first, since fingers that are side by side would jam.
 BESIDE, AHEAD, CROSSED = 0.13, 0.04, -0.08
 CROSS_WEIGHT = 3.0
 SIDE_WEIGHT = 2.0
-"""Of keeping room between neighbours. A person's fingers converge more than these can."""
+"""The weight of keeping neighbours apart. A person's fingers converge more than a robot's can."""
 SPREAD_WEIGHTS = (0.2, 0.8, 0.2)
-"""Of the step from each fingertip to the next, along each axis."""
+"""The weights of the vector from each fingertip to the next, along x, y and z."""
 MOST_CLOSED = 0.85
-"""Of a digit where the search starts. From a tight fist it would take more steps."""
+"""The most that a digit is closed in the initial guess. A tight fist would need more steps."""
 BY_THUMB = (1.0, 0.1)
-"""Palm lengths from the thumb's tip at which a finger's middle joint starts to be a landmark for
-it, and is one in full. That keeps the thumb beside, across or under the fingers."""
+"""Palm lengths from the thumb's tip over which a finger's middle joint gains weight.
+
+Matching the vector between them keeps the thumb beside, across or under the fingers.
+"""
 
 _ALONG = [(4 * digit + k, 4 * digit + 1) for digit in range(5) for k in (2, 3, 4)]
 _PLACES = [(end, 0) for end, _ in _ALONG]
@@ -51,21 +54,24 @@ _BONE_WEIGHTS = np.array([0.45, 0.6, 0.75, *[0.5, 0.7, 1.0] * 4])
 
 
 class Goal(NamedTuple):
-    """Along each axis, the points p (26,) cost pᵀ `form` p − 2 `pull`ᵀ p. The pads cost more."""
+    """A quadratic cost on the points. Along each axis, p (26,) costs pᵀ `form` p − 2 `pull`ᵀ p.
+
+    The gaps between the pads add a cost of their own.
+    """
 
     form: Array
-    """(frames, 3, 26, 26)."""
+    """The quadratic term, shape (frames, 3, 26, 26)."""
     pull: Array
-    """(frames, 3, 26, 1)."""
+    """The linear term, shape (frames, 3, 26, 1)."""
     lengths: Array
-    """(frames, 4) between the centres of the thumb's tip and each finger's."""
+    """The target distance from the thumb tip's centre to each fingertip's, shape (frames, 4)."""
     pad_weights: Array
     closure: Array
-    """(frames, 5): how far each digit is bent, from 0 to 1."""
+    """How far each digit is bent, from 0 to 1, shape (frames, 5)."""
 
 
 class GoalMaker:
-    """Weighs differences between points: along each digit, from the heel, and between digits."""
+    """Builds a `Goal` from vectors between points: along digits, from the wrist and across."""
 
     def __init__(self, model: HandModel, *, built_in: bool) -> None:
         rest = model.landmarks(model.home)
@@ -77,17 +83,17 @@ class GoalMaker:
         self._crosses = bool((model.moves & ~model.bends)[1:3].any(axis=1).all())
         present = np.concatenate([[True], np.repeat(model.present, 4), model.present])
         self._counted = (present[_ENDS] & present[_STARTS])[:, None]
-        """Which differences are between digits that the hand has."""
+        """Which vectors join digits that this hand has."""
         self._pads = PAD_WEIGHTS * model.present[1:]
         self._weights = np.zeros((len(_ENDS), 3))
         self._weights[_BONE] = _BONE_WEIGHTS[:, None]
-        # An imported hand may be so far from a person's proportions that only directions compare.
+        # An imported hand's proportions may be so unlike a person's that only directions match.
         self._like_a_person = float(built_in)
         self._weights[_PLACE] = self._like_a_person * _PLACE_WEIGHTS[:, None]
         self._weights[_SPREAD] = self._like_a_person * np.array(SPREAD_WEIGHTS)
 
     def __call__(self, hands: Array) -> Goal:
-        """For right hands (frames, 21, 3) in the palm's frame, in palm lengths."""
+        """Build the cost for right hands (frames, 21, 3) in the palm's frame, in palm lengths."""
         count, digits = len(hands), hands[:, 1:].reshape(-1, 5, 4, 3)
         bones = digits[:, :, 1:] - digits[:, :, :-1]
         directions = bones / np.sqrt((bones * bones).sum(axis=-1, keepdims=True) + 1e-18)
@@ -103,7 +109,7 @@ class GoalMaker:
         vectors[:, _TIP] *= NARROWING
         weights[:, _TIP] = (TIP_WEIGHTS * pinched)[..., None]
 
-        # The index passes on the palm's side of the middle, as it does in a sign.
+        # Crossed fingers: the index passes on the palm side of the middle, as it does in a sign.
         across = seen[:, _SPREAD.start, 1]
         straight = (directions[:, 1:3, 0] * directions[:, 1:3, 2]).sum(axis=-1).min(axis=-1)
         crossed = ramp(across, BESIDE, AHEAD) * ramp(straight, 0.3, 0.7) * self._crosses
@@ -130,4 +136,5 @@ class GoalMaker:
 
 
 def ramp(values: Array, none: float, full: float) -> Array:
+    """Rise linearly from 0 at `none` to 1 at `full`, and stay within those."""
     return np.minimum(np.maximum((values - none) / (full - none), 0), 1)

@@ -1,4 +1,4 @@
-"""Finding the servos that did not get to where they were sent."""
+"""Detects servos that did not reach their commands."""
 
 import warnings
 from collections import deque
@@ -14,11 +14,14 @@ from thenar.robots.description import CONTROL_DT
 from thenar.robots.hand_model import digits_of
 
 TOLERANCE = {"deg": 8.0, "mm": 3.0}
-"""Assumed: well over the dead band, and over what a servo yields to the hand's own weight."""
+"""The allowed error. It is assumed, and well above the dead band and the sag under gravity."""
 RESTING_DEG = 45.0
-"""How far a digit that presses on another may stop short, as in a fist. More than that is a jam."""
+"""How far a digit may stop short if it presses on another, as in a fist. Any more is a jam."""
 PRESSING_NEWTONS = 1.5
-"""Assumed: a servo that stalls against its own finger's springs has less than this to spare."""
+"""The contact force that counts as pressing.
+
+It is assumed. A servo that stalls against its own finger's springs has less than this to spare.
+"""
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Shortfall:
     time: float
     """Seconds since the robot's last reset."""
     estimated: bool
-    """True on a real board, where `reached` is a simulated twin's and was not measured."""
+    """True on a real board, where `reached` comes from a simulated twin and was not measured."""
 
     def __str__(self) -> str:
         unit = "°" if self.unit == "deg" else f" {self.unit}"
@@ -47,9 +50,9 @@ OnShortfall = Callable[[Shortfall], object] | None
 
 
 class ShortfallWatch:
-    """Keeps each servo's worst shortfall.
+    """Tracks each servo's worst shortfall.
 
-    A servo that is anywhere among its last `lag_frames` commands is only late, and does not count.
+    A servo within the range of its last `lag_frames` commands is only late, and does not count.
     """
 
     def __init__(self, robot: Robot, lag_frames: int = 1) -> None:
@@ -65,7 +68,7 @@ class ShortfallWatch:
         self._worst: dict[str, Shortfall] = {}
 
     def see(self, action: ArrayLike) -> None:
-        """Call it after `action` has been sent."""
+        """Compare the robot's state with `action`, which has just been sent."""
         state = self._robot.read()
         self._commands.append(self._robot.actions.resolve(action)[1] * self._scale)
         reached, recent = state.actuators * self._scale, np.array(self._commands)
@@ -83,7 +86,7 @@ class ShortfallWatch:
                 )
 
     def _pressing(self, now: float) -> set[str]:
-        """The digits that press on the hand itself, or did so lately enough to be catching up."""
+        """The digits that press on the hand itself, or recently did and are catching up."""
         links = self._robot.description.link_columns
         for contact in (
             self._robot.world.contacts() if isinstance(self._robot, ConnectedRobot) else ()
@@ -94,7 +97,7 @@ class ShortfallWatch:
         return {digit for digit, time in self._pressed.items() if now - time < self._lag_seconds}
 
     def report(self, on_shortfall: OnShortfall) -> tuple[Shortfall, ...]:
-        """The worst first. Each goes to `on_shortfall`, or without one is a warning."""
+        """Return the shortfalls, worst first. Pass each to `on_shortfall`, or else warn of it."""
         found = sorted(self._worst.values(), key=lambda each: -each.short_by)
         for shortfall in found:
             if on_shortfall:

@@ -1,4 +1,4 @@
-"""The one-euro filter of Casiez, Roussel and Vogel (2012), at one sample for each servo frame."""
+"""The one-euro filter of Casiez, Roussel and Vogel (2012), with one sample each control step."""
 
 import numpy as np
 
@@ -6,16 +6,16 @@ from thenar.core.arrays import Array
 from thenar.robots.description import CONTROL_DT
 
 SPEED_CUTOFF = 1.0
-"""Hertz."""
+"""The cutoff frequency of the speed estimate, in hertz."""
 
 
 class OneEuro:
-    """A low-pass filter that opens as its input speeds up: steady at rest, and prompt in motion.
+    """A low-pass filter whose cutoff rises with speed: steady at rest, with little lag in motion.
 
     Args:
         start: The output before the first sample.
-        cutoff: Hertz at rest.
-        beta: Hertz more for each radian a second.
+        cutoff: The cutoff frequency at rest, in hertz.
+        beta: The rise in cutoff, in hertz per rad/s.
     """
 
     def __init__(self, start: Array, cutoff: float, beta: float = 1.5) -> None:
@@ -29,4 +29,5 @@ class OneEuro:
 
 
 def _share(cutoff: Array | float) -> Array | float:
+    """The gain per control step of a first-order low-pass filter with this cutoff in hertz."""
     return 1 / (1 + 1 / (2 * np.pi * cutoff * CONTROL_DT))

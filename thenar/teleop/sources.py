@@ -1,4 +1,4 @@
-"""Where readings come from. Each source gives one for every 20 ms frame."""
+"""Sources of live readings. Each yields one reading for every 20 ms control step."""
 
 import math
 import threading
@@ -29,7 +29,7 @@ STALE = 0.3
 
 
 def own_board(robot: Robot) -> Iterator[Array]:
-    """The analog inputs of the board that drives `robot`."""
+    """Yield the analog inputs, in volts, of the board that drives `robot`."""
     if not isinstance(robot, BoardRobot):
         raise InvalidValueError("the source board needs --backend serial:PORT or emulator")
     if any(channel.limits.number >= PCA_OUTPUT for channel in robot.calibration.channels.values()):
@@ -41,7 +41,7 @@ def own_board(robot: Robot) -> Iterator[Array]:
 
 
 def other_board(port: str) -> Generator[Array]:
-    """The analog inputs of a board that drives nothing, no faster than it samples them."""
+    """Yield the analog inputs, in volts, of a sensor-only board, no faster than it samples them."""
     with closing(Board(SerialWire(port))) as board:
         due = time.perf_counter()
         while True:
@@ -53,7 +53,7 @@ def other_board(port: str) -> Generator[Array]:
 def json_lines(
     stream: IO[str], fps: float | None, hand: str | None, say: Say = lambda _: None
 ) -> Iterator[Array]:
-    """Every line is played, from when its time or else `fps` says. Nothing here is timed."""
+    """Resample JSON lines to control steps, by their times or else `fps`. It ignores real time."""
     owed, before = 0.0, None
     for seconds, landmarks in timed_hands(stream, fps, hand, say):
         owed += seconds
@@ -66,7 +66,7 @@ def json_lines(
 def live_json_lines(
     stream: IO[str], fps: float | None, hand: str | None, say: Say = lambda _: None
 ) -> Iterator[Array]:
-    """The newest line, without waiting, since a real robot needs its frames whatever comes."""
+    """Yield the newest line without blocking, since a real robot needs a command at every step."""
     arrived: Queue[Array | None] = Queue()
 
     def listen() -> None:

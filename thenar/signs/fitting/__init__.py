@@ -1,1 +1,1 @@
-"""From labelled recordings of signers to an alphabet for one hand."""
+"""Fits an alphabet for one hand to labelled recordings of signers."""

@@ -1,4 +1,4 @@
-"""From labelled takes to each sign's examples, with what is wrong with them."""
+"""Collects each sign's examples from labelled takes, and screens out the bad ones."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -19,18 +19,22 @@ from thenar.teleop.readers.labelled import Take
 from thenar.teleop.readers.labels import MAX_SIGNS
 
 FEW = 5
-"""Frames under which a sign has too few."""
+"""A sign with fewer frames than this is reported as having too few examples."""
 MOST_FRAMES = 60
-"""That are kept of one signer's sign."""
+"""The most frames that are kept of one sign by one signer."""
 UMLAUTS = {"AE": "Ä", "OE": "Ö", "UE": "Ü", "SS": "ẞ"}
 TWINS, STRAY, FAR = 0.04, 0.15, 0.5
-"""In `shape_distances`: two signs are one shape; a frame may be another sign's; it is no sign's."""
+"""Limits on `shape_distances`.
+
+Two signs within `TWINS` have the same shape. A frame beyond `STRAY` from its sign may be
+mislabelled, and one beyond `FAR` is an outlier.
+"""
 DISPUTED = 0.25
-"""The share of a sign's examples that must stray for it to be named."""
+"""A sign is reported if at least this fraction of its examples are left out."""
 
 
 def named(takes: Sequence[Take], rename: Mapping[str, str], notes: list[str]) -> list[Take]:
-    """With each sign in upper case, and under the name that it is spelt by."""
+    """Put the takes' labels in upper case, and rename them to the text that they spell."""
     labels = list(dict.fromkeys(upper(take.sign) for take in takes))
     names = {upper(old): upper(new) for old, new in rename.items()}
     for label in set(names) - set(labels):
@@ -57,7 +61,7 @@ def named(takes: Sequence[Take], rename: Mapping[str, str], notes: list[str]) ->
 
 
 def same_kind(first: str, second: str) -> bool:
-    """Digits need not differ from letters. As in ASL's 2 and V, the context tells them apart."""
+    """Whether both are digits, or neither. Only context tells ASL's 2 from its V, for example."""
     return first.isdigit() == second.isdigit()
 
 
@@ -67,7 +71,7 @@ def held(take: Take) -> Array:
 
 
 def gathered(takes: Sequence[Take]) -> dict[str, dict[str, Array]]:
-    """`Examples` of all the signs, evenly thinned."""
+    """Group the takes' held frames into `Examples`, evenly thinned to `MOST_FRAMES`."""
     frames: dict[str, dict[str, list[Array]]] = defaultdict(lambda: defaultdict(list))
     for take in takes:
         frames[take.sign][take.signer].append(held(take))
@@ -85,7 +89,7 @@ def _thinned(hands: Array) -> Array:
 def screened(
     examples: Examples, shape_of: Mapping[str, str]
 ) -> tuple[Examples, dict[str, list[str]]]:
-    """The examples without those that contradict the rest, and each sign's problems.
+    """Drop the examples that contradict the rest. Returns those kept, and each sign's problems.
 
     Signs with the same value in `shape_of` are meant to look alike.
     """
@@ -122,13 +126,13 @@ def screened(
 
 
 def _pooled(takes: Mapping[str, Array]) -> tuple[Array, Array]:
-    """All frames, and weights that add up to one and give each signer the same."""
+    """Concatenate all signers' frames, with weights that sum to 1 and favour no signer."""
     weights = np.concatenate([np.full(len(take), 1 / len(take)) for take in takes.values()])
     return np.concatenate(list(takes.values())), weights / len(takes)
 
 
 def _usual(takes: Mapping[str, Array]) -> Array:
-    """The mean of the largest cluster, which a mean of two different shapes would be in neither."""
+    """The mean of the largest cluster. The overall mean of two different shapes is like neither."""
     hands, weights = _pooled(takes)
     apart = shape_distances(hands[:: len(hands) // 200 + 1], hands)
     near = apart[(np.minimum(apart, 2 * STRAY) @ weights).argmin()] < 2 * STRAY
@@ -136,7 +140,7 @@ def _usual(takes: Mapping[str, Array]) -> Array:
 
 
 def shapes_apart(examples: Examples) -> dict[tuple[str, str], float]:
-    """`shape_distances` between the means of each two signs, in both orders."""
+    """The `shape_distances` between the mean shapes of each pair of signs, in both orders."""
     means = np.array([mean_shape(takes) for takes in examples.values()])
     apart = shape_distances(means, means)
     pairs = combinations(enumerate(examples), 2)
@@ -145,6 +149,6 @@ def shapes_apart(examples: Examples) -> dict[tuple[str, str], float]:
 
 
 def missing_letters(signs: Sequence[str]) -> list[str]:
-    """The gaps in what is mostly the Latin alphabet."""
+    """The letters that are missing, if the signs cover most of the Latin alphabet."""
     absent = [letter for letter in ascii_uppercase if letter not in signs]
     return absent if len(absent) <= 6 else []

@@ -1,4 +1,4 @@
-"""Fitting a whole alphabet: each sign's pose, its wrist, and what is wrong with its examples."""
+"""Fits a whole alphabet: each sign's hand pose and wrist path, and any problems with its data."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -24,7 +24,7 @@ from thenar.signs.fitting.wrists import TURNED, WristPath, wrist_paths
 from thenar.teleop.readers.labelled import Take
 
 SAME_SHAPE = 0.13
-"""In `shape_distances`: two signs this alike may share a shape, if their wrists differ."""
+"""Two signs within this `shape_distances` may share a handshape, if their wrists differ."""
 DISTINCT = 0.01
 """Metres by which some landmark should differ between two signs with the same wrist."""
 
@@ -35,7 +35,7 @@ class FittedSign:
     frames: int
     signers: int
     miss: float
-    """Metres by which the hand missed the pose in physics."""
+    """The distance in metres by which the simulated hand missed the pose."""
     problems: list[str] = field(default_factory=list)
 
 
@@ -56,15 +56,15 @@ def fit_alphabet(
     moving: Collection[str] | None = None,
     on_sign: Callable[[int, int], object] = lambda done, total: None,
 ) -> Fit:
-    """The poses of `robot` that are most like the signers' and least like each other.
+    """Find the poses of `robot` that are most like the signers' and least like each other.
 
     Args:
         takes: The labelled recordings.
         robot: Any robot with a hand. Signs are fitted to its right hand.
-        handshapes: Descriptions that signs must keep to, and that give their wrists.
+        handshapes: Descriptions that constrain the signs' shapes, and give their wrist angles.
         rename: New names for some labels.
         moving: The signs that move. By default that is inferred.
-        on_sign: Is given how many poses are done, and of how many.
+        on_sign: Called with the number of poses that are done, and the total.
     """
     robot, described, notes = load_robot(robot, side="right"), dict(handshapes or {}), list[str]()
     search, takes = PoseSearch(robot), sorting.named(takes, rename or {}, notes)
@@ -115,6 +115,7 @@ def _paths(
     moving: Collection[str] | None,
     notes: list[str],
 ) -> dict[str, WristPath]:
+    """Each sign's wrist path: from its description if it has one, or else from the takes."""
     signs = list(dict.fromkeys(take.sign for take in takes))
     wanted = None if moving is None else set(map(upper, moving))
     for sign in (wanted or set()) - set(signs):
@@ -132,9 +133,10 @@ def _paths(
 
 
 def _distinct(examples: Examples, described: Mapping[str, Handshape]) -> Examples:
-    """A sign that is like another stands in for it if need be. If it moves, that is all it does.
+    """Reassign the examples of signs that are described as `like` another.
 
-    Its frames blur its shape.
+    They stand in for the other sign's if it has none. A moving sign's own are then dropped, since
+    the motion blurs its shape.
     """
     kept = dict(examples)
     for sign, shape in described.items():
@@ -158,7 +160,7 @@ def _rivals(
     apart: Mapping[tuple[str, str], float],
     described: Collection[str],
 ) -> bool:
-    """Whether a reader must tell them apart by the shape of the hand."""
+    """Whether a reader must tell the two signs apart by handshape alone."""
     if not sorting.same_kind(sign, other) or apart[sign, other] < sorting.TWINS:
         return False
     if len(paths[sign].keys) > 1 or len(paths[other].keys) > 1:
@@ -181,6 +183,7 @@ def _name_lookalikes(
     paths: Mapping[str, WristPath],
     apart: Mapping[tuple[str, str], float],
 ) -> None:
+    """Add a problem to each pair of signs that look the same, in the data or on this hand."""
     for pair in combinations(fitted, 2):
         first, second = pair
         if not sorting.same_kind(*pair) or _turned_apart(paths[first], paths[second]):

@@ -1,4 +1,4 @@
-"""What the words of a `Handshape` mean, as limits on a hand's landmarks."""
+"""Translates the terms of a `Handshape` into limits on a hand's landmarks."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -27,9 +27,10 @@ BENDS_DEG = {
     "closed": ((180, 300), (30, 100), (115, 200)),
     "tight": ((212, 300), (60, 100), (140, 200)),
 }
-"""A finger's whole bend, that of its knuckle, and that of its other two joints together.
+"""For each term, the ranges of a finger's total bend, its knuckle's, and its other two joints'.
 
-A finger with one servo is held only to the first."""
+A finger with one servo has to meet only the first.
+"""
 NEEDS_JOINTS = {
     "flat": "A finger cannot bend at the knuckle alone, so the {} curves.",
     "hooked": "A finger cannot hook with its knuckle straight, so the {} curves.",
@@ -40,18 +41,20 @@ UNDER = ("under one", "under two", "under three")
 CROSSING_DEG = 69.0
 """The most that the index bends, to pass in front of the middle finger."""
 STEP_DEG = 30.0
-"""By how much the bends of two neighbours that do the same may differ."""
+"""The most that the bends of two neighbours with the same term may differ."""
 RADIAN = 0.5
-"""Palm lengths that a radian of wrong bend counts as."""
+"""The cost of one radian of wrong bend, in palm lengths."""
 LEANS = {"any": 0.17, "together": 0.22, "spread": 0.45, "crossed": 0.45}
-"""Palm lengths by which a straight finger's tip may be beside its knuckle, for each spacing."""
+"""How far a straight finger's tip may lean sideways, in palm lengths, for each spacing."""
 TOUCH = 0.015
-"""Palm lengths between two pads that meet."""
+"""The largest gap between two pads that touch, in palm lengths."""
 CLOSE_ENOUGH = 0.07
-"""Palm lengths past a limit from which a sign is called approximate."""
+"""A sign is called approximate if it breaks a limit by more than this many palm lengths."""
 
 
 class Fault(NamedTuple):
+    """The violation of one limit, with the sentence that reports it and its weight in the fit."""
+
     excess: Array
     """Palm lengths past the limit, and zero within it."""
     sentence: str
@@ -59,9 +62,9 @@ class Fault(NamedTuple):
 
 
 class Geometry:
-    """Measures one hand's poses against descriptions.
+    """Measures how far one hand's poses are from a `Handshape`.
 
-    Lengths are in palm lengths along the palm's axes: x out of it, y to the thumb, z to the tips.
+    Lengths are in palm lengths, in the palm's frame: x out of it, y to the thumb, z to the tips.
     """
 
     def __init__(self, model: HandModel) -> None:
@@ -73,7 +76,7 @@ class Geometry:
         self._swings = (model.moves & ~model.bends).any(axis=1)
 
     def faults(self, shape: Handshape, points: Array) -> list[Fault]:
-        """For `points` (..., 26, 3) from `HandModel.points_and_gaps`."""
+        """Evaluate each limit of `shape` on points (..., 26, 3) from `points_and_gaps`."""
         local = (points - self._heel) @ self._axes / self.palm_length
         return [
             *self._bends(shape, local),
@@ -84,7 +87,7 @@ class Geometry:
         ]
 
     def shortfalls(self, shape: Handshape, points: Array) -> list[str]:
-        """A sentence for each way in which one pose's `points` (26, 3) are not the sign."""
+        """A sentence for each way in which one pose's `points` (26, 3) differ from `shape`."""
         found = [
             NEEDS_JOINTS[bend].format(f"{DIGITS[digit]} finger")
             for digit, bend in enumerate(shape.fingers, start=1)
@@ -107,7 +110,7 @@ class Geometry:
                     yield Fault(excess, f"The {DIGITS[digit]} finger is not fully {bend}.", 2.0)
 
     def _abreast(self, shape: Handshape, local: Array) -> Iterator[Fault]:
-        """Neighbours that do the same do it side by side, unless the thumb parts them."""
+        """Keep bent neighbours side by side and level, unless the thumb goes between them."""
         knuckles, curls = finger_bends(local)
         parted = UNDER.index(shape.thumb) + 1 if shape.thumb in UNDER else 0
         for first, second in pairwise(range(1, 5)):
@@ -130,7 +133,7 @@ class Geometry:
             tips = local[..., 21 + first, 1] - local[..., 21 + second, 1]
             knuckles = local[..., 1 + 4 * first, 1] - local[..., 1 + 4 * second, 1]
             width = self._radii[first] + self._radii[second]
-            # A finger that cannot swing should not have its neighbour lean far to make up for it.
+            # If a finger cannot abduct, its neighbour should not lean far to make up for it.
             weight = 1.0 if first == 1 or self._swings[second] else 0.05
             pair = f"The {DIGITS[first]} and {DIGITS[second]} fingers"
             if shape.spacing == "together":
@@ -155,15 +158,15 @@ class Geometry:
 
 
 def observed(hand: Array) -> Handshape:
-    """What is clear about a person's `hand` (21, 3), for a sign that has no description.
+    """Infer a `Handshape` from a person's `hand` (21, 3), for a sign that has no description.
 
-    `hand` is in the palm's frame. A tracker reports less bend than there is, and leaves touching
-    tips a finger's width apart.
+    `hand` is in the palm's frame. Only clear features are kept. The thresholds allow for a tracker
+    that reports too little bend, and leaves touching tips a finger's width apart.
     """
     totals = np.degrees(np.add(*finger_bends(hand)))
     reaches = np.linalg.norm(hand[8::4] - hand[5::4], axis=-1)
     reaches /= USUAL_BONES[4:20].reshape(4, 4)[:, 1:].sum(axis=1)
-    # A finger that is folded out of the camera's sight may come out short, and not bent.
+    # A finger that is folded out of the camera's sight may be tracked as short, rather than bent.
     bent = (reaches < (0.58, 0.58, 0.7, 0.7)) | (totals > 155)
     bends: list[Bend] = [
         "closed" if total > 185 else "bent" if down else "straight" if total < 25 else "any"
@@ -173,7 +176,7 @@ def observed(hand: Array) -> Handshape:
     gaps = np.linalg.norm(hand[8::4] - hand[4], axis=-1)
     names: tuple[FingerName, ...] = get_args(FingerName)
     nearest = int(gaps.argmin())
-    # In a fist every tip is near the thumb, and none meets it.
+    # In a fist every tip is near the thumb, but none touches it.
     ring_made = gaps[nearest] < 0.24 and totals[nearest] < 175 and hand[4, 0] > 0.4
     touches = (names[nearest],) * bool(ring_made)
     spacing: Spacing = "any"
@@ -188,7 +191,10 @@ def observed(hand: Array) -> Handshape:
 
 
 def finger_bends(local: Array) -> tuple[Array, Array]:
-    """Radians (..., 4) at the knuckles and in the two joints beyond, along the palm's axes."""
+    """Each finger's bend (..., 4) in radians: at its knuckle, and in its other two joints.
+
+    `local` is landmarks in the palm's frame.
+    """
     bones = np.diff(local[..., 5:21, :].reshape(*local.shape[:-2], 4, 4, 3), axis=-2)
     slopes = np.arctan2(bones[..., 0], bones[..., 2])
     turns = (np.diff(slopes, axis=-1) + np.pi / 2) % (2 * np.pi) - np.pi / 2
@@ -196,6 +202,7 @@ def finger_bends(local: Array) -> tuple[Array, Array]:
 
 
 def _thumb(place: str, local: Array) -> Iterator[Fault]:
+    """Yield the limits for one of the `Thumb` placements."""
     x, y, z = np.moveaxis(local, (-1, -2), (0, 1))
 
     def apart(first: int, second: int) -> Array:
@@ -245,4 +252,5 @@ def _thumb(place: str, local: Array) -> Iterator[Fault]:
 
 
 def _outside(value: Array, low: Array | float = -np.inf, high: Array | float = np.inf) -> Array:
+    """How far `value` is outside `low` to `high`, and 0 within them."""
     return np.asarray(np.maximum(low - value, 0) + np.maximum(value - high, 0))

@@ -1,4 +1,4 @@
-"""Descriptions of signs in words, which hold for any hand, and the files that keep them."""
+"""Handshapes: descriptions of signs in words that hold for any hand, and their file format."""
 
 from pathlib import Path
 from typing import Literal
@@ -51,23 +51,23 @@ FingerName = Literal["index", "middle", "ring", "pinky"]
 
 
 class Handshape(Struct, frozen=True):
-    """What a sign must keep to. "any" is left to the fit, and the wrist is level by default."""
+    """The constraints on one sign. "any" is left to the fit, and the wrist is level by default."""
 
     fingers: tuple[Bend, Bend, Bend, Bend] = ("any", "any", "any", "any")
-    """Index to pinky."""
+    """Each finger's bend, from index to pinky."""
     thumb: Thumb = "any"
     touches: tuple[FingerName, ...] = ()
     """The fingertips that the thumb's tip meets."""
     spacing: Spacing = "any"
-    """Of the neighbouring fingers that are raised. Only index and middle cross."""
+    """The spacing of neighbouring raised fingers. Only index and middle can cross."""
     wrist: dict[str, float] = field(default_factory=dict)
-    """Degrees, by action name."""
+    """The wrist's angles in degrees, by action name."""
     moves: tuple[dict[str, float], ...] = ()
     """The wrist's angles that change at each stroke."""
     approximate: str = ""
-    """How the wrist falls short of the real sign."""
+    """How the wrist's motion differs from the real sign's."""
     like: str | None = None
-    """A sign with the same shape of hand. This one takes its pose."""
+    """Another sign with the same handshape, whose pose this one takes."""
 
 
 class _HandshapeFile(Struct):
@@ -76,7 +76,7 @@ class _HandshapeFile(Struct):
 
 
 def load_handshapes(source: PathLike) -> tuple[str, dict[str, Handshape]]:
-    """The title and the signs of "asl", "lis", "dgs" or a TOML file."""
+    """Load "asl", "lis", "dgs" or a TOML file. Returns its title, and each sign's handshape."""
     path = BUILT_IN.get(str(source).lower(), Path(source))
     if path.suffix.lower() != ".toml" and not is_file(path):
         cause = unknown("set of handshapes", str(source), BUILT_IN)

@@ -1,4 +1,4 @@
-"""How near a hand is to the signers' examples of one sign, and how far from those of the others."""
+"""A cost for how near a hand is to the examples of one sign, and how far from other signs'."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import combinations
@@ -9,26 +9,29 @@ from thenar.core.arrays import Array, unit
 from thenar.teleop.landmarks import bones
 
 Examples = Mapping[str, Mapping[str, Array]]
-"""By sign and then by signer: right hands (frames, 21, 3) in the palm's frame."""
+"""Right hands (frames, 21, 3) in the palm's frame, keyed by sign and then by signer."""
 
 READERS, KNOWN = 24, 3
-"""How many readers are imagined, and how many signers each has learnt from."""
+"""The number of simulated nearest-neighbour readers, and each one's examples of every sign."""
 KEEP, BORROW, SIMILAR = 0.95, 0.35, 6
-"""An imagined example strays from its sign's mean by these shares of a real one's stray and of
-one from among so many similar signs."""
+"""How a synthetic example deviates from its sign's mean.
+
+It is `KEEP` times a real example's deviation, plus `BORROW` times a deviation from one of the
+`SIMILAR` nearest signs.
+"""
 NEAR, MARGIN, LINEAR = 0.25, 3.0, 0.6
-"""The weights of the distance to the mean, of the readers' doubt and of the discriminant's."""
+"""The weights of the distance to the mean, the readers' loss and the linear discriminant's loss."""
 SOFT, SHARP = 0.12, 0.25
-"""The lead in squared distance that counts as one step of doubt, and the steps for each logit."""
+"""The scales of those losses: squared distance per unit for readers, and units per logit."""
 SHRINKAGE = 0.5
-"""The part of the discriminant's covariance that is spherical."""
+"""The fraction by which the discriminant's covariance is shrunk towards a spherical one."""
 
 _JOINTS = (0, 2, 3, 4, 5, 6, 8, 9, 10, 12, 14, 16, 17, 18, 20)
 _FIRST, _SECOND = np.transpose(list(combinations(_JOINTS, 2)))
 
 
 def mean_shape(takes: Mapping[str, Array]) -> Array:
-    """(21, 3) of one sign. Each signer counts the same."""
+    """One sign's mean landmarks (21, 3), with each signer weighted equally."""
     return np.asarray(np.mean([take.mean(axis=0) for take in takes.values()], axis=0))
 
 
@@ -46,14 +49,14 @@ def _distances(hands: Array) -> Array:
 
 
 class _View:
-    """The examples as one kind of feature, in units of the spread within a sign."""
+    """The examples in one feature space, scaled by the spread within a sign."""
 
     def __init__(self, features: Callable[[Array], Array], hands: Array, usual: float) -> None:
-        """`hands` is (signs, examples, 21, 3), and `usual` the least spread to assume."""
+        """`hands` has shape (signs, examples, 21, 3), and `usual` is the least spread to assume."""
         self._features, values = features, features(hands)
         means = values.mean(axis=1)
         within = (values - means[:, None]).reshape(-1, size := values.shape[-1])
-        # One signer's frames are much alike, and say little of how another's would differ.
+        # One signer's frames are much alike, and understate how another signer's would differ.
         self._unit = max(float(np.sqrt(np.square(within).sum(axis=-1).mean())), usual)
         self._means, self._values = means / self._unit, values / self._unit
         self._squares = np.square(self._values).sum(axis=-1)
@@ -82,10 +85,11 @@ class _View:
 
 
 class Likeness:
-    """Judges a hand by its landmarks' positions, its bones' directions and its joints' distances.
+    """Scores a hand as a sign, by landmark positions, bone directions and joint distances.
 
-    In each it should be near its sign's mean, on the right side of a linear discriminant, and read
-    rightly by many imagined readers, each of whom goes by the nearest of a few examples.
+    In each feature space the hand should be near its sign's mean, and on the right side of a linear
+    discriminant. Many simulated readers should also read it correctly, each by the nearest of a few
+    examples.
     """
 
     def __init__(self, examples: Examples) -> None:
@@ -99,16 +103,16 @@ class Likeness:
         ]
 
     def residuals(self, hands: Array, family: Sequence[str], rivals: Collection[str]) -> Array:
-        """Terms (..., n) whose squares add up to the cost of `hands` (..., 21, 3) as a sign.
+        """Residuals (..., n) whose squares sum to the cost of `hands` (..., 21, 3) as a sign.
 
-        `family` is that sign, and then any with the same shape, as which it may be read too.
+        `family` is that sign, followed by any with the same shape, which also count as correct.
         """
         own, others = ([*map(self._signs.index, signs)] for signs in (family, rivals))
         terms = [weight * view.residuals(hands, own, others) for weight, view in self._views]
         return np.concatenate(terms, axis=-1)
 
     def _imagined(self, examples: Examples) -> Array:
-        """(signs, examples, 21, 3): a signer's frame, moved as others stray from a similar sign."""
+        """Synthesise examples (signs, examples, 21, 3): real ones, varied as similar signs vary."""
         random, count = np.random.default_rng(0), KNOWN * READERS
         names = list(dict.fromkeys(name for takes in examples.values() for name in takes))
         signers = random.permutation(np.arange(max(count, len(names))) % len(names))[:count]

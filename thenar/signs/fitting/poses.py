@@ -1,4 +1,4 @@
-"""The search for the poses of one hand that look most like a sign."""
+"""Searches for the poses of one hand that look most like a sign."""
 
 from collections.abc import Collection, Sequence
 
@@ -14,20 +14,22 @@ from thenar.teleop import Retargeter
 from thenar.teleop.landmarks import in_palm_frame, with_bones_of
 
 GAP = 0.0015
-"""Metres left between parts, so that rounding to degrees and a servo's dead band jam nothing."""
+"""The clearance between parts in metres, so that rounding and a servo's dead band jam nothing."""
 OVERLAP_WEIGHT = 1500.0
-"""For each metre."""
+"""The weight of overlap, per metre."""
 DESCRIPTION_WEIGHT = 25.0
-"""For each palm length."""
+"""The weight of breaking a handshape's limit, per palm length."""
 HOME_WEIGHT = 0.15
-"""For each radian. It settles what the landmarks leave open."""
+"""The weight of the pull to home, per radian. It fixes what the landmarks leave free."""
 ROUNDS = ((20, 8, 0.1), (6, 16, 1.0))
-"""The starts that are kept, the steps from each, and the share of `OVERLAP_WEIGHT`. At first a
-digit can still pass through another, to the side where it belongs."""
+"""Each round's (starts kept, steps from each, fraction of `OVERLAP_WEIGHT`).
+
+In the first round a digit can still pass through another, to the side where it belongs.
+"""
 
 
 class PoseSearch:
-    """Levenberg–Marquardt from many starts, on likeness, description and clearance together."""
+    """Multi-start Levenberg–Marquardt on likeness, handshape and clearance together."""
 
     def __init__(self, robot: RobotDescription) -> None:
         self._retarget = Retargeter(robot, signs=False)
@@ -35,7 +37,7 @@ class PoseSearch:
         self.geometry = Geometry(model)
         self._imported = robot.imported is not None
         self._floor = np.minimum(model.gaps(model.home), GAP)
-        free = model.moves.any(axis=0) | (not self._imported)  # its own wrist stays at home
+        free = model.moves.any(axis=0) | (not self._imported)  # an imported wrist stays at home
         self._low = np.where(free, model.low, model.home)
         self._high = np.where(free, model.high, model.home)
         self._absent = ~np.append(True, np.repeat(model.present, 4))[:, None]
@@ -43,7 +45,7 @@ class PoseSearch:
     def __call__(
         self, likeness: Likeness, family: Sequence[str], rivals: Collection[str], shape: Handshape
     ) -> Array:
-        """Poses (candidates, actuators) in radians, the best first."""
+        """Return candidate poses (candidates, actuators) in radians, the best first."""
         model, usual = self.model, likeness.means[family[0]]
 
         def residuals(poses: Array, firmness: float) -> Array:
@@ -72,7 +74,7 @@ class PoseSearch:
         return poses
 
     def _as_read(self, landmarks: Array, usual: Array) -> Array:
-        """An imported hand may be far from a person's proportions, and may lack a finger."""
+        """Normalise landmarks. An imported hand takes bones and missing digits from `usual`."""
         hands = in_palm_frame(landmarks)
         if not self._imported:
             return hands
@@ -80,7 +82,7 @@ class PoseSearch:
 
 
 def _varied(poses: Array, count: int) -> Array:
-    """The first `count`, passing over those that repeat an earlier one while there are others."""
+    """Take the first `count` poses, skipping near-duplicates while there are others to take."""
     apart = np.abs(poses[:, None] - poses).max(axis=-1)
     repeats = np.tril(apart < 0.1, -1).any(axis=1)
     return poses[np.argsort(repeats, kind="stable")[:count]]

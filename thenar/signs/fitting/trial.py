@@ -1,4 +1,4 @@
-"""Forming poses in physics, with contact, to see that the hand gets to them."""
+"""Forms poses in simulation, with contact, to check that the hand reaches them."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -16,23 +16,23 @@ from thenar.sim.film import Film
 
 SETTLE_FRAMES = 20
 TOLERANCE = 0.005
-"""Metres that a landmark of a hand of the printed one's size may end from where it was meant to."""
+"""The allowed landmark error in metres, for a hand of the printed one's size."""
 _PALM = [0, 1, 5, 9]
 
 
 class Trial(NamedTuple):
     pose: Array
     miss: float
-    """Metres between the worst landmark and where the pose has it when nothing touches."""
+    """The worst landmark's distance in metres from where the kinematics put it."""
     formed: bool
 
 
 def first_formed(robot: Robot, candidates: Array) -> Trial:
-    """The first of some poses that the hand forms from open; or else the one that it is nearest.
+    """Find the first pose that the hand forms from open, or else the one that it comes nearest.
 
     Args:
         robot: A simulated right hand.
-        candidates: (poses, hand actuators) in radians, the best first.
+        candidates: Poses in radians, the best first, shape (poses, hand actuators).
     """
     trials = []
     for pose in candidates:
@@ -46,7 +46,7 @@ def first_formed(robot: Robot, candidates: Array) -> Trial:
 def draw_sheet(
     alphabet: Alphabet, robot: RobotDescription, path: PathLike, on_sign: Callable[[int], object]
 ) -> None:
-    """A contact sheet of each sign as `robot` forms it. A moving one is shown as it starts."""
+    """Draw a contact sheet of `robot` forming each sign. A moving sign is shown at its start."""
     with connect(robot) as hand:
         film = Film(hand.world, path)
         for done, name in enumerate(alphabet.signs, start=1):
@@ -57,7 +57,7 @@ def draw_sheet(
 
 
 def _form(robot: Robot, values: Array) -> None:
-    """From the open hand to some task values, and wait there."""
+    """Reset the hand, move it to these task values, and let it settle."""
     robot.reset()
     motion = planner(robot.description).motion(robot.description.home, values)
     for row in (*motion, *[values] * SETTLE_FRAMES):

@@ -1,4 +1,4 @@
-"""How the wrist is turned for each sign, and how it moves, from the takes of all the signers."""
+"""Estimates each sign's wrist orientation and movement from all the signers' takes."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -17,27 +17,27 @@ from thenar.teleop.readers.labelled import Take
 from thenar.teleop.wrists import usual_orientation, wrist_angles
 
 TURNED = np.radians(35.0)
-"""A palm that is nearer than this to its signer's usual orientation is taken to be upright."""
+"""A palm within this angle of its signer's usual orientation counts as upright."""
 STEEP = np.radians(55.0)
-"""Past this tilt, the wrist is all spent on which way the fingers point."""
+"""Past this tilt, the wrist's range is all used to point the fingers, and twist is ignored."""
 SHORT = np.radians(20.0)
-"""What the wrist may fall short by, before the sign is called approximate."""
+"""A sign is called approximate if the wrist falls short by more than this angle."""
 MOST_CLIPS = 9
-"""Of one sign that are searched for a movement."""
+"""The most clips of one sign that are searched for a movement."""
 
 
 class WristPath(NamedTuple):
     keys: Array
-    """(keys, 3): a right wrist's roll, pitch and yaw in radians. A still sign has one."""
+    """A right wrist's roll, pitch and yaw in radians, shape (keys, 3). A still sign has one key."""
     approximate: str = ""
     shapes: Array | None = None
-    """(keys, 21, 3) in the palm's frame, if the fingers move too."""
+    """Landmarks (keys, 21, 3) in the palm's frame, if the fingers move too."""
 
 
 def wrist_paths(
     takes: Sequence[Take], moving: Collection[str] | None, notes: list[str]
 ) -> dict[str, WristPath]:
-    """Each sign's. `moving` names those that move, if that is not to be inferred."""
+    """Estimate each sign's wrist path. `moving` names the signs that move, or is None to infer."""
     by_sign: dict[str, list[Take]] = defaultdict(list)
     palms: dict[str, dict[str, Array]] = defaultdict(dict)
     for take in takes:
@@ -67,7 +67,7 @@ def wrist_paths(
 
 
 def _movement(takes: list[Take], levels: dict[str, Array], *, forced: bool) -> WristPath | None:
-    """If half of its clips move: the strokes of the one with the usual number of them."""
+    """The path of the clip with the median number of strokes, if at least half of them move."""
     clips = [take for take in takes if take.clip] or takes * forced
     clips = clips[:: len(clips) // MOST_CLIPS + 1]
     found = [
@@ -83,7 +83,7 @@ def _movement(takes: list[Take], levels: dict[str, Array], *, forced: bool) -> W
 
 
 def _turn(seen: list[tuple[Array, Array]]) -> WristPath:
-    """From each signer's frames of a sign, and the axes of their upright palm."""
+    """A still sign's wrist angles, from each signer's (frames, upright palm orientation)."""
     turns = [np.median(wrist_angles(hands, level, "right", "right"), 0) for hands, level in seen]
     wanted = np.median(turns, axis=0)
     x, y, z = np.mean([palm_frame(hands)[..., 2].mean(axis=0) @ level for hands, level in seen], 0)

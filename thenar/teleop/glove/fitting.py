@@ -1,4 +1,4 @@
-"""Calibrating the tracker and the glove to the person who wears them. The paper's section 5.1."""
+"""Calibrates the thumb tracker and the glove to their wearer, as in the paper's section 5.1."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -31,7 +31,13 @@ _POSES = (
 
 
 def calibrate(start: Profile, volts: Iterator[Array], ask: Callable[[str, str], str]) -> Profile:
-    """Ask for lengths and poses. `ask` takes a question and its default answer."""
+    """Ask the wearer for lengths and poses, and return their profile.
+
+    Args:
+        start: The profile that supplies the default answers.
+        volts: Live readings of A0 to A6, each of shape (7,).
+        ask: Takes a question and its default answer, and returns the answer.
+    """
     links = start.linkage
     known = *start.lengths_mm, start.thickness_mm, links.ground_mm, links.crank_mm, links.coupler_mm
     first, second, third, thickness, ground, crank, coupler = (
@@ -70,6 +76,7 @@ def _length(ask: Callable[[str, str], str], what: str, usual: float) -> float:
 
 
 def _held(volts: Iterator[Array], ask: Callable[[str, str], str], pose: str) -> list[float]:
+    """Ask for a pose, and return each channel's median voltage while it is held."""
     ask(f"{pose}, and press Enter", "")
     readings: list[float] = np.median([*islice(volts, HOLD_FRAMES)], axis=0).round(3).tolist()
     return readings

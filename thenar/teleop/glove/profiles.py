@@ -1,4 +1,4 @@
-"""What the thumb tracker and the glove need to know about the person who wears them."""
+"""A wearer's profile: the thumb's dimensions and the sensors' ranges."""
 
 import math
 from pathlib import Path
@@ -23,42 +23,45 @@ Volts = Annotated[float, Meta(ge=0, le=SUPPLY)]
 
 
 class Linkage(Struct, frozen=True):
-    """The tracker. The paper gives its voltages, and none of its lengths, so those are assumed."""
+    """The thumb tracker's four-bar linkage.
+
+    The paper gives its voltages but none of its lengths, so the lengths are assumed.
+    """
 
     ground_mm: Length = 30.0
-    """g: from the CMC joint to the potentiometers."""
+    """The paper's g: the distance from the CMC joint to the potentiometers."""
     crank_mm: Length = 35.0
     coupler_mm: Length = 45.0
     ring_mm: Length = 5.0
-    """t1: from the skin to the ring's pivot."""
+    """The paper's t1: the distance from the skin to the ring's pivot."""
     pot_volts: tuple[Volts, Volts] = (1.7, 3.3)
-    """At −45° and 45°."""
+    """A potentiometer's output at −45° and at 45°."""
     pot_offset_deg: Angle = 0.0
-    """What the flexion potentiometer reads when its crank is in line with g."""
+    """The flexion potentiometer's reading when its crank is in line with the ground link."""
 
     def __post_init__(self) -> None:
         if self.pot_volts[1] - self.pot_volts[0] < 0.1:
             raise ValueError("pot_volts must rise by 0.1 V or more")
 
     def pot_angle(self, volts: float) -> float:
-        """Equations 3 and 4."""
+        """A potentiometer's angle in radians, from its voltage (equations 3 and 4)."""
         low, high = self.pot_volts
         return POT_TRAVEL * ((volts - low) / (high - low) - 0.5)
 
 
 class Profile(Struct, frozen=True):
-    """Each range is what was measured at the straight end and then at the bent one."""
+    """One wearer's calibration. Each range is the value when straight, then the value when bent."""
 
     lengths_mm: tuple[Length, Length, Length]
     thickness_mm: Length
-    """Of the MCP knuckle."""
+    """The thickness of the thumb's MCP knuckle."""
     flexion_deg: tuple[Angle, Angle]
     abduction_deg: tuple[Angle, Angle]
-    """Of the second potentiometer, from fully adducted."""
+    """The second potentiometer's range, starting from fully adducted."""
     mcp_deg: tuple[Angle, Angle] = (0.0, 55.0)
     ip_deg: tuple[Angle, Angle] = (0.0, 80.0)
     glove_volts: tuple[tuple[Volts, Volts], ...] = ((2.0, 3.0),) * 5
-    """Thumb to pinky."""
+    """Each flex sensor's range, from thumb to pinky."""
     linkage: Linkage = Linkage()
 
     def __post_init__(self) -> None:
@@ -73,7 +76,7 @@ class Profile(Struct, frozen=True):
                 raise ValueError(f"the {finger}'s glove_volts differ by less than 0.1 V")
 
     def flexion(self, volts: float) -> float:
-        """Equation 1: the CMC joint's flexion, or NaN where the linkage cannot close."""
+        """The CMC joint's flexion in radians (equation 1), or NaN if the linkage cannot close."""
         links, metacarpal = self.linkage, self.lengths_mm[0]
         offset = self.thickness_mm / 2 + links.ring_mm
         pot = links.pot_angle(volts) - math.radians(links.pot_offset_deg)
@@ -85,7 +88,7 @@ class Profile(Struct, frozen=True):
         write_document(path, msgspec.to_builtins(self))
 
 
-# Table 3 gives the lengths and how wide the ranges are. Where they start is assumed.
+# Table 3 gives the lengths and the widths of the ranges. The ranges' starts are assumed.
 PRESETS = {
     "volunteer-1": Profile((52, 45, 34), 20, (39, 84), (-25, 25)),
     "volunteer-2": Profile((48, 35, 27), 15, (25.6, 80.6), (-25, 25), linkage=Linkage(crank_mm=47)),
@@ -95,7 +98,7 @@ ProfileLike = str | PathLike | Profile
 
 
 def saved_profile() -> Path:
-    """Where `thenar teleop --calibrate` keeps a profile, unless it is told otherwise."""
+    """The file in which `thenar teleop --calibrate` saves a profile by default."""
     return config_folder() / "thumb-tracker.toml"
 
 

@@ -1,4 +1,4 @@
-"""The thumb tracker and the flex glove: from seven voltages to a robot's pose."""
+"""Converts the seven voltages of the thumb tracker and the flex glove to a robot's pose."""
 
 import math
 
@@ -21,9 +21,9 @@ WIRES = (
     "the abduction potentiometer",
     *(f"the {finger}'s flex sensor" for finger in FINGERS),
 )
-"""On A0 to A6."""
+"""The sensors on the analog inputs A0 to A6."""
 MARGIN = 0.4
-"""A wire is loose if it reads this part of its range beyond either end, or next to a rail."""
+"""A reading this fraction of its range past either end, or near a supply rail, is a loose wire."""
 RAIL = 0.05
 
 _JOINTED_THUMB = {"thumb_abduction": 0, "thumb_flexion": 1, "thumb_curl": 2, "thumb_tip_curl": 3}
@@ -31,13 +31,21 @@ _TENDON_THUMB = {"thumb_abduction": 0, "thumb_flexion": 2}
 
 
 class ThumbTracker:
-    """Call it with the volts on A0 to A6, and it gives the robot's task values.
+    """Converts the thumb tracker's and the flex glove's voltages to a robot's task values.
 
-    `thumb4` gets the paper's map. Another hand's thumb moves over the same part of its own travel.
+    Call it with the volts on A0 to A6, shape (7,). It returns task values in radians, shape
+    (actuators,). It raises `TrackingLostError` if a reading is out of range, as with a loose wire.
+
+    `thumb4` uses the paper's mapping. On any other hand, each thumb joint moves through the same
+    fraction of its own range.
 
     Args:
         robot: The name, file or description of a robot that has a hand.
-        profile: The wearer's: "volunteer-1", "volunteer-2" or a TOML file.
+        profile: The wearer's calibration: "volunteer-1", "volunteer-2" or a TOML file.
+
+    Attributes:
+        profile: The calibration, as loaded.
+        inputs: The names of a reading's numbers, "A0" to "A6", for the header of a log.
     """
 
     inputs = tuple(f"A{pin}" for pin in range(len(WIRES)))
@@ -54,7 +62,8 @@ class ThumbTracker:
         self._ranges = np.radians(ends).T
         self._bounds = self._projection.bounds.T
 
-        # From θ1 to θ4 as parts of their travel, and then each finger's bend.
+        # A linear map to task values from θ1 to θ4, as fractions of their ranges, and the four
+        # fingers' bends.
         self._spread, self._home = np.zeros((8, len(description.actuators))), description.home
         rows = _imported_rows(model) if description.imported else _built_in_rows(model)
         self._spread[:, description.hand_slice] = rows
@@ -67,12 +76,31 @@ class ThumbTracker:
         return np.asarray(self._home + np.concatenate([thumb, bends[1:]]) @ self._spread)
 
     def human_angles(self, volts: ArrayLike) -> Array:
-        """Stage 1: the CMC joint's flexion and abduction, and the MCP and IP joints."""
+        """Compute the wearer's thumb angles from the sensors: the paper's stage 1.
+
+        Args:
+            volts: The readings of A0 to A6 in volts, shape (7,).
+
+        Returns:
+            CMC flexion, CMC abduction, MCP flexion and IP flexion in radians, shape (4,).
+
+        Raises:
+            TrackingLostError: If a reading is out of range, or the linkage could not produce it.
+        """
         readings = self._checked(volts)
         return self._human(readings, self._bends(readings)[0])
 
     def robot_angles(self, human: Array) -> Array:
-        """Stage 2, equations 6 and 14 about `RadialProjection`: θ1 to θ4 of `RobotThumb`."""
+        """Map the wearer's thumb angles to the robot thumb's: the paper's stage 2.
+
+        It applies equations 6 and 14, with `RadialProjection` for the first two angles.
+
+        Args:
+            human: The result of `human_angles`, in radians, shape (4,).
+
+        Returns:
+            θ1 to θ4 of `RobotThumb` in radians, shape (4,).
+        """
         human = finite("human", human, 4)
         parts = _within((human - self._ranges[0]) / (self._ranges[1] - self._ranges[0]))
         mapped = self._bounds[0] + parts[:2] * (self._bounds[1] - self._bounds[0])
@@ -89,10 +117,11 @@ class ThumbTracker:
         return readings
 
     def _bends(self, readings: list[float]) -> Array:
+        """Each digit's bend, from 0 for straight to 1 for a fist."""
         return _within((readings[2:] - self._glove[0]) / (self._glove[1] - self._glove[0]))
 
     def _human(self, readings: list[float], bend: float) -> Array:
-        """Equation 5 leaves out each joint's least angle, which equation 14 takes off again."""
+        """The thumb's angles. Equation 5 omits each joint's minimum, which equation 14 removes."""
         own = self.profile
         if math.isnan(flexion := own.flexion(readings[0])):
             raise TrackingLostError("the linkage cannot be where A0 says. Has the ring slipped?")
@@ -102,6 +131,7 @@ class ThumbTracker:
 
 
 def _built_in_rows(model: HandModel) -> Array:
+    """The map (8, hand actuators) from thumb angles and finger bends, for a built-in hand."""
     rows = np.vstack([np.zeros((4, len(model.names))), model.bends[1:] * model.high])
     thumb = _JOINTED_THUMB if {"thumb_curl", "thumb_tip_curl"} & {*model.names} else _TENDON_THUMB
     for column, name in enumerate(model.names):
@@ -111,7 +141,7 @@ def _built_in_rows(model: HandModel) -> Array:
 
 
 def _imported_rows(model: HandModel) -> Array:
-    """The thumb swings towards its place in a grip, and curls from there to its closed pose."""
+    """The same map for an imported hand, whose thumb swings to its grip pose and then curls."""
     opposed, closed, thumb = model.anatomy.grip[0], model.anatomy.closed, model.shares[0]
     swing = thumb * (opposed - model.home) * (model.moves[0].sum() > 1)
     curl = thumb * (closed - model.home) - swing

@@ -1,4 +1,4 @@
-"""A plot of where the human and the robot thumbs reach, as in the paper's figure 7."""
+"""Plots the workspaces of the human and the robot thumbs, as in the paper's figure 7."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _GRID = np.stack(np.meshgrid(_STEPS, _STEPS), axis=-1)
 
 
 def plot_workspaces(profile: Profile, path: PathLike) -> None:
-    """The ends of the metacarpal and of the robot's second link, and their directions."""
+    """Plot where the metacarpal and the robot's second link end, as positions and directions."""
     first, second, third = np.divide(profile.lengths_mm, 1000).tolist()
     human, bounds = HumanThumb((first, second, third)), RadialProjection().bounds
     spans = np.radians(np.abs(np.diff([profile.flexion_deg, profile.abduction_deg])))[:, 0]

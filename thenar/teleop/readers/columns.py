@@ -1,4 +1,4 @@
-"""Finding the hands among the columns of a table that has a row for each frame."""
+"""Finds the hands among the columns of a table that has one row for each frame."""
 
 import re
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ _DERIVED = re.compile(r"\b(px|pix|rel|smooth|filt|scaled|cent|vel|acc|delta|rot|
 
 
 def best_forms(names: Iterable[str]) -> list[str]:
-    """Of several forms of the same landmarks: those in metres, or else those as tracked."""
+    """Choose among versions of the same landmarks: world ones first, then raw, then derived."""
     ranks = {
         name: 2 if _DERIVED.search(name.lower().replace("_", " ")) else int(not _WORLD.search(name))
         for name in names
@@ -25,7 +25,7 @@ def best_forms(names: Iterable[str]) -> list[str]:
 
 
 def named_tracks(table: Table) -> Tracks:
-    """Columns with names such as x0, lm_12_y, right_hand_z_21 or THUMB_TIP.x, in any order."""
+    """Read hands from columns named like x0, lm_12_y, right_hand_z_21 or THUMB_TIP.x."""
     failure = None
     for groups in column_groups(table.header):
         points = {group: sorted({p for p, _ in found}) for group, found in groups.items()}
@@ -52,7 +52,7 @@ def named_tracks(table: Table) -> Tracks:
 
 
 def unnamed_tracks(table: Table) -> tuple[Tracks, list[int]]:
-    """Hands that are found by their shape, and the columns before them, which may be a clock."""
+    """Find hands by their proportions. Also returns the unnamed columns that may hold times."""
     numeric = [column for column in table.numeric() if not is_time(table.header[column])]
     if len(numeric) >= 42:  # a point's z, or a whole hand, may be blank throughout
         blank = [k for k in range(numeric[0], len(table.header)) if not table.sample(k)]
@@ -70,13 +70,14 @@ def unnamed_tracks(table: Table) -> tuple[Tracks, list[int]]:
 
 
 def _hands(table: Table, groups: dict[str, dict[tuple[int, str], int]]) -> Tracks:
+    """Read each group of columns as one hand. Groups map (point, axis) to a column."""
     filled = [group for group, found in groups.items() if table.sample(min(found.values()))]
     tracks: Tracks = {}
     for group in best_forms(filled or groups):
         found = groups[group]
         points = sorted({point for point, _ in found})
         axes = "xyz" if any(axis == "z" for _, axis in found) else "xy"
-        # They may count from 1, or carry on from a body's points.
+        # Points may be numbered from 1, or continue from a body's points.
         first = points[-1] - 20 if points[-1] > 20 or len(points) == 21 else 0
         wanted = [(point, axis) for point in range(first, first + 21) for axis in axes]
         if missing := [f"{axis}{point}" for point, axis in wanted if (point, axis) not in found]:

@@ -1,4 +1,4 @@
-"""What a file holds, as it was written: its hands, and when each frame was."""
+"""The raw contents of a recording file: its hands, and the time of each frame."""
 
 import re
 from collections.abc import Sequence
@@ -20,19 +20,21 @@ MAX_FRAMES = 30_000
 MAX_TRACKS = 16
 
 RATE = re.compile(r"(video|source|camera|capture|export)?(fps|framerate|framespersecond)|hz")
-"""The name of a stated rate, in lower case and without spaces."""
+"""Matches the name of a frame-rate field, in lower case and without spaces."""
 _TITLE_RATE = re.compile(r"(?:fps|frame.?rate)\W{1,4}(\d+\.?\d*)|(\d+\.?\d*) ?(?:fps|hz)", re.I)
 
 
 class Contents(NamedTuple):
+    """A file's hands and timing as written, before any scaling or choice of hand."""
+
     tracks: Tracks
     notes: Sequence[str] = ()
     times: Array | None = None
-    """Each frame's, in seconds from the first."""
+    """Each frame's time, in seconds from the first."""
     numbers: Array | None = None
-    """What the file numbers each frame."""
+    """Each frame's number in the file."""
     fps: float | None = None
-    """The rate that the file states."""
+    """The frame rate that the file states."""
     units: str | None = None
 
 
@@ -44,7 +46,7 @@ def require_few(path: PathLike, frames: int) -> None:
 def place(
     tracks: Tracks, label: str, count: int, frames: Indices, hands: Array, path: PathLike
 ) -> None:
-    """Put `hands` at `frames` of the track `label`, which has `count` frames, NaN by default."""
+    """Put `hands` at `frames` of the track `label`. A new track starts as `count` frames of NaN."""
     if label not in tracks:
         if len(tracks) == MAX_TRACKS:
             raise FileError(f"{path}: has more than {MAX_TRACKS} hands. Keep one or two.")
@@ -55,13 +57,13 @@ def place(
 def from_rows(
     tracks: Tracks, table: Table, spare: Sequence[int] = (), labels: Sequence[str] = ()
 ) -> Contents:
-    """Frames, from hands that have a row of `table` each.
+    """Group hands into frames, when each row of `table` holds one hand or one frame.
 
     Args:
         tracks: Each row's hands.
-        table: What else each row says: its frame, its time, and whose hand it is.
-        spare: Its columns without names that may be a clock.
-        labels: What tells the rows of one frame apart, if no column does.
+        table: The rows, which may also give a frame number, a time and which hand it is.
+        spare: The unnamed columns that may hold times.
+        labels: Labels that tell one frame's rows apart, for use if no column does.
     """
     parts = parts_in(table)
     framing = frame_hands(table, parts if any(parts) or not labels else labels)

@@ -1,4 +1,4 @@
-"""A recording that is a folder, with a file for each frame or for each clip."""
+"""Reads a recording that is a folder, with a file for each frame or for each clip."""
 
 import os
 import re
@@ -18,13 +18,13 @@ from thenar.teleop.readers.layouts import Tracks, as_frames, tracks_in_array
 from thenar.teleop.readers.numpy_files import load_array
 
 MAX_ENTRIES = 4 * MAX_FRAMES
-"""Of any kind: each frame may have a picture beside it."""
+"""The limit on files of any kind. Each frame may have a picture beside it."""
 
 
 def read_folder(
     path: PathLike, suffixes: Collection[str], read: Callable[[PathLike], Contents]
 ) -> Contents:
-    """Play the files of the commonest of `suffixes` in their numbers' order, 2 before 10."""
+    """Read the files with the commonest of `suffixes`, in numerical order: 2 comes before 10."""
     found = list(files_in(path))
     kinds = Counter(file.suffix.lower() for file in found if file.suffix.lower() in suffixes)
     if not kinds:
@@ -77,13 +77,13 @@ def _natural(name: str) -> list[str | int]:
 
 
 def _numbers(files: list[Path]) -> Array | None:
-    """The last number in each name. Where no hand was seen, a script often saves no file."""
+    """The last number in each file's name. Gaps matter: scripts often skip frames with no hand."""
     found = [re.findall(r"[0-9]+", file.stem) for file in files]
     return np.array([float(digits[-1]) for digits in found]) if all(found) else None
 
 
 def _arrays(files: list[Path], path: PathLike) -> Contents:
-    """The layout is found from all frames of one shape together, since many have no hand."""
+    """Read .npy files. Arrays of one shape are pooled to find their layout, as many are empty."""
     shapes: dict[tuple[int, ...], list[tuple[int, Array]]] = defaultdict(list)
     count, notes = 0, list[str]()
     for file in files:
@@ -109,7 +109,7 @@ def _arrays(files: list[Path], path: PathLike) -> Contents:
 
 
 def _joined(clips: list[Contents | None], path: PathLike) -> Contents:
-    """One after another. An empty file, given as None, is a frame without a hand."""
+    """Concatenate clips. An empty file, given as None, is one frame without a hand."""
     lengths = [max(map(len, clip.tracks.values()), default=1) if clip else 1 for clip in clips]
     require_few(path, count := sum(lengths))
     tracks: Tracks = {}

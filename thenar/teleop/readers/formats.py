@@ -1,4 +1,4 @@
-"""The kinds of file that people keep hands in. Each reader gives them as they were written."""
+"""Picks the reader for a recording's file format. Each returns the hands as written."""
 
 import os
 from collections.abc import Callable
@@ -25,7 +25,7 @@ TABLES = (".csv", ".tsv", ".txt", *PARQUET)
 
 def read_contents(path: PathLike) -> Contents:
     suffix = Path(path).suffix.lower()
-    if os.path.isdir(path):  # noqa: PTH112, as Path's raises for a name that is too long
+    if os.path.isdir(path):  # noqa: PTH112, as Path.is_dir raises for a name that is too long
         contents = read_folder(path, READERS, read_contents)
     elif suffix in (".pkl", ".pickle", ".p"):
         raise FileError(f"{path}: opening a pickle can run any code. Save it with numpy.save.")
@@ -55,7 +55,7 @@ def table_contents(table: Table) -> Contents:
 
 
 def _pose(path: PathLike) -> Contents:
-    """A missing hand has confidence 0."""
+    """Read a pose-format file, in which a missing hand has confidence 0."""
     data, library = read_bytes(path, MAX_BYTES), import_extra("pose_format", "pose", "A .pose file")
     tracks, start = {}, 0
     try:
@@ -68,7 +68,7 @@ def _pose(path: PathLike) -> Contents:
                 label = side_in(component.name) or component.name
                 tracks[label] = points[:, start : start + 21]
             start += len(component.points)
-    except Exception as error:  # the library checks nothing, and fails wherever that leads
+    except Exception as error:  # the library validates nothing, so it may raise anything
         raise FileError(f"{path}: damaged, or not a .pose file: {error}") from error
     units = "pixels" if np.nanmax(points[..., :2], initial=0) > 5 else None
     return Contents(tracks, fps=float(pose.body.fps) or None, units=units)

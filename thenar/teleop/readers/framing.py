@@ -1,4 +1,4 @@
-"""Which frame each row of a table belongs to, where hands or points have rows of their own."""
+"""Assigns a table's rows to frames, when each hand or each point has a row of its own."""
 
 import re
 from collections.abc import Sequence
@@ -31,11 +31,11 @@ _SIGN = re.compile(rf"(label|class|gesture|sign|letter|word|action)({COUNT}|name
 
 class Framing(NamedTuple):
     frames: Indices
-    """Each row's frame. They count from 0, in the order of play."""
+    """Each row's frame, counted from 0 in the order of play."""
     slots: Indices
-    """How many rows of the same kind that frame has had before."""
+    """For each row, how many earlier rows of its frame are of the same hand or point."""
     numbers: Array | None
-    """What the file numbers each frame."""
+    """Each frame's number in the file."""
 
 
 def columns_named(table: Table, pattern: re.Pattern[str]) -> list[int]:
@@ -43,7 +43,7 @@ def columns_named(table: Table, pattern: re.Pattern[str]) -> list[int]:
 
 
 def parts_in(table: Table) -> list[str]:
-    """Whose each row is, such as "left", "0" or "face". Empty where the table does not say."""
+    """Each row's hand or body part, such as "left", "0" or "face". Empty if it is not stated."""
     columns = columns_named(table, _HAND)
     for column in columns_named(table, _PART):
         kinds = set(table.text(column)) - {""}
@@ -57,12 +57,12 @@ def parts_in(table: Table) -> list[str]:
 
 
 def _plain(label: str) -> str:
-    """So that "Left", "left." and "left_hand" are one."""
+    """Normalise a label, so that "Left", "left." and "left_hand" are the same."""
     return (not NOT_A_HAND.search(label) and side_in(label)) or " ".join(words(label))
 
 
 def frame_numbers(table: Table) -> Array | None:
-    """Each row's number under "frame", also from a name such as "frame_0012.jpg"."""
+    """Each row's frame number, also from a name such as "frame_0012.jpg". None if there is none."""
     for column in columns_named(table, _FRAME):
         values = table.numbers([column], strict=False)[:, 0]
         if np.isnan(values).all():
@@ -74,14 +74,14 @@ def frame_numbers(table: Table) -> Array | None:
 
 
 def codes(*columns: ArrayLike) -> Indices:
-    """A number for each distinct combination of values, in the order of their first rows."""
+    """Number the distinct combinations of values across `columns`, in order of appearance."""
     seen: dict[tuple[object, ...], int] = {}
     keys = zip(*(np.asarray(column).tolist() for column in columns), strict=True)
     return np.array([seen.setdefault(key, len(seen)) for key in keys], dtype=np.intp)
 
 
 def repeats(*keys: Indices) -> Indices:
-    """How many earlier rows have the same keys as each."""
+    """For each row, the number of earlier rows with the same keys."""
     order = np.lexsort(keys)
     changes = np.any([np.diff(key[order], prepend=-2) != 0 for key in keys], axis=0)
     rows, counts = np.arange(len(order)), np.empty(len(order), dtype=np.intp)
@@ -90,16 +90,16 @@ def repeats(*keys: Indices) -> Indices:
 
 
 def frame_hands(table: Table, parts: Sequence[str]) -> Framing:
-    """For a table with a row for each frame, or for each hand in one."""
+    """Assign rows to frames, when each row holds a whole frame or one hand of a frame."""
     kinds, rows = codes(np.array(parts, dtype=object)), np.arange(len(table))
     numbers, several = frame_numbers(table), len(set(parts) - {""}) > 1
     key = _clock(table) if numbers is None and several else numbers
     if key is not None and (given := np.isfinite(key)).mean() > 0.5:
         key = np.interp(rows, rows[given], key[given]) + 1e-3 * ~given * (rows + 1) / len(rows)
         if numbers is None and (np.diff(key) < 0).any() and (repeats(codes(key)) == 0).all():
-            return Framing(rows, 0 * rows, None)  # whether to sort these is the clock's matter
+            return Framing(rows, 0 * rows, None)  # `read_times` decides whether to sort these
         found = _by_key(table, key, kinds, numbers is not None, 1)
-        # Rows of one hand that share a time have a coarse clock, and are no second hand.
+        # If rows of one hand share a time, the clock is coarse. They are not a second hand.
         if found and (found.slots.max() < 2 if numbers is not None else found.slots.mean() < 0.1):
             return found
     take_turns = several and (np.diff(kinds) != 0).mean() > 0.6
@@ -107,7 +107,7 @@ def frame_hands(table: Table, parts: Sequence[str]) -> Framing:
 
 
 def frame_points(table: Table, kinds: Indices) -> Framing:
-    """For a table with a row for each point. `kinds` tells the points apart, and is −1 for none."""
+    """Assign rows to frames, when each holds one point. `kinds` identifies it, or is −1."""
     numbers = frame_numbers(table)
     key = _clock(table) if numbers is None else numbers
     if key is not None:
@@ -117,7 +117,7 @@ def frame_points(table: Table, kinds: Indices) -> Framing:
             raise FileError(f"{table.path}: line {line} has a point, and no frame for it")
         filled = key[np.maximum.accumulate(np.where(blank, blank.argmin(), np.arange(len(key))))]
         found = _by_key(table, filled, kinds, numbers is not None, 15)
-        # A clock of whole seconds gives several frames one time.
+        # A clock in whole seconds gives several frames the same time.
         coarse = numbers is None and np.diff(np.unique(filled)).min(initial=np.inf) == 1
         if found and (numbers is not None or found.slots.mean() <= (0 if coarse else 0.6)):
             return found
@@ -132,7 +132,7 @@ def frame_points(table: Table, kinds: Indices) -> Framing:
         if slots.max() < 2 and _size(images, kinds) >= 15:
             return Framing(images, slots, None)
     frames = _in_turn(kinds)
-    if _size(frames, kinds) < 15:  # sorted by point
+    if _size(frames, kinds) < 15:  # the rows are sorted by point
         frames = repeats(kinds)
     return Framing(frames, 0 * frames, None)
 
@@ -144,13 +144,17 @@ def _clock(table: Table) -> Array | None:
 
 
 def _size(frames: Indices, kinds: Indices) -> float:
-    """The points in a usual frame that has any."""
+    """The median number of points in the frames that have any."""
     counts = np.bincount(frames[kinds >= 0])
     return float(np.median(counts[counts > 0])) if counts.any() else 0.0
 
 
 def _by_key(table: Table, key: Array, kinds: Indices, numbered: bool, least: int) -> Framing | None:
-    """By each row's frame number or time, in any order unless clips share them unmarked."""
+    """Group rows by `key`, their frame number or time. Returns None if no grouping is valid.
+
+    Rows may be in any order, unless unmarked clips reuse the same keys. A typical frame must have
+    at least `least` rows.
+    """
     ranks, clips = np.unique(key, return_inverse=True)[1], 0 * kinds
     tried = [clips]
     for pattern in (_CLIP, _SIGN):
@@ -171,7 +175,7 @@ def _by_key(table: Table, key: Array, kinds: Indices, numbered: bool, least: int
 
 
 def _in_turn(kinds: Indices) -> Indices:
-    """A frame ends where a hand or a point comes again."""
+    """Start a new frame whenever a hand or a point repeats."""
     frames, seen, frame = [], set[int](), 0
     for kind in kinds.tolist():
         if kind in seen:

@@ -1,4 +1,4 @@
-"""Logs of the thumb tracker and the glove."""
+"""Reads logs of the thumb tracker and the glove."""
 
 import re
 import warnings
@@ -27,12 +27,12 @@ _SENSORS = ("flexion", "abduction", "thumb", "index", "middle", "ring", "pinky|l
 def read_volts(
     path: PathLike, fps: float | None = None, say: Callable[[str], object] = warnings.warn
 ) -> Array:
-    """A table of the seven channels as volts (frames, 7), a row for each 20 ms.
+    """Read a log of the seven channels as volts (steps, 7), with a row for each control step.
 
     Args:
-        path: The table, in volts, millivolts or counts to 1023.
-        fps: Its rows a second, in place of any times that it has.
-        say: Is told each thing that was skipped or guessed.
+        path: The table, in volts, millivolts or ADC counts up to 1023.
+        fps: Its rows per second. This overrides any times in the table.
+        say: Called with a sentence for each thing that was skipped or guessed.
     """
     table = read_log(path, MAX_BYTES, serial=True)
     columns, spare = _channels(table)
@@ -59,7 +59,7 @@ def read_volts(
 
 
 def _channels(table: Table) -> tuple[list[int], list[int]]:
-    """The columns of A0 to A6, and the others without names, which may be a clock."""
+    """Find the columns of A0 to A6, and the unnamed ones that may hold times."""
     names = [" ".join(words(name)) for name in table.header]
     pins = [rf"(?:.* )?(?:a|ain|adc|analog) {pin}\b(?! \d).*" for pin in range(7)]
     sensors = [rf"(?!.*(flexion|abduction).*).*\b({sensor})\b.*" for sensor in _SENSORS[2:]]

@@ -1,4 +1,4 @@
-"""Finding the frames of a JSON or JSON Lines file."""
+"""Finds the frames in a JSON or JSON Lines file."""
 
 import json
 import re
@@ -30,14 +30,14 @@ from thenar.teleop.readers.long_tables import long_contents
 from thenar.teleop.readers.point_names import side_in
 
 MAX_KEYS = 2500
-"""Of the plain values in a file's frames."""
+"""The limit on distinct keys with scalar values, over all of a file's frames."""
 
 _FRAME_LISTS = re.compile(r"(?i).*frames|results|data|recording|sequences?|samples|clips|records")
 _BETWEEN = re.compile(r"(\s|,|```\w*|//.*)*")
 
 
 def read_documents(path: PathLike) -> list[Any]:
-    """One document, or one after another."""
+    """Parse a file that holds one JSON document, or several in a row."""
     text, decoder = read_text(path, MAX_BYTES, fallback="cp1252"), json.JSONDecoder()
     documents, at = [], 0
     try:
@@ -90,7 +90,7 @@ def _contents(frames: list[Any], path: PathLike, notes: list[str]) -> Contents:
 
 
 def _unnamed(frames: list[Any], path: PathLike, notes: list[str]) -> Tracks:
-    """Frames whose longest list of numbers may be a whole body's."""
+    """Look for hands in each frame's longest list of numbers, which may hold a whole body."""
     arrays = [_longest(frame) for frame in frames]
     shape = max((values.shape for values in arrays), key=np.prod)
     if np.prod(shape) < 42 or np.prod(shape) * len(arrays) > MAX_BYTES:
@@ -111,7 +111,7 @@ def _longest(node: Any) -> Array:
 
 
 def _frames(node: Any, notes: list[str], top: bool = False) -> list[Any]:
-    """A frame, a list of frames or of clips, or an object that has such lists under its keys."""
+    """Flatten a frame, a list of frames or clips, or an object of such lists, into frames."""
     if isinstance(node, list):
         if _is_points(node) and (as_hand(node) is not None or not isinstance(node[0], dict)):
             return [node]
@@ -129,7 +129,7 @@ def _frames(node: Any, notes: list[str], top: bool = False) -> list[Any]:
         return _numbered(node)
     if not lists:
         return [node]
-    # Beside a long list of frames, a short one is frames too, and not one frame's hands.
+    # Beside a long list of frames, a short list is also frames rather than one frame's hands.
     lists = {k: v for k, v in node.items() if k in lists or (isinstance(v, list) and hands_in(v))}
     lists = {key: lists[key] for key in best_forms(lists)}
     if all(isinstance(value, list) for value in lists.values()):
@@ -145,13 +145,13 @@ def _frames(node: Any, notes: list[str], top: bool = False) -> list[Any]:
 
 
 def _is_column(key: str, values: Any, count: int) -> bool:
-    """Whether this has each frame's time, number or label."""
+    """Whether `values` is a list with each frame's time, number or handedness."""
     named = is_time(key) or re.match(r"(?i)frame|handed", key)
     return bool(named) and isinstance(values, list) and len(values) == count
 
 
 def _is_points(node: Sequence[Any]) -> bool:
-    """Whether a list is of numbers or of single points, by its first."""
+    """Whether a list holds numbers or single points, judging by its first item."""
     first = node[0] if node else None
     if isinstance(first, dict):
         return "x" in first or "X" in first or ("position" in first and len(node) <= 26)
@@ -161,7 +161,7 @@ def _is_points(node: Sequence[Any]) -> bool:
 
 
 def _has_frames(node: Any, key: str, top: bool = False) -> bool:
-    """Whether this is a clip, or holds one, rather than being a frame or a part of one."""
+    """Whether `node` is or contains a clip, rather than being a frame or a part of one."""
     if isinstance(node, dict):
         if _is_numbered(node):
             return as_hand(node) is None
@@ -188,7 +188,7 @@ def _is_numbered(node: dict[str, Any]) -> bool:
 
 
 def _numbered(node: dict[str, Any]) -> list[Any]:
-    """Frames under keys such as "12", "frame_12" or "0.4", which is a time; or under any."""
+    """List the frames of an object. Keys like "12" or "frame_12" are numbers, and "0.4" a time."""
     if len({re.sub(r"[\d.]+", "0", key) for key in node}) > 1 or not _is_numbered(node):
         return list(node.values())
     name = (

@@ -1,4 +1,4 @@
-"""Finding the hands in one frame of JSON, as trackers' results are written out."""
+"""Finds the hands in one JSON frame, in the forms in which trackers' results are saved."""
 
 import re
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ _point_in, _side_in = lru_cache(1024)(point_in), lru_cache(256)(side_in)
 
 
 def hands_in(frame: Any) -> Tracks:
-    """One frame's hands, each (21, 3). World landmarks are in metres, and so are preferred."""
+    """Find one frame's hands, each (21, 3). World landmarks are preferred, being in metres."""
     found = list(_search(frame, "", ""))
     forms = _best_forms(tuple(path for path, _, _ in found))
     found = [each for each in found if each[0] in forms]
@@ -33,7 +33,7 @@ def hands_in(frame: Any) -> Tracks:
 
 
 def scalars_in(frame: Any, prefix: str = "") -> dict[str, Any]:
-    """A frame's plain values, such as its time, by their keys."""
+    """Collect a frame's scalar values, such as its time, by key."""
     found: dict[str, Any] = {}
     for key, value in frame.items() if isinstance(frame, dict) else ():
         if isinstance(value, str | int | float) or value is None:
@@ -44,7 +44,10 @@ def scalars_in(frame: Any, prefix: str = "") -> dict[str, Any]:
 
 
 def as_hand(node: Any, flat: bool = False) -> Array | None:
-    """21 points, in order or by their names; or 63 numbers. If `flat`, the third is no depth."""
+    """Parse 21 points, listed or named, or 63 numbers, as (21, 3). Returns None for anything else.
+
+    With `flat`, a point's third number is not a depth, and is dropped.
+    """
     if not isinstance(node, list | dict) or not 2 <= len(node) <= 130:
         return None
     with suppress(KeyError, TypeError, ValueError, OverflowError, IndexError):
@@ -66,7 +69,7 @@ def _best_forms(paths: tuple[str, ...]) -> list[str]:
 
 
 def _search(node: Any, path: str, label: str) -> Iterator[tuple[str, str, Array]]:
-    """Each hand, with the keys that lead to it and any label that stands beside it."""
+    """Yield each hand under `node` as (the keys that lead to it, any side label, its points)."""
     if not isinstance(node, list | dict):
         return
     # OpenPose's "2d" points are x, y and a confidence.
@@ -97,7 +100,7 @@ def _coordinates(point: Any) -> Any:
 
 
 def _listed(node: list[Any]) -> list[Any]:
-    """Points that say which they are go where they say."""
+    """Order a list's points by their own names or indices, if they have them."""
     first = node[0]
     key = next((key for key in _POINT_KEYS if key in first), "") if isinstance(first, dict) else ""
     if key and len(node) <= 26:
@@ -106,7 +109,7 @@ def _listed(node: list[Any]) -> list[Any]:
 
 
 def _named(node: dict[str, Any]) -> list[Any]:
-    """From points under their names, numbers under names such as x0, or a list for each axis."""
+    """List an object's points: named points, numbers named like x0, or a list for each axis."""
     if all(isinstance(node.get(axis), list) for axis in "xy"):
         return list(zip(*(node[axis] for axis in "xyz" if axis in node), strict=True))
     points = {key: value for key, value in node.items() if isinstance(value, list | dict)}
@@ -132,7 +135,7 @@ def _flat_keys(keys: tuple[str, ...]) -> list[list[str]]:
 
 
 def _label_lists(node: Any) -> Iterator[list[str]]:
-    """The "left" or "right" of each hand, from under each key such as "handedness"."""
+    """Yield each hand's "left" or "right", as one list for each key such as "handedness"."""
     for key, value in node.items() if isinstance(node, dict) else ():
         if _LABEL_KEY.search(key) and isinstance(value, list) and len(value) <= MAX_HANDS:
             if all(labels := [_label(each) for each in value]):

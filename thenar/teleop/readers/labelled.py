@@ -1,4 +1,4 @@
-"""Recordings in which each clip or row is labelled with the sign that it shows."""
+"""Reads recordings in which each clip or row is labelled with the sign that it shows."""
 
 import os
 import unicodedata
@@ -45,11 +45,11 @@ class Take:
     sign: str
     signer: str
     hands: Array
-    """(frames, 21, 3) of a right hand, in the camera's frame. A left one is mirrored."""
+    """Right hands (frames, 21, 3) in the camera's frame. A left hand is mirrored."""
     times: Array
-    """(frames,) in seconds."""
+    """Each frame's time in seconds, shape (frames,)."""
     clip: bool = True
-    """False for rows of a table that nothing marks as the frames of one clip."""
+    """False for a table's rows, if nothing marks them as consecutive frames of one clip."""
 
 
 class _Clip(NamedTuple):
@@ -68,13 +68,15 @@ def read_takes(
     units: str | None = None,
     aspect: float | str | None = None,
 ) -> tuple[list[Take], list[str]]:
-    """The takes in labelled tables, clips named by sign and folders of either; and some notes.
+    """Read labelled tables, clips named by sign, and folders of either. Returns takes and notes.
 
     Args:
-        paths: Each is a signer of its own, unless it names several. Loose clips in one folder
-            are one signer's.
-        label: The name of the tables' column of signs, if it cannot be guessed.
-        hand: As for `read_recording`, like `units` and `aspect`.
+        paths: Each counts as one signer, unless it names several. Loose clips in one folder count
+            as one signer's.
+        label: The name of the tables' column of signs. By default it is guessed.
+        hand: As for `read_recording`.
+        units: As for `read_recording`.
+        aspect: As for `read_recording`.
     """
     if hand is not None:
         require_choice("hand", hand, SIGNS)
@@ -100,16 +102,16 @@ def read_takes(
 
 
 def _normalised(file: Path, root: Path) -> PurePath:
-    """macOS writes Ä as an A and its dots."""
+    """The file's path within `root`, in NFC, since macOS stores Ä as an A and a combining mark."""
     inside = file.name if file == root else file.relative_to(root)
     return PurePath(unicodedata.normalize("NFC", str(inside)))
 
 
 def _sources(paths: Sequence[PathLike], notes: list[str]) -> dict[Path, list[Path]]:
-    """The files under each folder that their labels are read from."""
+    """Group the files by root folder. Labels are read from their paths below that root."""
     sources: dict[Path, list[Path]] = defaultdict(list)
     for path in dict.fromkeys(map(Path, paths)):
-        if not os.path.isdir(path):  # noqa: PTH112, as Path's raises for a name that is too long
+        if not os.path.isdir(path):  # noqa: PTH112, as Path.is_dir raises for too long a name
             sources[path.parent].append(path)
             continue
         found = sorted(files_in(path))
@@ -132,7 +134,7 @@ def _sources(paths: Sequence[PathLike], notes: list[str]) -> dict[Path, list[Pat
 def _clips(
     file: Path, sign: str, signer: str, label: str | None, notes: list[str], *, alone: bool
 ) -> Iterator[_Clip]:
-    """A table's labels go before its file's name."""
+    """Yield a file's clips. A table's label column takes precedence over `sign`, from its name."""
     column = table = None
     if file.suffix.lower() in TABLES:
         table = read_log(file, MAX_BYTES)
@@ -155,6 +157,7 @@ def _clips(
 
 
 def _rows(table: Table, column: int, signer: str) -> Iterator[_Clip]:
+    """Split a labelled table into one clip for each sign, signer and take."""
     signs = np.array([cell.strip() for cell in table.text(column)], dtype=object)
     if len(set(signs)) > 2 * MAX_SIGNS:  # before upper and lower case are merged
         raise FileError(
@@ -199,7 +202,7 @@ def _scaled(
     notes: list[str],
     skipped: list[str],
 ) -> list[Take]:
-    """One signer's clips share a camera, so all of them together give its distortion."""
+    """Scale one signer's clips together, since they share a camera, and return them as takes."""
     pooled, shown, recordings = list[Array](), [], []
     for clip in clips:
         try:
@@ -224,9 +227,8 @@ def _scaled(
     notes += guesses + [f"Reading this as a {usual} hand. --hand overrides that."] * (not hand)
     takes = []
     for (clip, recording), own, shape in zip(recordings, seen, shapes, strict=True):
-        side = (
-            recording.side if hand or abs(shape) > CLEAR else usual
-        )  # a flat hand could be either
+        # A flat hand could be either, so it takes the signer's usual side.
+        side = recording.side if hand or abs(shape) > CLEAR else usual
         assert recording.times is not None
         hands = recording.landmarks[own] * (SIGNS[side], 1, 1)
         takes.append(Take(clip.sign, clip.signer, hands, recording.times[own], clip.marked))

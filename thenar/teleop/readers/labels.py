@@ -1,4 +1,4 @@
-"""Which sign a row or a file shows, and who signed it."""
+"""Works out which sign a row or a file shows, and who signed it."""
 
 import re
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ _FILLER = re.compile(r"letters?|signs?|digits?|class|label|gesture|char", re.IGN
 
 
 def label_column(table: Table, name: str | None = None) -> int | None:
-    """The column of signs: the one called `name`, or one named like it, or the only one of text."""
+    """Find the column of signs: `name`, or one with a likely name, or the only column of text."""
     if name is not None:
         headers = [header.casefold() for header in table.header]
         return headers.index(name.casefold()) if name.casefold() in headers else None
@@ -44,7 +44,7 @@ def label_column(table: Table, name: str | None = None) -> int | None:
 
 
 def _could_label(table: Table, column: int) -> bool:
-    """Not a coordinate, a point's name, or which hand it is."""
+    """Whether a column could hold signs: it is not a coordinate, a point's name or a side."""
     kinds = set(table.text(column)) - {""}
     if column in table.numeric():
         values = table.numbers([column], strict=False)
@@ -65,12 +65,12 @@ def _only(table: Table, columns: list[int]) -> int:
 
 
 def signers_in(table: Table) -> list[str]:
-    """Each row's signer, or empty."""
+    """Each row's signer, or empty if the table names none."""
     return _joined(table, _SIGNER)
 
 
 def takes_in(table: Table) -> list[str]:
-    """Each row's clip, or empty."""
+    """Each row's clip name, or empty if the table has none."""
     return _joined(table, _TAKE)
 
 
@@ -80,10 +80,11 @@ def _joined(table: Table, pattern: re.Pattern[str]) -> list[str]:
 
 
 def labels_in_paths(paths: Sequence[PurePath]) -> list[tuple[str, str]]:
-    """The sign and the signer of each file, from its path within a folder of clips.
+    """Infer each file's (sign, signer) from its path within a folder of clips.
 
     The sign is the file's name (``A.csv``, ``a_02.csv``, ``letter-A.csv``, ``ana_A.csv``), or its
-    folder's (``A/take1.csv``). The folders above that, or else a name before it, are the signer.
+    folder's (``A/take1.csv``). The signer is the folders above that, or else a name before the
+    sign.
     """
     stems = _signs_in_stems([path.stem for path in paths])
     folders = _signs_in_stems([path.parent.name for path in paths])
@@ -95,7 +96,7 @@ def labels_in_paths(paths: Sequence[PurePath]) -> list[tuple[str, str]]:
 
 
 def _merit(found: Sequence[tuple[str, list[str]]]) -> tuple[bool, int]:
-    """How much these names look like signs: letters before digits, and both before words."""
+    """Rank how much these names look like signs: letters above digits, and both above words."""
     signs = [sign for sign, _ in found]
     letters = np.mean([len(sign) == 1 and not sign.isdigit() for sign in signs])
     digits = np.mean([len(sign) == 1 for sign in signs])
@@ -105,7 +106,7 @@ def _merit(found: Sequence[tuple[str, list[str]]]) -> tuple[bool, int]:
 
 
 def _signs_in_stems(stems: Sequence[str]) -> list[tuple[str, list[str]]]:
-    """Each name's sign, and the words before it."""
+    """Split each file name into its sign and the words before it."""
     split = [re.findall(r"[^\W\d_]+|\d+", stem) or [stem] for stem in stems]
     split = [[word for word in own if not _FILLER.fullmatch(word)] or own for own in split]
     while len(set(stems)) > 1 and all(len(own) > 1 and own[0] == split[0][0] for own in split):

@@ -1,4 +1,4 @@
-"""Finding the hands among numbers that have no names, by the layouts that trackers write."""
+"""Finds the hands among unnamed numbers, by trying the layouts that trackers write."""
 
 from collections.abc import Iterator
 
@@ -11,19 +11,22 @@ from thenar.teleop.landmarks import has_palm, unlikeness
 from thenar.teleop.readers.units import NO_HAND, guess_scale
 
 Tracks = dict[str, Array]
-"""Frames (n, 21, 3) for each hand in a file, by "left", "right" or whatever else tells it apart."""
+"""Each hand's frames (n, 21, 3), keyed by "left", "right" or another label from the file."""
 
 UNLIKE, UNLIKE_AMONG_MANY = 0.65, 0.42
-"""`unlikeness` above which a run of columns is no hand. Among hundreds, some pass by chance."""
+"""The `unlikeness` above which a run of columns is not a hand.
+
+The limit is stricter among hundreds of columns, where some runs pass by chance.
+"""
 FLAT_PENALTY = 0.08
 MANY_COLUMNS = 140
 MAX_WIDTH = 400
-"""Columns at each end of a wider table among which hands are looked for."""
+"""In a wider table, hands are looked for only within this many columns of either end."""
 EXTRA_COLUMNS = 4
-"""Such as a count, a time and a label, that may stand beside a whole body's."""
+"""How many other columns, such as a count, a time and a label, may accompany a whole body."""
 
 _POINT = np.arange(21)[:, None]
-# For each point, its x, y and z from a hand's first column. −1 stands for a missing z.
+# Each point's x, y and z columns, relative to the hand's first. −1 stands for a missing z.
 _RUNS = {
     3: 3 * _POINT + (0, 1, 2),
     4: 4 * _POINT + (0, 1, 2),
@@ -50,15 +53,16 @@ _ORDERS = (
     "pose",
     "face",
 )
-# Points of pose and face in MediaPipe, the same with irises, COCO-WholeBody and OpenPose.
+# The numbers of pose and face points in MediaPipe, MediaPipe with irises, COCO-WholeBody and
+# OpenPose.
 _BODIES = ((33, 468), (33, 478), (23, 68), (25, 70))
 
 Windows = dict[str, Indices]
-"""The columns (21, 3) of each hand."""
+"""Each hand's column indices, shape (21, 3)."""
 
 
 def as_frames(values: Array) -> Array:
-    """Any array of landmarks as (frames, numbers), or as (frames, points, 2 to 4 numbers)."""
+    """Reshape any array of landmarks to (frames, numbers), or (frames, points, 2 to 4 numbers)."""
     if values.shape[-2:] in ((3, 21), (2, 21)):
         values = values.swapaxes(-1, -2)
     if values.ndim < 2 or values.shape[-1] not in (2, 3, 4):
@@ -70,7 +74,7 @@ def as_frames(values: Array) -> Array:
     if values.ndim == 2:
         points = next((count for count in (543, 553, 21) if points % count == 0), points)
     elif values.ndim > 3 and points == 21 and values.shape[-3] <= 4:
-        points *= values.shape[-3]  # hands, and not so short a clip
+        points *= values.shape[-3]  # so short an axis counts hands, not frames
     return values.reshape(-1, points, size)
 
 
@@ -86,11 +90,12 @@ def tracks_in_array(values: Array, path: PathLike, notes: list[str]) -> Tracks:
 
 
 def taken(rows: Array, window: Indices) -> Array:
+    """Gather one hand (frames, 21, 3) from its columns, with 0 for a missing z."""
     return np.where(window < 0, 0.0, rows[:, window])
 
 
 def find_hands(rows: Array, path: PathLike, notes: list[str], size: int | None = None) -> Windows:
-    """Where the hands are in (frames, numbers). `size` is a point's numbers, if that is known."""
+    """Locate the hands in rows (frames, numbers). `size` is the numbers per point, if known."""
     width = rows.shape[1]
     if size and width in range(21 * size, 85 * size, 21 * size):
         return {str(k): _moved(_RUNS[size], 21 * size * k) for k in range(width // (21 * size))}
@@ -121,15 +126,15 @@ def _moved(layout: Indices, start: int) -> Indices:
 
 
 def _sample(hands: Array, most: int) -> Array:
-    """Frames that show a hand, from all over. It looks closely at only a few of them."""
+    """Pick up to `most` evenly spaced frames that show a hand, without checking every frame."""
     filled = np.flatnonzero(np.nan_to_num(hands[:, 9, :2], posinf=0, neginf=0).any(axis=1))
     few = hands[filled[:: len(filled) // most + 1]]
     return np.asarray(few[has_palm(few)])
 
 
 def _whole_bodies(width: int, size: int | None) -> Iterator[tuple[str, int, Windows]]:
-    """Each order of a body's parts that fits `width`, its extra columns, and its hands."""
-    # The numbers for each point of the pose, and of the other parts.
+    """Yield each whole-body layout that fits `width`, as (order, extra columns, hands' columns)."""
+    # How many numbers each point has: in the pose, and in the other parts.
     sizes = [(size, size)] if size else [(4, 3), (3, 3), (4, 4), (2, 2)]
     for order in _ORDERS:
         for pose, face, own, each in (body + pair for body in _BODIES for pair in sizes):
@@ -143,7 +148,7 @@ def _whole_bodies(width: int, size: int | None) -> Iterator[tuple[str, int, Wind
 
 
 def _best_body(rows: Array, bodies: list[tuple[str, int, Windows]]) -> tuple[str, Windows] | None:
-    """The order in which what stands in the hands' places is most like hands."""
+    """Choose the whole-body layout whose hand columns look most like hands."""
     scores: dict[bytes, float] = {}
     best, least = None, NO_HAND
     for order, _, windows in bodies:
@@ -157,14 +162,14 @@ def _best_body(rows: Array, bodies: list[tuple[str, int, Windows]]) -> tuple[str
 
 
 def _scaled_unlikeness(hands: Array) -> float:
-    """With any distortion undone, or NaN if there are no hands."""
+    """The median `unlikeness` once any distortion is undone, or NaN if there are no hands."""
     if not len(hands):
         return np.nan
     return float(np.median(unlikeness(guess_scale(hands, None, None)[0].undo(hands))))
 
 
 def _searched(rows: Array, size: int | None) -> Windows:
-    """The one or two runs of columns that look like a hand, in the file's order."""
+    """Search for the one or two runs of columns that look like a hand, in the file's order."""
     width, filled = rows.shape[1], (np.isfinite(rows) & (rows != 0)).sum(axis=1)
     full = np.flatnonzero(2 * filled > filled.max())
     few = rows[np.append(full[:: len(full) // 30 + 1], filled.argmax())] if len(full) else rows[:1]
@@ -192,6 +197,7 @@ def _median_unlikeness(hands: Array) -> float:
     hands = hands[has_palm(hands)]
     if not len(hands):
         return np.inf
-    # Two true axes beside a constant visibility make a flat hand, which the true run should beat.
+    # Two real axes and a constant visibility look like a flat hand. Penalise that, so that the real
+    # x, y and z win.
     flat = bool((np.ptp(hands, axis=1) == 0).all(axis=0).any() and hands[..., 2].any())
     return float(np.median(unlikeness(hands))) + FLAT_PENALTY * flat

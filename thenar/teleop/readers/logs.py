@@ -1,4 +1,4 @@
-"""Tables with a row for each moment: what `teleop` records, and what other loggers write."""
+"""Reads and writes logs with a row for each sample, from `thenar teleop` or another logger."""
 
 import re
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ def write_log(path: PathLike, names: Sequence[str], rows: Array) -> None:
 
 
 def read_log(path: PathLike, max_bytes: int, *, serial: bool = False) -> Table:
-    """`read_table`, which refuses a log of a later release."""
+    """Like `read_table`, but refuses a log in the format of a later release."""
     table = read_table(path, max_bytes, serial=serial)
     stated = re.search(r"Thenar teleoperation log\W+format (\d+)", table.title)
     if stated and int(stated[1]) > FORMAT:

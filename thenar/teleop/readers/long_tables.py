@@ -1,4 +1,4 @@
-"""Tables with a row for each point, in any order, such as Kaggle's of sign language."""
+"""Reads long-format tables, such as Kaggle's of sign language: one row a point, in any order."""
 
 import re
 from dataclasses import replace
@@ -36,7 +36,7 @@ _MAYBE_POINT = re.compile(rf"{COUNT}|name|label|part|bodypart|")
 
 
 def long_contents(table: Table) -> Contents | None:
-    """The hands of such a table, or None if it is of another kind."""
+    """Read the hands of a long-format table. Returns None for a table of another kind."""
     if len(table.header) > MAX_COLUMNS:
         return None
     table = _with_names(table)
@@ -84,13 +84,13 @@ def long_contents(table: Table) -> Contents | None:
 
 
 def _owner(point: str) -> str:
-    """Whose a point is, where its name says: "left_wrist", "face_12" or "Hand2_Landmark5"."""
+    """The hand or body part in a point's name: "left_wrist", "face_12" or "Hand2_Landmark5"."""
     found = re.match(rf"(?i)hand\W?_?\d(?=\D+\d)|(?:{NOT_A_HAND.pattern})(?![a-z])", point)
     return found[0] if found else side_in(point)
 
 
 def _from_zero(points: Indices, table: Table) -> tuple[Indices, int]:
-    """One hand's points, which may count from 1 or on from a body's, and how many there are."""
+    """Renumber one hand's points from 0, and count them. They may start at 1, or after a body's."""
     present = np.unique(points)
     if len(present) < 21:
         missing = sorted(set(range(21)) - set(present.tolist()))[:5]
@@ -102,7 +102,7 @@ def _from_zero(points: Indices, table: Table) -> tuple[Indices, int]:
 
 
 def _points(table: Table, wanted: Indices, owners: Indices) -> Indices:
-    """Each row's landmark, or −1. Without a column for that, the rows are in their order."""
+    """Each row's landmark index, or −1. If no column gives it, rows are taken to be in order."""
     for column in [*columns_named(table, _POINT), *columns_named(table, _MAYBE_POINT)]:
         if (found := _point_column(table, column, wanted)) is not None:
             return found
@@ -121,6 +121,7 @@ def _points(table: Table, wanted: Indices, owners: Indices) -> Indices:
 
 
 def _point_column(table: Table, column: int, wanted: Indices) -> Indices | None:
+    """Read a column as landmark indices, or return None if it holds something else."""
     cells = table.text(column)
     own = {cell for cell, keep in zip(cells, wanted.tolist(), strict=True) if keep and cell}
     own = {cell for cell in own if not cell.startswith("-")}  # −1 stands for no hand
@@ -138,7 +139,7 @@ def _point_column(table: Table, column: int, wanted: Indices) -> Indices | None:
 
 
 def _with_names(table: Table) -> Table:
-    """Name the columns of bare points: perhaps a frame and a landmark, and then x, y and z."""
+    """Name a headerless table's columns: perhaps a frame and a landmark, then x, y and z."""
     numeric = table.numeric()
     if any(table.header) or not 2 <= len(numeric) <= 6 or len(table) % 21:
         return table

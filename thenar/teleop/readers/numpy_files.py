@@ -1,4 +1,4 @@
-"""NumPy's files of landmarks. None is ever unpickled."""
+"""Reads landmarks from NumPy files. Nothing is ever unpickled."""
 
 import io
 import re
@@ -23,7 +23,7 @@ def load_array(data: bytes, path: PathLike) -> Array:
         raise FileError(f"{path}: not a NumPy file")
     try:
         values = np.load(io.BytesIO(data), allow_pickle=False)
-    except Exception as error:  # a damaged header raises whatever Python's parser does
+    except Exception as error:  # a damaged header raises whatever Python's parser raises
         if "allow_pickle" in str(error):
             raise FileError(
                 f"{path}: holds pickled objects, and opening those can run any code. "
@@ -42,7 +42,7 @@ def read_npy(path: PathLike) -> Contents:
 
 
 def read_npz(path: PathLike) -> Contents:
-    """The arrays that are hands, with their times. Labels and the like are passed over."""
+    """Read the arrays that hold hands, and their times. Labels and other arrays are skipped."""
     arrays: dict[str, Array] = {}
     found: dict[str, Tracks] = {}
     notes: list[str] = []

@@ -1,4 +1,4 @@
-"""When each frame of a recording is played."""
+"""Decides when each frame of a recording is played."""
 
 from typing import NamedTuple
 
@@ -14,19 +14,19 @@ from thenar.teleop.readers.contents import MAX_FRAMES, Contents
 DEFAULT_FPS = 30.0
 MIN_FPS, MAX_FPS = 0.001, 1000.0
 ASSUMED_RATE = "The file gives no usable times"
-"""How the note starts that announces a rate."""
+"""The start of the note that announces an assumed frame rate."""
 
 
 class Pace(NamedTuple):
     places: Indices
-    """Each of the file's frames, among those that are played."""
+    """The index of each of the file's frames in the playback, which may have gaps."""
     times: Array
-    """Of those that are played, in seconds."""
+    """The time of each frame of the playback, in seconds."""
     fps: float
 
 
 def pace(contents: Contents, count: int, path: PathLike, notes: list[str]) -> Pace:
-    """By the file's times; or else by its frames' numbers, at its stated rate or an assumed one."""
+    """Time frames by the file's clock, or else by their numbers at a stated or an assumed rate."""
     places, times = np.arange(count), contents.times
     if times is not None and count - 1 < MIN_FPS * times[-1]:
         notes.append("Its frames are too far apart in time to be one motion.")

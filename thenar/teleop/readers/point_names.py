@@ -1,4 +1,4 @@
-"""Which hand, which of its 21 points and which axis a name means."""
+"""Parses a column's or a key's name into a hand, one of its 21 points, and an axis."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -18,7 +18,7 @@ NOT_A_HAND = re.compile(r"face|pose|body|lips?|eyes?|mouth", re.IGNORECASE)
 
 _DIGITS = {"thumb": 0, "index": 1, "fore": 1, "middle": 2, "ring": 3, "pinky": 4, "little": 4}
 _COUNTED = {"1": 1, "2": 2, "3": 3, "4": 4, "tip": 4}
-# MediaPipe's and Apple's joints, and WebXR's bones, each of which starts at such a joint.
+# Joint names in MediaPipe and Apple's Vision, and WebXR's names for the bones that start there.
 _THUMB = {"cmc": 1, "mcp": 2, "mp": 2, "ip": 3, "metacarpal": 1, "proximal": 2, "distal": 3}
 _FINGER = {"mcp": 1, "pip": 2, "dip": 3, "proximal": 1, "intermediate": 2, "distal": 3}
 _JOINT = re.compile(
@@ -28,11 +28,11 @@ _JOINT = re.compile(
 _SIDES = {"l": "left", "lh": "left", "r": "right", "rh": "right"}
 
 Groups = dict[str, dict[tuple[int, str], int]]
-"""Columns, by the rest of their name and then by point and axis."""
+"""Column indices, keyed by the rest of the column's name and then by (point, axis)."""
 
 
 def side_in(name: str) -> str:
-    """The side that a column's or a key's name says, or else empty."""
+    """The side, "left" or "right", in a column's or a key's name. Empty if it has none."""
     for word in words(name)[::-1]:
         if found := re.fullmatch(r"(?:hand)?(left|right|[lr]h?)(?:hand\w*|lm|landmarks?)?", word):
             return _SIDES.get(found[1], found[1])
@@ -40,14 +40,14 @@ def side_in(name: str) -> str:
 
 
 def point_in(name: str) -> int | None:
-    """The point that "THUMB_TIP", "indexPIP", "lm_12" or "12" means."""
+    """The landmark index in a name such as "THUMB_TIP", "indexPIP", "lm_12" or "12"."""
     own = words(re.sub(r"\.0$", "", name))
     found = _by_joint(own) or _by_number(own, -1)
     return found[0] if found else None
 
 
 def column_groups(header: Sequence[str]) -> Iterator[Groups]:
-    """Each way to take names such as x0, lm_12_y, hand1_z_21 or THUMB_TIP.x, likeliest first."""
+    """Yield each way to parse names like x0, lm_12_y or THUMB_TIP.x, the likeliest first."""
     named = [(column, *found) for column, name in enumerate(header) if (found := _axis(name))]
     ways: list[Callable[[list[str]], tuple[int, list[str]] | None]] = [
         _by_joint,
@@ -67,6 +67,7 @@ def column_groups(header: Sequence[str]) -> Iterator[Groups]:
 
 
 def _axis(name: str) -> tuple[str, list[str]] | None:
+    """Split a name into its axis and its other words. None unless it has exactly one axis."""
     own: list[str] = []
     for word in words(name):
         glued = re.fullmatch(r"([lrw]h?|lm|pos|p|tip|[cm][mc][cp]|[pd]?ip|wrist)([xyz])", word)
@@ -76,7 +77,7 @@ def _axis(name: str) -> tuple[str, list[str]] | None:
 
 
 def _by_joint(own: list[str], numbered: bool = False) -> tuple[int, list[str]] | None:
-    """If `numbered`, the name has the point's number as well, which says nothing more."""
+    """Find a joint's name, and return its index and the other words. `numbered` drops digits."""
     text = " ".join(own)
     if not (found := _JOINT.search(text)):
         return None
@@ -89,6 +90,7 @@ def _by_joint(own: list[str], numbered: bool = False) -> tuple[int, list[str]] |
 
 
 def _by_number(own: list[str], which: int) -> tuple[int, list[str]] | None:
+    """Take the `which`th number among the words as the index, and return it with the others."""
     places = [k for k, word in enumerate(own) if word.isdecimal() and len(word) < 5]
     if not places:
         return None

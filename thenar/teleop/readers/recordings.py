@@ -1,4 +1,4 @@
-"""A file of landmarks as one hand, to scale, with what had to be guessed about it."""
+"""Reads a file of landmarks as one undistorted hand, with notes on what had to be guessed."""
 
 from dataclasses import dataclass, replace
 
@@ -35,23 +35,28 @@ from thenar.teleop.readers.units import (
 )
 
 BOTH = 0.15
-"""A run of single hands has both if this part of it clearly shows each."""
+"""A track with one hand a frame holds both hands if this fraction of it clearly shows each."""
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """One hand through time, as `read_recording` gives it and `follow` takes it."""
+    """One hand's landmarks over time. `read_recording` returns one, and `follow` plays it.
+
+    Attributes:
+        landmarks: MediaPipe's points, shape (frames, 21, 3), with the same unit on all axes. A
+            frame without a hand is NaN.
+        side: The hand whose shape they have, "right" or "left".
+        fps: The mean rate, in frames per second.
+        notes: A sentence for each thing that was skipped or inferred.
+        times: Each frame's time in seconds from the first, with any pauses, shape (frames,). None
+            means even steps at `fps`.
+    """
 
     landmarks: Array
-    """(frames, 21, 3), with one scale along all axes. A frame without a hand is NaN."""
     side: str
-    """Which hand they are the shape of: "right" or "left"."""
     fps: float
-    """Frames a second, on average over the whole."""
     notes: tuple[str, ...]
-    """A sentence for each thing that was skipped or inferred."""
     times: Array | None = None
-    """(frames,) seconds from the first, with any pauses. None means even steps at `fps`."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "landmarks", as_landmarks(self.landmarks))
@@ -70,13 +75,24 @@ def read_recording(
     units: str | None = None,
     aspect: float | str | None = None,
 ) -> Recording:
-    """Read MediaPipe's 21 hand points. What is not given here is inferred, and said in `notes`.
+    """Read a recording of MediaPipe's 21 hand landmarks.
+
+    Whatever is not given here is inferred, and reported in the result's `notes`.
 
     Args:
-        path: A table, NumPy, JSON, Parquet or ``.pose`` file, or a folder of them.
-        hand: "right" or "left": which to play if the file has both, or else which its one is.
-        units: "metres", "pixels", "image" or "stretched".
-        aspect: The image's width over its height, such as 1.78, "16:9" or "1280x720".
+        path: A table, NumPy, JSON, Parquet or `.pose` file, or a folder of them.
+        hand: "right" or "left". If the file has both hands, it chooses one. Otherwise it says which
+            hand the file shows.
+        units: "metres"; "pixels"; "image", for fractions of the image's width and height; or
+            "stretched", for x and y each scaled to a fixed range in every frame.
+        aspect: The ratio of the image's width to its height, such as 1.78, "16:9" or "1280x720". It
+            applies only to the units "image".
+
+    Returns:
+        One hand's landmarks and their times.
+
+    Raises:
+        ThenarError: If the file cannot be read, or no frame shows the hand.
     """
     file_path("path", path, "the path of a recording")
     if hand is not None:
@@ -90,7 +106,7 @@ def read_recording(
 
 
 def as_recording(contents: Contents, scale: Scale, hand: str | None, path: PathLike) -> Recording:
-    """One hand of `contents`, with its distortion undone."""
+    """Choose one hand of `contents`, undo its distortion, and time its frames."""
     tracks, partial = seen_tracks(contents.tracks, path)
     pooled = np.concatenate(list(tracks.values()))
     scaled = dict(zip(tracks, np.split(scale.undo(pooled), len(tracks)), strict=True))
@@ -111,7 +127,7 @@ def as_recording(contents: Contents, scale: Scale, hand: str | None, path: PathL
 
 
 def seen_tracks(given: Tracks, path: PathLike) -> tuple[Tracks, int]:
-    """The tracks that ever show a hand, NaN where they do not, and how many hands are partial."""
+    """Keep the tracks that ever show a hand, with NaN elsewhere. Also counts incomplete hands."""
     tracks, partial = {}, 0
     for label, hands in given.items():
         if np.isnan(hands[..., 2]).all():
@@ -127,7 +143,7 @@ def seen_tracks(given: Tracks, path: PathLike) -> tuple[Tracks, int]:
 
 
 def _like_hands(tracks: Tracks, limit: float, path: PathLike) -> tuple[Tracks, list[str]]:
-    """Leave out whatever lacks a hand's proportions, and say so."""
+    """Drop the frames and tracks that lack a hand's proportions. Returns the rest, and notes."""
     kept, notes, dropped = {}, list[str](), 0
     for label, hands in tracks.items():
         seen = has_palm(hands)
@@ -154,7 +170,7 @@ def _like_hands(tracks: Tracks, limit: float, path: PathLike) -> tuple[Tracks, l
 def _chosen(
     tracks: Tracks, hand: str | None, flat: bool, path: PathLike, notes: list[str]
 ) -> tuple[Array, str]:
-    """The landmarks that are played, and which hand they are the shape of."""
+    """Choose the hand to play. Returns its landmarks, and the side whose shape they have."""
     seen = {label: has_palm(hands) for label, hands in tracks.items()}
     shapes = [shape_evidence(key, hands[seen[key]], flat) for key, hands in tracks.items()]
     means, every = [own.mean() for own in shapes], np.concatenate(shapes)
@@ -179,7 +195,7 @@ def _chosen(
             f"The {side} hand is chosen by its shape. The file labels it as the other in "
             f"{mislabelled[side]} of {counts[side]} frames, as it would in a mirror."
         )
-    # Without depth, the fingers were taken to bend towards the camera, whichever hand it is.
+    # Without depth, the fingers were assumed to bend towards the camera, for either hand.
     return sides[side], infer_side(sides[side][has_palm(sides[side])]) if flat else side
 
 
@@ -191,7 +207,7 @@ def _only(
     path: PathLike,
     notes: list[str],
 ) -> tuple[Array, str]:
-    """A file's one hand. `labels` are the sides that the file gives it."""
+    """Decide the side of a file's only hand. `labels` are the sides that the file gives it."""
     shapes, seen = rightness(landmarks), has_palm(landmarks)
     side = infer_side(landmarks[seen])
     contradicted = hand and shapes[seen].mean() * SIGNS[hand] < -CLEAR / 2

@@ -1,4 +1,4 @@
-"""Which hand is which, by their shapes. Labels may be mirrored, and may swap between frames."""
+"""Tells left hands from right by shape, since labels may be mirrored or swap between frames."""
 
 from collections.abc import Mapping
 
@@ -11,13 +11,13 @@ from thenar.teleop.readers.point_names import side_in
 
 SIGNS = {"right": 1, "left": -1}
 CLEAR = 0.08
-"""`rightness` past which a shape decides alone. A flat hand has less."""
+"""The size of `rightness` above which the shape alone decides. A flat hand scores less."""
 
 
 class SideSorter:
     """Sorts each frame's hands into right and left.
 
-    Where a hand is too flat to tell, its label's earlier hands and its last place decide.
+    If a hand is too flat to tell, its label's history and each side's last position decide.
     """
 
     def __init__(self) -> None:
@@ -25,7 +25,7 @@ class SideSorter:
         self._last: dict[str, Array] = {}
 
     def __call__(self, hands: Mapping[str, tuple[Array, float]]) -> dict[str, str]:
-        """From each label's landmarks (21, 3) and `rightness`, the label of each side."""
+        """Map each side to a label, given each label's landmarks (21, 3) and `rightness`."""
         scores = {label: self._score(label, *seen) for label, seen in hands.items()}
         ranked = sorted(scores, key=scores.__getitem__)
         if len(ranked) > 1 and max(scores[ranked[0]], -scores[ranked[-1]]) < 2 * CLEAR:
@@ -52,14 +52,17 @@ class SideSorter:
 
 
 def shape_evidence(label: str, hands: Array, flat: bool) -> Array:
-    """`rightness`. Without depth, a palm looks like the other hand's back, so a label decides."""
+    """Each frame's `rightness`. Without depth a palm looks like the other hand's back.
+
+    In that case a label that names a side decides.
+    """
     if flat and (side := side_in(label)):
         return np.full(len(hands), 3 * CLEAR * SIGNS[side])
     return rightness(hands)
 
 
 def sorted_sides(tracks: Tracks, flat: bool) -> tuple[Tracks, dict[str, int]]:
-    """The right and the left hand's frames, and how many of each were labelled as the other."""
+    """Sort the tracks into right and left, and count each side's frames with the other's label."""
     seen = {label: has_palm(hands) for label, hands in tracks.items()}
     shapes = {label: shape_evidence(label, hands, flat) for label, hands in tracks.items()}
     labelled = {label: side_in(label) for label in tracks}

@@ -1,4 +1,4 @@
-"""Landmarks as lines of JSON, read as they come."""
+"""Reads a live stream of landmarks, one line of JSON for each frame."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -21,7 +21,7 @@ from thenar.teleop.readers.units import Scale, guess_scale
 
 NO_HAND = np.full((21, 3), np.nan)
 MAX_PAUSE = 60.0
-"""Seconds that a pause between two timed lines is cut to."""
+"""The longest pause between two timed lines, in seconds. Longer ones are shortened."""
 
 Say = Callable[[str], object]
 
@@ -29,9 +29,9 @@ Say = Callable[[str], object]
 def timed_hands(
     stream: IO[str], fps: float | None, hand: str | None, say: Say
 ) -> Iterator[tuple[float, Array]]:
-    """Seconds since the line before, and the landmarks. What is not JSON shows no hand.
+    """Yield (seconds since the previous line, landmarks). A line that is not JSON has no hand.
 
-    `fps` is the rate of lines that have no times. `say` is told each guess, once.
+    `fps` is the rate of lines that have no times. `say` is called once with each guess.
     """
     said: set[str] = set()
 
@@ -54,14 +54,14 @@ def timed_hands(
 
 
 class _Clock:
-    """Reads each line's time as a table's clock is read, from its name and its first step."""
+    """Reads each line's time. As in a table, the unit comes from its name or its first step."""
 
     def __init__(self, fps: float | None, say: Say) -> None:
         self._fps, self._say = fps, say
         self._last: float | str | None = None
         self._unit: float | None = None
         self._untimed = 0.0
-        """Seconds given to the lines since the clock last moved."""
+        """Seconds already assumed for the lines since the clock last advanced."""
 
     def since_last(self, frame: Any) -> float:
         times = {k: v for k, v in scalars_in(frame).items() if v is not None and is_time(k)}
@@ -98,7 +98,7 @@ class _Clock:
 
 
 class _Picker:
-    """Follows one of the hands in view: the one asked for, or else the first that is seen."""
+    """Follows one of the hands in view: the one asked for, or else the first one seen."""
 
     def __init__(self, hand: str | None, say: Say) -> None:
         self._asked, self._side, self._say = hand, hand, say
@@ -119,7 +119,7 @@ class _Picker:
         first = next(iter(hands))
         self._two |= len(hands) > 1
         if not self._two and not (self._asked and side_in(first)):
-            # A lone hand has no rival. `HandTracker` tells which it is.
+            # With only one hand there is nothing to choose. `HandTracker` infers its side.
             self._side = self._asked or next(iter(sides))
             return given[first]
         self._side = side = self._side or min(sides, key=lambda own: sides[own] != first)

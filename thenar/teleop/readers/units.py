@@ -1,4 +1,4 @@
-"""Giving landmarks one scale along all three axes, from the lengths of a hand's bones."""
+"""Gives landmarks the same scale on all three axes, using the lengths of a hand's bones."""
 
 import re
 from contextlib import suppress
@@ -24,24 +24,26 @@ from thenar.teleop.landmarks import (
 UNITS = ("metres", "pixels", "image", "stretched")
 ASPECTS = (9 / 16, 3 / 4, 1.0, 4 / 3, 16 / 9)
 HINT, PROOF = 0.01, 0.065
-"""By how much an aspect must mend the bones, for values within an image's 0 to 1 and for others."""
+"""How much an aspect ratio must lower `misfit` to be believed: in image units, and otherwise."""
 FLAT = 0.02
-"""Depth that spans less than this part of the hand's size is in another unit than x and y."""
+"""If depth spans less than this fraction of the hand's size, its unit differs from x and y's."""
 DOUBTFUL, NO_HAND, SCRAMBLED = 0.42, 0.52, 0.8
-"""`unlikeness`, once scaled, from which a recording is questioned, it is refused, and one frame is
-left out. The public recordings reach 0.38, and points in a wrong order start at 0.56."""
+"""Limits on `unlikeness` after scaling: to warn, to refuse a recording, and to drop a frame.
+
+The public recordings reach 0.38, and misordered points start at 0.56.
+"""
 NO_FLAT_HAND = 0.64
-"""`NO_HAND` without depth, where a hand that points at the camera has short bones."""
+"""Replaces `NO_HAND` without depth, where a hand that points at the camera has short bones."""
 GLITCH = 1.0
-"""The same for one frame among good ones. A tracker's worst reach 0.96 in the public recordings."""
+"""Replaces `SCRAMBLED` if bad frames are rare. The public recordings' worst reach 0.96."""
 
 
 @dataclass(frozen=True)
 class Scale:
-    """How a recording is distorted.
+    """The distortion of a recording's coordinates.
 
-    "image" has x and y as parts of the image's width and height, and z as x.
-    "stretched" has x and y each stretched over one range in every frame.
+    In the units "image", x and y are fractions of the image's width and height, and z is scaled
+    like x. In "stretched", x and y are each stretched to a fixed range in every frame.
     """
 
     units: str
@@ -50,7 +52,7 @@ class Scale:
     """The factor on z, or None if there is no z."""
 
     def undo(self, landmarks: Array) -> Array:
-        """Frames (n, 21, 3) without their distortion."""
+        """Remove the distortion from frames (n, 21, 3)."""
         if self.units == "stretched":
             landmarks = _unstretched(landmarks)
         landmarks = landmarks * (self.aspect, 1, self.aspect * (self.depth or 0))
@@ -58,7 +60,7 @@ class Scale:
 
 
 def check_scale(units: str | None, aspect: float | str | None) -> float | None:
-    """Refuse what cannot be, and return the aspect as a number. It may be "16:9" or (16, 9)."""
+    """Validate both, and return the aspect ratio as a number. It may be "16:9" or (16, 9)."""
     if units is not None:
         require_choice("units", units, UNITS)
     if aspect is None:
@@ -75,9 +77,9 @@ def check_scale(units: str | None, aspect: float | str | None) -> float | None:
 def guess_scale(
     landmarks: Array, units: str | None, aspect: float | None
 ) -> tuple[Scale, list[str]]:
-    """Fill in what is not given, with a sentence for each guess."""
+    """Infer the parts of the scale that are not given, with a note for each guess."""
     known, notes = sample(landmarks, 300), []
-    # OpenPose and its kin write a confidence where z would be.
+    # OpenPose and similar trackers write a confidence in place of z.
     depths = known[..., 2]
     rated = np.ptp(known[..., :2]) > 20 and 0 <= depths.min() <= depths.max() <= 1.5
     if rated and np.median(depths[:, 0]) > 0.05:
@@ -119,7 +121,7 @@ def _best_aspect(known: Array, margin: float) -> float:
 
 
 def _best_depth(known: Array) -> float:
-    """The factor on z with which the bones' squares fit a hand's best."""
+    """The factor on z that best fits the squared bone lengths to a typical hand's."""
     squares = (bones(known) / USUAL_BONES[:, None]) ** 2
     flat = squares[..., :2].sum(axis=-1)
     rows = np.stack([flat, squares[..., 2]], axis=-1) / flat.mean(axis=1)[:, None, None]
@@ -128,7 +130,7 @@ def _best_depth(known: Array) -> float:
 
 
 def _unstretched(landmarks: Array) -> Array:
-    """Each frame's x and y get factors of their own, and z gets one for the whole recording."""
+    """Undo stretching, with factors on x and y for each frame and one on z for all frames."""
     seen = has_palm(landmarks)
     squares = (bones(landmarks[seen]) / USUAL_BONES[:, None]) ** 2
     deep = max(float(np.median(np.linalg.pinv(squares).sum(axis=-1)[:, 2])), 0.0)
@@ -140,9 +142,10 @@ def _unstretched(landmarks: Array) -> Array:
 
 
 def _lifted(landmarks: Array) -> Array:
-    """With the palm facing the camera, a bone that looks short comes towards it.
+    """Estimate depth from foreshortening, assuming that the palm faces the camera.
 
-    Past a finger's middle joint, one that points back to the wrist is curling away again.
+    A bone that looks short points towards the camera. The exception is a fingertip's bone that
+    points back at the wrist, which is curling away again.
     """
     vectors = bones(np.nan_to_num(landmarks))
     lengths = np.linalg.norm(vectors, axis=-1)
