@@ -7,10 +7,10 @@ from scipy.spatial.transform import Rotation
 
 from thenar.contact import RollingContact, Superellipsoid, signed_distance
 from thenar.design import HeldBall, workspace
-from thenar.design.hands import _PLACES, SQUASH
+from thenar.design.hands import _PLACES, MAX_OVERLAP
 from thenar.design.montecarlo import sampler_for
 from thenar.design.regions import Region
-from thenar.design.tips import AMPLE, link_frames, pad_of, tip_gaps
+from thenar.design.tips import MAX_GAP, link_frames, pad_of, tip_gaps
 from thenar.kinematics import ThreeFingerHand
 
 
@@ -96,9 +96,9 @@ def test_tips_collide_where_the_exact_distance_says_so():
         )[0]
         for to, *pair in zip(apart, *turns, strict=True)
     ]
-    shallow = np.greater(exact, -2 * SQUASH)
+    shallow = np.greater(exact, -2 * MAX_OVERLAP)
     assert 5 < (np.less(exact, 0)).sum() < 25
-    assert_allclose(found[shallow], np.minimum(exact, AMPLE)[shallow], atol=0.0002)
+    assert_allclose(found[shallow], np.minimum(exact, MAX_GAP)[shallow], atol=0.0002)
 
 
 def test_tips_cannot_share_a_ball_that_is_too_small_for_them():

@@ -11,7 +11,7 @@ from thenar.signs import load_alphabet
 from thenar.signs.fitting.examples import gathered, named, screened
 from thenar.signs.fitting.fit import fit_alphabet
 from thenar.signs.fitting.handshapes import load_handshapes
-from thenar.signs.fitting.trial import first_formed
+from thenar.signs.fitting.trial import first_reachable
 from thenar.teleop.readers.labelled import Take, read_takes
 
 ZIGZAG = ((0, 0), (0.12, 0), (0, 0.1), (0.12, 0.1))
@@ -106,8 +106,8 @@ def test_umlauts_are_read_from_their_spelling_and_announced():
 
 def test_a_pose_that_jams_in_physics_gives_way_to_the_next(robot):
     through, clear = np.radians([[0, 0, 0, 0, 0, 0, -20, -20], [0, 0, 0, 0, 0, 0, 5, 5]])
-    assert not first_formed(robot, through[None]).formed
-    assert (first_formed(robot, np.array([through, clear])).pose == clear).all()
+    assert not first_reachable(robot, through[None]).formed
+    assert (first_reachable(robot, np.array([through, clear])).pose == clear).all()
 
 
 @pytest.mark.parametrize("name", ["parloma", "dexterous", "thumb4", "group-drive", "inmoov"])

@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from thenar import ThenarError, load_robot
 from thenar.robots.hand_model import HandModel
 from thenar.teleop import Retargeter, read_recording
-from thenar.teleop.landmarks import bones, log_ratios, misfit, sample
+from thenar.teleop.landmarks import bones, log_ratios, median_error, sample
 from thenar.teleop.readers.formats import read_contents
 from thenar.teleop.readers.point_names import POINT_NAMES
 
@@ -263,7 +263,7 @@ def test_every_public_recording_is_read(data):
     assert len(files) > 50
     for path in files:
         hands = sample(read_recording(path).landmarks, 20)
-        assert misfit(log_ratios(bones(hands))) < 0.25, path
+        assert median_error(log_ratios(bones(hands))) < 0.25, path
         assert np.isfinite(Retargeter()(hands[:2])).all()
 
 

@@ -11,7 +11,7 @@ from thenar.kinematics import RobotThumb
 from thenar.sim import Ball, Box, Cylinder, Physics
 from thenar.teleop import ThumbTracker, TrackingLostError, teleoperate
 from thenar.teleop.glove.fitting import HOLD_FRAMES, calibrate
-from thenar.teleop.glove.profiles import PRESETS, Linkage, load_profile
+from thenar.teleop.glove.profiles import PRESETS, TrackerLinkage, load_profile
 from thenar.teleop.smoothing import OneEuro
 from thenar.teleop.sources import own_board, read_volts
 
@@ -181,7 +181,7 @@ def test_calibration_finds_the_wearer(tmp_path):
         flexion_deg=(45, 80),
         abduction_deg=(20, -30),
         glove_volts=((3.1, 1.9),) * 5,
-        linkage=Linkage(ground_mm=32, pot_offset_deg=4),
+        linkage=TrackerLinkage(ground_mm=32, pot_offset_deg=4),
     )
     poses = [(0, 0, *[0] * 5), (1, 0, *[0] * 5), (0, 1, *[0] * 5), (0.5, 0.5, *[1] * 5)]
     held = [np.full(7, 2.5 + 1.6 * 4 / 90), *(volts(wearer, *pose) for pose in poses)]

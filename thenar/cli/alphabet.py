@@ -30,8 +30,8 @@ def _sheet_path(out: Path, sheet: Path | None) -> Path:
     return sheet or out.parent / f"{out.stem}.png"
 
 
-def _sheet(given: Arguments) -> list[Output]:
-    return [Output(_sheet_path(given.out, given.sheet), file_kinds.PNG)]
+def _sheet(arguments: Arguments) -> list[Output]:
+    return [Output(_sheet_path(arguments.out, arguments.sheet), file_kinds.PNG)]
 
 
 @app.command()
@@ -104,7 +104,7 @@ def fit(
     for note in notes:
         options.note(note)
     with options.progress("Fitting", 100) as advance:
-        found = fit_alphabet(
+        result = fit_alphabet(
             takes,
             description,
             shapes,
@@ -112,7 +112,7 @@ def fit(
             moving=None if moving is None else _names(moving),
             on_sign=lambda done, total: advance(80 * done // total),
         )
-        signs, sheet = {k: each.sign for k, each in found.signs.items()}, _sheet_path(out, sheet)
+        signs, sheet = {k: each.sign for k, each in result.signs.items()}, _sheet_path(out, sheet)
         draw_sheet(
             Alphabet(str(out), signs),
             description,
@@ -121,9 +121,9 @@ def fit(
         )
     about = [f"{title}."] * bool(title) + [*_ABOUT]
     write_text(out, alphabet_text(signs, description, about))
-    for note in found.notes:
+    for note in result.notes:
         options.note(note)
-    _report(found, out, sheet, json)
+    _report(result, out, sheet, json)
 
 
 def _names(text: str) -> list[str]:
@@ -137,18 +137,18 @@ def _pairs(text: str | None) -> dict[str, str]:
     return {old.strip(): new.strip() for old, _, new in pairs}
 
 
-def _report(found: "Fit", out: Path, sheet: Path, json: bool) -> None:
+def _report(result: "Fit", out: Path, sheet: Path, json: bool) -> None:
     from thenar.core.tables.names import counted
 
-    for name, each in found.signs.items():
+    for name, each in result.signs.items():
         for problem in each.problems:
             options.note(f"{name}: {problem}")
-    if found.missing:
-        options.note(f"There are no examples of {' '.join(found.missing)}, so they are left out.")
-    if rough := [name for name, each in found.signs.items() if each.sign.approximate]:
+    if result.missing:
+        options.note(f"There are no examples of {' '.join(result.missing)}, so they are left out.")
+    if rough := [name for name, each in result.signs.items() if each.sign.approximate]:
         options.note(f"Approximate on this hand, as the file says of each: {' '.join(rough)}")
     if not json:
-        typer.echo(f"Fitted {counted(len(found.signs), 'sign')}: {' '.join(found.signs)}")
+        typer.echo(f"Fitted {counted(len(result.signs), 'sign')}: {' '.join(result.signs)}")
         typer.echo(f"Wrote {out} and {sheet}")
         return
     details = {
@@ -160,7 +160,7 @@ def _report(found: "Fit", out: Path, sheet: Path, json: bool) -> None:
             "approximate": each.sign.approximate,
             "problems": each.problems,
         }
-        for name, each in found.signs.items()
+        for name, each in result.signs.items()
     }
     paths = {"path": str(out), "sheet": str(sheet)}
-    options.print_json({"signs": details, "missing": found.missing} | paths)
+    options.print_json({"signs": details, "missing": result.missing} | paths)

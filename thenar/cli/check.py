@@ -12,10 +12,14 @@ if TYPE_CHECKING:
     from thenar.scenes import SceneResult
 
 
-def _baselines(given: Arguments) -> list[Output]:
+def _baselines(arguments: Arguments) -> list[Output]:
     from thenar.scenes import files, suite
 
-    return files.baselines(suite.select(given.paths or (), given.tag or ())) if given.update else []
+    return (
+        files.baselines(suite.select(arguments.paths or (), arguments.tag or ()))
+        if arguments.update
+        else []
+    )
 
 
 def check(

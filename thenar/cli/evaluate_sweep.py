@@ -28,14 +28,14 @@ def run_sweep(
     json: bool,
 ) -> None:
     robot = robot_of(env_id, setting["robot"], setting["side"], setting["mount"])
-    levels, found = robustness.levels_for(robot, quantities), []
+    levels, results = robustness.levels_for(robot, quantities), []
     with options.progress(f"Sweeping {len(levels)} levels", len(levels) + 1) as advance:
         for score in robustness.score_levels(
             env_id, policy, robot, levels, seeds, workers, setting
         ):
-            found.append(score)
-            advance(len(found))
-    baseline, scores = found[0], dict(zip(levels, found[1:], strict=True))
+            results.append(score)
+            advance(len(results))
+    baseline, scores = results[0], dict(zip(levels, results[1:], strict=True))
     failures = robustness.first_failures(baseline, scores)
     others = "randomised" if setting["randomize"] else "nominal"
     title = (
@@ -64,10 +64,12 @@ def _table(baseline: Score, scores: dict[Level, Score]) -> list[str]:
     further = (f"{multiple} times as far " for multiple in robustness.MULTIPLES[1:])
     rows = [["", "", "End of training ", *further]]
     for (name, _), group in groupby(scores, lambda level: (level.quantity, level.direction)):
-        own = list(group)
-        marks = [" *"[scores[level].is_below(baseline)] for level in own]
-        cells = [f"{k}: {scores[k].rate:4.0%}{mark}" for k, mark in zip(own, marks, strict=True)]
-        rows.append([name, own[0].unit, *cells])
+        row_levels = list(group)
+        marks = [" *"[scores[level].is_below(baseline)] for level in row_levels]
+        cells = [
+            f"{k}: {scores[k].rate:4.0%}{mark}" for k, mark in zip(row_levels, marks, strict=True)
+        ]
+        rows.append([name, row_levels[0].unit, *cells])
     return [
         (f"{name:<16}{unit:<10}" + "".join(f"{cell:>17}" for cell in cells)).rstrip()
         for name, unit, *cells in rows

@@ -11,9 +11,9 @@ from thenar.core.errors import FileError, InvalidValueError
 from thenar.core.outputs import Output
 
 
-def _fit_files(given: Arguments) -> Iterator[Output]:
+def _fit_files(arguments: Arguments) -> Iterator[Output]:
     kinds = {".png": file_kinds.PNG, ".toml": file_kinds.FINGERTIP}
-    for path in map(Path, given.out or ()):
+    for path in map(Path, arguments.out or ()):
         if path.suffix.lower() not in kinds:
             raise FileError(f"{path}: a fit is written as .png or .toml")
         yield Output(path, kinds[path.suffix.lower()])

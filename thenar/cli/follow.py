@@ -14,9 +14,9 @@ SHEET_PICTURES = 28
 SIGNS_HELP = "Pull handshapes that are near an ASL sign towards its clearest form."
 
 
-def _alphabet(given: Arguments) -> list[Output]:
-    saved = given.save_sign is not None and given.alphabet != "mine"
-    return [Output(Path(given.alphabet), file_kinds.UPDATED)] if saved else []
+def _alphabet(arguments: Arguments) -> list[Output]:
+    saved = arguments.save_sign is not None and arguments.alphabet != "mine"
+    return [Output(Path(arguments.alphabet), file_kinds.UPDATED)] if saved else []
 
 
 def follow(
@@ -75,7 +75,7 @@ def follow(
     from thenar.robots.description import CONTROL_DT
     from thenar.signs.capture import AlphabetEdit, captured_sign
     from thenar.sim.film import Film, require_film
-    from thenar.teleop.follow import LEAD_FRAMES, frame_times, servo_frames
+    from thenar.teleop.follow import LEAD_STEPS, control_steps, frame_times
     from thenar.teleop.readers.pacing import ASSUMED_RATE
     from thenar.teleop.shortfalls import Shortfall
 
@@ -83,8 +83,8 @@ def follow(
     edit = None if save_sign is None else AlphabetEdit(alphabet, save_sign, replace=replace)
     if not edit and moving is not None:
         raise InvalidValueError("--moving and --still go with --save-sign")
-    total = servo_frames(times := frame_times(recording, fps))
-    every, ticks = max(total // SHEET_PICTURES + 1, LEAD_FRAMES), count(1)
+    total = control_steps(times := frame_times(recording, fps))
+    every, ticks = max(total // SHEET_PICTURES + 1, LEAD_STEPS), count(1)
     if out:
         require_film(out, total * CONTROL_DT, total // every)
     short: list[Shortfall] = []
@@ -101,7 +101,7 @@ def follow(
             def on_frame() -> None:
                 advance(tick := next(ticks))
                 if film:
-                    seconds = max(tick - LEAD_FRAMES, 0) * CONTROL_DT
+                    seconds = max(tick - LEAD_STEPS, 0) * CONTROL_DT
                     film.frame([f"{seconds:.1f} s"], still=tick % every == 0)
 
             actions = teleop.follow(
@@ -131,4 +131,4 @@ def follow(
     but = ", but the hand did not reach every pose" if short and not estimated else ""
     typer.echo(f"Followed {len(actions)} frames in {total * CONTROL_DT:.1f} s{but}")
     for shortfall in short:
-        typer.echo(f"At {max(shortfall.time - LEAD_FRAMES * CONTROL_DT, 0):.1f} s, {shortfall}")
+        typer.echo(f"At {max(shortfall.time - LEAD_STEPS * CONTROL_DT, 0):.1f} s, {shortfall}")

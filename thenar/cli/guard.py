@@ -29,10 +29,10 @@ class Writes:
     """The kind of the file that is named, or a function that lists what will be written."""
     makes_folder: bool = False
 
-    def outputs(self, name: str, given: Arguments) -> list[Output]:
+    def outputs(self, name: str, arguments: Arguments) -> list[Output]:
         if not isinstance(self.what, FileKind):
-            return list(self.what(given))
-        path = getattr(given, name)
+            return list(self.what(arguments))
+        path = getattr(arguments, name)
         return [] if path is None else [Output(Path(path), self.what, self.makes_folder)]
 
 
@@ -57,14 +57,14 @@ def guard_commands(app: typer.Typer) -> None:
 
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
-    def run(**given: Any) -> None:
+    def run(**values: Any) -> None:
         planned = {
-            name: writes.outputs(name, Arguments(**given))
+            name: writes.outputs(name, Arguments(**values))
             for name, writes in declared_outputs(command).items()
         }
-        inputs = _files([value for name, value in given.items() if not planned.get(name)])
+        inputs = _files([value for name, value in values.items() if not planned.get(name)])
         with guarding([output for outputs in planned.values() for output in outputs], inputs):
-            command(**given)
+            command(**values)
 
     return run
 

@@ -21,14 +21,16 @@ if TYPE_CHECKING:
 _ONE_AT_A_TIME = "One servo moves at a time. Ctrl-C releases it, and keeps your answers."
 
 
-def _calibration_file(given: Arguments) -> list[Output]:
+def _calibration_file(arguments: Arguments) -> list[Output]:
     from thenar.hw_bridge.calibration import saved_path
     from thenar.robots import load_robot
 
-    path = given.out
+    path = arguments.out
     if not path:
-        robot = load_robot(given.robot, side=given.side, mount=given.mount)
-        path = saved_path(robot, hardware(given.port, given.bus, given.calibration)[0] or "arduino")
+        robot = load_robot(arguments.robot, side=arguments.side, mount=arguments.mount)
+        path = saved_path(
+            robot, hardware(arguments.port, arguments.bus, arguments.calibration)[0] or "arduino"
+        )
     return [Output(path, file_kinds.UPDATED, makes_folder=True)]
 
 

@@ -31,9 +31,9 @@ def emulate(
     from thenar.backends import connect
 
     kind = hardware(None, bus, calibration)[0]
-    given = {"robot": robot != "parloma" and robot, "side": side, "mount": mount}
+    robot_flags = {"robot": robot != "parloma" and robot, "side": side, "mount": mount}
     flags = f",calibration={calibration}" if calibration else ""
-    flags += "".join(f" --{name} {value}" for name, value in given.items() if value)
+    flags += "".join(f" --{name} {value}" for name, value in robot_flags.items() if value)
     with (
         connect(robot, side=side, mount=mount, gui=gui, **engine_if(engine)) as shown,
         suppress(KeyboardInterrupt),
@@ -57,13 +57,13 @@ def _board(world: "World", calibration: str | None, flags: str) -> None:
     from thenar.robots.description import CONTROL_DT
 
     robot = world.description
-    wiring, heard = PulseMap(chosen_calibration(robot, calibration), robot), robot.home.copy()
+    wiring, commanded = PulseMap(chosen_calibration(robot, calibration), robot), robot.home.copy()
     with closing(Emulator()) as board, closing(PseudoPort(board)) as port:
 
         def show() -> bool:
             if world.gui and world.frames * CONTROL_DT < board.now():
-                heard[:] = commanded_positions(board, wiring, heard)
-                world.step(heard)
+                commanded[:] = commanded_positions(board, wiring, commanded)
+                world.step(commanded)
             return True
 
         _announce("serial", port.path, flags)

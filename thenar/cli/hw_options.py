@@ -57,10 +57,10 @@ def hardware(
         raise InvalidValueError(f"two calibrations are named: {named} and {calibration}")
     prefix, _, rest = port.partition(":")
     if prefix in ("serial", *BUSES):
-        said = "arduino" if prefix == "serial" else prefix
-        if bus not in (None, said):
+        prefix_bus = "arduino" if prefix == "serial" else prefix
+        if bus not in (None, prefix_bus):
             raise InvalidValueError(f"the port starts with {prefix}:, and --bus is {bus}")
-        bus, port = said, rest
+        bus, port = prefix_bus, rest
     calibration = calibration or named or None
     kind = next((each for each in BUSES if each == bus), None) if bus else bus_of(calibration)
     return kind, port or None, calibration
@@ -71,9 +71,9 @@ def chosen_port(port: str | None) -> str:
 
     if port:
         return port.removeprefix("serial:")
-    found = [name for name, _ in list_ports()]
-    if len(found) != 1:
+    ports = [name for name, _ in list_ports()]
+    if len(ports) != 1:
         raise InvalidValueError(
-            f"name the port. USB serial ports here: {', '.join(found) or 'none'}"
+            f"name the port. USB serial ports here: {', '.join(ports) or 'none'}"
         )
-    return found[0]
+    return ports[0]

@@ -55,8 +55,8 @@ def import_(
     ):
         raise InvalidValueError(f"{model}: has no `model`, so it is no imported hand's robot file")
     table = merged(table, _choices(servo, palm, argument or []))
-    robot, source, found = imported_from_table(table, model)
-    digits, notes = found.hand.anatomy.digits, list(robot.notes)
+    robot, source, imported = imported_from_table(table, model)
+    digits, notes = imported.hand.anatomy.digits, list(robot.notes)
     if letters := load_alphabet("asl").beyond(robot):
         notes.append(
             f"With {len(digits)} digits it cannot form the ASL letters {' '.join(letters)}."
@@ -67,7 +67,7 @@ def import_(
         plot_anatomy(robot, plot)
     if out:
         others = {key: table[key] for key in MOUNT_KEYS if key in table}
-        write_robot_file(out, robot.name, source, found, others)
+        write_robot_file(out, robot.name, source, imported, others)
     actuators = list(robot.actuator_names[robot.hand_slice])
     if json:
         options.print_json(

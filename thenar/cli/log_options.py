@@ -45,12 +45,12 @@ def swung_by(servo: str | None, file: Path, log: "PendulumLog") -> "Servo":
     named = log.motor.strip().lower() if log.motor else None
     if servo is None and named in SERVO_NAMES:
         return named_servo(str(named))
-    if not (found := read_model(servo) if servo else None) or not found.model:
+    if not (chosen := read_model(servo) if servo else None) or not chosen.model:
         cause = f"{servo} has no [servo] with a model" if servo else f"its motor is {log.motor!r}"
         raise InvalidValueError(
             f"{file} needs a servo's model, and {cause}. Give --servo and one of: "
             f"{', '.join(SERVO_NAMES)}"
         )
-    if named and named != found.model:
-        options.note(f"{file}: its motor is {log.motor!r}, and is taken as a {found.model}.")
-    return found
+    if named and named != chosen.model:
+        options.note(f"{file}: its motor is {log.motor!r}, and is taken as a {chosen.model}.")
+    return chosen

@@ -9,8 +9,8 @@ from thenar.core import file_kinds
 from thenar.core.outputs import Output
 
 
-def _model_file(given: Arguments) -> list[Output]:
-    path = options.model_path(given.robot, given.out, ".xml")
+def _model_file(arguments: Arguments) -> list[Output]:
+    path = options.model_path(arguments.robot, arguments.out, ".xml")
     return [
         Output(path.parent, file_kinds.FOLDER),
         Output(path, file_kinds.MJCF, makes_folder=True),

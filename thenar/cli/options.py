@@ -21,10 +21,10 @@ if TYPE_CHECKING:
     from thenar.teleop.shortfalls import Shortfall
 
 
-def _film(given: Arguments) -> list[Output]:
-    if given.out and given.out.suffix.lower() == ".mp4":
+def _film(arguments: Arguments) -> list[Output]:
+    if arguments.out and arguments.out.suffix.lower() == ".mp4":
         import_extra("imageio_ffmpeg", "video", "An MP4")
-    return [Output(given.out, file_kinds.FILM)] if given.out else []
+    return [Output(arguments.out, file_kinds.FILM)] if arguments.out else []
 
 
 SHORTFALL_CAUSES = "A servo that falls short is too weak, too slow or blocked."
@@ -222,9 +222,9 @@ def print_json(result: object) -> None:
     typer.echo(text)
 
 
-def refuse_unused(reason: str, **given: object) -> None:
+def refuse_unused(reason: str, **flags: object) -> None:
     """Refuse the first of these options that is set, since it would have no effect."""
-    for name, value in given.items():
+    for name, value in flags.items():
         if value:
             raise InvalidValueError(f"{reason}, so it takes no --{name}")
 

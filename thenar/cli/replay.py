@@ -81,10 +81,10 @@ def _replay_robot(
     run = logs.read_log(file)
     for note in run.notes:
         options.note(f"{file}: {note}")
-    found = replay.replay(run, robot, read_servos(servo, robot) if servo else NOMINAL, engine)
+    simulated = replay.replay(run, robot, read_servos(servo, robot) if servo else NOMINAL, engine)
     traces = {
         name: Trace(f"{file}: {name}", run.times, run.commands[name], run.measured[name], row)
-        for name, row in found.items()
+        for name, row in simulated.items()
     }
     squares = [
         traces[a.name].rms ** 2 for a in robot.actuators if a.name in traces and not a.linear

@@ -68,12 +68,12 @@ def _fit_paths(files: list[Path], out: Path | None, plot: Path | None) -> tuple[
     return out, plot or out.parent / f"{out.stem}.png"
 
 
-def _servo_file(given: Arguments) -> list[Output]:
-    return [Output(_fit_paths(given.file, given.out, given.plot)[0], file_kinds.SERVOS)]
+def _servo_file(arguments: Arguments) -> list[Output]:
+    return [Output(_fit_paths(arguments.file, arguments.out, arguments.plot)[0], file_kinds.SERVOS)]
 
 
-def _fit_plot(given: Arguments) -> list[Output]:
-    return [Output(_fit_paths(given.file, given.out, given.plot)[1], file_kinds.PNG)]
+def _fit_plot(arguments: Arguments) -> list[Output]:
+    return [Output(_fit_paths(arguments.file, arguments.out, arguments.plot)[1], file_kinds.PNG)]
 
 
 def identify(
@@ -129,8 +129,8 @@ def _identify_robot(
     write_servos(out, {servo.name: servo.fit for servo in servos}, model)
     plots.plot_fit(run, servos, plot)
     for servo in servos:
-        for doubt in (*servo.warnings, *_left_open(servo.undetermined)):
-            options.note(f"{servo.name}: {doubt}")
+        for warning in (*servo.warnings, *_undetermined_note(servo.undetermined)):
+            options.note(f"{servo.name}: {warning}")
     if any(kind.model for kind in kinds):
         options.note(
             "A hand that touches nothing cannot tell torque from inertia, so each strength rests "
@@ -144,9 +144,11 @@ def _identify_robot(
     _print(rows, json, undetermined={s.name: s.undetermined for s in servos if s.undetermined})
 
 
-def _left_open(names: tuple[str, ...]) -> list[str]:
-    said = f"the data do not determine {', '.join(names)}: half or twice as much fits about as well"
-    return [said] if names else []
+def _undetermined_note(names: tuple[str, ...]) -> list[str]:
+    message = (
+        f"the data do not determine {', '.join(names)}: half or twice as much fits about as well"
+    )
+    return [message] if names else []
 
 
 def _identify_motor(
@@ -159,26 +161,28 @@ def _identify_motor(
 
     logs = [read_pendulum_log(file) for file in files]
     start = swung_by(servo, files[0], logs[0])
-    found = fit_pendulum(logs, start)
+    result = fit_pendulum(logs, start)
     before, after = (
         list(map(Trace.of_pendulum, (file.name for file in files), logs, angles))
-        for angles in (found.before, found.after)
+        for angles in (result.before, result.after)
     )
-    write_servos(out, {}, found.servo)
+    write_servos(out, {}, result.servo)
     plot_traces(after, plot)
-    for doubt in (*found.warnings, *_left_open(found.undetermined)):
-        options.note(f"{doubt[0].upper()}{doubt[1:]}{'' if doubt.endswith('?') else '.'}")
+    for warning in (*result.warnings, *_undetermined_note(result.undetermined)):
+        options.note(f"{warning[0].upper()}{warning[1:]}{'' if warning.endswith('?') else '.'}")
     options.note(f"Wrote {out} and {plot}")
     if json:
-        constants = {key: getattr(found.servo, key) for key in found.fitted}
+        constants = {key: getattr(result.servo, key) for key in result.fitted}
         errors = {"rms_before_deg": [k.rms for k in before], "rms_deg": [k.rms for k in after]}
-        doubts = {"undetermined": found.undetermined, "warnings": found.warnings}
-        options.print_json({"servo": {"model": start.model} | constants} | errors | doubts)
+        caveats = {"undetermined": result.undetermined, "warnings": result.warnings}
+        options.print_json({"servo": {"model": start.model} | constants} | errors | caveats)
         return
     typer.echo(f"{'':26}{'before':>11}{'fitted':>11}")
-    for key in found.fitted:
-        doubt = "  not determined" * (key in found.undetermined)
-        typer.echo(f"{key:26}{getattr(start, key):11.4g}{getattr(found.servo, key):11.4g}{doubt}")
+    for key in result.fitted:
+        warning = "  not determined" * (key in result.undetermined)
+        typer.echo(
+            f"{key:26}{getattr(start, key):11.4g}{getattr(result.servo, key):11.4g}{warning}"
+        )
     for was, now in zip(before, after, strict=True):
         typer.echo(f"{now.name:26}{was.rms:10.2f}°{now.rms:10.2f}°  RMS")
 

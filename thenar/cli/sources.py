@@ -47,10 +47,10 @@ def readings_from(
     return sources.read_volts(source, fps, options.note)
 
 
-def chosen_profile(given: str | None) -> "Profile":
+def chosen_profile(name: str | None) -> "Profile":
     from thenar.teleop.glove.profiles import load_profile, saved_profile
 
-    if not given and not saved_profile().exists():
+    if not name and not saved_profile().exists():
         options.note("No profile is saved, so volunteer-1's is in use. --calibrate makes yours.")
         return load_profile()
-    return load_profile(given or saved_profile())
+    return load_profile(name or saved_profile())

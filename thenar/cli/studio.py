@@ -11,8 +11,12 @@ from thenar.core import file_kinds
 from thenar.core.outputs import Output
 
 
-def _alphabet(given: Arguments) -> list[Output]:
-    return [] if given.alphabet == "mine" else [Output(Path(given.alphabet), file_kinds.UPDATED)]
+def _alphabet(arguments: Arguments) -> list[Output]:
+    return (
+        []
+        if arguments.alphabet == "mine"
+        else [Output(Path(arguments.alphabet), file_kinds.UPDATED)]
+    )
 
 
 def studio(

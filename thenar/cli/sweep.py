@@ -10,11 +10,11 @@ from thenar.cli import options
 from thenar.core.errors import InvalidValueError
 
 if TYPE_CHECKING:
-    from thenar.design.presets import Preset
+    from thenar.design.presets import MechanismPreset
 
 
 def run_sweep(
-    make: "partial[Preset]",
+    make: "partial[MechanismPreset]",
     text: str,
     settings: dict[str, Any],
     workers: str | None,
@@ -25,9 +25,9 @@ def run_sweep(
 
     from thenar.core.workers import map_jobs
     from thenar.design.plots import plot_sweep
-    from thenar.design.presets import swept
+    from thenar.design.presets import parse_sweep
 
-    name, values = swept(text)
+    name, values = parse_sweep(text)
     if (json or plot) and not np.isfinite(values).all():
         raise InvalidValueError(
             f"the sweep {text!r:.60} has a value that is not finite, which neither --json nor "
@@ -56,7 +56,7 @@ def run_sweep(
         )
 
 
-def _measure(job: tuple["Preset", dict[str, Any]]) -> dict[str, Any]:
+def _measure(job: tuple["MechanismPreset", dict[str, Any]]) -> dict[str, Any]:
     from thenar import design
 
     return job[0].figures(design.workspace(job[0].mechanism, **job[1]))

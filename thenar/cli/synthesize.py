@@ -81,22 +81,24 @@ def synthesize(
     scale, unit = chosen.scale(False), chosen.unit(False)
     with options.progress("Designing", starts + 1) as advance:
         required = None if box is None else _box(box) / scale
-        found = design.synthesize(
+        best = design.synthesize(
             problem, constraint or (), box=required, starts=starts, seed=seed, on_progress=advance
         )
     cubed, what = (
         scale**chosen.mechanism.positions,
         "the margin" if box else f"the workspace, in {unit},",
     )
-    slopes = {text: value * (1 if box else cubed) for text, value in found.sensitivities.items()}
-    result: dict[str, Any] = {"design": found.values, "volume": cubed * found.workspace.volume}
-    result |= {"ci95": cubed * found.workspace.ci95, "unit": unit, "sensitivities": slopes}
-    result |= {"coverage": found.coverage, "at_fault": found.at_fault}
-    short = found.coverage is not None and found.coverage < 1
+    sensitivities = {
+        text: value * (1 if box else cubed) for text, value in best.sensitivities.items()
+    }
+    result: dict[str, Any] = {"design": best.values, "volume": cubed * best.workspace.volume}
+    result |= {"ci95": cubed * best.workspace.ci95, "unit": unit, "sensitivities": sensitivities}
+    result |= {"coverage": best.coverage, "at_fault": best.at_fault}
+    short = best.coverage is not None and best.coverage < 1
     if plot:
-        plot_sensitivities(slopes, what, plot)
+        plot_sensitivities(sensitivities, what, plot)
     if out and not short:
-        values = found.values
+        values = best.values
         table = (
             problems.hand_file(values, ball.hand.model)
             if ball
@@ -110,7 +112,7 @@ def synthesize(
     else:
         typer.echo("\n".join(_lines(result, what)))
     if short:
-        cause = f" The constraint most at fault is {found.at_fault}." if found.at_fault else ""
+        cause = f" The constraint most at fault is {best.at_fault}." if best.at_fault else ""
         options.note(f"No design was found that covers the box.{cause}")
     raise typer.Exit(short)
 

@@ -15,14 +15,14 @@ from thenar.core.errors import InvalidValueError
 from thenar.core.outputs import Output
 
 
-def _profile_file(given: Arguments) -> list[Output]:
-    named = given.calibrate and given.profile
-    return [Output(Path(given.profile), file_kinds.UPDATED, makes_folder=True)] if named else []
+def _profile_file(arguments: Arguments) -> list[Output]:
+    named = arguments.calibrate and arguments.profile
+    return [Output(Path(arguments.profile), file_kinds.UPDATED, makes_folder=True)] if named else []
 
 
-def _log_file(given: Arguments) -> list[Output]:
-    kind = file_kinds.REPLAY if is_file(given.source or "") else file_kinds.SESSION
-    return [Output(given.record, kind)] if given.record else []
+def _log_file(arguments: Arguments) -> list[Output]:
+    kind = file_kinds.REPLAY if is_file(arguments.source or "") else file_kinds.SESSION
+    return [Output(arguments.record, kind)] if arguments.record else []
 
 
 def teleop(
@@ -91,7 +91,7 @@ def teleop(
     from thenar.sim.film import MAX_SECONDS, Film
     from thenar.teleop import teleoperate
     from thenar.teleop.glove.workspaces import plot_workspaces
-    from thenar.teleop.live import Step
+    from thenar.teleop.live import TeleopStep
     from thenar.teleop.logger import Logger
 
     if workspaces:
@@ -115,19 +115,19 @@ def teleop(
         film = Film(driven.world, out, real_time=driven.real_time) if out else None
         readings = readings_from(source, driven, fps, hand, gui or driven.real_time, stack)
 
-        def on_frame(step: Step) -> None:
+        def on_frame(step: TeleopStep) -> None:
             logger.add(step)
             if film and logger.frames * CONTROL_DT < MAX_SECONDS:
                 caption = "holding" if step.lost else f"{logger.frames * CONTROL_DT:.1f} s"
                 film.frame([caption], still=logger.frames % 50 == 1)
 
-        frames = round(min(seconds, 1e9) / CONTROL_DT) if seconds else None
+        steps = round(min(seconds, 1e9) / CONTROL_DT) if seconds else None
         try:
             with suppress(KeyboardInterrupt):
                 teleoperate(
                     driven,
                     interpreter,
-                    islice(readings, frames),
+                    islice(readings, steps),
                     smoothing=smoothing,
                     on_frame=on_frame,
                 )
@@ -145,13 +145,13 @@ def teleop(
         )
 
 
-def _calibrate(source: str, given: str | None) -> None:
+def _calibrate(source: str, profile: str | None) -> None:
     from thenar.core.files import make_folder, require_writable
     from thenar.teleop.glove.fitting import calibrate
     from thenar.teleop.glove.profiles import load_profile, saved_profile
     from thenar.teleop.sources import other_board
 
-    path = Path(given or saved_profile())
+    path = Path(profile or saved_profile())
     if not source.startswith("serial:") or path.suffix.lower() != ".toml":
         raise InvalidValueError("--calibrate reads serial:PORT, and --profile names a .toml file")
     make_folder(path.parent)

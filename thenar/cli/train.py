@@ -16,12 +16,14 @@ LEAST_SIMULATIONS = 8
 SECONDS_BETWEEN_LINES = 20
 
 
-def _run_files(given: Arguments) -> list[Output]:
+def _run_files(arguments: Arguments) -> list[Output]:
     """List a run's outputs. `train` itself resumes or refuses an existing checkpoint or policy."""
     from thenar.envs.registry import environment_id
 
-    folder = given.out or options.run_folder(environment_id(given.environment))
-    curves = {} if given.resume else {"curve.csv": file_kinds.CURVE, "curve.png": file_kinds.PNG}
+    folder = arguments.out or options.run_folder(environment_id(arguments.environment))
+    curves = (
+        {} if arguments.resume else {"curve.csv": file_kinds.CURVE, "curve.png": file_kinds.PNG}
+    )
     files = [Output(folder / name, kind, makes_folder=True) for name, kind in curves.items()]
     return [Output(folder, file_kinds.FOLDER), *files]
 
@@ -128,14 +130,14 @@ def train(
         )
         how: tuple[Any, ...] = engine, sensing, teacher, REVISION
         run = runs.Run(runs.Settings(portable_id(env_id), frames, seed, count, *task, *how))
-    said = [-SECONDS_BETWEEN_LINES * 1.0]
+    printed_at = [-SECONDS_BETWEEN_LINES * 1.0]
     try:
         with options.progress("Training", run.settings.frames) as advance:
 
             def on_round(last: "Round") -> None:
                 advance(last.frames)
-                if last.seconds > said[-1] + SECONDS_BETWEEN_LINES:
-                    said.append(last.seconds)
+                if last.seconds > printed_at[-1] + SECONDS_BETWEEN_LINES:
+                    printed_at.append(last.seconds)
                     options.note(_line(last))
 
             def on_teaching(frames: int, success: float) -> None:
@@ -151,8 +153,8 @@ def train(
         options.print_json({"policy": str(out / runs.POLICY), "rounds": rounds})
     else:
         typer.echo(f"Wrote {out / runs.POLICY} after {run.frames:,} frames. Score it with:")
-        own = f" --sensing {run.settings.sensing}" * (run.settings.sensing != "full")
-        typer.echo(f"thenar evaluate {environment} --policy {out}{own}")
+        sensing_flag = f" --sensing {run.settings.sensing}" * (run.settings.sensing != "full")
+        typer.echo(f"thenar evaluate {environment} --policy {out}{sensing_flag}")
 
 
 def _installed_engine() -> str:

@@ -15,7 +15,7 @@ from thenar.core.errors import InvalidValueError
 if TYPE_CHECKING:
     from thenar.core.arrays import Array, Mask
 
-MOST_FOR_AN_ERROR = 10**8
+MAX_SAMPLES_WITH_ERROR = 10**8
 Five = tuple[float, float, float, float, float]
 Three = tuple[float, float, float]
 
@@ -135,7 +135,7 @@ def workspace(
     make = partial(preset, mechanism, **shape, cone=cone, tilt=tilt)
     chosen = make()
     kind = kind or chosen.kind
-    angles, most = kind == "orientations", samples or (MOST_FOR_AN_ERROR if error else 150_000)
+    angles, most = kind == "orientations", samples or (MAX_SAMPLES_WITH_ERROR if error else 150_000)
     settings: dict[str, Any] = {"kind": kind, "max_condition": max_condition, "seed": seed}
     settings |= {"sampler": sampler or chosen.sampler, "samples": most, "error": error}
     settings["at"] = np.divide(at, chosen.scale(not angles)) if at else chosen.home(angles)
@@ -153,20 +153,20 @@ def workspace(
         options.note(note)
     with options.progress("Sampling", most) as advance:
         keep = POINTS if plot or mesh or log else 0
-        found = design.workspace(
+        estimate = design.workspace(
             chosen.mechanism, **settings, condition_index=True, keep=keep, on_progress=advance
         )
-    result = chosen.figures(found)
-    if error and found.ci95 > error * found.volume:
-        options.note(f"{found.samples} samples did not bring the interval down to {error:g}.")
+    result = chosen.figures(estimate)
+    if error and estimate.ci95 > error * estimate.volume:
+        options.note(f"{estimate.samples} samples did not bring the interval down to {error:g}.")
     if keep:
-        envelope, inside = Envelope(scale * found.points), None
+        envelope, inside = Envelope(scale * estimate.points), None
         if track is not None:
-            inside = found.region.contains(track / scale)
+            inside = estimate.region.contains(track / scale)
             outside = envelope.distances(track[~inside]) if not inside.all() else np.zeros(0)
             result["log"] = {"inside": inside.tolist(), "outside_by": outside.tolist()}
             if logged and not logged.has_units and (angles or chosen.length):
-                _question_units(track / scale, found.region.contains, axes)
+                _question_units(track / scale, estimate.region.contains, axes)
         if mesh:
             envelope.save(mesh)
         if plot:

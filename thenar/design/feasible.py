@@ -16,7 +16,7 @@ STEP = 1e-3
 """The finite-difference step, in typical sizes. It spans a few samples of a smoothed boundary."""
 
 
-class Feasible:
+class FeasibleSet:
     """The designs that meet some constraints. A design `x` is scaled so that typical sizes are 1.
 
     Args:
@@ -35,7 +35,7 @@ class Feasible:
             for name, (least, _, most) in ranges.items()
             for sign, end in ((">=", least), ("<=", most))
         ]
-        self.constraints, self._own = [*constraints, *ends], len(constraints)
+        self.constraints, self._user_count = [*constraints, *ends], len(constraints)
         self._senses = np.array([constraint.sense for constraint in self.constraints])
         self._scales = np.ones(len(self.constraints))
         uneven = np.linspace(0.9, 1.1, len(ranges))
@@ -46,23 +46,25 @@ class Feasible:
 
     def starts(self, count: int, random: np.random.Generator) -> list[Array]:
         """Draw feasible starting designs. If there are none, name the constraints that clash."""
-        every = list(range(self._own))
+        every = list(range(self._user_count))
         if self._allowed(every, random) is None:
-            for index in reversed(range(self._own)):
+            for index in reversed(range(self._user_count)):
                 if self._allowed(rest := [k for k in every if k != index], random) is None:
                     every = rest
             clash = "; ".join(self.constraints[index].text for index in every)
             together = "these together" if len(every) > 1 else "this within its range"
             raise InvalidValueError(f"no design meets {together}: {clash}")
-        found = (self._allowed(every, random) for _ in range(count))
-        return [x for x in found if x is not None]
+        designs = (self._allowed(every, random) for _ in range(count))
+        return [x for x in designs if x is not None]
 
     def maximise(self, objective: Callable[[Array], float], start: Array, reach: float) -> Array:
         """Maximise by SLSQP, changing no dimension by more than the factor `reach`."""
         box = np.maximum(self.low, start / reach), np.minimum(self.high, start * reach)
         options = {"maxiter": 25, "ftol": 1e-6, "eps": STEP / 10}
-        x = self._minimise(lambda x: -objective(x), start, range(self._own), box, options)
-        better = self._meets(x, range(self._own), 100 * MET) and objective(x) >= objective(start)
+        x = self._minimise(lambda x: -objective(x), start, range(self._user_count), box, options)
+        better = self._meets(x, range(self._user_count), 100 * MET) and objective(x) >= objective(
+            start
+        )
         return x if better else start
 
     def multipliers(self, objective: Callable[[Array], float], x: Array) -> Array:
@@ -95,13 +97,13 @@ class Feasible:
     def _allowed(self, chosen: Sequence[int], random: np.random.Generator) -> Array | None:
         """Project a random design onto the `chosen` constraints. Returns None if all tries fail."""
         for _ in range(TRIES):
-            wish = np.exp(random.normal(0, 0.3, len(self.names))).clip(self.low, self.high)
+            target = np.exp(random.normal(0, 0.3, len(self.names))).clip(self.low, self.high)
 
-            def distance(x: Array, wish: Array = wish) -> float:
-                return float(np.sum(np.log(x / wish) ** 2))
+            def distance(x: Array, target: Array = target) -> float:
+                return float(np.sum(np.log(x / target) ** 2))
 
             x = self._minimise(
-                distance, wish, chosen, (self.low, self.high), {"ftol": 1e-9, "maxiter": 20}
+                distance, target, chosen, (self.low, self.high), {"ftol": 1e-9, "maxiter": 20}
             )
             if self._meets(x, chosen, MET):
                 return x
@@ -125,7 +127,7 @@ class Feasible:
             if rows
         ]
         with warnings.catch_warnings(action="ignore"):  # SLSQP warns when it clips a step
-            found = minimize(
+            solution = minimize(
                 cost,
                 start,
                 method="SLSQP",
@@ -133,7 +135,7 @@ class Feasible:
                 constraints=rules,
                 options=options,
             )
-        return np.asarray(np.clip(found.x, *box))
+        return np.asarray(np.clip(solution.x, *box))
 
 
 def _jacobian(function: Callable[[Array], Array], x: Array) -> Array:

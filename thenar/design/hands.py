@@ -15,14 +15,22 @@ from thenar.core.arrays import Array, batch_of
 from thenar.core.checks import instance, not_negative, number, several, store, wrong
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.design.mechanism import FAR, condition_numbers
-from thenar.design.tips import AMPLE, into_link, link_frames, pad_of, reach_for, roll_onto, tip_gaps
+from thenar.design.tips import (
+    MAX_GAP,
+    into_link,
+    link_frames,
+    pad_of,
+    reach_for,
+    roll_onto,
+    tip_gaps,
+)
 from thenar.kinematics import ThreeFingerHand
 from thenar.kinematics.rotations import matrix_from_rpy
 from thenar.kinematics.three_finger import DIGITS, THESIS_LIMITS
 from thenar.robots.solids import Tip
 
 CONTACTS = ("point", "spherical", "rolling")
-SQUASH = 0.0009
+MAX_OVERLAP = 0.0009
 """The overlap allowed between soft tips, in metres. It is about the thesis's 15 mm³."""
 ROLLING_SLACK = 1.2
 """How far past a joint's limit, in half ranges, a finger may start and still roll into range."""
@@ -144,7 +152,7 @@ class HeldBall:
         if self.contact != "point":
             rows = rows[margins[rows].min(axis=1) > -FAR]
             gaps = tip_gaps(self.tips, [self._tip_frames(k, angles[rows, k]) for k in range(3)])
-            margins[rows, 6] = (gaps + SQUASH) / (AMPLE + SQUASH)
+            margins[rows, 6] = (gaps + MAX_OVERLAP) / (MAX_GAP + MAX_OVERLAP)
         return angles, margins
 
     def _in_cone(self, cosines: Array) -> Array:

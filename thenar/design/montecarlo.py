@@ -119,8 +119,8 @@ def workspace(
     if condition_index and accepted:
         mean = float(sums[1] / sums[0])
         index = mean, float(_interval(sums, products, batches, (-mean, 1)) / share)
-    found, box = np.concatenate(kept)[:, region.measured], region.box_volume
-    return Workspace(region, float(box * share), box * half, drawn, accepted, index, found)
+    coordinates, box = np.concatenate(kept)[:, region.measured], region.box_volume
+    return Workspace(region, float(box * share), box * half, drawn, accepted, index, coordinates)
 
 
 def sampler_for(region: Region, name: str, random: sampling.Random) -> sampling.Draw:
@@ -130,7 +130,7 @@ def sampler_for(region: Region, name: str, random: sampling.Random) -> sampling.
         draw: sampling.Draw = getattr(sampling, name)
         return draw
     wider = replace(region, max_condition=None)  # nearly the same set, at half the cost
-    return sampling.adapted(
+    return sampling.importance_sampler(
         lambda points: wider.margins(wider.poses(points)).min(axis=1), region.dimensions, random
     )
 

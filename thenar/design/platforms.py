@@ -46,10 +46,10 @@ class PlatformRange:
 
         The top's centre is the mean of the six leg vectors, so one leg's reach bounds it.
         """
-        own = self.platform
-        longest = own.retracted + own.stroke
-        sideways = longest * np.sin(min(1.15 * own.universal_limit, np.pi / 2))
-        lowest = own.retracted * np.cos(own.universal_limit) ** 2
+        platform = self.platform
+        longest = platform.retracted + platform.stroke
+        sideways = longest * np.sin(min(1.15 * platform.universal_limit, np.pi / 2))
+        lowest = platform.retracted * np.cos(platform.universal_limit) ** 2
         return np.array(
             [*[[-sideways, sideways]] * 2, [lowest, longest], *[[-self.tilt, self.tilt]] * 3]
         )
@@ -65,16 +65,18 @@ class PlatformRange:
             the shortest leg, the longest leg, the worst universal joint and the worst spherical
             joint. A pose is reachable if no margin is negative.
         """
-        own, poses = self.platform, batch_of("poses", poses, 6)
-        turned = matrix_from_rpy(poses[:, 3:]).reshape(-1, 3) @ own.top_joints.T
-        legs = turned.reshape(-1, 3, 6) + poses[:, :3, None] - own.base_joints.T
-        parts = (np.sqrt(np.einsum("nij,nij->jn", legs, legs)) - own.retracted) / own.stroke
+        platform, poses = self.platform, batch_of("poses", poses, 6)
+        turned = matrix_from_rpy(poses[:, 3:]).reshape(-1, 3) @ platform.top_joints.T
+        legs = turned.reshape(-1, 3, 6) + poses[:, :3, None] - platform.base_joints.T
+        parts = (
+            np.sqrt(np.einsum("nij,nij->jn", legs, legs)) - platform.retracted
+        ) / platform.stroke
         margins = np.ones((4, len(poses)))
         margins[:2] = 2 * parts.min(axis=0), 2 * (1 - parts.max(axis=0))
         near = margins.min(axis=0) > -FAR
-        leans = np.abs(own.passive_angles(poses[near]))
-        margins[2, near] = 1 - leans[..., :2].max(axis=(1, 2)) / own.universal_limit
-        margins[3, near] = 1 - leans[..., 2:].max(axis=(1, 2)) / own.spherical_limit
+        leans = np.abs(platform.passive_angles(poses[near]))
+        margins[2, near] = 1 - leans[..., :2].max(axis=(1, 2)) / platform.universal_limit
+        margins[3, near] = 1 - leans[..., 2:].max(axis=(1, 2)) / platform.spherical_limit
         return poses, margins.T
 
     def condition(self, poses: Array) -> Array:

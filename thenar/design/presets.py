@@ -29,7 +29,7 @@ _OPTIONS = {
 
 
 @dataclass(frozen=True)
-class Preset:
+class MechanismPreset:
     """A mechanism with its default kind of workspace and sampler.
 
     In each method, `angles` says whether orientations are measured rather than positions.
@@ -47,8 +47,10 @@ class Preset:
 
     def home(self, angles: bool) -> Array | None:
         """The default position at which orientations are measured."""
-        own = self.mechanism
-        return own.platform.home[:3] if angles and isinstance(own, PlatformRange) else None
+        mechanism = self.mechanism
+        return (
+            mechanism.platform.home[:3] if angles and isinstance(mechanism, PlatformRange) else None
+        )
 
     def unit(self, angles: bool) -> str:
         power = "²" if self.mechanism.positions == 2 else "³"
@@ -57,59 +59,61 @@ class Preset:
     def axes(self, angles: bool) -> tuple[str, ...]:
         return ("roll", "pitch", "yaw") if angles else ("x", "y", "z")[: self.mechanism.positions]
 
-    def figures(self, found: Workspace) -> dict[str, Any]:
+    def figures(self, estimate: Workspace) -> dict[str, Any]:
         """Convert a result to a dictionary in the displayed units."""
-        angles = found.region.kind == "orientations"
+        angles = estimate.region.kind == "orientations"
         scale = self.scale(angles) ** len(self.axes(angles))
-        result: dict[str, Any] = {"volume": scale * found.volume, "ci95": scale * found.ci95}
-        result |= {"unit": self.unit(angles), "kind": found.region.kind}
-        result |= {"samples": found.samples, "accepted": found.accepted}
-        if found.condition_index:
-            result["condition_index"], result["condition_index_ci95"] = found.condition_index
+        result: dict[str, Any] = {"volume": scale * estimate.volume, "ci95": scale * estimate.ci95}
+        result |= {"unit": self.unit(angles), "kind": estimate.region.kind}
+        result |= {"samples": estimate.samples, "accepted": estimate.accepted}
+        if estimate.condition_index:
+            result["condition_index"], result["condition_index_ci95"] = estimate.condition_index
         return result
 
 
-def preset(name: str, **options: Any) -> Preset:
+def preset(name: str, **options: Any) -> MechanismPreset:
     """Build a preset from a name or a robot file, and the options of ``thenar workspace``.
 
     An option that was not given is None.
     """
-    given = {key: value for key, value in options.items() if value is not None}
-    found = _build(name, given)
-    for key in given:
-        if not isinstance(found.mechanism, _OPTIONS[key]):
+    overrides = {key: value for key, value in options.items() if value is not None}
+    chosen = _build(name, overrides)
+    for key in overrides:
+        if not isinstance(chosen.mechanism, _OPTIONS[key]):
             raise InvalidValueError(f"--{key} means nothing for {name}")
-    return found
+    return chosen
 
 
-def _build(name: str, given: dict[str, Any]) -> Preset:
+def _build(name: str, overrides: dict[str, Any]) -> MechanismPreset:
     if name == "five-bar":
-        return Preset(FiveBar(*given.get("links", (4, 1, 1, 1, 3))))
+        return MechanismPreset(FiveBar(*overrides.get("links", (4, 1, 1, 1, 3))))
     if name == "scara":
-        return Preset(Scara(*given.get("arm", ())))
+        return MechanismPreset(Scara(*overrides.get("arm", ())))
     if name not in ROBOTS and not name.lower().endswith(".toml"):
         raise InvalidValueError(
             unknown("mechanism", name, NAMES) + " Or give a robot's .toml file."
         )
     sizes = load_robot(name).dimensions
-    settings: dict[str, Any] = {k: math.radians(given[k]) for k in ("cone", "tilt") if k in given}
+    settings: dict[str, Any] = {
+        k: math.radians(overrides[k]) for k in ("cone", "tilt") if k in overrides
+    }
     if sizes.tripod:
         model = ThreeFingerModel(sizes.tripod)
-        settings |= {"radius": given["radius"] / 1000} if "radius" in given else {}
+        settings |= {"radius": overrides["radius"] / 1000} if "radius" in overrides else {}
         shapes = tuple(tip.shape for tip in model.tips)
         ball = HeldBall(
-            model.ideal, contact=given.get("contact", "spherical"), shapes=shapes, **settings
+            model.ideal, contact=overrides.get("contact", "spherical"), shapes=shapes, **settings
         )
-        return Preset(ball, "average", "importance", "mm")
+        return MechanismPreset(ball, "average", "importance", "mm")
     if sizes.stewart:
         settings.pop("cone", None)
-        return Preset(PlatformRange(sizes.stewart.ideal(), **settings), length="mm")
+        return MechanismPreset(PlatformRange(sizes.stewart.ideal(), **settings), length="mm")
     if sizes.wrist:
-        return Preset(WristRange(sizes.wrist), "orientations")
+        return MechanismPreset(WristRange(sizes.wrist), "orientations")
     raise InvalidValueError(f"{name} has no platform, wrist or three-fingered hand to measure")
 
 
-def swept(text: str) -> tuple[str, Array]:
+def parse_sweep(text: str) -> tuple[str, Array]:
     """Parse ``radius=5,10,20``, or ``radius=5:40:8`` for eight values from 5 to 40."""
     name, _, values = text.partition("=")
     name = name.strip().replace("_", "-")

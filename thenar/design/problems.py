@@ -91,7 +91,7 @@ def stewart_file(values: Values, crossed: bool) -> Table:
 def hand_file(values: Values, model: str) -> Table:
     """Convert a hand's design to the table of a robot file."""
     lengths = np.round(_digits(values), 2).tolist()
-    digits = {name: {"lengths_mm": own} for name, own in zip(DIGITS, lengths, strict=True)}
+    digits = {name: {"lengths_mm": sides} for name, sides in zip(DIGITS, lengths, strict=True)}
     palm = {"half_width_mm": round(values["d"], 2), "palm_mm": round(values["h"], 2)}
     return {"base": "three-finger" if model == "human" else "salisbury", "tripod": palm | digits}
 
@@ -123,13 +123,16 @@ class _FromHome:
         return np.multiply(self.range.platform.stroke, [SIDEWAYS, SIDEWAYS, 0.5])
 
     def solve(self, moves: Array) -> tuple[Array, Array]:
-        own = self.range.platform
-        span = float(np.linalg.norm(own.top_joints[0] - own.base_joints[0]))
-        height = math.sqrt(max((own.retracted + own.stroke / 2) ** 2 - span**2, 1e-6))
+        platform = self.range.platform
+        span = float(np.linalg.norm(platform.top_joints[0] - platform.base_joints[0]))
+        height = math.sqrt(max((platform.retracted + platform.stroke / 2) ** 2 - span**2, 1e-6))
         home = np.array([0, 0, height, 0, 0, 0])
         poses, margins = self.range.solve(home + np.pad(moves, [(0, 0), (0, 3)]))
-        stiffness = np.linalg.det(own.inverse_jacobian(np.vstack([home, poses])))
-        built = stiffness[1:] / stiffness[0] - MIN_DETERMINANT, 1 - np.abs(moves) / self._reach
+        determinants = np.linalg.det(platform.inverse_jacobian(np.vstack([home, poses])))
+        built = (
+            determinants[1:] / determinants[0] - MIN_DETERMINANT,
+            1 - np.abs(moves) / self._reach,
+        )
         return poses, np.column_stack([margins, *built])
 
     def condition(self, poses: Array) -> Array:

@@ -98,7 +98,7 @@ class Region:
         low, high = self._bounds[self._drawn].T
         poses = np.tile(self._fixed, (len(points), 1))
         poses[:, self._drawn] = low + points * (high - low)
-        return self._best_turned(poses) if self.kind == "reachable" else poses
+        return self._best_orientations(poses) if self.kind == "reachable" else poses
 
     def margins(self, poses: Array, near: float = 0.0) -> Array:
         """The mechanism's margins, plus one for conditioning where the others are above −`near`."""
@@ -120,12 +120,12 @@ class Region:
         """Complete the `measured` coordinates to poses. Here "average" allows any orientation."""
         poses = np.tile(self._fixed, (len(points), 1))
         poses[:, self.measured] = points
-        return self._best_turned(poses) if self.kind in ("reachable", "average") else poses
+        return self._best_orientations(poses) if self.kind in ("reachable", "average") else poses
 
     def contains(self, points: Array) -> Mask:
         return np.asarray(self.margins(self.poses_at(points)).min(axis=1) >= 0)
 
-    def _best_turned(self, poses: Array) -> Array:
+    def _best_orientations(self, poses: Array) -> Array:
         """Search for a reachable orientation at each position: sample some, then hill-climb."""
         count, random = self.mechanism.positions, np.random.default_rng(0)
         low, high = self._bounds[count:].T

@@ -16,10 +16,10 @@ Draw = Callable[[int, int, Random], tuple[Array, Array]]
 
 PILOT, WALKERS, SURVIVORS = 16_384, 2048, 0.2
 MAX_LEVELS, MOVES = 16, 5
-CLUSTERS, FREEDOM = 12, 5
-BROAD_SHARE = 0.4
+CLUSTERS, T_DOF = 12, 5
+BROAD_FRACTION = 0.4
 """The mixture's weight on one broad component, which finds what the clusters miss."""
-UNIFORM_SHARE = 0.25
+UNIFORM_FRACTION = 0.25
 """The uniform fraction of importance samples. It bounds the weights, and covers the whole box."""
 
 
@@ -54,27 +54,27 @@ class Mixture:
     """The Cholesky factors of the components' scale matrices."""
 
     def __call__(self, count: int, dimensions: int, random: Random) -> tuple[Array, Array]:
-        bell = random.choice(len(self.shares), count, p=self.shares)
+        component = random.choice(len(self.shares), count, p=self.shares)
         steps = random.standard_normal((count, dimensions))
-        steps *= np.sqrt(FREEDOM / random.chisquare(FREEDOM, (count, 1)))
-        points = self.centres[bell] + np.einsum("nij,nj->ni", self.factors[bell], steps)
-        plain = random.random(count) < UNIFORM_SHARE
+        steps *= np.sqrt(T_DOF / random.chisquare(T_DOF, (count, 1)))
+        points = self.centres[component] + np.einsum("nij,nj->ni", self.factors[component], steps)
+        plain = random.random(count) < UNIFORM_FRACTION
         points[plain] = random.random((plain.sum(), dimensions))
         inside = ((points >= 0) & (points <= 1)).all(axis=1)
-        density = UNIFORM_SHARE + (1 - UNIFORM_SHARE) * self._density(points)
+        density = UNIFORM_FRACTION + (1 - UNIFORM_FRACTION) * self._density(points)
         return points.clip(0, 1), inside / density
 
     def _density(self, points: Array) -> Array:
         size, total = points.shape[1], np.zeros(len(points))
-        power = (FREEDOM + size) / 2
-        peak = np.exp(gammaln(power) - gammaln(FREEDOM / 2)) / (FREEDOM * np.pi) ** (size / 2)
+        power = (T_DOF + size) / 2
+        peak = np.exp(gammaln(power) - gammaln(T_DOF / 2)) / (T_DOF * np.pi) ** (size / 2)
         for share, centre, factor in zip(self.shares, self.centres, self.factors, strict=True):
             squares = (((points - centre) @ np.linalg.inv(factor).T) ** 2).sum(axis=1)
-            total += share * peak / np.diag(factor).prod() * (1 + squares / FREEDOM) ** -power
+            total += share * peak / np.diag(factor).prod() * (1 + squares / T_DOF) ** -power
         return total
 
 
-def adapted(margin: Callable[[Array], Array], dimensions: int, random: Random) -> Draw:
+def importance_sampler(margin: Callable[[Array], Array], dimensions: int, random: Random) -> Draw:
     """Find the workspace by subset simulation, and fit a `Mixture` to it.
 
     At each level the walkers with the best margins are copied, and then take random steps that keep
@@ -89,9 +89,9 @@ def adapted(margin: Callable[[Array], Array], dimensions: int, random: Random) -
         for _ in range(MOVES):
             strides = points[random.permutation(WALKERS)] - points[random.permutation(WALKERS)]
             tried = points + strides * 10 ** random.uniform(-1.3, -0.2, (WALKERS, 1))
-            found = margin(tried.clip(0, 1))
-            moved = (found >= level) & ((tried >= 0) & (tried <= 1)).all(axis=1)
-            points[moved], margins[moved] = tried[moved], found[moved]
+            tried_margins = margin(tried.clip(0, 1))
+            moved = (tried_margins >= level) & ((tried >= 0) & (tried <= 1)).all(axis=1)
+            points[moved], margins[moved] = tried[moved], tried_margins[moved]
         if level == 0:
             break
     return _fitted(points)
@@ -112,7 +112,7 @@ def _fitted(points: Array) -> Mixture:
     counts = np.array([group.sum() for group in groups])
     scatters = [np.cov(points[g].T, ddof=0) + 2 * spread / (g.sum() + 10) for g in groups]
     return Mixture(
-        np.append((1 - BROAD_SHARE) * counts**0.5 / (counts**0.5).sum(), BROAD_SHARE),
+        np.append((1 - BROAD_FRACTION) * counts**0.5 / (counts**0.5).sum(), BROAD_FRACTION),
         np.array([points[group].mean(axis=0) for group in (*groups, slice(None))]),
         np.linalg.cholesky([*scatters, 1.5 * spread]),
     )

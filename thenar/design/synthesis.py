@@ -16,7 +16,7 @@ from thenar.core.checks import callback, instance, several, store, whole, wrong
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.design import sampling
 from thenar.design.constraints import Constraint, Values
-from thenar.design.feasible import Feasible
+from thenar.design.feasible import FeasibleSet
 from thenar.design.mechanism import Mechanism
 from thenar.design.montecarlo import MAX_SAMPLES, SAMPLERS, Workspace, sampler_for, workspace
 from thenar.design.regions import KINDS, Region, checked_condition
@@ -57,10 +57,10 @@ class Problem:
         wanted = "a dict of each dimension's name to its least, typical and greatest value"
         if not (isinstance(self.ranges, Mapping) and self.ranges):
             raise wrong("ranges", self.ranges, wanted)
-        for name, given in self.ranges.items():
-            least, _, most = finite(f"the range of {name}", given, 3)
+        for name, limits in self.ranges.items():
+            least, _, most = finite(f"the range of {name}", limits, 3)
             if not 0 < least <= most:
-                raise wrong(f"the range of {name}", given, "positive, with the least value first")
+                raise wrong(f"the range of {name}", limits, "positive, with the least value first")
         callback("build", self.build, optional=False)
         require_choice("kind of workspace", self.kind, KINDS)
         require_choice("sampler", self.sampler, SAMPLERS)
@@ -139,10 +139,10 @@ def synthesize(
     callback("on_progress", on_progress)
     if len(constraints) > 50:
         raise InvalidValueError(f"there are {len(constraints)} constraints, and the limit is 50")
-    given = [Constraint.parse(text, problem.ranges) for text in constraints]
-    usual = [Constraint.parse(text, problem.ranges) for text in problem.constraints]
-    usual = [old for old in usual if not any(new.replaces(old) for new in given)]
-    feasible, random = Feasible(problem.ranges, [*usual, *given]), np.random.default_rng(seed)
+    added = [Constraint.parse(text, problem.ranges) for text in constraints]
+    defaults = [Constraint.parse(text, problem.ranges) for text in problem.constraints]
+    defaults = [old for old in defaults if not any(new.replaces(old) for new in added)]
+    feasible, random = FeasibleSet(problem.ranges, [*defaults, *added]), np.random.default_rng(seed)
     first = feasible.starts(starts, random)
     search = _Search(problem, feasible, random, None if box is None else _checked(box, problem))
     results = []
@@ -182,7 +182,7 @@ Objective = Callable[[Array], float]
 @dataclass(frozen=True, eq=False)
 class _Search:
     problem: Problem
-    feasible: Feasible
+    feasible: FeasibleSet
     random: np.random.Generator
     box: Array | None
 
@@ -191,7 +191,9 @@ class _Search:
         local = self.box is None and self.problem.sampler == "importance"
         for _ in range(MAX_ROUNDS):
             objective = (
-                self._volume(x, softness, samples) if self.box is None else self._room(softness)
+                self._volume(x, softness, samples)
+                if self.box is None
+                else self._box_margin(softness)
             )
             before, x = x, self.feasible.maximise(objective, x, REACH if local else 3.0)
             if np.abs(np.log(x / before)).max() < (0.9 * np.log(REACH) if local else 0.02):
@@ -219,7 +221,7 @@ class _Search:
 
         return objective
 
-    def _room(self, softness: float) -> Objective:
+    def _box_margin(self, softness: float) -> Objective:
         """The objective for a box: a smooth minimum of the margins over it."""
         assert self.box is not None
         lattice = _lattice(self.box, BOX_STEPS ** (4 - len(self.box)))

@@ -16,11 +16,11 @@ from thenar.robots.solids import Tip
 ROLL_STEPS, GAP_STEPS = 10, 6
 ROLL_TOLERANCE = np.radians(2.0)
 """A rolling contact with more error than this after `ROLL_STEPS` has no solution."""
-AMPLE = 0.002
+MAX_GAP = 0.002
 _TINY = 1e-12
 
 
-class Rolled(NamedTuple):
+class RollingSolution(NamedTuple):
     """A finger's joint angles and smallest margin once its tip has rolled onto the ball."""
 
     angles: Array
@@ -87,7 +87,7 @@ def reach_for(
 
 def roll_onto(
     finger: FingerChain, limits: Array, tip: Tip, ball: tuple[Array, Array, float], angles: Array
-) -> Rolled:
+) -> RollingSolution:
     """Roll the tip until it is tangent to the ball, from the pad's middle on the nominal contact.
 
     `ball` is (centres, directions to the nominal contact, radius). Without slip or spin, the
@@ -95,7 +95,9 @@ def roll_onto(
     """
     centres, places, radius = ball
     count, half = len(centres), tip.turn @ tip.shape.axes
-    result = Rolled(angles.copy(), np.zeros(count), np.zeros((count, 3)), np.zeros((count, 3)))
+    result = RollingSolution(
+        angles.copy(), np.zeros(count), np.zeros((count, 3)), np.zeros((count, 3))
+    )
     # Broyden's method on the contact's position, starting from a spherical tip's Jacobian.
     rows, tilt = np.arange(count), np.zeros((count, 2))
     inverse = np.tile(np.diag(1 / (1.25 + half[1:] / radius)), (count, 1, 1))
@@ -104,11 +106,11 @@ def roll_onto(
         step = np.einsum("nij,nj->ni", inverse, miss).clip(-0.7, 0.7)
         tilt = tilt + step
         point, normal, place = _contact(tip, tilt, radius)
-        found, margin = reach_for(finger, limits, centres[rows], point + radius * normal)
-        seen = into_link(finger, found, places[rows])
+        solved, margin = reach_for(finger, limits, centres[rows], point + radius * normal)
+        seen = into_link(finger, solved, places[rows])
         change, miss = miss, _bearing(-seen) - _bearing(-place)
         error = np.sqrt(_dot(miss, miss))[:, 0]
-        result.angles[rows], result.point[rows], result.normal[rows] = found, point, normal
+        result.angles[rows], result.point[rows], result.normal[rows] = solved, point, normal
         result.margin[rows] = np.minimum(margin, 2 - 2 * error / ROLL_TOLERANCE)
         moved = np.einsum("nij,nj->ni", inverse, change - miss)
         along = np.einsum("ni,nij->nj", step, inverse) / np.maximum(
@@ -144,16 +146,16 @@ def _bearing(directions: Array) -> Array:
 
 
 def tip_gaps(tips: list[Tip], frames: list[tuple[Array, Array]]) -> Array:
-    """The gap in metres between the nearest two tips, capped at `AMPLE`.
+    """The gap in metres between the nearest two tips, capped at `MAX_GAP`.
 
     As in `signed_distance`, it is the widest gap between their projections onto any line.
     """
-    gaps = np.full(len(frames[0][0]), AMPLE)
+    gaps = np.full(len(frames[0][0]), MAX_GAP)
     for pair in combinations(range(len(tips)), 2):
         between = frames[pair[1]][0] - frames[pair[0]][0]
         size = sum(float(tips[k].shape.axes.max()) for k in pair)
-        rows = np.flatnonzero(np.linalg.norm(between, axis=1) < 1.4 * size + AMPLE)
-        line, widest = unit(between[rows]), np.full(len(between), AMPLE)
+        rows = np.flatnonzero(np.linalg.norm(between, axis=1) < 1.4 * size + MAX_GAP)
+        line, widest = unit(between[rows]), np.full(len(between), MAX_GAP)
         widest[rows] = -np.inf
         for step in range(GAP_STEPS):
             link = between[rows]
@@ -163,7 +165,7 @@ def tip_gaps(tips: list[Tip], frames: list[tuple[Array, Array]]) -> Array:
                 link -= np.einsum("nij,nj->ni", turn, furthest)
             gap = _dot(link, line)
             widest[rows] = np.maximum(widest[rows], gap[:, 0])
-            close = widest[rows] < AMPLE
+            close = widest[rows] < MAX_GAP
             rows, line = (
                 rows[close],
                 unit(line + (link - gap * line) / size / (1 + step / 2))[close],

@@ -20,7 +20,7 @@ UNSEEN = 1e12
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
+class TrackerLog:
     points: Array
     """Positions or angles in time order, shape (rows, axes)."""
     times: Array
@@ -36,7 +36,7 @@ class Track:
         return np.concatenate([_smoothed(part, window) for part in parts])
 
 
-def read_track(path: PathLike, axes: tuple[str, ...], unit: str = "") -> Track:
+def read_track(path: PathLike, axes: tuple[str, ...], unit: str = "") -> TrackerLog:
     """Read a tracker's log. Rows without a position are left out, and counted.
 
     Args:
@@ -61,7 +61,7 @@ def read_track(path: PathLike, axes: tuple[str, ...], unit: str = "") -> Track:
     if not seen.all():
         table.note(f"{(~seen).sum()} of {seen.size} rows have no position, and are left out.")
     points = points[seen] * (1 if factors is None else factors)
-    return Track(points, times[seen], factors is not None, tuple(table.notes))
+    return TrackerLog(points, times[seen], factors is not None, tuple(table.notes))
 
 
 def _smoothed(points: Array, window: int) -> Array:

@@ -16,8 +16,8 @@ from thenar.core.meshes.mesh_files import in_file_order, read_mesh
 from thenar.objects import repair
 from thenar.objects.decomposition import convex_pieces
 from thenar.objects.random_shapes import random_object
-from thenar.objects.rigid_object import DENSITY, RigidObject, solid_item
-from thenar.objects.sizes import UNITS, chosen_units, other_units, printed
+from thenar.objects.rigid_object import DENSITY, RigidObject, solid_object
+from thenar.objects.sizes import UNITS, chosen_units, format_millimetres, suggest_units
 from thenar.sim.shapes import Ball, Box, Cylinder
 
 # The four objects of the thumb-tracker paper's grasp test, with their volumes. It gives no masses.
@@ -32,7 +32,7 @@ BUILT_IN = {
 }
 SHORTEST, LONGEST, THINNEST = 0.005, 0.4, 0.0005
 MASSES = (1e-4, 100.0)
-CRUMB_LENGTH, CRUMB_MASS = 0.04, 0.002
+TINY_LENGTH, TINY_MASS = 0.04, 0.002
 """Warn if guessed units make an object both shorter and lighter than these metres and kilograms."""
 DRAWN_TRIANGLES = 8000
 
@@ -83,13 +83,13 @@ def _from_file(path: PathLike, units: str | None) -> RigidObject:
     corners = vertices[np.unique(faces)]
     extent, guessed = in_file_order(np.ptp(corners, axis=0), path), units is None
     units, notes = chosen_units(units, extent.max())
-    size = printed(extent * UNITS[units])
+    size = format_millimetres(extent * UNITS[units])
     if not SHORTEST <= extent.max() * UNITS[units] <= LONGEST:
         raise FileError(
             f"{path}: too {'small' if extent.max() * UNITS[units] < SHORTEST else 'large'} for a "
             f"hand. Read in {units} it is {size} mm, and its longest side must be "
             f"{1000 * SHORTEST:g} to {1000 * LONGEST:g} mm. "
-            + other_units(extent, units, SHORTEST, LONGEST)
+            + suggest_units(extent, units, SHORTEST, LONGEST)
         )
     vertices, faces = repair.welded((vertices - corners.mean(axis=0)) * UNITS[units], faces)
     if not _has_thickness(vertices):
@@ -100,11 +100,11 @@ def _from_file(path: PathLike, units: str | None) -> RigidObject:
     properties = _enclosed(*closed)
     pieces = convex_pieces(*_coarse(*closed, 50_000), properties[0] if properties else 0.0)
     properties = properties or hulls.mass_properties(pieces)
-    item = solid_item(Path(path).name, pieces, properties, _coarse(*closed, DRAWN_TRIANGLES))
-    if guessed and extent.max() * UNITS[units] <= CRUMB_LENGTH and item.mass < CRUMB_MASS:
+    item = solid_object(Path(path).name, pieces, properties, _coarse(*closed, DRAWN_TRIANGLES))
+    if guessed and extent.max() * UNITS[units] <= TINY_LENGTH and item.mass < TINY_MASS:
         notes.append(
             f"A size of {size} mm and {1000 * item.mass:.2g} g is implausible for a hand to pick "
-            f"up. {other_units(extent, units, SHORTEST, LONGEST)}"
+            f"up. {suggest_units(extent, units, SHORTEST, LONGEST)}"
         )
     return replace(item, notes=tuple(notes), extents=vector(extent * UNITS[units]))
 

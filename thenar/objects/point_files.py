@@ -14,7 +14,7 @@ from thenar.core.tables import read_table
 from thenar.core.tables.axes import find_axes, scales
 from thenar.core.tables.names import MILLIMETRES
 from thenar.core.tables.reading import PARQUET
-from thenar.objects.sizes import UNITS, chosen_units, other_units, printed
+from thenar.objects.sizes import UNITS, chosen_units, format_millimetres, suggest_units
 
 _TABLES = (".xyz", ".csv", ".tsv", ".txt", ".asc", ".pts", ".xyzn", ".xyzrgb", *PARQUET)
 SHORTEST, LONGEST = 0.004, 0.15
@@ -51,8 +51,8 @@ def read_points(
     notes += guess
     if not SHORTEST <= middling.max() * UNITS[units] <= LONGEST:
         extent = np.ptp(points, axis=0)
-        doubt = f"{printed(extent * UNITS[units])} mm is implausible for a fingertip."
-        cure = other_units(extent, units, SHORTEST, LONGEST)
+        doubt = f"{format_millimetres(extent * UNITS[units])} mm is implausible for a fingertip."
+        cure = suggest_units(extent, units, SHORTEST, LONGEST)
         if guessed:
             raise FileError(f"{path}: read in {units}, its size of {doubt} {cure}")
         notes.append(f"A size of {doubt} Are the units right?")

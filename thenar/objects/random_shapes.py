@@ -8,7 +8,7 @@ import numpy as np
 from thenar.contact import Superellipsoid, hulls
 from thenar.core.arrays import Array, vector
 from thenar.core.errors import InvalidValueError, require_choice
-from thenar.objects.rigid_object import RigidObject, solid_item
+from thenar.objects.rigid_object import RigidObject, solid_object
 from thenar.sim.shapes import Box, Cylinder
 
 SPLITS = {"train": 1000, "test": 200, "hard": 200}
@@ -36,7 +36,7 @@ def random_object(split: str, index: int) -> RigidObject:
     length, width, height = (random.uniform(*span) for span in (_LENGTH, _WIDTH, _HEIGHT))
     make = (_box, _cylinder, _pebble, _tool)[index % 4]
     pieces = make(length, width, height, random)
-    return solid_item(f"{split}/{index}", pieces, hulls.mass_properties(pieces))
+    return solid_object(f"{split}/{index}", pieces, hulls.mass_properties(pieces))
 
 
 def _box(length: float, width: float, height: float, random: np.random.RandomState) -> list[Array]:
@@ -69,7 +69,7 @@ def _carton(name: str, random: np.random.RandomState) -> RigidObject:
     """A heavy box, put down on any face. It lies flat if it would topple from a narrow one."""
     sides = np.array([random.uniform(*span) for span in CARTON_SIDES])
     pieces = Box(vector(np.roll(sides, random.randint(3)))).pieces
-    item = solid_item(name, pieces, hulls.mass_properties(pieces))
+    item = solid_object(name, pieces, hulls.mass_properties(pieces))
     return replace(item, mass=random.uniform(*CARTON_MASS))
 
 
@@ -86,5 +86,5 @@ def _hammer(name: str, random: np.random.RandomState) -> RigidObject:
     arms = centres - (centre := shares @ np.array(centres))
     shifts = [arm @ arm * np.eye(3) - np.outer(arm, arm) for arm in arms]  # parallel-axis theorem
     inertia = np.tensordot(shares, np.add(inertias, shifts), 1)
-    item = solid_item(name, [handle, head], (sum(volumes), centre, inertia))
+    item = solid_object(name, [handle, head], (sum(volumes), centre, inertia))
     return replace(item, mass=random.uniform(*HAMMER_MASS))

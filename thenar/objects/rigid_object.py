@@ -81,7 +81,7 @@ class RigidObject:
         return Rotation.align_vectors([0, 0, -1], down)[0]
 
 
-def solid_item(
+def solid_object(
     name: str,
     pieces: Sequence[Array],
     properties: tuple[float, Array, Array],

@@ -15,15 +15,15 @@ def chosen_units(units: str | None, length: float) -> tuple[str, list[str]]:
     return units, [f"Guessed that the units are {name}; --units or units= overrides that."]
 
 
-def printed(metres: Array) -> str:
+def format_millimetres(metres: Array) -> str:
     """Format lengths as millimetres, such as "40 × 40 × 12.5"."""
     return " × ".join(f"{1000 * side:.4g}" for side in metres)
 
 
-def other_units(extent: Array, tried: str, shortest: float, longest: float) -> str:
+def suggest_units(extent: Array, tried: str, shortest: float, longest: float) -> str:
     """Suggest the units in which a file's `extent` would be `shortest` to `longest` metres."""
     fitting = [
-        f"--units {name} makes it {printed(extent * scale)} mm"
+        f"--units {name} makes it {format_millimetres(extent * scale)} mm"
         for name, scale in UNITS.items()
         if name != tried and shortest <= extent.max() * scale <= longest
     ]

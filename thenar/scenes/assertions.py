@@ -37,8 +37,8 @@ def series_for(expectation: Expectation, samples: list[Channels]) -> Series:
 
 def why_vacuous(expectation: Expectation, series: Series) -> str | None:
     """Explain why this run could not have failed the expectation. None if it could have."""
-    frames = len(next(iter(series.values())))
-    return vacuous_as_run(expectation, series.items(), _window(expectation, frames))
+    steps = len(next(iter(series.values())))
+    return vacuous_as_run(expectation, series.items(), _window(expectation, steps))
 
 
 def check_expectation(
@@ -69,30 +69,30 @@ def _assert_channel(
         else np.isnan(actual[window]).all()
     )
     excess = np.where(np.isnan(excess), np.where(gaps, np.inf, -np.inf), excess)
-    frame = int(np.flatnonzero(window)[excess[window].argmax()])
-    value, passed = float(actual[frame]), bool(excess[frame] <= 0)
+    step = int(np.flatnonzero(window)[excess[window].argmax()])
+    value, passed = float(actual[step]), bool(excess[step] <= 0)
 
-    bounds = (("at least", low[frame]), ("at most", high[frame]))
+    bounds = (("at least", low[step]), ("at most", high[step]))
     wanted = " and ".join(f"{word} {bound:g}" for word, bound in bounds if np.isfinite(bound))
     figure = value
     if centre is not None:
-        wanted = f"{centre[frame]:.4g} ± {expectation.tolerance:g}"
+        wanted = f"{centre[step]:.4g} ± {expectation.tolerance:g}"
         if expectation.baseline or isinstance(expectation.value, dict):
-            figure = abs(value - float(centre[frame]))
-    found = "absent" if np.isnan(value) else f"{value:.4g}"
+            figure = abs(value - float(centre[step]))
+    shown = "absent" if np.isnan(value) else f"{value:.4g}"
     message = (
-        f"{expectation.measure} of {channel} is {found} at {(frame + 1) * CONTROL_DT:.2f} s, and "
+        f"{expectation.measure} of {channel} is {shown} at {(step + 1) * CONTROL_DT:.2f} s, and "
         f"should be {wanted}{' by the baseline' if expectation.baseline else ''}."
     )
     if expectation.baseline and len(baseline[channel]) != len(actual):
-        passed, excess[frame] = False, np.inf
+        passed, excess[step] = False, np.inf
         message += (
             f" The run took {len(actual) * CONTROL_DT:.2f} s, and the baseline's "
             f"{len(baseline[channel]) * CONTROL_DT:.2f} s."
         )
     message += f" {expectation.hint or METRICS[expectation.measure].hint}"
     low, high = (np.where(window, bound, np.nan) for bound in (low, high))
-    return excess[frame], Check(label, channel, passed, figure, message, frame, actual, low, high)
+    return excess[step], Check(label, channel, passed, figure, message, step, actual, low, high)
 
 
 def _centre(expectation: Expectation, channel: str, count: int, baseline: Series) -> Array | None:
@@ -114,7 +114,7 @@ def _centre(expectation: Expectation, channel: str, count: int, baseline: Series
 def _window(expectation: Expectation, count: int) -> Mask:
     """A mask of the control steps that are checked. Step k ends at (k + 1) × 20 ms."""
 
-    def frame(seconds: float | str | None, default: int) -> int:
+    def step(seconds: float | str | None, default: int) -> int:
         if seconds is None or isinstance(seconds, str):
             return default
         if abs(seconds) > (count + 0.5) * CONTROL_DT:
@@ -124,9 +124,9 @@ def _window(expectation: Expectation, count: int) -> Mask:
             )
         return max(round(seconds / CONTROL_DT) - 1 + count * (seconds < 0), 0)
 
-    first, last = frame(expectation.start, 0), frame(expectation.end, count - 1)
+    first, last = step(expectation.start, 0), step(expectation.end, count - 1)
     if expectation.at is not None:
-        first = last = frame(expectation.at, count - 1)
+        first = last = step(expectation.at, count - 1)
     if first > last:
         raise InvalidValueError(f"{expectation.measure} is expected to end before it starts")
     return np.asarray((first <= np.arange(count)) & (np.arange(count) <= last))

@@ -33,15 +33,15 @@ class _Baseline(msgspec.Struct, forbid_unknown_fields=True):
 
 def find_scenes(paths: Iterable[PathLike]) -> list[Path]:
     """List the given files and the scenes under the given folders, once each, in a fixed order."""
-    found: dict[Path, Path] = {}
+    unique: dict[Path, Path] = {}
     for path in map(Path, paths):
         if not path.exists():
             raise FileError(f"{path}: no such file or folder")
         scenes = [path] if not path.is_dir() else sorted(filter(_is_scene, _toml_files(path)))
         if not scenes:
             raise FileError(f"{path}: has no scene. Their names end in {SUFFIX}.")
-        found |= {scene.resolve(): scene for scene in scenes if scene.resolve() not in found}
-    return list(found.values())
+        unique |= {scene.resolve(): scene for scene in scenes if scene.resolve() not in unique}
+    return list(unique.values())
 
 
 def read_scene(path: Path) -> Scene:
@@ -65,12 +65,12 @@ def baseline_path(scene: Path) -> Path:
 
 def baselines(scenes: Iterable[Path]) -> list[Output]:
     """List the baseline files that updating these scenes would write."""
-    found = []
+    outputs = []
     for scene in scenes:
         with suppress(FileError):  # a broken scene is reported when it is run
             if any(expectation.baseline for expectation in read_scene(scene).expect):
-                found.append(Output(baseline_path(scene), BASELINE))
-    return found
+                outputs.append(Output(baseline_path(scene), BASELINE))
+    return outputs
 
 
 def read_baseline(scene: Path) -> dict[str, Series]:

@@ -9,13 +9,15 @@ from thenar.core.arrays import Array
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots import ActionMap, Robot
 from thenar.robots.description import CONTROL_DT
-from thenar.scenes.schema import MAX_SECONDS, Drive
+from thenar.scenes.schema import MAX_SECONDS, SceneDrive
 
 SETTLE_SECONDS = 0.5
 """How long a scene runs on after its last keyframe, unless it gives ``seconds``."""
 
 
-def play_keyframes(robot: Robot, drive: Drive, on_frame: Callable[[Array | None], object]) -> None:
+def play_keyframes(
+    robot: Robot, drive: SceneDrive, on_frame: Callable[[Array | None], object]
+) -> None:
     """Play the keyframes, calling `on_frame` after each control step.
 
     With feedback the command differs from the target, so `on_frame` gets the target. Otherwise it
@@ -28,7 +30,7 @@ def play_keyframes(robot: Robot, drive: Drive, on_frame: Callable[[Array | None]
     platform = (
         gain is not None and description.has_platform and PlatformController(description, gain)
     )
-    for values in _frames(drive, robot.actions):
+    for values in _interpolate(drive, robot.actions):
         if not (wrist or platform):
             robot.send(robot.actions.encode(values))
             on_frame(None)
@@ -44,7 +46,7 @@ def play_keyframes(robot: Robot, drive: Drive, on_frame: Callable[[Array | None]
         on_frame(values)
 
 
-def _frames(drive: Drive, actions: ActionMap) -> Array:
+def _interpolate(drive: SceneDrive, actions: ActionMap) -> Array:
     """Interpolate linearly from home through the keyframes, to a row for each control step.
 
     A value that a keyframe leaves out stays as it was.

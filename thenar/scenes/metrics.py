@@ -25,7 +25,7 @@ _INFO_BOUNDS = dict.fromkeys(("is_success", "estimated"), (0.0, 1.0)) | {"cycles
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class StepState:
     """The state of a run after one control step."""
 
     robot: RobotDescription
@@ -55,7 +55,7 @@ class Frame:
 class Metric:
     """One value of a scene's `measure` key, and how to sample it."""
 
-    sample: Callable[[Frame], Channels]
+    sample: Callable[[StepState], Channels]
     hint: str
     """What a failure usually means."""
     drift: bool = False
@@ -67,19 +67,17 @@ class Metric:
         return _INFO_BOUNDS.get(channel, self.bounds) if self.sample is _info else self.bounds
 
 
-def _tracking(frame: Frame) -> Array:
-    return np.abs(frame.state.actuators - frame.commanded)
+def _tracking(step: StepState) -> Array:
+    return np.abs(step.state.actuators - step.commanded)
 
 
-def _tendon_error(frame: Frame) -> Channels:
-    errors = np.degrees(
-        np.abs(frame.robot.transmission @ frame.state.joints - frame.state.actuators)
-    )
-    return {a.name: e for a, e in zip(frame.robot.actuators, errors, strict=True) if a.pulleys}
+def _tendon_error(step: StepState) -> Channels:
+    errors = np.degrees(np.abs(step.robot.transmission @ step.state.joints - step.state.actuators))
+    return {a.name: e for a, e in zip(step.robot.actuators, errors, strict=True) if a.pulleys}
 
 
-def _turn_error(frame: Frame) -> Channels:
-    robot, state, target, pairs = frame.robot, frame.state, frame.target(), {}
+def _turn_error(step: StepState) -> Channels:
+    robot, state, target, pairs = step.robot, step.state, step.target(), {}
     if robot.has_wrist:
         pairs["wrist"] = state.wrist_rpy, target[robot.wrist_slice]
     if robot.has_platform:
@@ -87,21 +85,21 @@ def _turn_error(frame: Frame) -> Channels:
     return {k: np.degrees(np.linalg.norm(rotation_between(*pair))) for k, pair in pairs.items()}
 
 
-def _position_error(frame: Frame) -> Channels:
-    if not frame.robot.has_platform:
+def _position_error(step: StepState) -> Channels:
+    if not step.robot.has_platform:
         return {}
-    miss = frame.state.platform_pose - frame.target()[frame.robot.platform_slice]
+    miss = step.state.platform_pose - step.target()[step.robot.platform_slice]
     return {"platform": 1000 * np.linalg.norm(miss[:3])}
 
 
-def _phalanges(frame: Frame) -> Channels:
-    bones = np.diff(frame.state.landmarks[1:].reshape(-1, 4, 3), axis=1)
-    names = map("_".join, product(frame.tips, PHALANGES))
+def _phalanges(step: StepState) -> Channels:
+    bones = np.diff(step.state.landmarks[1:].reshape(-1, 4, 3), axis=1)
+    names = map("_".join, product(step.tips, PHALANGES))
     return dict(zip(names, 1000 * np.linalg.norm(bones, axis=-1).ravel(), strict=False))
 
 
-def _tip_gaps(frame: Frame) -> Channels:
-    tips = list(frame.tips.items())
+def _tip_gaps(step: StepState) -> Channels:
+    tips = list(step.tips.items())
     return {
         f"{first}_{second}": 1000 * np.linalg.norm(a - b)
         for index, (first, a) in enumerate(tips)
@@ -115,26 +113,26 @@ def _coordinates(points: dict[str, Array]) -> Channels:
     }
 
 
-def _positions(frame: Frame) -> dict[str, Array]:
-    return {name: frame.world.pose(name)[0] for name in frame.world.objects}
+def _positions(step: StepState) -> dict[str, Array]:
+    return {name: step.world.pose(name)[0] for name in step.world.objects}
 
 
-def _on_carrier(frame: Frame) -> Channels:
+def _on_carrier(step: StepState) -> Channels:
     """Each object's position in millimetres, in the frame of the link that carries it."""
-    links = frame.world.description.link_columns
+    links = step.world.description.link_columns
     carrier = next(name for name in ("palm", "wrist_platform", "stewart_top") if name in links)
-    (origin,), (axes,) = frame.world.link_frames([carrier])
-    return {name: 1000 * (point - origin) @ axes for name, point in _positions(frame).items()}
+    (origin,), (axes,) = step.world.link_frames([carrier])
+    return {name: 1000 * (point - origin) @ axes for name, point in _positions(step).items()}
 
 
-def _contacts(frame: Frame, total: Callable[[list[Any]], float]) -> Channels:
-    contacts, objects = frame.world.contacts(), frame.world.objects
+def _contacts(step: StepState, total: Callable[[list[Any]], float]) -> Channels:
+    contacts, objects = step.world.contacts(), step.world.objects
     channels = {name: total([c for c in contacts if c.second == name]) for name in objects}
     return channels | {"robot": total([c for c in contacts if c.second not in objects])}
 
 
-def _info(frame: Frame) -> Channels:
-    return {key: float(value) for key, value in frame.info.items() if isinstance(value, Real)}
+def _info(step: StepState) -> Channels:
+    return {key: float(value) for key, value in step.info.items() if isinstance(value, Real)}
 
 
 _SERVO = "A servo is reversed, too weak, too slow or blocked."

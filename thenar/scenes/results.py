@@ -17,6 +17,7 @@ class Check:
     """The worst value. Against a baseline or a table of values, it is the worst difference."""
     message: str
     frame: int
+    """The index of the control step with that value."""
     actual: Array
     low: Array
     high: Array

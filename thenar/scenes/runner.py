@@ -26,8 +26,8 @@ from thenar.robots import ActionMap, load_robot
 from thenar.robots.catalog import robot_from_table
 from thenar.robots.description import CONTROL_DT
 from thenar.scenes.keyframes import play_keyframes
-from thenar.scenes.metrics import Frame
-from thenar.scenes.schema import MAX_SECONDS, Body, Scene
+from thenar.scenes.metrics import StepState
+from thenar.scenes.schema import MAX_SECONDS, Scene, SceneObject
 from thenar.signs import spell
 from thenar.sim import Ball, Box, Cylinder, World
 from thenar.sim.physics import default_physics
@@ -43,14 +43,14 @@ _SHARED_OPTIONS = ("sensing", "skin", "reward_type")
 _SCENE_KEYS = ("object_pose", "robot", "side", "mount", "fidelity", "physics")
 
 
-def _left_to_the_scene(_: object) -> None:
+def _ignore_shortfall(_: object) -> None:
     """Ignore a shortfall. A scene may block a finger on purpose, so its expectations decide."""
 
 
 class SceneRunner:
     """Runs one scene, and calls `on_frame` after each control step, while the robot is open."""
 
-    def __init__(self, scene: Scene, path: Path, on_frame: Callable[[Frame], object]) -> None:
+    def __init__(self, scene: Scene, path: Path, on_frame: Callable[[StepState], object]) -> None:
         self._scene, self._on_frame = scene, on_frame
         self._path, self._folder = path, path.parent
         self._open: list[Any] = []
@@ -64,26 +64,28 @@ class SceneRunner:
         if isinstance(scene.robot, dict):
             options["robot"] = robot_from_table(scene.robot, self._path)
         elif scene.robot:
-            options["robot"] = self._beside(scene.robot)
+            options["robot"] = self._resolve_path(scene.robot)
         options |= {k: v for k, v in (("side", scene.side), ("mount", scene.mount)) if v}
         if scene.physics:
-            given = {k: v for k, v in asdict(scene.physics).items() if v is not None}
+            overrides = {k: v for k, v in asdict(scene.physics).items() if v is not None}
             robot = load_robot(options["robot"]) if "robot" in options else None
-            options["physics"] = replace(default_physics(scene.fidelity, engine, robot), **given)
+            options["physics"] = replace(
+                default_physics(scene.fidelity, engine, robot), **overrides
+            )
         if drive.environment:
             self._run_policy(drive.environment, options)
         elif drive.task:
             self._run_task(drive.task, backend, engine)
         else:
             self._run_script(options)
-        frames = self._robot.world.frames
+        steps = self._robot.world.frames
         for name, body in scene.objects.items():
-            if round(body.added / CONTROL_DT) >= frames:
+            if round(body.added / CONTROL_DT) >= steps:
                 raise refusal(
                     self._path,
                     ("objects", name, "added"),
                     f"{name} is added at {body.added:g} s, and the run took "
-                    f"{frames * CONTROL_DT:.2f} s, so nothing about it was checked. Add it "
+                    f"{steps * CONTROL_DT:.2f} s, so nothing about it was checked. Add it "
                     "sooner, or give the drive more `seconds`.",
                 )
         if self._robot.real_time:
@@ -105,22 +107,24 @@ class SceneRunner:
             play_keyframes(robot, drive, self._tick)
             return
         if drive.spell is not None:
-            alphabet = self._beside(drive.alphabet or "asl")
+            alphabet = self._resolve_path(drive.alphabet or "asl")
             spell(
                 robot,
                 drive.spell,
                 alphabet,
                 on_frame=lambda *_: self._tick(),
-                on_shortfall=_left_to_the_scene,
+                on_shortfall=_ignore_shortfall,
             )
         elif drive.recording is not None:
             hand = read_recording(self._folder / drive.recording)
             for note in hand.notes:
                 if not (drive.fps and note.startswith(ASSUMED_RATE)):
                     self._warn(drive.recording, note)
-            follow(robot, hand, fps=drive.fps, on_frame=self._tick, on_shortfall=_left_to_the_scene)
+            follow(robot, hand, fps=drive.fps, on_frame=self._tick, on_shortfall=_ignore_shortfall)
         elif drive.tracker is not None:
-            tracker = ThumbTracker(robot.description, self._beside(drive.profile or "volunteer-1"))
+            tracker = ThumbTracker(
+                robot.description, self._resolve_path(drive.profile or "volunteer-1")
+            )
             volts = read_volts(self._folder / drive.tracker, say=partial(self._warn, drive.tracker))
             teleoperate(robot, tracker, volts, on_frame=lambda _: self._tick())
         while robot.world.frames < round((drive.seconds or 0) / CONTROL_DT):
@@ -137,10 +141,10 @@ class SceneRunner:
         scene, drive = self._scene, self._scene.drive
         # A scene may be untrusted, so it cannot import just any installed module.
         env_id = environment_id(environment, [self._folder, Path()])
-        own = [name for name in keywords_of(env_id) if name not in _SCENE_KEYS]
+        task_options = [name for name in keywords_of(env_id) if name not in _SCENE_KEYS]
         for key, value in (drive.options or {}).items():
-            require_choice("option", key, [*own, *_SHARED_OPTIONS])
-            options[key] = self._beside(value)
+            require_choice("option", key, [*task_options, *_SHARED_OPTIONS])
+            options[key] = self._resolve_path(value)
         name = drive.policy or "expert"
         if name not in NAMES and (Path(name).suffix or (self._folder / name).is_dir()):
             name = str(self._folder / name)
@@ -175,7 +179,7 @@ class SceneRunner:
             return self._tasks.decode(applied if task else self._tasks.from_actuators(commanded))
 
         self._on_frame(
-            Frame(robot.description, robot.world, robot.read(), commanded, asked, info or {})
+            StepState(robot.description, robot.world, robot.read(), commanded, asked, info or {})
         )
         self._change_objects()
 
@@ -190,7 +194,7 @@ class SceneRunner:
             if body.removed is not None and round(body.removed / CONTROL_DT) == world.frames:
                 world.remove(name)
 
-    def _shape(self, body: Body) -> tuple[Shape, float, Rotation]:
+    def _shape(self, body: SceneObject) -> tuple[Shape, float, Rotation]:
         mass, upright = body.mass_kg or 0.0, Rotation.identity()
         if body.ball_mm:
             return Ball(body.ball_mm / 2000), mass, upright
@@ -198,7 +202,7 @@ class SceneRunner:
             return Box(vector(np.divide(body.box_mm, 1000))), mass, upright
         if body.cylinder_mm:
             return Cylinder(body.cylinder_mm[0] / 2000, body.cylinder_mm[1] / 1000), mass, upright
-        item = load_object(self._beside(body.object), units=body.units)
+        item = load_object(self._resolve_path(body.object), units=body.units)
         for note in item.notes:
             self._warn(item.name, note)
         mass = item.mass if body.mass_kg is None else mass
@@ -209,11 +213,15 @@ class SceneRunner:
         warnings.warn(f"{self._path}: {source}: {note}", stacklevel=2)
 
     def _randomize(self) -> Randomize:
-        given = self._scene.randomize
-        return {k: self._beside(v) for k, v in given.items()} if isinstance(given, dict) else given
+        setting = self._scene.randomize
+        return (
+            {k: self._resolve_path(v) for k, v in setting.items()}
+            if isinstance(setting, dict)
+            else setting
+        )
 
-    def _beside(self, value: Any) -> Any:
+    def _resolve_path(self, value: Any) -> Any:
         """Resolve a file name against the scene's folder. Other values are returned unchanged."""
         if isinstance(value, list):
-            return [self._beside(item) for item in value]
+            return [self._resolve_path(item) for item in value]
         return self._folder / value if isinstance(value, str) and Path(value).suffix else value

@@ -13,11 +13,11 @@ Size = Annotated[float, Meta(gt=0, le=10_000)]
 Triple = tuple[float, float, float]
 
 
-def _given(struct: Struct, *names: str) -> list[str]:
+def _set_fields(struct: Struct, *names: str) -> list[str]:
     return [name for name in names if getattr(struct, name) is not None]
 
 
-class Body(Struct, frozen=True):
+class SceneObject(Struct, frozen=True):
     """An object in a scene. A ball, box or cylinder with no mass is fixed in place."""
 
     position_mm: Triple
@@ -33,13 +33,13 @@ class Body(Struct, frozen=True):
     removed: Seconds | None = None
 
     def __post_init__(self) -> None:
-        if len(_given(self, "ball_mm", "box_mm", "cylinder_mm", "object")) != 1:
+        if len(_set_fields(self, "ball_mm", "box_mm", "cylinder_mm", "object")) != 1:
             raise ValueError("an object needs one of ball_mm, box_mm, cylinder_mm and object")
         if self.removed is not None and self.removed < self.added + 0.02:
             raise ValueError("an object must be removed at least a frame after it is added")
 
 
-class Drive(Struct, frozen=True):
+class SceneDrive(Struct, frozen=True):
     """A scene's `[drive]` table, which says what moves the robot."""
 
     keyframes: list[dict[str, float]] | None = None
@@ -65,10 +65,10 @@ class Drive(Struct, frozen=True):
             "task": (),
             "tracker": ("profile",),
         }
-        if len(_given(self, *extras)) != 1:
+        if len(_set_fields(self, *extras)) != 1:
             raise ValueError(f"a drive needs exactly one of {', '.join(extras)}")
         for kind, keys in extras.items():
-            if getattr(self, kind) is None and (stray := _given(self, *keys)):
+            if getattr(self, kind) is None and (stray := _set_fields(self, *keys)):
                 raise ValueError(f"{stray[0]} goes only with {kind}")
 
 
@@ -88,12 +88,12 @@ class Expectation(Struct, frozen=True):
     hint: str = ""
 
     def __post_init__(self) -> None:
-        kinds = [bool(_given(self, "min", "max")), self.value is not None, self.baseline]
+        kinds = [bool(_set_fields(self, "min", "max")), self.value is not None, self.baseline]
         if sum(kinds) != 1:
             raise ValueError("an expectation needs one of: min or max, value, baseline = true")
         if kinds[0] == (self.tolerance is not None):
             raise ValueError("value and baseline need a tolerance, and min and max take none")
-        if self.at is not None and _given(self, "start", "end"):
+        if self.at is not None and _set_fields(self, "start", "end"):
             raise ValueError("give either at, or start and end")
         if self.min is not None and self.max is not None and self.min > self.max:
             raise ValueError(f"min is {self.min:g}, which is above max ({self.max:g}). Swap them.")
@@ -116,7 +116,7 @@ class Solver(Struct, frozen=True):
 
 
 class Scene(Struct, frozen=True):
-    drive: Drive
+    drive: SceneDrive
     expect: list[Expectation] = field(default_factory=list)
     name: str | None = None
     about: str = ""
@@ -132,7 +132,7 @@ class Scene(Struct, frozen=True):
     fidelity: Literal["exact", "fast"] = "exact"
     engine: Literal["pybullet", "mujoco"] = "pybullet"
     physics: Solver | None = None
-    objects: dict[str, Body] = field(default_factory=dict)
+    objects: dict[str, SceneObject] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not self.expect:
@@ -142,7 +142,7 @@ class Scene(Struct, frozen=True):
         if self.drive.task and (
             self.objects
             or self.randomize
-            or _given(self, "robot", "side", "mount", "physics")
+            or _set_fields(self, "robot", "side", "mount", "physics")
             or self.fidelity != "exact"
         ):
             raise ValueError("a task sets its own robot, objects and physics")

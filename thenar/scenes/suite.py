@@ -18,14 +18,14 @@ from thenar.core.outputs import require_safe
 from thenar.core.workers import Workers, map_jobs
 from thenar.scenes import files
 from thenar.scenes.assertions import check_expectation, series_for, why_vacuous
-from thenar.scenes.metrics import METRICS, Channels, Frame
+from thenar.scenes.metrics import METRICS, Channels, StepState
 from thenar.scenes.results import Check, SceneResult
 from thenar.scenes.runner import SceneRunner
 from thenar.scenes.schema import Scene
 from thenar.sim.batch import Snapshot
 from thenar.sim.engine import require_engine
 
-FRAMES_PER_SNAPSHOT = 10
+STEPS_PER_SNAPSHOT = 10
 
 
 def check_scenes(
@@ -56,10 +56,10 @@ def check_scenes(
     Raises:
         ThenarError: If a path does not exist or has no scene, or a tag is unknown.
     """
-    given = paths if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
+    listed = paths if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
     wanted, update = "a scene file, a folder, or a list of them", flag("update", update)
     chosen = select(
-        [file_path("paths", path, wanted) for path in given], several("tags", tags, str)
+        [file_path("paths", path, wanted) for path in listed], several("tags", tags, str)
     )
     return list(run_scenes(chosen, backend, update, workers, pictures=False, engine=engine))
 
@@ -67,18 +67,18 @@ def check_scenes(
 def select(paths: Iterable[PathLike], tags: Iterable[str]) -> list[Path]:
     """List the scene files to run, as `check_scenes` describes."""
     paths, wanted = list(paths), set(tags)
-    found = files.find_scenes(paths or [files.BUILT_IN])
+    scenes = files.find_scenes(paths or [files.BUILT_IN])
     if paths and not wanted:
-        return found
+        return scenes
     tagged: dict[Path, list[str]] = {}
-    for path in found:
+    for path in scenes:
         with suppress(ThenarError):  # a broken scene is kept, so that running it reports why
             tagged[path] = files.read_scene(path).tags
     known = sorted({tag for tags in tagged.values() for tag in tags})
     if missing := wanted - set(known):
         raise InvalidValueError(unknown("tag", min(missing), known))
     return [
-        p for p in found if p not in tagged or wanted & {*tagged[p]} or not (wanted or tagged[p])
+        p for p in scenes if p not in tagged or wanted & {*tagged[p]} or not (wanted or tagged[p])
     ]
 
 
@@ -115,13 +115,13 @@ def run_scene(
         name = scene.name or name
         if update:
             require_safe(files.baselines([path]), [path])
-        run = _Run(scene, path, keep_moments=picture)
+        run = _Run(scene, path, keep_snapshots=picture)
         with closing(SceneRunner(scene, path, run.record)) as runner:
             world = runner.run(backend or scene.backend, engine or scene.engine)
             checks = run.checks(update)
             png = io.BytesIO()
             if picture and (failed := [check for check in checks if not check.passed]):
-                world.restore(run.moments[failed[0].frame // FRAMES_PER_SNAPSHOT])
+                world.restore(run.snapshots[failed[0].frame // STEPS_PER_SNAPSHOT])
                 Image.fromarray(world.render()).save(png, "PNG")
     except ThenarError as error:
         message = str(error) if str(error).startswith(str(path)) else f"{path}: {error}"
@@ -138,23 +138,23 @@ def run_scene(
 class _Run:
     """Collects the samples of one run of a scene, and checks them."""
 
-    def __init__(self, scene: Scene, path: Path, *, keep_moments: bool) -> None:
-        self._scene, self._path, self._keep_moments = scene, path, keep_moments
+    def __init__(self, scene: Scene, path: Path, *, keep_snapshots: bool) -> None:
+        self._scene, self._path, self._keep_snapshots = scene, path, keep_snapshots
         self._samples: dict[str, list[Channels]] = {e.measure: [] for e in scene.expect}
-        self.moments: list[Snapshot] = []
+        self.snapshots: list[Snapshot] = []
         self.estimated = False
 
-    def record(self, frame: Frame) -> None:
+    def record(self, step: StepState) -> None:
         for measure, samples in self._samples.items():
-            samples.append(METRICS[measure].sample(frame))
-        self.estimated = frame.state.estimated
-        if self._keep_moments and frame.world.frames % FRAMES_PER_SNAPSHOT == 1:
-            self.moments.append(frame.world.snapshot())
+            samples.append(METRICS[measure].sample(step))
+        self.estimated = step.state.estimated
+        if self._keep_snapshots and step.world.frames % STEPS_PER_SNAPSHOT == 1:
+            self.snapshots.append(step.world.snapshot())
 
     def checks(self, update: bool) -> tuple[Check, ...]:
-        found = [(e, series_for(e, self._samples[e.measure])) for e in self._scene.expect]
+        measured = [(e, series_for(e, self._samples[e.measure])) for e in self._scene.expect]
         baseline: dict[str, files.Series] = {}
-        for index, (expectation, series) in enumerate(found):
+        for index, (expectation, series) in enumerate(measured):
             if cause := why_vacuous(expectation, series):
                 raise refusal(self._path, ("expect", index), cause)
             if expectation.baseline:
@@ -164,7 +164,7 @@ class _Run:
         if baseline:
             baseline = files.read_baseline(self._path)
         checks: dict[str, Check] = {}
-        for expectation, series in found:
+        for expectation, series in measured:
             label = expectation.measure
             if expectation.of != "*":
                 label += f"[{','.join(expectation.patterns)}]"

@@ -24,7 +24,7 @@ from thenar.robots.catalog import describe
 from thenar.robots.dimensions import HandKind
 from thenar.robots.hand_model import HandModel, digits_of
 from thenar.robots.wrist_drive import WristDrive
-from thenar.signs.carrying import lookalike, missed_digits
+from thenar.signs.transfer import missing_digits, retarget_sign
 
 BUILT_IN = {
     path.stem: path
@@ -100,10 +100,10 @@ class Alphabet:
         if len(instance("text", text, str)) > MAX_TEXT:
             raise InvalidValueError(f"the text has {len(text)} characters; the limit is {MAX_TEXT}")
         by_length = sorted([*self.signs, PAUSE], key=len, reverse=True)
-        rest, found = PAUSE.join(upper(text).split()), []
+        rest, letters = PAUSE.join(upper(text).split()), []
         while rest:
             if key := next((key for key in by_length if rest.startswith(key)), None):
-                found.append(key)
+                letters.append(key)
                 rest = rest[len(key) :]
             elif (plain := _without_accents(rest[0])) != rest[0]:
                 rest = plain + rest[1:]
@@ -113,9 +113,9 @@ class Alphabet:
                     f"{self.source} has no sign for {rest[0]!r} ({name}). "
                     f"It has: {' '.join(self.signs)}"
                 )
-        if not found:
+        if not letters:
             raise InvalidValueError("there is nothing to spell: the text has no letters")
-        return found
+        return letters
 
     def keyframes(self, letter: str, robot: RobotDescription) -> Array:
         """Compute the poses that form a sign on a robot.
@@ -136,7 +136,7 @@ class Alphabet:
         letter, robot = self._known(letter), load_robot(robot)
         actions, sign = ActionMap(robot), self._sign(letter, robot)
         if robot.has_hand and sign.hand != hand_kind(robot):
-            return self._carried_over(letter, sign, robot)
+            return self._retargeted(letter, sign, robot)
         angles = dict(zip(actions.names, np.degrees(robot.home).tolist(), strict=True))
         rows, left_out = [], robot.dimensions.hand.without if robot.dimensions.hand else ()
         for index, change in enumerate((sign.pose, *sign.moves)):
@@ -193,7 +193,7 @@ class Alphabet:
         sign = self._sign(letter := self._known(letter), robot)
         if not robot.imported or len(digits_of(robot)) == 5 or sign.hand == hand_kind(robot):
             return []
-        return missed_digits(self._as_written(letter, sign, robot)[1][0], robot)
+        return missing_digits(self._on_original_hand(letter, sign, robot)[1][0], robot)
 
     def _known(self, letter: str) -> str:
         if instance("letter", letter, str) not in self.signs:
@@ -205,22 +205,26 @@ class Alphabet:
         kind = "dexterous" if robot.imported else hand_kind(robot).partition(",")[0]
         return self.variants.get((letter, kind), self.signs[letter])
 
-    def _as_written(self, letter: str, sign: Sign, robot: RobotDescription) -> tuple[Array, Array]:
+    def _on_original_hand(
+        self, letter: str, sign: Sign, robot: RobotDescription
+    ) -> tuple[Array, Array]:
         """A sign's wrist angles (keys, 3) and landmarks (keys, 21, 3), on its original hand."""
         if (kind := sign.hand or "parloma").startswith(IMPORTED):
             raise InvalidValueError(
                 f"{self.source}: the sign {letter} was saved for the imported hand "
                 f"{kind.removeprefix(IMPORTED)!r}, and plays on no other. This is {robot.name!r}."
             )
-        author = _author(kind, robot.dimensions.side)
-        keys = self.keyframes(letter, author)
-        return keys[:, author.wrist_slice], _model_of(author).landmarks(keys[:, author.hand_slice])
+        original = _original_hand(kind, robot.dimensions.side)
+        keys = self.keyframes(letter, original)
+        return keys[:, original.wrist_slice], _model_of(original).landmarks(
+            keys[:, original.hand_slice]
+        )
 
-    def _carried_over(self, letter: str, sign: Sign, robot: RobotDescription) -> Array:
+    def _retargeted(self, letter: str, sign: Sign, robot: RobotDescription) -> Array:
         """Retarget a sign from the hand that it was written for to `robot`."""
-        wrist, landmarks = self._as_written(letter, sign, robot)
+        wrist, landmarks = self._on_original_hand(letter, sign, robot)
         values = np.zeros((len(wrist), len(robot.actuators)))
-        values[:, robot.hand_slice] = lookalike(landmarks, robot, robot.dimensions.side)
+        values[:, robot.hand_slice] = retarget_sign(landmarks, robot, robot.dimensions.side)
         if robot.has_wrist:
             values[:, robot.wrist_slice] = wrist
         return values
@@ -247,7 +251,7 @@ def hand_kind(robot: RobotDescription) -> str:
     return hand.model + f", thumb turned {round(turn, 2):g}" * bool(turn)
 
 
-def _author(kind: str, side: str) -> RobotDescription:
+def _original_hand(kind: str, side: str) -> RobotDescription:
     """Build the built-in hand that a `hand_kind` names, mounted on a wrist."""
     model, _, turn = kind.partition(", thumb turned ")
     robot = load_robot(model, side=side, mount="wrist")
@@ -258,11 +262,11 @@ def _author(kind: str, side: str) -> RobotDescription:
 
 
 def _is_hand(kind: str) -> bool:
-    found = _BUILT_IN_HAND.fullmatch(kind)
-    if found and found[2]:
-        turn = float(found[2])
-        written = turn != 0 and found[2] == f"{round(turn, 2):g}"
-        return written and found[1] in ("parloma", "dexterous", "group-drive")
+    match = _BUILT_IN_HAND.fullmatch(kind)
+    if match and match[2]:
+        turn = float(match[2])
+        written = turn != 0 and match[2] == f"{round(turn, 2):g}"
+        return written and match[1] in ("parloma", "dexterous", "group-drive")
     return kind in get_args(HandKind) or kind.startswith(IMPORTED)
 
 
@@ -297,10 +301,10 @@ def load_alphabet(alphabet: AlphabetLike = "asl") -> Alphabet:
         for other in sorted(path.parent.glob(f"*/{path.name}")):
             fitted = load_alphabet(other).signs
             variants |= {(key, other.parent.name): sign for key, sign in fitted.items()}
-    for key, given in file.signs.items():
-        sign = replace(given, hand=given.hand or file.hand)
+    for key, entry in file.signs.items():
+        sign = replace(entry, hand=entry.hand or file.hand)
         if not _is_hand(str(sign.hand)):
-            keys = ("signs", key, "hand") if given.hand else ("hand",)
+            keys = ("signs", key, "hand") if entry.hand else ("hand",)
             raise refusal(path, keys, unknown("hand", sign.hand, get_args(HandKind)))
         if key.split() != [key]:
             raise refusal(path, ("signs", key), f"the sign {key!r} needs a name without spaces")

@@ -22,11 +22,11 @@ from thenar.core.files import (
 from thenar.robots import RobotDescription
 from thenar.robots.wrist_drive import WristDrive
 from thenar.signs.alphabet import BUILT_IN, Sign, hand_kind, load_alphabet, own_alphabet, upper
-from thenar.signs.carrying import lookalike
 from thenar.signs.motion import movement
+from thenar.signs.transfer import retarget_sign
 from thenar.teleop import Recording, Retargeter
 from thenar.teleop.landmarks import has_palm
-from thenar.teleop.readers.sides import SIGNS
+from thenar.teleop.readers.sides import SIDE_SIGNS
 
 ALIKE = np.radians(12.0)
 """Two frames show the same shape if no actuator differs by more than this many radians."""
@@ -52,12 +52,14 @@ def captured_sign(
         signs: As in `Retargeter`.
     """
     seen = has_palm(recording.landmarks)
-    hands = recording.landmarks[seen] * (SIGNS[recording.side], 1, 1)
+    hands = recording.landmarks[seen] * (SIDE_SIGNS[recording.side], 1, 1)
     strokes = None if moving is False else movement(hands, times[seen], forced=bool(moving))
     if moving and strokes is None:
         raise InvalidValueError("the hand does not move in this recording. Leave out --moving.")
     if strokes and strokes.fingers:
-        return keyed_sign(robot, lookalike(hands[strokes.frames], robot, "right"), strokes.wrist)
+        return keyed_sign(
+            robot, retarget_sign(hands[strokes.frames], robot, "right"), strokes.wrist
+        )
     retargeter = Retargeter(robot, signs=signs)
     wrist = strokes.wrist if strokes else np.zeros((1, 3))
     poses = retargeter(hands[:: len(hands) // 1000 + 1], "right")

@@ -13,7 +13,7 @@ from thenar.robots.dimensions import Wrist
 from thenar.robots.hand_model import KNUCKLES
 from thenar.robots.wrist_drive import WristDrive
 from thenar.teleop.landmarks import in_palm_frame
-from thenar.teleop.wrists import usual_orientation, wrist_angles
+from thenar.teleop.wrists import mean_orientation, wrist_angles
 
 ALIKE = 0.2
 """Two frames show the same shape within this RMS landmark distance, in palm lengths."""
@@ -61,7 +61,7 @@ def held_frames(hands: Array, times: Array) -> Mask:
 
     If the frames are separate pictures rather than a video, all are kept.
     """
-    if not is_film(hands):
+    if not is_video(hands):
         return np.ones(len(hands), bool)
     shapes, span = in_palm_frame(hands), _span(hands, times)
     few = shapes[span][:: (span.stop - span.start) // MAX_FRAMES + 1]
@@ -71,7 +71,7 @@ def held_frames(hands: Array, times: Array) -> Mask:
     return held
 
 
-def is_film(hands: Array) -> bool:
+def is_video(hands: Array) -> bool:
     """Whether the frames are a video: each is much more like the next than like distant ones."""
     if len(hands) < 8:
         return False
@@ -91,7 +91,7 @@ def movement(
         level: An upright palm's orientation, shape (3, 3). By default, the clip's mean.
         forced: Whether to keep any movement, however small or slow.
     """
-    if len(hands) < 2 or not (forced or is_film(hands)):
+    if len(hands) < 2 or not (forced or is_video(hands)):
         return None
     frames = np.arange(len(hands))[_span(hands, times)]
     frames = frames[:: len(frames) // MAX_FRAMES + 1]
@@ -105,7 +105,7 @@ def movement(
         held, seconds = held_frames(hands, times)[frames], times[frames]
         if seconds[-1] - seconds[0] > MAX_SECONDS or not (fingers or _moves(steady, held, seconds)):
             return None
-    level = usual_orientation(seen) if level is None else level
+    level = mean_orientation(seen) if level is None else level
     wrist = _despiked(_wrist_path(seen, level))
     keys = _corners(np.hstack([wrist * (ARM, ARM, 1), 1.5 * fingers * reaches]))
     return Movement(frames[keys], _within_reach(wrist[keys]), fingers) if len(keys) > 1 else None

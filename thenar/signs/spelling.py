@@ -22,7 +22,7 @@ STROKE_SECONDS = 0.25
 """The least time for one stroke of a moving letter."""
 DOUBLE_BOUNCE = np.radians(14.0)
 """Between doubled letters the hand keeps its shape, and the wrist nods by this angle."""
-SETTLE_FRAMES = 2
+SETTLE_STEPS = 2
 """Control steps by which servos lag their commands. The hold starts after them."""
 
 router = lru_cache(maxsize=8)(Router)
@@ -84,11 +84,9 @@ def spell(
     signs, description = load_alphabet(alphabet), connected("robot", robot).description
     callback("on_frame", on_frame)
     callback("on_shortfall", on_shortfall)
-    letters, frames = signing(
-        description, task_values(description, robot.read()), text, signs, hold
-    )
+    letters, steps = signing(description, task_values(description, robot.read()), text, signs, hold)
     signed = []
-    for index, values, held in frames:
+    for index, values, held in steps:
         robot.send(action := robot.actions.from_task(values))
         if on_frame:
             on_frame(index, held)
@@ -114,15 +112,15 @@ def signing(
     keyframes = {key: signs.keyframes(key, robot) for key in set(letters) - {PAUSE}}
     keyframes[PAUSE] = robot.home[None]
 
-    def frames(current: Array) -> Iterator[tuple[int, Array, bool]]:
+    def steps(current: Array) -> Iterator[tuple[int, Array, bool]]:
         for index, letter in enumerate(letters):
             doubled = index > 0 and letters[index - 1] == letter
             rows = np.concatenate(list(_moves(robot, current, keyframes[letter], doubled)))
-            rows = np.concatenate([rows, [rows[-1]] * (SETTLE_FRAMES + round(hold / CONTROL_DT))])
+            rows = np.concatenate([rows, [rows[-1]] * (SETTLE_STEPS + round(hold / CONTROL_DT))])
             for count, current in enumerate(rows, start=1):
                 yield index, current, count == len(rows)
 
-    return letters, frames(start)
+    return letters, steps(start)
 
 
 def stepped_back(robot: RobotDescription, values: Array) -> Array:
@@ -139,7 +137,7 @@ def _moves(robot: RobotDescription, start: Array, keys: Array, doubled: bool) ->
     plan = planner(robot).motion
     if doubled and len(keys) == 1:
         yield plan(start, start := stepped_back(robot, start))
-        yield np.tile(start, (SETTLE_FRAMES, 1))
+        yield np.tile(start, (SETTLE_STEPS, 1))
     yield plan(start, keys[0])
     for before, after in pairwise(keys):
         if np.array_equal(before[robot.hand_slice], after[robot.hand_slice]):

@@ -23,9 +23,9 @@ from thenar.studio.gizmos import Gizmos
 from thenar.studio.mirror import Mirror
 from thenar.studio.reach import workspaces_of
 from thenar.studio.session import Session
-from thenar.studio.view import View
+from thenar.studio.view import SessionView
 
-FRAMES_PER_DRAWING, FRAMES_PER_READOUT = 2, 10
+STEPS_PER_DRAWING, STEPS_PER_READOUT = 2, 10
 YOURS, NONE = "as started", "none"
 _NEWS = '<div id="news" role="status" style="padding: 4px 12px 10px; font-size: 14px">{}</div>'
 # A panel can be scrolled or folded away, so the stop button is pinned to the window.
@@ -79,10 +79,10 @@ class Studio:
 
     def run(self) -> None:
         """Run until `running` is cleared, or Ctrl-C."""
-        due, frame = time.perf_counter(), 0
+        due, step = time.perf_counter(), 0
         try:
             while self.running:
-                self._tick(frame := frame + 1)
+                self._tick(step := step + 1)
                 due = max(due + CONTROL_DT, time.perf_counter())
                 time.sleep(max(due - time.perf_counter(), 0))
         finally:
@@ -90,7 +90,7 @@ class Studio:
                 self.mirror.close()
             self.session.close()
 
-    def _tick(self, frame: int) -> None:
+    def _tick(self, step: int) -> None:
         try:
             while not self._queue.empty():
                 self._queue.get()()
@@ -100,11 +100,11 @@ class Studio:
         except ThenarError as error:
             self.session.hold(self.session.target)
             self.session.news = f"Error: {error}"
-        if frame % FRAMES_PER_DRAWING == 0:
+        if step % STEPS_PER_DRAWING == 0:
             with self._server.atomic():
                 self._view.update(contacts=self._contacts.value, skin=self._skin.value)
-        if frame % FRAMES_PER_READOUT == 0:
-            self._read_out()
+        if step % STEPS_PER_READOUT == 0:
+            self._refresh_panel()
 
     def _listen(self, job: Callable[[], object]) -> Callable[[Any], None]:
         """Make a callback that queues `job`. It ignores the studio's own edits, with no client."""
@@ -195,7 +195,7 @@ class Studio:
 
         self._workspace.on_update(self._listen(overlay))
         self._heat = gui.add_image(np.zeros((2, 4, 3), np.uint8), label="What the skin feels")
-        self._felt: Any = None
+        self._shown_touch: Any = None
 
     def _choose(self) -> None:
         """Replace the session with one for the robot and the mount that are selected."""
@@ -212,7 +212,11 @@ class Studio:
         self._set_up(session)
 
     def _set_up(self, session: Session) -> None:
-        self.session, self._view, self._felt = session, View(self._server.scene, session), None
+        self.session, self._view, self._shown_touch = (
+            session,
+            SessionView(self._server.scene, session),
+            None,
+        )
         with self._move_tab:
             self._gizmos = Gizmos(self._server, session, self._listen)
         self._gizmos.show_targets(self._targets.value)
@@ -239,7 +243,7 @@ class Studio:
         edit.save(pose, robot)
         self.session.news = f"Saved {name} in {edit.path}. It is in the alphabet mine."
 
-    def _read_out(self) -> None:
+    def _refresh_panel(self) -> None:
         """Refresh the sliders, the status text and the skin's heat map."""
         session, mirror = self.session, self.mirror
         self._gizmos.follow()
@@ -250,6 +254,9 @@ class Studio:
         status = _NEWS.format(text)
         if status != self._status.content:
             self._status.content = status
-        felt = session.state.touch.round(1)
-        if len(felt) and self._skin.value and not np.array_equal(felt, self._felt):
-            self._felt, self._heat.image = felt, heat_map(session.description, felt, height=180)
+        touch = session.state.touch.round(1)
+        if len(touch) and self._skin.value and not np.array_equal(touch, self._shown_touch):
+            self._shown_touch, self._heat.image = (
+                touch,
+                heat_map(session.description, touch, height=180),
+            )

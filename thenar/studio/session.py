@@ -20,7 +20,7 @@ from thenar.signs.spelling import signing
 
 HAND_SPEED = 0.6
 """The speed at which the robot follows a slider, as a fraction of the servos' top speed."""
-GRASP_FRAMES = 600
+GRASP_STEPS = 600
 MAX_LETTERS = 200
 
 
@@ -35,8 +35,10 @@ class Session:
         self.robot = (
             self._table.robot if self._table else connect(description, skin=skin, engine=engine)
         )
-        self._strides = HAND_SPEED * CONTROL_DT * np.array([a.speed for a in description.actuators])
-        self._strides[description.platform_slice] = np.inf  # the legs are slow enough
+        self._max_move = (
+            HAND_SPEED * CONTROL_DT * np.array([a.speed for a in description.actuators])
+        )
+        self._max_move[description.platform_slice] = np.inf  # the legs are slow enough
         self._observation: Any = None
         self._job: Iterator[str] | None = None
         self.state, self.news = self.robot.read(), ""
@@ -64,27 +66,27 @@ class Session:
             self._command = self.robot.actions.decode(self.robot.applied)
             self.target = self._command.copy()
         else:
-            self._command += clip(self.target - self._command, -self._strides, self._strides)
+            self._command += clip(self.target - self._command, -self._max_move, self._max_move)
             self._send(self.robot.actions.from_task(self._command))
         self.state = self.robot.read()
 
     def conditions(self) -> dict[str, float]:
         """The condition numbers of the parallel mechanisms at their current pose."""
-        found: dict[str, float] = {}
+        numbers: dict[str, float] = {}
         values = task_values(self.description, self.state)
         for part, drive in drives_of(self.description):
             jacobian = np.linalg.pinv(drive.inverse_jacobian(drive.clamp(values[part])))
             names = ["wrist"] if len(jacobian) == 3 else ["platform moving", "platform turning"]
-            found |= dict(zip(names, np.linalg.cond(np.split(jacobian, len(names))), strict=True))
-        return found
+            numbers |= dict(zip(names, np.linalg.cond(np.split(jacobian, len(names))), strict=True))
+        return numbers
 
     def spell(self, text: str, alphabet: AlphabetLike) -> None:
         if len(text) > MAX_LETTERS:
             raise InvalidValueError(f"the text is {len(text)} long, and the limit is {MAX_LETTERS}")
-        letters, frames = signing(self.description, self._command, text, alphabet)
+        letters, steps = signing(self.description, self._command, text, alphabet)
 
         def job() -> Any:
-            for index, values, _ in frames:
+            for index, values, _ in steps:
                 self._send(self.robot.actions.from_task(values))
                 yield f"Signing {letters[index]} of {text}"
             return f"Signed {text}"
@@ -108,7 +110,7 @@ class Session:
 
         def job() -> Any:
             yield "Planning a grip"
-            for _ in range(GRASP_FRAMES):
+            for _ in range(GRASP_STEPS):
                 self._observation, _, lifted, _, info = table.step(expert(self._observation))
                 if lifted:
                     return f"Holding {info['object']} with {info['grip_force']:.0f} N"

@@ -17,7 +17,7 @@ ARROW = 0.012
 _STILL = 2e-5  # a smaller move, in metres or radians, is not sent
 
 
-class View:
+class SessionView:
     def __init__(self, scene: Any, session: Session) -> None:
         self._scene, self._session = scene, session
         self._root = scene.add_frame("/session", show_axes=False)
@@ -77,11 +77,11 @@ class View:
             self._move(self._objects[name][1], *world.pose(name))
 
     def _show_contacts(self, shown: bool) -> None:
-        found = self._session.robot.world.contacts() if shown else []
-        if not found:
+        contact_list = self._session.robot.world.contacts() if shown else []
+        if not contact_list:
             self._drop("contacts")
             return
-        lines = [(c.position, c.position + ARROW * c.force**0.5 * c.normal) for c in found]
+        lines = [(c.position, c.position + ARROW * c.force**0.5 * c.normal) for c in contact_list]
         self._extras["contacts"] = self._scene.add_line_segments(
             "/session/contacts", np.array(lines), (255, 190, 0), thickness=0.002
         )
@@ -91,13 +91,13 @@ class View:
         if not (shown and skin and forces.any()):
             self._drop("skin")
             return
-        felt = np.flatnonzero(forces)
-        local = skin.positions[felt] + 0.0005 * skin.normals[felt]
-        carriers = [frames[skin.links[link]] for link in skin.link[felt]]
+        pressed = np.flatnonzero(forces)
+        local = skin.positions[pressed] + 0.0005 * skin.normals[pressed]
+        carriers = [frames[skin.links[link]] for link in skin.link[pressed]]
         points = [
             place + turn @ point for (place, turn), point in zip(carriers, local, strict=True)
         ]
-        colours = colormaps["inferno"](0.35 + 0.65 * np.minimum(forces[felt], 1), bytes=True)
+        colours = colormaps["inferno"](0.35 + 0.65 * np.minimum(forces[pressed], 1), bytes=True)
         self._extras["skin"] = self._points("skin", np.array(points), colours[:, :3], skin.pitch)
 
     def _points(self, name: str, points: Array, colours: Any, size: float) -> Any:

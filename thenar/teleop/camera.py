@@ -11,9 +11,9 @@ from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots import load_robot
 from thenar.robots.catalog import RobotLike
 from thenar.robots.hand_model import palm_frame
-from thenar.teleop.landmarks import MEMORY, as_floats, has_palm, rightness, unlikeness
+from thenar.teleop.landmarks import MEMORY, as_floats, handedness, has_palm, proportion_error
 from thenar.teleop.live import TrackingLostError
-from thenar.teleop.readers.sides import CLEAR, SIGNS
+from thenar.teleop.readers.sides import CLEAR_HANDEDNESS, SIDE_SIGNS
 from thenar.teleop.readers.units import SCRAMBLED, Scale, check_scale, guess_scale
 from thenar.teleop.retarget import Retargeter
 from thenar.teleop.wrists import wrist_angles
@@ -55,11 +55,11 @@ class HandTracker:
         say: Callable[[str], object] = lambda _: None,
     ) -> None:
         if hand is not None:
-            require_choice("hand", hand, SIGNS)
+            require_choice("hand", hand, SIDE_SIGNS)
         aspect = check_scale(units, aspect)
         callback("say", say, optional=False)
         self._robot, self._retarget = load_robot(robot), Retargeter(robot, signs=signs)
-        self._stated, self._given, self._say = hand, (units, aspect), say
+        self._stated, self._scale_options, self._say = hand, (units, aspect), say
         self._scale: Scale | None = None
         self._level: Array | None = None
         self._side, self._evidence = hand, 0.0
@@ -68,9 +68,11 @@ class HandTracker:
         frame, robot = _one_frame(landmarks), self._robot
         if not has_palm(frame)[0]:
             raise TrackingLostError("no hand is in view.")
-        scale, notes = (self._scale, []) if self._scale else guess_scale(frame, *self._given)
+        scale, notes = (
+            (self._scale, []) if self._scale else guess_scale(frame, *self._scale_options)
+        )
         frame = scale.undo(frame)
-        if not has_palm(frame)[0] or unlikeness(frame)[0] > SCRAMBLED:
+        if not has_palm(frame)[0] or proportion_error(frame)[0] > SCRAMBLED:
             raise TrackingLostError("the points do not have a hand's proportions.")
         self._scale = scale
         for note in notes:
@@ -85,12 +87,12 @@ class HandTracker:
 
     def _side_of(self, hand: Array) -> str:
         """Infer which hand this is from a running average, and announce any change."""
-        self._evidence = MEMORY * self._evidence + float(rightness(hand))
+        self._evidence = MEMORY * self._evidence + float(handedness(hand))
         side = "right" if self._evidence >= 0 else "left"
         if side != self._side and not self._stated:
             self._side = side
             self._say(f"Reading this as a {side} hand. --hand overrides that.")
-        elif side != self._side == self._stated and abs(self._evidence) > 10 * CLEAR:
+        elif side != self._side == self._stated and abs(self._evidence) > 10 * CLEAR_HANDEDNESS:
             self._side = side
             self._say(
                 f"This has the shape of a {side} hand, so as a {self._stated} one its fingers may "

@@ -12,18 +12,18 @@ from thenar.core.tables.clocks import pauses
 from thenar.robots import Robot
 from thenar.robots.chain import task_values
 from thenar.robots.description import CONTROL_DT
-from thenar.teleop.giving_way import GivingWay
+from thenar.teleop.collision_avoidance import CollisionAvoider
 from thenar.teleop.landmarks import as_landmarks, has_palm, infer_side
 from thenar.teleop.readers.pacing import DEFAULT_FPS, MAX_FPS, MIN_FPS
 from thenar.teleop.readers.recordings import Recording
-from thenar.teleop.readers.sides import SIGNS
+from thenar.teleop.readers.sides import SIDE_SIGNS
 from thenar.teleop.retarget import Retargeter
 from thenar.teleop.shortfalls import OnShortfall, ShortfallWatch
-from thenar.teleop.wrists import usual_orientation, wrist_angles
+from thenar.teleop.wrists import mean_orientation, wrist_angles
 
-LEAD_FRAMES = 25
+LEAD_STEPS = 25
 """Control steps allowed for reaching the first pose, and again for settling into the last."""
-LAG_FRAMES = 22
+LAG_STEPS = 22
 """Control steps by which a servo may lag. A person's fingers are faster than a hobby servo."""
 MAX_SECONDS = 3600.0
 
@@ -65,7 +65,7 @@ def follow(
     connected("robot", robot)
     flag("wrist", wrist)
     if side is not None:
-        require_choice("side", side, SIGNS)
+        require_choice("side", side, SIDE_SIGNS)
     callback("on_frame", on_frame)
     callback("on_shortfall", on_shortfall)
     times, description = frame_times(landmarks, fps), robot.description
@@ -79,7 +79,7 @@ def follow(
     side, values = side or infer_side(hands), np.zeros((len(hands), len(robot.actions.names)))
     values[:, description.hand_slice] = Retargeter(description, signs=signs)(hands, side)
     if wrist and description.has_wrist:
-        turns = wrist_angles(hands, usual_orientation(hands), side, description.dimensions.side)
+        turns = wrist_angles(hands, mean_orientation(hands), side, description.dimensions.side)
         values[:, description.wrist_slice] = turns
     held = np.maximum(np.cumsum(seen) - 1, 0)
     return play(robot, values[held], times, on_frame, on_shortfall)
@@ -105,12 +105,12 @@ def play(
             np.insert(times, late, times[late] - step),
             np.insert(frames, late, late - 1),
         )
-    ticks = np.arange(-LEAD_FRAMES, servo_frames(times) - LEAD_FRAMES) * CONTROL_DT
-    watch = ShortfallWatch(robot, LAG_FRAMES)
-    giving_way = GivingWay(robot.description, task_values(robot.description, robot.read()))
-    for row in np.column_stack([np.interp(ticks, times, own) for own in values[frames].T]):
-        instead = giving_way(row)
-        robot.send(action := robot.actions.from_task(row if instead is None else instead))
+    ticks = np.arange(-LEAD_STEPS, control_steps(times) - LEAD_STEPS) * CONTROL_DT
+    watch = ShortfallWatch(robot, LAG_STEPS)
+    avoider = CollisionAvoider(robot.description, task_values(robot.description, robot.read()))
+    for row in np.column_stack([np.interp(ticks, times, column) for column in values[frames].T]):
+        safe = avoider(row)
+        robot.send(action := robot.actions.from_task(row if safe is None else safe))
         watch.see(action)
         if on_frame:
             on_frame()
@@ -135,6 +135,6 @@ def frame_times(landmarks: ArrayLike | Recording, fps: float | None) -> Array:
     return times
 
 
-def servo_frames(times: Array) -> int:
+def control_steps(times: Array) -> int:
     """The number of control steps that `follow` takes for a recording with these times."""
-    return int(times[-1] / CONTROL_DT + 1e-6) + 2 * LEAD_FRAMES
+    return int(times[-1] / CONTROL_DT + 1e-6) + 2 * LEAD_STEPS

@@ -45,15 +45,17 @@ class KeyPoses:
     @classmethod
     def learnt(cls, examples: Sequence[Sequence[Array]], poses: Array) -> "KeyPoses":
         """Fit to each handshape's takes: right hands (frames, 21, 3) in the palm's frame."""
-        means, strays = [], []
+        means, deviations = [], []
         for takes in examples:
-            seen = [_features(take) for take in takes]
-            means.append(np.mean([each.mean(axis=0) for each in seen], axis=0))
-            for take, own in zip(takes, seen, strict=True):
-                deeper = _features(take * (1 + DEPTH_ERROR, 1, 1)) - own
-                strays.append(np.vstack([own - means[-1], deeper]) / np.sqrt(len(own)))
-        rows = np.concatenate(strays)
-        spread, size = rows.T @ rows / len(strays), rows.shape[1]
+            take_features = [_features(take) for take in takes]
+            means.append(np.mean([each.mean(axis=0) for each in take_features], axis=0))
+            for take, features in zip(takes, take_features, strict=True):
+                deeper = _features(take * (1 + DEPTH_ERROR, 1, 1)) - features
+                deviations.append(
+                    np.vstack([features - means[-1], deeper]) / np.sqrt(len(features))
+                )
+        rows = np.concatenate(deviations)
+        spread, size = rows.T @ rows / len(deviations), rows.shape[1]
         spread = (1 - SHRINKAGE) * spread + SHRINKAGE * spread.trace() / size * np.eye(size)
         variances, axes = np.linalg.eigh(spread)
         whitening = axes / np.sqrt(size * variances)

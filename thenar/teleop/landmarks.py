@@ -10,7 +10,7 @@ from thenar.robots.hand_model import KNUCKLES, palm_frame
 # fmt: off
 PARENTS = [0, 1, 2, 3, 0, 5, 6, 7, 0, 9, 10, 11, 0, 13, 14, 15, 0, 17, 18, 19]
 _STARTS, _ENDS = [*PARENTS, 5, 9, 13, 5], [*range(1, 21), 9, 13, 17, 17]
-USUAL_BONES = np.array([
+TYPICAL_BONES = np.array([
     0.47, 0.43, 0.38, 0.32, 1.11, 0.46, 0.30, 0.27, 1.06, 0.50, 0.33, 0.26, 1.01, 0.44, 0.30, 0.25,
     0.97, 0.35, 0.25, 0.21, 0.27, 0.27, 0.28, 0.78,
 ])
@@ -58,18 +58,18 @@ def log_ratios(vectors: Array) -> Array:
 
     `vectors` are from `bones`, shape (n, 24, 3).
     """
-    ratios = np.log(np.linalg.norm(vectors, axis=-1) / USUAL_BONES + 1e-30)
+    ratios = np.log(np.linalg.norm(vectors, axis=-1) / TYPICAL_BONES + 1e-30)
     ratios -= np.median(ratios[:, PALM_BONES], axis=1, keepdims=True)
     ratios = np.maximum(ratios, -2)
     return np.asarray(ratios - (ratios @ _WEIGHTS)[:, None])
 
 
-def misfit(ratios: Array) -> float:
+def median_error(ratios: Array) -> float:
     """The median over frames of the weighted mean size of `log_ratios`."""
     return float(np.median(np.abs(ratios) @ _WEIGHTS))
 
 
-def unlikeness(hands: Array) -> Array:
+def proportion_error(hands: Array) -> Array:
     """The error in each hand's proportions: about 0.2 for a real hand (n, 21, 3), 1 for noise.
 
     Misordered points give a bone that jumps between fingers, so the most stretched counts extra.
@@ -97,15 +97,17 @@ def in_palm_frame(landmarks: Array) -> Array:
 
 def with_bones_of(other: Array, hands: Array) -> Array:
     """Give `hands` the palm and the bone lengths of `other`. Both are in the palm's frame."""
-    own, theirs = (each[..., 1:, :].reshape(*each.shape[:-2], 5, 4, 3) for each in (hands, other))
-    lengths = np.linalg.norm(np.diff(theirs, axis=-2), axis=-1, keepdims=True)
-    along = np.cumsum(lengths * unit(np.diff(own, axis=-2)), axis=-2)
-    digits = theirs[..., :1, :] + np.concatenate([0 * along[..., :1, :], along], axis=-2)
+    joints, other_joints = (
+        each[..., 1:, :].reshape(*each.shape[:-2], 5, 4, 3) for each in (hands, other)
+    )
+    lengths = np.linalg.norm(np.diff(other_joints, axis=-2), axis=-1, keepdims=True)
+    along = np.cumsum(lengths * unit(np.diff(joints, axis=-2)), axis=-2)
+    digits = other_joints[..., :1, :] + np.concatenate([0 * along[..., :1, :], along], axis=-2)
     points = digits.reshape(*digits.shape[:-3], 20, 3)
     return np.concatenate([0 * points[..., :1, :], points], axis=-2)
 
 
-def rightness(landmarks: Array) -> Array:
+def handedness(landmarks: Array) -> Array:
     """A handedness score: positive for a right hand, and negative for a left one.
 
     It is the landmarks' mean distance, in palm lengths, towards the side that a right palm faces.
@@ -115,7 +117,7 @@ def rightness(landmarks: Array) -> Array:
 
 def infer_side(landmarks: Array) -> str:
     """Infer "right" or "left" from the shape. A right hand in a mirror counts as a left one."""
-    return "right" if rightness(landmarks).sum() >= 0 else "left"
+    return "right" if handedness(landmarks).sum() >= 0 else "left"
 
 
 def sample(landmarks: Array, most: int) -> Array:

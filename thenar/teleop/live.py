@@ -11,7 +11,7 @@ from thenar.core.checks import callback, connected, number
 from thenar.core.errors import InvalidValueError, ThenarError
 from thenar.robots import Robot
 from thenar.robots.chain import task_values
-from thenar.teleop.giving_way import GivingWay
+from thenar.teleop.collision_avoidance import CollisionAvoider
 from thenar.teleop.landmarks import as_floats
 from thenar.teleop.smoothing import OneEuro
 
@@ -34,7 +34,7 @@ class Interpreter(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class TeleopStep:
     """The record of one 20 ms control step of teleoperation."""
 
     reading: Array
@@ -57,9 +57,9 @@ class Follower:
         self._actions, self._interpreter = robot.actions, interpreter
         self._wanted = self._values = task_values(robot.description, robot.read())
         self._smooth = OneEuro(self._values, smoothing) if smoothing else None
-        self._giving_way, self._hand = None, robot.description.hand_slice
+        self._avoider, self._hand = None, robot.description.hand_slice
         if getattr(interpreter, "gives_way", False):
-            self._giving_way = GivingWay(robot.description, self._values)
+            self._avoider = CollisionAvoider(robot.description, self._values)
         self.reading: Array = np.zeros(0)
         self.lost = ""
 
@@ -79,9 +79,9 @@ class Follower:
                 )
         if not self.lost:
             self._values = self._smooth(self._wanted) if self._smooth else self._wanted
-            if self._giving_way and (instead := self._giving_way(self._wanted)) is not None:
+            if self._avoider and (safe := self._avoider(self._wanted)) is not None:
                 self._values = self._values.copy()
-                self._values[self._hand] = instead[self._hand]
+                self._values[self._hand] = safe[self._hand]
                 if self._smooth:
                     self._smooth.value = self._values
         return self._actions.from_task(self._values)
@@ -93,7 +93,7 @@ def teleoperate(
     readings: Iterable[Array],
     *,
     smoothing: float = 1.5,
-    on_frame: Callable[[Step], object] | None = None,
+    on_frame: Callable[[TeleopStep], object] | None = None,
 ) -> None:
     """Drive a robot from a person's hand, with one 20 ms control step for each reading.
 
@@ -117,4 +117,4 @@ def teleoperate(
     for reading in readings:
         action = robot.send(follower(reading))
         if on_frame:
-            on_frame(Step(follower.reading, action, follower.lost))
+            on_frame(TeleopStep(follower.reading, action, follower.lost))

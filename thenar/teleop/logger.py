@@ -6,7 +6,7 @@ import numpy as np
 
 from thenar.core.files import PathLike, require_writable
 from thenar.robots.description import CONTROL_DT
-from thenar.teleop.live import Step
+from thenar.teleop.live import TeleopStep
 from thenar.teleop.readers.contents import MAX_FRAMES
 from thenar.teleop.readers.logs import write_log
 
@@ -20,10 +20,10 @@ class Logger:
         if path:
             require_writable(path)
         self._inputs, self._path, self._keep, self._say = inputs, path, keep or bool(path), say
-        self.steps: list[Step] = []
+        self.steps: list[TeleopStep] = []
         self.frames, self.held, self.lost = 0, 0, ""
 
-    def add(self, step: Step) -> None:
+    def add(self, step: TeleopStep) -> None:
         if step.lost != self.lost:
             news = f"holding still: {step.lost}" if step.lost else "tracking again."
             self._say(f"At {self.frames * CONTROL_DT:.2f} s, {news}")

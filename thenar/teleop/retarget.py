@@ -12,28 +12,28 @@ from thenar.robots.hand_model import GAP, HandModel
 from thenar.robots.hand_slopes import HandSlopes, Placement
 from thenar.teleop.key_poses import key_poses_of
 from thenar.teleop.landmarks import as_landmarks, has_palm, in_palm_frame, infer_side
-from thenar.teleop.retarget_goal import Goal, GoalMaker, ramp
+from thenar.teleop.retarget_goal import CostBuilder, QuadraticCost, ramp
 
 # Weights are in metres of landmark error per radian, or per metre of overlap.
 HOME_WEIGHT = 0.012
 """A weak pull to home. It fixes what landmarks leave free, such as a curled finger's abduction."""
 KEY_WEIGHT = 0.25
 """The weight of the pull towards a known handshape's key pose."""
-COPIED = (0.004, 0.007)
+KEY_PULL_ERRORS = (0.004, 0.007)
 """The RMS landmark errors, in metres, over which that pull ramps up.
 
 A shape that the hand can copy exactly needs no clearer form.
 """
 FREE_DAMPINGS = (0.03, 0.015)
 """The damping of the first steps, which ignore collisions so that digits can pass each other."""
-SOLID_STEPS = ((0.025, 5.0), (0.02, 14.0), (0.02, 30.0))
+COLLISION_STEPS = ((0.025, 5.0), (0.02, 14.0), (0.02, 30.0))
 """The (damping, overlap weight) of each later step.
 
 The schedule is fixed, so that a small change in the input gives a small change in the pose.
 """
 DEEP, EXTRA_STEPS = 0.002, (45.0, 70.0, 100.0)
 """The overlap in metres that triggers extra steps, and the overlap weights of those steps."""
-WARNING = 0.002
+REPULSION_GAP = 0.002
 """The gap in metres at which two parts start to resist coming closer."""
 _CHUNK = 32
 
@@ -59,7 +59,10 @@ class Retargeter:
         # Actions mean the same on both hands, so the right hand's model serves for both.
         self.model = model = HandModel(right := load_robot(robot, side="right"))
         self.key_poses = key_poses_of(right) if flag("signs", signs) else None
-        self._goal, self._slopes = GoalMaker(model, built_in=not right.imported), HandSlopes(model)
+        self._goal, self._jacobians = (
+            CostBuilder(model, built_in=not right.imported),
+            HandSlopes(model),
+        )
         self._start = model.anatomy.opened
         self._closing = model.shares * (model.anatomy.closed - self._start)
         self._floor = np.minimum(model.gaps(model.home), GAP)
@@ -109,17 +112,20 @@ class Retargeter:
             key, known = self.key_poses(hands)
             points = self.model.landmarks(poses)
             misses = (points - points[:, :1]) @ self._goal.axes - self._goal.palm_length * hands
-            known = known * ramp(np.sqrt((misses * misses).sum(axis=(1, 2)) / 21), *COPIED)[:, None]
+            known = (
+                known
+                * ramp(np.sqrt((misses * misses).sum(axis=(1, 2)) / 21), *KEY_PULL_ERRORS)[:, None]
+            )
             pull = np.square(KEY_WEIGHT * known)
             poses, stiffness = poses + known * (key - poses), stiffness + pull
             rest = rest + pull / stiffness * (key - rest)
-        for damping, solidity in SOLID_STEPS:
-            poses = self._step(poses, goal, rest, stiffness, damping, solidity)
-        for solidity in (*EXTRA_STEPS, 0.0):
+        for damping, overlap_weight in COLLISION_STEPS:
+            poses = self._step(poses, goal, rest, stiffness, damping, overlap_weight)
+        for overlap_weight in (*EXTRA_STEPS, 0.0):
             if not (deep := (self.model.gaps(poses) < self._floor - DEEP).any(axis=1)).any():
                 break
-            if solidity:
-                poses[deep] = self._step(poses, goal, rest, stiffness, 0.03, solidity)[deep]
+            if overlap_weight:
+                poses[deep] = self._step(poses, goal, rest, stiffness, 0.03, overlap_weight)[deep]
             else:
                 poses[deep] = [self._opened(pose) for pose in poses[deep]]
         return np.asarray(poses)
@@ -135,19 +141,22 @@ class Retargeter:
     def _step(
         self,
         poses: Array,
-        goal: Goal,
+        goal: QuadraticCost,
         rest: Array,
         stiffness: Array,
         damping: float,
-        solidity: float,
+        overlap_weight: float,
     ) -> Array:
         """Take one damped step, pulled towards `rest` with the weight `stiffness`."""
-        at = self._slopes.place(poses)
-        normal, gradient = self._likeness(at, goal)
-        if solidity:
-            gaps, rows = self._slopes.gaps(at)
+        at = self._jacobians.place(poses)
+        normal, gradient = self._normal_equations(at, goal)
+        if overlap_weight:
+            gaps, rows = self._jacobians.gaps(at)
             spare = gaps - self._floor
-            weighted = rows.swapaxes(1, 2) * np.square(solidity * ramp(spare, WARNING, 0))[:, None]
+            weighted = (
+                rows.swapaxes(1, 2)
+                * np.square(overlap_weight * ramp(spare, REPULSION_GAP, 0))[:, None]
+            )
             normal += weighted @ rows
             gradient += (weighted @ np.minimum(spare, 0)[..., None])[..., 0]
         gradient += stiffness * (poses - rest)
@@ -157,10 +166,10 @@ class Retargeter:
         step = np.linalg.solve(normal + weight[..., None] * self._eye, gradient[..., None])[..., 0]
         return np.asarray(np.minimum(np.maximum(poses - step, self._low), self._high))
 
-    def _likeness(self, at: Placement, goal: Goal) -> tuple[Array, Array]:
+    def _normal_equations(self, at: Placement, goal: QuadraticCost) -> tuple[Array, Array]:
         """The normal matrix (frames, actuators, actuators) and the gradient of `goal`'s cost."""
         count, axes = len(at.points), self._goal.axes
-        points, jacobian = at.points @ axes, axes.T @ self._slopes.point_jacobian(at)
+        points, jacobian = at.points @ axes, axes.T @ self._jacobians.point_jacobian(at)
         by_axis = jacobian.swapaxes(1, 2)
         columns = by_axis.reshape(count, 78, -1).swapaxes(1, 2)
         forces = goal.form @ points.swapaxes(1, 2)[..., None] - goal.pull

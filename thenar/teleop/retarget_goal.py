@@ -53,7 +53,7 @@ _PLACE_WEIGHTS = np.array([0.35, 0.45, 0.55, *[0.4, 0.4, 0.2] * 4])
 _BONE_WEIGHTS = np.array([0.45, 0.6, 0.75, *[0.5, 0.7, 1.0] * 4])
 
 
-class Goal(NamedTuple):
+class QuadraticCost(NamedTuple):
     """A quadratic cost on the points. Along each axis, p (26,) costs pᵀ `form` p − 2 `pull`ᵀ p.
 
     The gaps between the pads add a cost of their own.
@@ -70,8 +70,8 @@ class Goal(NamedTuple):
     """How far each digit is bent, from 0 to 1, shape (frames, 5)."""
 
 
-class GoalMaker:
-    """Builds a `Goal` from vectors between points: along digits, from the wrist and across."""
+class CostBuilder:
+    """Builds a `QuadraticCost` from vectors along each digit, from the wrist and across."""
 
     def __init__(self, model: HandModel, *, built_in: bool) -> None:
         rest = model.landmarks(model.home)
@@ -92,7 +92,7 @@ class GoalMaker:
         self._weights[_PLACE] = self._like_a_person * _PLACE_WEIGHTS[:, None]
         self._weights[_SPREAD] = self._like_a_person * np.array(SPREAD_WEIGHTS)
 
-    def __call__(self, hands: Array) -> Goal:
+    def __call__(self, hands: Array) -> QuadraticCost:
         """Build the cost for right hands (frames, 21, 3) in the palm's frame, in palm lengths."""
         count, digits = len(hands), hands[:, 1:].reshape(-1, 5, 4, 3)
         bones = digits[:, :, 1:] - digits[:, :, :-1]
@@ -126,7 +126,7 @@ class GoalMaker:
         squares = (np.square(weights) * self._counted).swapaxes(1, 2)
         turns = (directions[:, :, 1:] * directions[:, :, :-1]).sum(axis=-1)
         bends = np.arccos(np.minimum(np.maximum(turns, -1), 1)).sum(axis=-1)
-        return Goal(
+        return QuadraticCost(
             (squares @ _PRODUCTS).reshape(count, 3, 26, 26),
             ((squares * vectors.swapaxes(1, 2)) @ _DIFFERENCES)[..., None],
             self._touching + slack,

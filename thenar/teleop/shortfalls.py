@@ -52,15 +52,15 @@ OnShortfall = Callable[[Shortfall], object] | None
 class ShortfallWatch:
     """Tracks each servo's worst shortfall.
 
-    A servo within the range of its last `lag_frames` commands is only late, and does not count.
+    A servo within the range of its last `lag_steps` commands is only late, and does not count.
     """
 
-    def __init__(self, robot: Robot, lag_frames: int = 1) -> None:
+    def __init__(self, robot: Robot, lag_steps: int = 1) -> None:
         self._robot, self._actuators = robot, robot.description.actuators
         self._scale = np.array([1 / actuator.file_unit for actuator in self._actuators])
-        self._commands = deque([robot.read().actuators * self._scale], maxlen=lag_frames)
+        self._commands = deque([robot.read().actuators * self._scale], maxlen=lag_steps)
         self._tolerance = [TOLERANCE["mm" if each.linear else "deg"] for each in self._actuators]
-        self._lag_seconds = lag_frames * CONTROL_DT
+        self._lag_seconds = lag_steps * CONTROL_DT
         digits = digits_of(robot.description)
         self._digit_of_link = {link: digit.name for digit in digits for link in digit.links}
         self._digit_of_servo = {name: digit.name for digit in digits for name in digit.actuators}
@@ -98,10 +98,10 @@ class ShortfallWatch:
 
     def report(self, on_shortfall: OnShortfall) -> tuple[Shortfall, ...]:
         """Return the shortfalls, worst first. Pass each to `on_shortfall`, or else warn of it."""
-        found = sorted(self._worst.values(), key=lambda each: -each.short_by)
-        for shortfall in found:
+        shortfalls = sorted(self._worst.values(), key=lambda each: -each.short_by)
+        for shortfall in shortfalls:
             if on_shortfall:
                 on_shortfall(shortfall)
             else:
                 warnings.warn(f"at {shortfall.time:.1f} s, {shortfall}", stacklevel=3)
-        return tuple(found)
+        return tuple(shortfalls)

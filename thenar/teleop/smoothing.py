@@ -23,11 +23,11 @@ class OneEuro:
 
     def __call__(self, sample: Array) -> Array:
         change = sample - self.value
-        self._speed = self._speed + _share(SPEED_CUTOFF) * (change / CONTROL_DT - self._speed)
-        self.value = self.value + _share(self._cutoff + self._beta * np.abs(self._speed)) * change
+        self._speed = self._speed + _gain(SPEED_CUTOFF) * (change / CONTROL_DT - self._speed)
+        self.value = self.value + _gain(self._cutoff + self._beta * np.abs(self._speed)) * change
         return self.value
 
 
-def _share(cutoff: Array | float) -> Array | float:
+def _gain(cutoff: Array | float) -> Array | float:
     """The gain per control step of a first-order low-pass filter with this cutoff in hertz."""
     return 1 / (1 + 1 / (2 * np.pi * cutoff * CONTROL_DT))

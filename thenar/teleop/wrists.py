@@ -8,7 +8,7 @@ from thenar.kinematics.rotations import rpy_from_matrix
 from thenar.robots.hand_model import palm_frame
 
 
-def usual_orientation(landmarks: Array) -> Array:
+def mean_orientation(landmarks: Array) -> Array:
     """The palm's mean orientation (3, 3) over frames (n, 21, 3).
 
     It serves as the level pose, since the camera's own orientation is arbitrary.

@@ -33,7 +33,7 @@ DISPUTED = 0.25
 """A sign is reported if at least this fraction of its examples are left out."""
 
 
-def named(takes: Sequence[Take], rename: Mapping[str, str], notes: list[str]) -> list[Take]:
+def rename_signs(takes: Sequence[Take], rename: Mapping[str, str], notes: list[str]) -> list[Take]:
     """Put the takes' labels in upper case, and rename them to the text that they spell."""
     labels = list(dict.fromkeys(upper(take.sign) for take in takes))
     names = {upper(old): upper(new) for old, new in rename.items()}
@@ -41,8 +41,8 @@ def named(takes: Sequence[Take], rename: Mapping[str, str], notes: list[str]) ->
         raise InvalidValueError(unknown("label to rename", label, labels))
     if "UE" in labels and {"AE", "OE"} & set(labels):
         guessed = {k: v for k, v in UMLAUTS.items() if k in labels and k not in names}
-        said = ", ".join(f"{old} as {new}" for old, new in guessed.items())
-        notes += [f"Reading {said}. --rename overrides that."] * bool(guessed)
+        renamings = ", ".join(f"{old} as {new}" for old, new in guessed.items())
+        notes += [f"Reading {renamings}. --rename overrides that."] * bool(guessed)
         names |= guessed
     signs = list(dict.fromkeys(names.get(label, label) for label in labels))
     if len(signs) > MAX_SIGNS:
@@ -76,7 +76,7 @@ def gathered(takes: Sequence[Take]) -> dict[str, dict[str, Array]]:
     for take in takes:
         frames[take.sign][take.signer].append(held(take))
     return {
-        sign: {signer: _thinned(np.concatenate(own)) for signer, own in signers.items()}
+        sign: {signer: _thinned(np.concatenate(clips)) for signer, clips in signers.items()}
         for sign, signers in frames.items()
     }
 
@@ -96,16 +96,16 @@ def screened(
     problems: dict[str, list[str]] = defaultdict(list)
     signs, kept = list(examples), {}
     usual = np.array([_usual(takes) for takes in examples.values()])
-    for own, (sign, takes) in enumerate(examples.items()):
+    for index, (sign, takes) in enumerate(examples.items()):
         hands, weights = _pooled(takes)
         apart = shape_distances(hands, usual)
         family = [
             shape_of.get(other, other) == shape_of.get(sign, sign) or not same_kind(sign, other)
             for other in signs
         ]
-        mine, apart[:, family] = apart[:, own].copy(), np.inf
-        another = (mine > STRAY) & (mine > 2 * apart.min(axis=1))
-        stray = (another | (mine > FAR)) & (mine > mine.min())
+        to_own_sign, apart[:, family] = apart[:, index].copy(), np.inf
+        another = (to_own_sign > STRAY) & (to_own_sign > 2 * apart.min(axis=1))
+        stray = (another | (to_own_sign > FAR)) & (to_own_sign > to_own_sign.min())
         if (share := float(weights @ stray)) >= DISPUTED:
             votes = np.bincount(apart.argmin(axis=1), weights * another, len(signs))
             look = f"more like {signs[votes.argmax()]}" if votes.any() else "unlike the rest"
@@ -144,8 +144,8 @@ def shapes_apart(examples: Examples) -> dict[tuple[str, str], float]:
     means = np.array([mean_shape(takes) for takes in examples.values()])
     apart = shape_distances(means, means)
     pairs = combinations(enumerate(examples), 2)
-    found = {(first, second): float(apart[i, k]) for (i, first), (k, second) in pairs}
-    return found | {pair[::-1]: distance for pair, distance in found.items()}
+    distances = {(first, second): float(apart[i, k]) for (i, first), (k, second) in pairs}
+    return distances | {pair[::-1]: distance for pair, distance in distances.items()}
 
 
 def missing_letters(signs: Sequence[str]) -> list[str]:

@@ -13,14 +13,14 @@ from thenar.robots import RobotDescription, load_robot
 from thenar.robots.wrist_drive import WristDrive
 from thenar.signs.alphabet import Sign, upper
 from thenar.signs.capture import keyed_sign
-from thenar.signs.carrying import lookalike, missed_digits
-from thenar.signs.fitting import examples as sorting
-from thenar.signs.fitting.geometry import observed
+from thenar.signs.fitting import examples as screening
+from thenar.signs.fitting.geometry import infer_handshape
 from thenar.signs.fitting.handshapes import Handshape
 from thenar.signs.fitting.likeness import Examples, Likeness
 from thenar.signs.fitting.poses import PoseSearch
-from thenar.signs.fitting.trial import first_formed
+from thenar.signs.fitting.trial import first_reachable
 from thenar.signs.fitting.wrists import TURNED, WristPath, wrist_paths
+from thenar.signs.transfer import missing_digits, retarget_sign
 from thenar.teleop.readers.labelled import Take
 
 SAME_SHAPE = 0.13
@@ -67,13 +67,15 @@ def fit_alphabet(
         on_sign: Called with the number of poses that are done, and the total.
     """
     robot, described, notes = load_robot(robot, side="right"), dict(handshapes or {}), list[str]()
-    search, takes = PoseSearch(robot), sorting.named(takes, rename or {}, notes)
-    own, paths = sorting.gathered(takes), _paths(takes, described, moving, notes)
+    search, takes = PoseSearch(robot), screening.rename_signs(takes, rename or {}, notes)
+    raw_examples, paths = screening.gathered(takes), _paths(takes, described, moving, notes)
     shape_of = {sign: described[sign].like or sign for sign in described}
-    examples, problems = sorting.screened(_distinct(own, described), shape_of)
+    examples, problems = screening.screened(_distinct(raw_examples, described), shape_of)
     names = [sign for sign in described if shape_of[sign] in examples]
-    names += sorted(set(own) - set(described), key=lambda sign: (sign.isdigit(), len(sign), sign))
-    likeness, apart = Likeness(examples), sorting.shapes_apart(examples)
+    names += sorted(
+        set(raw_examples) - set(described), key=lambda sign: (sign.isdigit(), len(sign), sign)
+    )
+    likeness, apart = Likeness(examples), screening.shapes_apart(examples)
 
     fitted: dict[str, FittedSign] = {}
     poses: dict[str, Array] = {}
@@ -85,28 +87,33 @@ def fit_alphabet(
             family = [key, *(sign for sign in examples if sign != key == shape_of.get(sign))]
             others = [sign for sign in examples if sign not in family]
             rivals = [other for other in others if _rivals(key, other, paths, apart, described)]
-            shape = described.get(key) or observed(likeness.means[key])
-            found = np.radians(np.degrees(search(likeness, family, rivals, shape)).round())
-            trials[key] = shape, first_formed(hand, found.clip(search.model.low, search.model.high))
+            shape = described.get(key) or infer_handshape(likeness.means[key])
+            candidates = np.radians(np.degrees(search(likeness, family, rivals, shape)).round())
+            trials[key] = (
+                shape,
+                first_reachable(hand, candidates.clip(search.model.low, search.model.high)),
+            )
         on_sign(len(originals), len(originals))
     for name in names:
         shape, trial = trials[key := shape_of.get(name, name)]
         poses[name], points = trial.pose, search.model.points_and_gaps(trial.pose)[0]
-        said = [paths[name].approximate, *search.geometry.shortfalls(shape, points)]
-        if absent := missed_digits(likeness.means[key], robot):
-            said.append(f"This hand has no {' and no '.join(absent)} finger.")
-        wrong = list(problems.get(name, ()))
+        caveats = [paths[name].approximate, *search.geometry.shortfalls(shape, points)]
+        if absent := missing_digits(likeness.means[key], robot):
+            caveats.append(f"This hand has no {' and no '.join(absent)} finger.")
+        sign_problems = list(problems.get(name, ()))
         if not trial.formed:
-            wrong.append(f"In physics the hand ends {1000 * trial.miss:.0f} mm from its pose.")
+            sign_problems.append(
+                f"In physics the hand ends {1000 * trial.miss:.0f} mm from its pose."
+            )
         if name in map(upper, moving or ()) and len(paths[name].keys) == 1:
-            wrong.append("No movement is found in its recordings, so it is still.")
-        sign = _sign(robot, trial.pose, paths[name], " ".join(filter(None, said)))
+            sign_problems.append("No movement is found in its recordings, so it is still.")
+        sign = _sign(robot, trial.pose, paths[name], " ".join(filter(None, caveats)))
         frames = sum(map(len, examples[key].values()))
-        fitted[name] = FittedSign(sign, frames, len(examples[key]), trial.miss, wrong)
+        fitted[name] = FittedSign(sign, frames, len(examples[key]), trial.miss, sign_problems)
     _name_lookalikes(fitted, {k: search.model.landmarks(p) for k, p in poses.items()}, paths, apart)
-    expected = [s for s in described if any(sorting.same_kind(s, name) for name in names)]
+    expected = [s for s in described if any(screening.same_kind(s, name) for name in names)]
     expected = [sign for sign in expected if sign not in names]
-    return Fit(fitted, expected if described else sorting.missing_letters(names), notes)
+    return Fit(fitted, expected if described else screening.missing_letters(names), notes)
 
 
 def _paths(
@@ -161,7 +168,7 @@ def _rivals(
     described: Collection[str],
 ) -> bool:
     """Whether a reader must tell the two signs apart by handshape alone."""
-    if not sorting.same_kind(sign, other) or apart[sign, other] < sorting.TWINS:
+    if not screening.same_kind(sign, other) or apart[sign, other] < screening.TWINS:
         return False
     if len(paths[sign].keys) > 1 or len(paths[other].keys) > 1:
         return False
@@ -173,7 +180,7 @@ def _rivals(
 def _sign(robot: RobotDescription, pose: Array, path: WristPath, approximate: str) -> Sign:
     poses = np.tile(pose, (len(path.keys), 1))
     if path.shapes is not None:
-        poses = lookalike(path.shapes, robot, "right")
+        poses = retarget_sign(path.shapes, robot, "right")
     return keyed_sign(robot, poses, path.keys, approximate)
 
 
@@ -186,9 +193,9 @@ def _name_lookalikes(
     """Add a problem to each pair of signs that look the same, in the data or on this hand."""
     for pair in combinations(fitted, 2):
         first, second = pair
-        if not sorting.same_kind(*pair) or _turned_apart(paths[first], paths[second]):
+        if not screening.same_kind(*pair) or _turned_apart(paths[first], paths[second]):
             continue
-        if apart.get(pair, np.inf) < sorting.TWINS:
+        if apart.get(pair, np.inf) < screening.TWINS:
             problem = "Its examples conflict: they are the same shape as those of {}."
         elif np.linalg.norm(landmarks[first] - landmarks[second], axis=1).max() < DISTINCT:
             problem = "On this hand it looks the same as {}."

@@ -10,7 +10,7 @@ from thenar.core.arrays import Array, unit
 from thenar.robots.anatomy import DIGITS
 from thenar.robots.hand_model import KNUCKLES, HandModel, palm_frame
 from thenar.signs.fitting.handshapes import Bend, FingerName, Handshape, Spacing
-from thenar.teleop.landmarks import USUAL_BONES
+from thenar.teleop.landmarks import TYPICAL_BONES
 
 ANY = (-np.inf, np.inf)
 BENDS_DEG = {
@@ -52,7 +52,7 @@ CLOSE_ENOUGH = 0.07
 """A sign is called approximate if it breaks a limit by more than this many palm lengths."""
 
 
-class Fault(NamedTuple):
+class Violation(NamedTuple):
     """The violation of one limit, with the sentence that reports it and its weight in the fit."""
 
     excess: Array
@@ -61,7 +61,7 @@ class Fault(NamedTuple):
     weight: float = 1.0
 
 
-class Geometry:
+class HandshapeLimits:
     """Measures how far one hand's poses are from a `Handshape`.
 
     Lengths are in palm lengths, in the palm's frame: x out of it, y to the thumb, z to the tips.
@@ -75,7 +75,7 @@ class Geometry:
         self._present, self._jointed = model.present, model.bends.sum(axis=1) > 1
         self._swings = (model.moves & ~model.bends).any(axis=1)
 
-    def faults(self, shape: Handshape, points: Array) -> list[Fault]:
+    def violations(self, shape: Handshape, points: Array) -> list[Violation]:
         """Evaluate each limit of `shape` on points (..., 26, 3) from `points_and_gaps`."""
         local = (points - self._heel) @ self._axes / self.palm_length
         return [
@@ -88,28 +88,28 @@ class Geometry:
 
     def shortfalls(self, shape: Handshape, points: Array) -> list[str]:
         """A sentence for each way in which one pose's `points` (26, 3) differ from `shape`."""
-        found = [
+        sentences = [
             NEEDS_JOINTS[bend].format(f"{DIGITS[digit]} finger")
             for digit, bend in enumerate(shape.fingers, start=1)
             if bend in NEEDS_JOINTS and self._present[digit] and not self._jointed[digit]
         ]
-        found += [f.sentence for f in self.faults(shape, points) if f.excess > CLOSE_ENOUGH]
-        return [sentence for sentence in dict.fromkeys(found) if sentence]
+        sentences += [f.sentence for f in self.violations(shape, points) if f.excess > CLOSE_ENOUGH]
+        return [sentence for sentence in dict.fromkeys(sentences) if sentence]
 
-    def _bends(self, shape: Handshape, local: Array) -> Iterator[Fault]:
+    def _bends(self, shape: Handshape, local: Array) -> Iterator[Violation]:
         knuckles, curls = finger_bends(local)
         for digit, bend in enumerate(shape.fingers, start=1):
             if bend != "any" and self._present[digit]:
                 if bend in (RAISED if shape.spacing in ("spread", "crossed") else ("straight",)):
                     lean = local[..., 4 * digit + 4, 1] - local[..., 4 * digit + 1, 1]
-                    yield Fault(_outside(np.abs(lean), high=LEANS[shape.spacing]), "")
+                    yield Violation(_outside(np.abs(lean), high=LEANS[shape.spacing]), "")
                 knuckle, curl = knuckles[..., digit - 1], curls[..., digit - 1]
                 angles = (knuckle + curl, knuckle, curl)[: 3 if self._jointed[digit] else 1]
                 for angle, limits in zip(angles, BENDS_DEG[bend], strict=False):
                     excess = RADIAN * _outside(angle, *np.radians(limits))
-                    yield Fault(excess, f"The {DIGITS[digit]} finger is not fully {bend}.", 2.0)
+                    yield Violation(excess, f"The {DIGITS[digit]} finger is not fully {bend}.", 2.0)
 
-    def _abreast(self, shape: Handshape, local: Array) -> Iterator[Fault]:
+    def _abreast(self, shape: Handshape, local: Array) -> Iterator[Violation]:
         """Keep bent neighbours side by side and level, unless the thumb goes between them."""
         knuckles, curls = finger_bends(local)
         parted = UNDER.index(shape.thumb) + 1 if shape.thumb in UNDER else 0
@@ -119,13 +119,13 @@ class Geometry:
                 continue
             y, z = local[..., 4 * first + 1 :, 1], local[..., 4 * second + 1 :, 1]
             splay = (y[..., 1] - z[..., 1]) - (y[..., 0] - z[..., 0])
-            yield Fault(_outside(splay, high=0.05), "")
+            yield Violation(_outside(splay, high=0.05), "")
             if bends[0] == bends[1]:
                 for angles in (knuckles, knuckles + curls):
                     step = np.abs(angles[..., first - 1] - angles[..., second - 1])
-                    yield Fault(RADIAN * _outside(step, high=np.radians(STEP_DEG)), "", 0.5)
+                    yield Violation(RADIAN * _outside(step, high=np.radians(STEP_DEG)), "", 0.5)
 
-    def _spacing(self, shape: Handshape, local: Array) -> Iterator[Fault]:
+    def _spacing(self, shape: Handshape, local: Array) -> Iterator[Violation]:
         for first, second in pairwise(range(1, 5)):
             raised = shape.fingers[first - 1] in RAISED and shape.fingers[second - 1] in RAISED
             if shape.spacing == "any" or not raised or not self._present[second]:
@@ -138,26 +138,28 @@ class Geometry:
             pair = f"The {DIGITS[first]} and {DIGITS[second]} fingers"
             if shape.spacing == "together":
                 excess = _outside(tips, width + 0.035, width + 0.07)
-                yield Fault(excess, f"{pair} do not close up." * (weight == 1), weight)
+                yield Violation(excess, f"{pair} do not close up." * (weight == 1), weight)
             elif shape.spacing == "spread":
                 wide = 0.3 if shape.fingers[2] not in RAISED else 0.15
-                yield Fault(_outside(tips - knuckles, wide), f"{pair} do not spread.", weight)
+                yield Violation(_outside(tips - knuckles, wide), f"{pair} do not spread.", weight)
             elif first == 1:
-                yield Fault(_outside(tips, high=-0.9 * width), f"{pair} do not cross.")
+                yield Violation(_outside(tips, high=-0.9 * width), f"{pair} do not cross.")
                 ahead = local[..., 22, 0] - local[..., 23, 0]
                 bend = np.add(*finger_bends(local))[..., 0]
                 most = np.radians(CROSSING_DEG if self._swings[1:3].any() else 15.0)
-                yield Fault(_outside(ahead, 0) + RADIAN * _outside(bend, high=most), "", 2.0)
+                yield Violation(_outside(ahead, 0) + RADIAN * _outside(bend, high=most), "", 2.0)
 
-    def _touches(self, shape: Handshape, local: Array) -> Iterator[Fault]:
+    def _touches(self, shape: Handshape, local: Array) -> Iterator[Violation]:
         for name in shape.touches:
             if self._present[digit := DIGITS.index(name)]:
                 apart = np.linalg.norm(local[..., 21 + digit, :] - local[..., 21, :], axis=-1)
                 gap = apart - self._radii[0] - self._radii[digit]
-                yield Fault(_outside(gap, high=TOUCH), f"The thumb does not reach the {name} tip.")
+                yield Violation(
+                    _outside(gap, high=TOUCH), f"The thumb does not reach the {name} tip."
+                )
 
 
-def observed(hand: Array) -> Handshape:
+def infer_handshape(hand: Array) -> Handshape:
     """Infer a `Handshape` from a person's `hand` (21, 3), for a sign that has no description.
 
     `hand` is in the palm's frame. Only clear features are kept. The thresholds allow for a tracker
@@ -165,7 +167,7 @@ def observed(hand: Array) -> Handshape:
     """
     totals = np.degrees(np.add(*finger_bends(hand)))
     reaches = np.linalg.norm(hand[8::4] - hand[5::4], axis=-1)
-    reaches /= USUAL_BONES[4:20].reshape(4, 4)[:, 1:].sum(axis=1)
+    reaches /= TYPICAL_BONES[4:20].reshape(4, 4)[:, 1:].sum(axis=1)
     # A finger that is folded out of the camera's sight may be tracked as short, rather than bent.
     bent = (reaches < (0.58, 0.58, 0.7, 0.7)) | (totals > 155)
     bends: list[Bend] = [
@@ -201,7 +203,7 @@ def finger_bends(local: Array) -> tuple[Array, Array]:
     return slopes[..., 0], turns.sum(axis=-1)
 
 
-def _thumb(place: str, local: Array) -> Iterator[Fault]:
+def _thumb(place: str, local: Array) -> Iterator[Violation]:
     """Yield the limits for one of the `Thumb` placements."""
     x, y, z = np.moveaxis(local, (-1, -2), (0, 1))
 
@@ -242,13 +244,13 @@ def _thumb(place: str, local: Array) -> Iterator[Fault]:
     elif place in UNDER:
         last = 6 + 4 * UNDER.index(place)
         behind = (x[3] + x[4]) / 2 - np.maximum(x[6], x[7])
-        yield Fault(_outside(behind, high=0), "The thumb does not go under the fingers.")
+        yield Violation(_outside(behind, high=0), "The thumb does not go under the fingers.")
         limits = [_outside(y[4], y[last + 4], y[last] - 0.05), _outside(z[4] - z[last + 1], 0)]
         fault, weight = "come up between the fingers", 0.15
     else:
         return
     for excess in limits:
-        yield Fault(excess, f"The thumb does not {fault}.", weight)
+        yield Violation(excess, f"The thumb does not {fault}.", weight)
 
 
 def _outside(value: Array, low: Array | float = -np.inf, high: Array | float = np.inf) -> Array:

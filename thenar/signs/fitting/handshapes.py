@@ -100,8 +100,8 @@ def load_handshapes(source: PathLike) -> tuple[str, dict[str, Handshape]]:
             originals = [name for name, other in shapes.items() if other.like is None]
             if (like := upper(shape.like)) not in originals:
                 raise refusal(path, ("signs", key, "like"), unknown("sign", like, originals))
-            own = {name: asdict(shapes[like])[name] for name in _OF_THE_HAND}
-            shapes[upper(key)] = replace(shape, like=like, **own)
+            shape_fields = {name: asdict(shapes[like])[name] for name in _OF_THE_HAND}
+            shapes[upper(key)] = replace(shape, like=like, **shape_fields)
     return file.title, shapes
 
 

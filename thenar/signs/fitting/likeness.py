@@ -48,7 +48,7 @@ def _distances(hands: Array) -> Array:
     return np.asarray(np.sqrt(np.einsum("...i,...i", apart, apart)))
 
 
-class _View:
+class _FeatureSpace:
     """The examples in one feature space, scaled by the spread within a sign."""
 
     def __init__(self, features: Callable[[Array], Array], hands: Array, usual: float) -> None:
@@ -62,25 +62,27 @@ class _View:
         self._squares = np.square(self._values).sum(axis=-1)
         spread = (1 - SHRINKAGE) * within.T @ within / len(within) / self._unit**2
         spread += (1 - spread.trace()) * np.eye(size) / size
-        self._slopes = np.linalg.solve(spread, self._means.T)
-        self._offsets = (self._means.T * self._slopes).sum(axis=0) / 2
+        self._coefficients = np.linalg.solve(spread, self._means.T)
+        self._offsets = (self._means.T * self._coefficients).sum(axis=0) / 2
 
     def residuals(self, hands: Array, family: Sequence[int], rivals: Sequence[int]) -> Array:
         seen = self._features(hands) / self._unit
         near = NEAR * (seen - self._means[family[0]])
         if not rivals:
             return np.asarray(near)
-        signs, own = [*family, *rivals], len(family)
+        signs, mine = [*family, *rivals], len(family)
         size = seen.shape[-1]
         products = seen.reshape(-1, size) @ self._values[signs].reshape(-1, size).T
         squares = self._squares[signs].ravel() - 2 * products
         nearest = squares.reshape(*seen.shape[:-1], len(signs), KNOWN, READERS).min(axis=-2)
-        behind = (nearest[..., :own, :].min(axis=-2) - nearest[..., own:, :].min(axis=-2)) / SOFT
+        behind = (nearest[..., :mine, :].min(axis=-2) - nearest[..., mine:, :].min(axis=-2)) / SOFT
         misread = np.log1p(np.logaddexp(0, behind + 1))
-        scores = seen @ self._slopes - self._offsets
+        scores = seen @ self._coefficients - self._offsets
         lead = scores[..., family].max(axis=-1) - scores[..., rivals].max(axis=-1)
-        doubt = np.logaddexp(0, 1 - SHARP * lead)
-        losses = np.concatenate([MARGIN**2 * misread / READERS, LINEAR**2 * doubt[..., None]], -1)
+        linear_loss = np.logaddexp(0, 1 - SHARP * lead)
+        losses = np.concatenate(
+            [MARGIN**2 * misread / READERS, LINEAR**2 * linear_loss[..., None]], -1
+        )
         return np.concatenate([near, np.sqrt(losses + 1e-12)], axis=-1)
 
 
@@ -95,11 +97,11 @@ class Likeness:
     def __init__(self, examples: Examples) -> None:
         self._signs = list(examples)
         self.means = {sign: mean_shape(takes) for sign, takes in examples.items()}
-        hands = self._imagined(examples)
-        self._views = [
-            (1.0, _View(_positions, hands, 0.6)),
-            (0.45, _View(_directions, hands, 1.3)),
-            (0.35, _View(_distances, hands, 0.9)),
+        hands = self._synthetic_examples(examples)
+        self._spaces = [
+            (1.0, _FeatureSpace(_positions, hands, 0.6)),
+            (0.45, _FeatureSpace(_directions, hands, 1.3)),
+            (0.35, _FeatureSpace(_distances, hands, 0.9)),
         ]
 
     def residuals(self, hands: Array, family: Sequence[str], rivals: Collection[str]) -> Array:
@@ -107,17 +109,17 @@ class Likeness:
 
         `family` is that sign, followed by any with the same shape, which also count as correct.
         """
-        own, others = ([*map(self._signs.index, signs)] for signs in (family, rivals))
-        terms = [weight * view.residuals(hands, own, others) for weight, view in self._views]
+        mine, others = ([*map(self._signs.index, signs)] for signs in (family, rivals))
+        terms = [weight * space.residuals(hands, mine, others) for weight, space in self._spaces]
         return np.concatenate(terms, axis=-1)
 
-    def _imagined(self, examples: Examples) -> Array:
+    def _synthetic_examples(self, examples: Examples) -> Array:
         """Synthesise examples (signs, examples, 21, 3): real ones, varied as similar signs vary."""
         random, count = np.random.default_rng(0), KNOWN * READERS
         names = list(dict.fromkeys(name for takes in examples.values() for name in takes))
         signers = random.permutation(np.arange(max(count, len(names))) % len(names))[:count]
 
-        def stray(sign: str, signer: str = "") -> Array:
+        def deviation(sign: str, signer: str = "") -> Array:
             takes = list(examples[sign].values())
             take = examples[sign].get(signer, takes[random.integers(len(takes))])
             return np.asarray(take[random.integers(len(take))] - self.means[sign])
@@ -125,8 +127,10 @@ class Likeness:
         hands = []
         for sign, mean in self.means.items():
             similar = sorted(self.means, key=lambda s: np.square(self.means[s] - mean).sum())
-            own = np.array([stray(sign, names[signer]) for signer in signers])
-            borrowed = np.array([stray(other) for other in random.choice(similar[:SIMILAR], count)])
+            mine = np.array([deviation(sign, names[signer]) for signer in signers])
+            borrowed = np.array(
+                [deviation(other) for other in random.choice(similar[:SIMILAR], count)]
+            )
             borrowed *= random.choice([-1, 1], (count, 1, 1))
-            hands.append(mean + KEEP * own + BORROW * borrowed)
+            hands.append(mean + KEEP * mine + BORROW * borrowed)
         return np.array(hands)

@@ -7,7 +7,7 @@ import numpy as np
 from thenar.core.arrays import Array
 from thenar.kinematics.least_squares import solve_batch
 from thenar.robots import RobotDescription
-from thenar.signs.fitting.geometry import Geometry
+from thenar.signs.fitting.geometry import HandshapeLimits
 from thenar.signs.fitting.handshapes import Handshape
 from thenar.signs.fitting.likeness import Likeness
 from thenar.teleop import Retargeter
@@ -34,7 +34,7 @@ class PoseSearch:
     def __init__(self, robot: RobotDescription) -> None:
         self._retarget = Retargeter(robot, signs=False)
         self.model = model = self._retarget.model
-        self.geometry = Geometry(model)
+        self.geometry = HandshapeLimits(model)
         self._imported = robot.imported is not None
         self._floor = np.minimum(model.gaps(model.home), GAP)
         free = model.moves.any(axis=0) | (not self._imported)  # an imported wrist stays at home
@@ -50,12 +50,12 @@ class PoseSearch:
 
         def residuals(poses: Array, firmness: float) -> Array:
             points, gaps = model.points_and_gaps(poses)
-            faults = self.geometry.faults(shape, points)
+            violations = self.geometry.violations(shape, points)
             terms = [
                 likeness.residuals(self._as_read(points[..., :21, :], usual), family, rivals),
                 firmness * OVERLAP_WEIGHT * np.minimum(gaps - self._floor, 0),
                 HOME_WEIGHT * (poses - model.home),
-                *(DESCRIPTION_WEIGHT * f.weight * f.excess[..., None] for f in faults),
+                *(DESCRIPTION_WEIGHT * f.weight * f.excess[..., None] for f in violations),
             ]
             return np.concatenate(terms, axis=-1)
 

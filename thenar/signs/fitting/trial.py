@@ -14,7 +14,7 @@ from thenar.signs.alphabet import Alphabet
 from thenar.signs.spelling import planner, router
 from thenar.sim.film import Film
 
-SETTLE_FRAMES = 20
+SETTLE_STEPS = 20
 TOLERANCE = 0.005
 """The allowed landmark error in metres, for a hand of the printed one's size."""
 _PALM = [0, 1, 5, 9]
@@ -27,7 +27,7 @@ class Trial(NamedTuple):
     formed: bool
 
 
-def first_formed(robot: Robot, candidates: Array) -> Trial:
+def first_reachable(robot: Robot, candidates: Array) -> Trial:
     """Find the first pose that the hand forms from open, or else the one that it comes nearest.
 
     Args:
@@ -60,7 +60,7 @@ def _form(robot: Robot, values: Array) -> None:
     """Reset the hand, move it to these task values, and let it settle."""
     robot.reset()
     motion = planner(robot.description).motion(robot.description.home, values)
-    for row in (*motion, *[values] * SETTLE_FRAMES):
+    for row in (*motion, *[values] * SETTLE_STEPS):
         robot.send(robot.actions.from_task(row))
 
 

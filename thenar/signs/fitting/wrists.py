@@ -14,7 +14,7 @@ from thenar.signs.fitting.examples import held
 from thenar.signs.motion import movement, upright
 from thenar.teleop.landmarks import in_palm_frame
 from thenar.teleop.readers.labelled import Take
-from thenar.teleop.wrists import usual_orientation, wrist_angles
+from thenar.teleop.wrists import mean_orientation, wrist_angles
 
 TURNED = np.radians(35.0)
 """A palm within this angle of its signer's usual orientation counts as upright."""
@@ -45,14 +45,14 @@ def wrist_paths(
         if take.sign not in palms[take.signer]:
             palms[take.signer][take.sign] = held(take)
     levels = {
-        signer: upright(np.array([usual_orientation(hands) for hands in own.values()]))
-        for signer, own in palms.items()
+        signer: upright(np.array([mean_orientation(hands) for hands in group.values()]))
+        for signer, group in palms.items()
     }
     moved = {
         sign: path
-        for sign, own in by_sign.items()
+        for sign, group in by_sign.items()
         if moving is None or sign in moving
-        if (path := _movement(own, levels, forced=moving is not None))
+        if (path := _movement(group, levels, forced=moving is not None))
     }
     if moving is None and len(moved) > max(len(by_sign) / 2, 5):
         notes.append("The hand drifts in most clips, so all are read as still signs.")
@@ -61,7 +61,9 @@ def wrist_paths(
         notes.append(f"Moving signs: {' '.join(moved) or 'none'}. --moving overrides that.")
     return {
         sign: moved.get(sign)
-        or _turn([(own[sign], levels[signer]) for signer, own in palms.items() if sign in own])
+        or _turn(
+            [(group[sign], levels[signer]) for signer, group in palms.items() if sign in group]
+        )
         for sign in by_sign
     }
 
@@ -70,14 +72,16 @@ def _movement(takes: list[Take], levels: dict[str, Array], *, forced: bool) -> W
     """The path of the clip with the median number of strokes, if at least half of them move."""
     clips = [take for take in takes if take.clip] or takes * forced
     clips = clips[:: len(clips) // MOST_CLIPS + 1]
-    found = [
+    moving_clips = [
         (strokes, take)
         for take in clips
         if (strokes := movement(take.hands, take.times, levels[take.signer], forced=forced))
     ]
-    if not found or (2 * len(found) < len(clips) and not forced):
+    if not moving_clips or (2 * len(moving_clips) < len(clips) and not forced):
         return None
-    strokes, take = sorted(found, key=lambda each: len(each[0].frames))[(len(found) - 1) // 2]
+    strokes, take = sorted(moving_clips, key=lambda each: len(each[0].frames))[
+        (len(moving_clips) - 1) // 2
+    ]
     shapes = in_palm_frame(take.hands[strokes.frames]) if strokes.fingers else None
     return WristPath(strokes.wrist, "The wrist stands in for the signer's arm.", shapes)
 

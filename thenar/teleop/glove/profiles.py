@@ -22,7 +22,7 @@ Angle = Annotated[float, Meta(ge=-180, le=180)]
 Volts = Annotated[float, Meta(ge=0, le=SUPPLY)]
 
 
-class Linkage(Struct, frozen=True):
+class TrackerLinkage(Struct, frozen=True):
     """The thumb tracker's four-bar linkage.
 
     The paper gives its voltages but none of its lengths, so the lengths are assumed.
@@ -62,7 +62,7 @@ class Profile(Struct, frozen=True):
     ip_deg: tuple[Angle, Angle] = (0.0, 80.0)
     glove_volts: tuple[tuple[Volts, Volts], ...] = ((2.0, 3.0),) * 5
     """Each flex sensor's range, from thumb to pinky."""
-    linkage: Linkage = Linkage()
+    linkage: TrackerLinkage = TrackerLinkage()
 
     def __post_init__(self) -> None:
         for name in ("flexion_deg", "abduction_deg", "mcp_deg", "ip_deg"):
@@ -91,7 +91,9 @@ class Profile(Struct, frozen=True):
 # Table 3 gives the lengths and the widths of the ranges. The ranges' starts are assumed.
 PRESETS = {
     "volunteer-1": Profile((52, 45, 34), 20, (39, 84), (-25, 25)),
-    "volunteer-2": Profile((48, 35, 27), 15, (25.6, 80.6), (-25, 25), linkage=Linkage(crank_mm=47)),
+    "volunteer-2": Profile(
+        (48, 35, 27), 15, (25.6, 80.6), (-25, 25), linkage=TrackerLinkage(crank_mm=47)
+    ),
 }
 
 ProfileLike = str | PathLike | Profile

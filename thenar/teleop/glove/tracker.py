@@ -52,28 +52,28 @@ class ThumbTracker:
 
     def __init__(self, robot: RobotLike = "thumb4", profile: ProfileLike = "volunteer-1") -> None:
         description, self.profile = load_robot(robot), load_profile(profile)
-        self._projection, model, own = RadialProjection(), HandModel(description), self.profile
-        ranges = np.sort([*[own.linkage.pot_volts] * 2, *own.glove_volts])
+        self._projection, model, wearer = RadialProjection(), HandModel(description), self.profile
+        ranges = np.sort([*[wearer.linkage.pot_volts] * 2, *wearer.glove_volts])
         plausible = ranges + MARGIN * np.diff(ranges) * (-1, 1)
         self._plausible = plausible.clip(RAIL, SUPPLY - RAIL).tolist()
-        self._glove = np.array(own.glove_volts).T
-        adducted, abducted = own.abduction_deg
-        ends = [own.flexion_deg, (0, abducted - adducted), own.mcp_deg, own.ip_deg]
+        self._glove = np.array(wearer.glove_volts).T
+        adducted, abducted = wearer.abduction_deg
+        ends = [wearer.flexion_deg, (0, abducted - adducted), wearer.mcp_deg, wearer.ip_deg]
         self._ranges = np.radians(ends).T
         self._bounds = self._projection.bounds.T
 
         # A linear map to task values from θ1 to θ4, as fractions of their ranges, and the four
         # fingers' bends.
-        self._spread, self._home = np.zeros((8, len(description.actuators))), description.home
+        self._mixing, self._home = np.zeros((8, len(description.actuators))), description.home
         rows = _imported_rows(model) if description.imported else _built_in_rows(model)
-        self._spread[:, description.hand_slice] = rows
+        self._mixing[:, description.hand_slice] = rows
 
     def __call__(self, volts: ArrayLike) -> Array:
         readings = self._checked(volts)
         bends = self._bends(readings)
         thumb = self.robot_angles(self._human(readings, bends[0])) / QUARTER
         thumb[1] = 1 - thumb[1]
-        return np.asarray(self._home + np.concatenate([thumb, bends[1:]]) @ self._spread)
+        return np.asarray(self._home + np.concatenate([thumb, bends[1:]]) @ self._mixing)
 
     def human_angles(self, volts: ArrayLike) -> Array:
         """Compute the wearer's thumb angles from the sensors: the paper's stage 1.
@@ -102,14 +102,14 @@ class ThumbTracker:
             θ1 to θ4 of `RobotThumb` in radians, shape (4,).
         """
         human = finite("human", human, 4)
-        parts = _within((human - self._ranges[0]) / (self._ranges[1] - self._ranges[0]))
+        parts = _clip_unit((human - self._ranges[0]) / (self._ranges[1] - self._ranges[0]))
         mapped = self._bounds[0] + parts[:2] * (self._bounds[1] - self._bounds[0])
         return np.concatenate([self._projection.map(*mapped), QUARTER * parts[2:]])
 
     def _checked(self, volts: ArrayLike) -> list[float]:
-        given = as_floats("volts", volts)
+        raw = as_floats("volts", volts)
         readings: list[float] = finite(
-            "volts", np.where((given > 0) & (given < np.inf), given, 0), len(WIRES)
+            "volts", np.where((raw > 0) & (raw < np.inf), raw, 0), len(WIRES)
         ).tolist()
         for pin, (reading, (low, high)) in enumerate(zip(readings, self._plausible, strict=True)):
             if not low <= reading <= high:
@@ -118,14 +118,14 @@ class ThumbTracker:
 
     def _bends(self, readings: list[float]) -> Array:
         """Each digit's bend, from 0 for straight to 1 for a fist."""
-        return _within((readings[2:] - self._glove[0]) / (self._glove[1] - self._glove[0]))
+        return _clip_unit((readings[2:] - self._glove[0]) / (self._glove[1] - self._glove[0]))
 
     def _human(self, readings: list[float], bend: float) -> Array:
         """The thumb's angles. Equation 5 omits each joint's minimum, which equation 14 removes."""
-        own = self.profile
-        if math.isnan(flexion := own.flexion(readings[0])):
+        wearer = self.profile
+        if math.isnan(flexion := wearer.flexion(readings[0])):
             raise TrackingLostError("the linkage cannot be where A0 says. Has the ring slipped?")
-        abduction = own.linkage.pot_angle(readings[1]) - math.radians(own.abduction_deg[0])
+        abduction = wearer.linkage.pot_angle(readings[1]) - math.radians(wearer.abduction_deg[0])
         last_two = self._ranges[0, 2:] + bend * (self._ranges[1, 2:] - self._ranges[0, 2:])
         return np.array([flexion, abduction, *last_two])
 
@@ -150,5 +150,5 @@ def _imported_rows(model: HandModel) -> Array:
     )
 
 
-def _within(parts: Array) -> Array:
+def _clip_unit(parts: Array) -> Array:
     return np.minimum(np.maximum(parts, 0), 1)

@@ -17,10 +17,10 @@ def plot_workspaces(profile: Profile, path: PathLike) -> None:
     first, second, third = np.divide(profile.lengths_mm, 1000).tolist()
     human, bounds = HumanThumb((first, second, third)), RadialProjection().bounds
     spans = np.radians(np.abs(np.diff([profile.flexion_deg, profile.abduction_deg])))[:, 0]
-    own, mapped = _GRID * spans, bounds[:, 0] + _GRID * np.diff(bounds)[:, 0]
+    measured, mapped = _GRID * spans, bounds[:, 0] + _GRID * np.diff(bounds)[:, 0]
     straight = ((0, 0), (0, 0), (0, 2))
     surfaces = {
-        "The person's": human.forward(np.pad(own, straight))[..., 1, :],
+        "The person's": human.forward(np.pad(measured, straight))[..., 1, :],
         "The person's, mapped": human.forward(np.pad(mapped, straight))[..., 1, :],
         "The robot's": RobotThumb().forward(np.pad(QUARTER * _GRID, straight))[..., 2, :],
     }

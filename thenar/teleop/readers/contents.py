@@ -24,7 +24,7 @@ RATE = re.compile(r"(video|source|camera|capture|export)?(fps|framerate|framespe
 _TITLE_RATE = re.compile(r"(?:fps|frame.?rate)\W{1,4}(\d+\.?\d*)|(\d+\.?\d*) ?(?:fps|hz)", re.I)
 
 
-class Contents(NamedTuple):
+class RawRecording(NamedTuple):
     """A file's hands and timing as written, before any scaling or choice of hand."""
 
     tracks: Tracks
@@ -38,7 +38,7 @@ class Contents(NamedTuple):
     units: str | None = None
 
 
-def require_few(path: PathLike, frames: int) -> None:
+def require_frame_limit(path: PathLike, frames: int) -> None:
     if frames > MAX_FRAMES:
         raise FileError(f"{path}: has {frames} frames, and the limit is {MAX_FRAMES}")
 
@@ -56,7 +56,7 @@ def place(
 
 def from_rows(
     tracks: Tracks, table: Table, spare: Sequence[int] = (), labels: Sequence[str] = ()
-) -> Contents:
+) -> RawRecording:
     """Group hands into frames, when each row of `table` holds one hand or one frame.
 
     Args:
@@ -68,28 +68,30 @@ def from_rows(
     parts = parts_in(table)
     framing = frame_hands(table, parts if any(parts) or not labels else labels)
     count = int(framing.frames.max()) + 1
-    require_few(table.path, count)
+    require_frame_limit(table.path, count)
     owners = np.array([f"{part} {slot}" for part, slot in zip(parts, framing.slots, strict=True)])
     framed: Tracks = {}
     for owner in dict.fromkeys(owners.tolist()):
         rows = np.flatnonzero(owners == owner)
         for label, hands in tracks.items():
-            own = rows[np.isfinite(hands[rows]).any(axis=(1, 2))]
+            seen_rows = rows[np.isfinite(hands[rows]).any(axis=(1, 2))]
             name = label if (owners == owner).all() else f"{label} {owner}".strip()
             name = side_in(owner) if name == "" else name
-            if len(own):
-                place(framed, name, count, framing.frames[own], hands[own], table.path)
+            if len(seen_rows):
+                place(framed, name, count, framing.frames[seen_rows], hands[seen_rows], table.path)
     return timed(framed, table, framing, spare)
 
 
-def timed(tracks: Tracks, table: Table, framing: Framing, spare: Sequence[int] = ()) -> Contents:
+def timed(
+    tracks: Tracks, table: Table, framing: Framing, spare: Sequence[int] = ()
+) -> RawRecording:
     """Give each frame the time of its first row."""
     firsts = table.take(np.unique(framing.frames, return_index=True)[1])
     timeline = read_times(firsts, spare=spare, order="any" if framing.numbers is None else "fixed")
     if timeline is None:
-        return Contents(tracks, table.notes, None, framing.numbers, _stated_rate(firsts))
+        return RawRecording(tracks, table.notes, None, framing.numbers, _stated_rate(firsts))
     ordered = {label: hands[timeline.order] for label, hands in tracks.items()}
-    return Contents(ordered, table.notes, timeline.seconds)
+    return RawRecording(ordered, table.notes, timeline.seconds)
 
 
 def _stated_rate(table: Table) -> float | None:

@@ -66,8 +66,8 @@ def frame_numbers(table: Table) -> Array | None:
     for column in columns_named(table, _FRAME):
         values = table.numbers([column], strict=False)[:, 0]
         if np.isnan(values).all():
-            found = (re.findall(r"[0-9]{1,15}", cell) for cell in table.text(column))
-            values = np.array([float(digits[-1]) if digits else np.nan for digits in found])
+            digit_runs = (re.findall(r"[0-9]{1,15}", cell) for cell in table.text(column))
+            values = np.array([float(digits[-1]) if digits else np.nan for digits in digit_runs])
         if np.isfinite(values).any():
             return np.where(np.isfinite(values), values, np.nan)
     return None
@@ -94,16 +94,20 @@ def frame_hands(table: Table, parts: Sequence[str]) -> Framing:
     kinds, rows = codes(np.array(parts, dtype=object)), np.arange(len(table))
     numbers, several = frame_numbers(table), len(set(parts) - {""}) > 1
     key = _clock(table) if numbers is None and several else numbers
-    if key is not None and (given := np.isfinite(key)).mean() > 0.5:
-        key = np.interp(rows, rows[given], key[given]) + 1e-3 * ~given * (rows + 1) / len(rows)
+    if key is not None and (has_key := np.isfinite(key)).mean() > 0.5:
+        key = np.interp(rows, rows[has_key], key[has_key]) + 1e-3 * ~has_key * (rows + 1) / len(
+            rows
+        )
         if numbers is None and (np.diff(key) < 0).any() and (repeats(codes(key)) == 0).all():
             return Framing(rows, 0 * rows, None)  # `read_times` decides whether to sort these
-        found = _by_key(table, key, kinds, numbers is not None, 1)
+        framing = _by_key(table, key, kinds, numbers is not None, 1)
         # If rows of one hand share a time, the clock is coarse. They are not a second hand.
-        if found and (found.slots.max() < 2 if numbers is not None else found.slots.mean() < 0.1):
-            return found
+        if framing and (
+            framing.slots.max() < 2 if numbers is not None else framing.slots.mean() < 0.1
+        ):
+            return framing
     take_turns = several and (np.diff(kinds) != 0).mean() > 0.6
-    return Framing(_in_turn(kinds) if take_turns else rows, 0 * rows, None)
+    return Framing(_split_on_repeat(kinds) if take_turns else rows, 0 * rows, None)
 
 
 def frame_points(table: Table, kinds: Indices) -> Framing:
@@ -116,11 +120,11 @@ def frame_points(table: Table, kinds: Indices) -> Framing:
             line = table.lines[(blank & (kinds >= 0)).argmax()]
             raise FileError(f"{table.path}: line {line} has a point, and no frame for it")
         filled = key[np.maximum.accumulate(np.where(blank, blank.argmin(), np.arange(len(key))))]
-        found = _by_key(table, filled, kinds, numbers is not None, 15)
+        framing = _by_key(table, filled, kinds, numbers is not None, 15)
         # A clock in whole seconds gives several frames the same time.
         coarse = numbers is None and np.diff(np.unique(filled)).min(initial=np.inf) == 1
-        if found and (numbers is not None or found.slots.mean() <= (0 if coarse else 0.6)):
-            return found
+        if framing and (numbers is not None or framing.slots.mean() <= (0 if coarse else 0.6)):
+            return framing
         if numbers is not None and (np.diff(filled) != 0).mean() > 0.2:
             raise FileError(
                 f"{table.path}: frames have the same point twice, or too few. If that is two hands "
@@ -129,10 +133,10 @@ def frame_points(table: Table, kinds: Indices) -> Framing:
     elif clips := [table.text(column) for column in columns_named(table, _CLIP)]:
         images = codes(*(np.array(text, dtype=object) for text in clips))
         slots = repeats(images, kinds) * (kinds >= 0)
-        if slots.max() < 2 and _size(images, kinds) >= 15:
+        if slots.max() < 2 and _points_per_frame(images, kinds) >= 15:
             return Framing(images, slots, None)
-    frames = _in_turn(kinds)
-    if _size(frames, kinds) < 15:  # the rows are sorted by point
+    frames = _split_on_repeat(kinds)
+    if _points_per_frame(frames, kinds) < 15:  # the rows are sorted by point
         frames = repeats(kinds)
     return Framing(frames, 0 * frames, None)
 
@@ -143,7 +147,7 @@ def _clock(table: Table) -> Array | None:
     return values if values is not None and np.isfinite(values).any() else None
 
 
-def _size(frames: Indices, kinds: Indices) -> float:
+def _points_per_frame(frames: Indices, kinds: Indices) -> float:
     """The median number of points in the frames that have any."""
     counts = np.bincount(frames[kinds >= 0])
     return float(np.median(counts[counts > 0])) if counts.any() else 0.0
@@ -162,11 +166,14 @@ def _by_key(table: Table, key: Array, kinds: Indices, numbered: bool, least: int
         clips = codes(clips, *texts) if texts else clips
         if codes(ranks, clips).max() > ranks.max():  # some number is in two clips
             tried = [clips] if pattern is _CLIP else [*tried, clips]
-    choices = [np.unique(own * len(key) + ranks, return_inverse=True)[1] for own in tried]
+    choices = [np.unique(clip_ids * len(key) + ranks, return_inverse=True)[1] for clip_ids in tried]
     runs = np.cumsum(np.diff(choices[-1], prepend=choices[-1][0]) != 0)
     for frames in (*choices, runs):
         slots = repeats(frames, kinds) * (kinds >= 0)
-        if slots.max() < (MAX_HANDS if frames is runs else 1) and _size(frames, kinds) >= least:
+        if (
+            slots.max() < (MAX_HANDS if frames is runs else 1)
+            and _points_per_frame(frames, kinds) >= least
+        ):
             if least == 1 and frames is not runs and (np.diff(frames) < 0).any():
                 table.note("The rows are put in the order of their frames.")
             firsts = np.unique(frames, return_index=True)[1]
@@ -174,7 +181,7 @@ def _by_key(table: Table, key: Array, kinds: Indices, numbered: bool, least: int
     return None
 
 
-def _in_turn(kinds: Indices) -> Indices:
+def _split_on_repeat(kinds: Indices) -> Indices:
     """Start a new frame whenever a hand or a point repeats."""
     frames, seen, frame = [], set[int](), 0
     for kind in kinds.tolist():

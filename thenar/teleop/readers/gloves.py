@@ -37,8 +37,8 @@ def read_volts(
     table = read_log(path, MAX_BYTES, serial=True)
     columns, spare = _channels(table)
     values = table.numbers(columns)
-    if not (given := np.isfinite(values).any(axis=0)).all():
-        raise FileError(f"{path}: {table.name(columns[given.argmin()])} is empty")
+    if not (has_values := np.isfinite(values).any(axis=0)).all():
+        raise FileError(f"{path}: {table.name(columns[has_values.argmin()])} is empty")
     if blank := int((~np.isfinite(values).all(axis=1)).sum()):
         table.note(f"{blank} of {len(values)} rows lack a reading; the robot holds still.")
     if timeline := None if fps else read_times(table, spare=spare):
@@ -64,15 +64,15 @@ def _channels(table: Table) -> tuple[list[int], list[int]]:
     pins = [rf"(?:.* )?(?:a|ain|adc|analog) {pin}\b(?! \d).*" for pin in range(7)]
     sensors = [rf"(?!.*(flexion|abduction).*).*\b({sensor})\b.*" for sensor in _SENSORS[2:]]
     for patterns in (pins, [rf".*\b{sensor}\b.*" for sensor in _SENSORS[:2]] + sensors):
-        found = [
+        matches = [
             next((k for k, name in enumerate(names) if re.fullmatch(pattern, name)), None)
             for pattern in patterns
         ]
-        columns = [column for column in found if column is not None]
+        columns = [column for column in matches if column is not None]
         if len(columns) == 7:
             return columns, []
         if patterns is pins and len(columns) > 3:
-            missing = [pin for pin, column in zip(_PINS, found, strict=True) if column is None]
+            missing = [pin for pin, column in zip(_PINS, matches, strict=True) if column is None]
             raise FileError(f"{table.path}: has no column for {', '.join(missing)}")
     columns = [column for column in table.numeric() if not is_time(table.header[column])]
     spare = columns[:-7]

@@ -14,14 +14,14 @@ from thenar.core.files import PathLike, read_text
 from thenar.core.tables import Table
 from thenar.core.tables.clocks import is_time
 from thenar.core.tables.table import column_of
-from thenar.teleop.readers.columns import best_forms, named_tracks
+from thenar.teleop.readers.columns import named_tracks, preferred_versions
 from thenar.teleop.readers.contents import (
     MAX_BYTES,
     RATE,
-    Contents,
+    RawRecording,
     from_rows,
     place,
-    require_few,
+    require_frame_limit,
 )
 from thenar.teleop.readers.framing import MAX_HANDS
 from thenar.teleop.readers.json_hands import as_hand, hands_in, scalars_in
@@ -49,7 +49,7 @@ def read_documents(path: PathLike) -> list[Any]:
     return documents
 
 
-def json_contents(documents: list[Any], path: PathLike) -> Contents:
+def json_contents(documents: list[Any], path: PathLike) -> RawRecording:
     notes: list[str] = []
     try:
         frames = _frames(documents[0] if len(documents) == 1 else documents, notes, True)
@@ -63,9 +63,9 @@ def json_contents(documents: list[Any], path: PathLike) -> Contents:
     return contents
 
 
-def _contents(frames: list[Any], path: PathLike, notes: list[str]) -> Contents:
+def _contents(frames: list[Any], path: PathLike, notes: list[str]) -> RawRecording:
     if not frames:
-        return Contents({})
+        return RawRecording({})
     records = [scalars_in(frame) for frame in frames]
     keys = list(dict.fromkeys(key for record in records for key in record))
     if len(keys) > MAX_KEYS or len(keys) * len(frames) > MAX_BYTES // 4:
@@ -79,7 +79,7 @@ def _contents(frames: list[Any], path: PathLike, notes: list[str]) -> Contents:
     )
     if flat and (contents := long_contents(table)):
         return contents
-    require_few(path, len(frames) // MAX_HANDS)
+    require_frame_limit(path, len(frames) // MAX_HANDS)
     hands = [hands_in(frame) for frame in frames]
     if not any(hands):
         return from_rows(_unnamed(frames, path, notes), table)
@@ -95,7 +95,7 @@ def _unnamed(frames: list[Any], path: PathLike, notes: list[str]) -> Tracks:
     shape = max((values.shape for values in arrays), key=np.prod)
     if np.prod(shape) < 42 or np.prod(shape) * len(arrays) > MAX_BYTES:
         return {}
-    rows = np.array([own if own.shape == shape else np.full(shape, np.nan) for own in arrays])
+    rows = np.array([array if array.shape == shape else np.full(shape, np.nan) for array in arrays])
     tracks = tracks_in_array(rows, path, notes)
     return tracks if all(len(hands) == len(frames) for hands in tracks.values()) else {}
 
@@ -131,7 +131,7 @@ def _frames(node: Any, notes: list[str], top: bool = False) -> list[Any]:
         return [node]
     # Beside a long list of frames, a short list is also frames rather than one frame's hands.
     lists = {k: v for k, v in node.items() if k in lists or (isinstance(v, list) and hands_in(v))}
-    lists = {key: lists[key] for key in best_forms(lists)}
+    lists = {key: lists[key] for key in preferred_versions(lists)}
     if all(isinstance(value, list) for value in lists.values()):
         count = len(next(iter(lists.values())))
         beside = {k: v for k, v in node.items() if k not in lists and _is_column(k, v, count)}

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.teleop.readers.columns import best_forms
+from thenar.teleop.readers.columns import preferred_versions
 from thenar.teleop.readers.framing import MAX_HANDS
 from thenar.teleop.readers.layouts import Tracks
 from thenar.teleop.readers.point_names import NOT_A_HAND, column_groups, point_in, side_in
@@ -21,12 +21,14 @@ _point_in, _side_in = lru_cache(1024)(point_in), lru_cache(256)(side_in)
 
 def hands_in(frame: Any) -> Tracks:
     """Find one frame's hands, each (21, 3). World landmarks are preferred, being in metres."""
-    found = list(_search(frame, "", ""))
-    forms = _best_forms(tuple(path for path, _, _ in found))
-    found = [each for each in found if each[0] in forms]
+    candidates = list(_search(frame, "", ""))
+    forms = _preferred_versions(tuple(path for path, _, _ in candidates))
+    candidates = [each for each in candidates if each[0] in forms]
     hands: Tracks = {}
-    for index, (path, label, hand) in enumerate(found):
-        listed = next((own for own in _label_lists(frame) if len(own) == len(found)), None)
+    for index, (path, label, hand) in enumerate(candidates):
+        listed = next(
+            (labels for labels in _label_lists(frame) if len(labels) == len(candidates)), None
+        )
         label = _side_in(path) or label or (listed[index] if listed else "")
         hands[label if label and label not in hands else str(index)] = hand
     return hands
@@ -34,13 +36,13 @@ def hands_in(frame: Any) -> Tracks:
 
 def scalars_in(frame: Any, prefix: str = "") -> dict[str, Any]:
     """Collect a frame's scalar values, such as its time, by key."""
-    found: dict[str, Any] = {}
+    scalars: dict[str, Any] = {}
     for key, value in frame.items() if isinstance(frame, dict) else ():
         if isinstance(value, str | int | float) or value is None:
-            found[f"{prefix}{key}"] = value
+            scalars[f"{prefix}{key}"] = value
         elif isinstance(value, dict) and len(value) < 12 and prefix.count(" ") < 2:
-            found |= scalars_in(value, f"{prefix}{key} ")
-    return found
+            scalars |= scalars_in(value, f"{prefix}{key} ")
+    return scalars
 
 
 def as_hand(node: Any, flat: bool = False) -> Array | None:
@@ -64,8 +66,8 @@ def as_hand(node: Any, flat: bool = False) -> Array | None:
 
 
 @lru_cache(64)
-def _best_forms(paths: tuple[str, ...]) -> list[str]:
-    return best_forms(paths)
+def _preferred_versions(paths: tuple[str, ...]) -> list[str]:
+    return preferred_versions(paths)
 
 
 def _search(node: Any, path: str, label: str) -> Iterator[tuple[str, str, Array]]:
@@ -128,9 +130,9 @@ def _in_order(points: dict[str, Any]) -> list[Any]:
 @lru_cache(64)
 def _flat_keys(keys: tuple[str, ...]) -> list[list[str]]:
     for groups in column_groups(keys):
-        for found in groups.values():
-            if len(points := sorted({point for point, _ in found})) == 21:
-                return [[keys[found[p, a]] for a in "xyz" if (p, a) in found] for p in points]
+        for columns in groups.values():
+            if len(points := sorted({point for point, _ in columns})) == 21:
+                return [[keys[columns[p, a]] for a in "xyz" if (p, a) in columns] for p in points]
     return []
 
 

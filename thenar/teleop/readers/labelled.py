@@ -15,9 +15,9 @@ from thenar.core.errors import FileError, require_choice
 from thenar.core.files import MEGABYTE, PathLike
 from thenar.core.tables import Table
 from thenar.core.tables.names import counted
-from thenar.teleop.landmarks import has_palm, rightness
+from thenar.teleop.landmarks import handedness, has_palm
 from thenar.teleop.readers.columns import named_tracks, unnamed_tracks
-from thenar.teleop.readers.contents import MAX_BYTES, Contents, from_rows
+from thenar.teleop.readers.contents import MAX_BYTES, RawRecording, from_rows
 from thenar.teleop.readers.folders import files_in
 from thenar.teleop.readers.formats import READERS, TABLES, read_contents, table_contents
 from thenar.teleop.readers.framing import codes
@@ -31,7 +31,7 @@ from thenar.teleop.readers.labels import (
 from thenar.teleop.readers.logs import read_log
 from thenar.teleop.readers.long_tables import long_contents
 from thenar.teleop.readers.recordings import as_recording, seen_tracks
-from thenar.teleop.readers.sides import CLEAR, SIGNS
+from thenar.teleop.readers.sides import CLEAR_HANDEDNESS, SIDE_SIGNS
 from thenar.teleop.readers.units import check_scale, guess_scale
 
 MAX_TAKES = 5000
@@ -56,7 +56,7 @@ class _Clip(NamedTuple):
     sign: str
     signer: str
     path: PathLike
-    contents: Contents
+    contents: RawRecording
     marked: bool = True
 
 
@@ -79,7 +79,7 @@ def read_takes(
         aspect: As for `read_recording`.
     """
     if hand is not None:
-        require_choice("hand", hand, SIGNS)
+        require_choice("hand", hand, SIDE_SIGNS)
     ratio, notes = check_scale(units, aspect), list[str]()
     sources = _sources(paths, notes)
     batches: dict[tuple[str, str], list[_Clip]] = defaultdict(list)
@@ -91,9 +91,9 @@ def read_takes(
                 batches[clip.signer, file.suffix.lower()].append(clip)
     takes, skipped = [], list[str]()
     for (signer, _), clips in batches.items():
-        said: list[str] = []
-        takes += _scaled(clips, hand, units, ratio, said, skipped)
-        notes += [f"{signer}: {note}" for note in said]
+        signer_notes: list[str] = []
+        takes += _scaled(clips, hand, units, ratio, signer_notes, skipped)
+        notes += [f"{signer}: {note}" for note in signer_notes]
     if not takes:
         raise FileError(skipped[0] if skipped else f"{paths[0]}: has no row with a label")
     notes += [f"Skipped {each}" for each in skipped[:10]]
@@ -114,16 +114,16 @@ def _sources(paths: Sequence[PathLike], notes: list[str]) -> dict[Path, list[Pat
         if not os.path.isdir(path):  # noqa: PTH112, as Path.is_dir raises for too long a name
             sources[path.parent].append(path)
             continue
-        found = sorted(files_in(path))
-        kinds = Counter(kind for file in found if (kind := file.suffix.lower()) in READERS)
+        entries = sorted(files_in(path))
+        kinds = Counter(kind for file in entries if (kind := file.suffix.lower()) in READERS)
         if len(kinds) > 1 and kinds[".txt"] < kinds.total() / 2:  # a licence or a read-me
             del kinds[".txt"]
         if not kinds:
             raise FileError(f"{path}: is a folder with no {', '.join(READERS)} files")
-        sources[path] += [file for file in found if file.suffix.lower() in kinds]
-        if others := len(found) - kinds.total():
+        sources[path] += [file for file in entries if file.suffix.lower() in kinds]
+        if others := len(entries) - kinds.total():
             notes.append(f"{path}: Skipped {counted(others, 'other file')}.")
-    files = [file for own in sources.values() for file in own]
+    files = [file for group in sources.values() for file in group]
     if len(files) > MAX_TAKES:
         raise FileError(f"{paths[0]}: there are {len(files)} files, and the limit is {MAX_TAKES}")
     if sum(os.path.getsize(file) for file in files if os.path.isfile(file)) > MAX_TOTAL_BYTES:  # noqa: PTH113, PTH202
@@ -186,8 +186,8 @@ def _rows(table: Table, column: int, signer: str) -> Iterator[_Clip]:
     for rows in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
         if sign := signs[rows[0]]:
             part = table.take(rows)
-            own = tracks and {key: hands[rows] for key, hands in tracks.items()}
-            contents = from_rows(own, part, spare) if own else table_contents(part)
+            part_tracks = tracks and {key: hands[rows] for key, hands in tracks.items()}
+            contents = from_rows(part_tracks, part, spare) if part_tracks else table_contents(part)
             where = f"{table.path}, {sign} from line {part.lines[0]}"
             timed = contents.times is not None or contents.numbers is not None
             marked = timed or bool(takes[rows[0]]) or len(rows) == len(table)
@@ -221,15 +221,15 @@ def _scaled(
             skipped.append(str(error))
     seen = [has_palm(each.landmarks) for _, each in recordings]
     shapes = [
-        rightness(r.landmarks[own]).mean() for (_, r), own in zip(recordings, seen, strict=True)
+        handedness(r.landmarks[mask]).mean() for (_, r), mask in zip(recordings, seen, strict=True)
     ]
     usual = "right" if sum(shapes) >= 0 else "left"
     notes += guesses + [f"Reading this as a {usual} hand. --hand overrides that."] * (not hand)
     takes = []
-    for (clip, recording), own, shape in zip(recordings, seen, shapes, strict=True):
+    for (clip, recording), mask, shape in zip(recordings, seen, shapes, strict=True):
         # A flat hand could be either, so it takes the signer's usual side.
-        side = recording.side if hand or abs(shape) > CLEAR else usual
+        side = recording.side if hand or abs(shape) > CLEAR_HANDEDNESS else usual
         assert recording.times is not None
-        hands = recording.landmarks[own] * (SIGNS[side], 1, 1)
-        takes.append(Take(clip.sign, clip.signer, hands, recording.times[own], clip.marked))
+        hands = recording.landmarks[mask] * (SIDE_SIGNS[side], 1, 1)
+        takes.append(Take(clip.sign, clip.signer, hands, recording.times[mask], clip.marked))
     return takes

@@ -31,16 +31,18 @@ def label_column(table: Table, name: str | None = None) -> int | None:
         headers = [header.casefold() for header in table.header]
         return headers.index(name.casefold()) if name.casefold() in headers else None
     for pattern in (_SURE, _LIKELY):
-        if found := [k for k in columns_named(table, pattern) if _could_label(table, k)]:
+        if candidates := [k for k in columns_named(table, pattern) if _could_label(table, k)]:
             numeric = table.numeric()
-            return _only(table, [k for k in found if k not in numeric] or found)
+            return _only(table, [k for k in candidates if k not in numeric] or candidates)
     taken = {*table.numeric(), *columns_named(table, _SIGNER), *columns_named(table, _TAKE)}
     others = [k for k, header in enumerate(table.header) if not (header and is_time(header))]
-    found = [k for k in others if k not in taken and not table.header[k] and _could_label(table, k)]
-    if not found and not any(table.header):  # classes by number, at either end of the row
+    candidates = [
+        k for k in others if k not in taken and not table.header[k] and _could_label(table, k)
+    ]
+    if not candidates and not any(table.header):  # classes by number, at either end of the row
         ends = (0, len(table.header) - 1)
-        found = [k for k in ends if _could_label(table, k) and _repeats(table, k)]
-    return _only(table, found) if found else None
+        candidates = [k for k in ends if _could_label(table, k) and _repeats(table, k)]
+    return _only(table, candidates) if candidates else None
 
 
 def _could_label(table: Table, column: int) -> bool:
@@ -88,16 +90,18 @@ def labels_in_paths(paths: Sequence[PurePath]) -> list[tuple[str, str]]:
     """
     stems = _signs_in_stems([path.stem for path in paths])
     folders = _signs_in_stems([path.parent.name for path in paths])
-    by_folder = all(len(path.parts) > 1 for path in paths) and _merit(folders) >= _merit(stems)
+    by_folder = all(len(path.parts) > 1 for path in paths) and _sign_score(folders) >= _sign_score(
+        stems
+    )
     return [
         (sign, " ".join([*path.parts[: -1 - by_folder], *rest]))
         for path, (sign, rest) in zip(paths, folders if by_folder else stems, strict=True)
     ]
 
 
-def _merit(found: Sequence[tuple[str, list[str]]]) -> tuple[bool, int]:
+def _sign_score(parsed: Sequence[tuple[str, list[str]]]) -> tuple[bool, int]:
     """Rank how much these names look like signs: letters above digits, and both above words."""
-    signs = [sign for sign, _ in found]
+    signs = [sign for sign, _ in parsed]
     letters = np.mean([len(sign) == 1 and not sign.isdigit() for sign in signs])
     digits = np.mean([len(sign) == 1 for sign in signs])
     numbered = np.mean([any(c.isdigit() for c in sign) for sign in signs])
@@ -108,14 +112,16 @@ def _merit(found: Sequence[tuple[str, list[str]]]) -> tuple[bool, int]:
 def _signs_in_stems(stems: Sequence[str]) -> list[tuple[str, list[str]]]:
     """Split each file name into its sign and the words before it."""
     split = [re.findall(r"[^\W\d_]+|\d+", stem) or [stem] for stem in stems]
-    split = [[word for word in own if not _FILLER.fullmatch(word)] or own for own in split]
-    while len(set(stems)) > 1 and all(len(own) > 1 and own[0] == split[0][0] for own in split):
+    split = [[word for word in words if not _FILLER.fullmatch(word)] or words for words in split]
+    while len(set(stems)) > 1 and all(
+        len(words) > 1 and words[0] == split[0][0] for words in split
+    ):
         if len(split[0][0]) == 1:  # takes of one sign
             break
-        split = [own[1:] for own in split]
-    found = []
-    for own in split:
-        single = [k for k, word in enumerate(own) if len(word) == 1 and not word.isdigit()]
+        split = [words[1:] for words in split]
+    parsed = []
+    for words in split:
+        single = [k for k, word in enumerate(words) if len(word) == 1 and not word.isdigit()]
         at = single[0] if single else 0
-        found.append((own[at], own[:at]))
-    return found
+        parsed.append((words[at], words[:at]))
+    return parsed

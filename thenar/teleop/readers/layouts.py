@@ -7,14 +7,14 @@ import numpy as np
 from thenar.core.arrays import Array, Indices
 from thenar.core.errors import FileError
 from thenar.core.files import PathLike
-from thenar.teleop.landmarks import has_palm, unlikeness
-from thenar.teleop.readers.units import NO_HAND, guess_scale
+from thenar.teleop.landmarks import has_palm, proportion_error
+from thenar.teleop.readers.units import MAX_ERROR, guess_scale
 
 Tracks = dict[str, Array]
 """Each hand's frames (n, 21, 3), keyed by "left", "right" or another label from the file."""
 
-UNLIKE, UNLIKE_AMONG_MANY = 0.65, 0.42
-"""The `unlikeness` above which a run of columns is not a hand.
+MAX_RUN_ERROR, MAX_RUN_ERROR_WIDE = 0.65, 0.42
+"""The `proportion_error` above which a run of columns is not a hand.
 
 The limit is stricter among hundreds of columns, where some runs pass by chance.
 """
@@ -83,13 +83,17 @@ def tracks_in_array(values: Array, path: PathLike, notes: list[str]) -> Tracks:
     size, rows = frames.shape[2] if frames.ndim == 3 else None, frames.reshape(len(frames), -1)
     if rows.shape[1] > 4 * 63 and rows.shape[1] % 63 == 0 and size in (None, 3):
         clips = rows.reshape(-1, 21, 3)
-        if (unlikeness(_sample(clips, 60)) < UNLIKE).sum() > len(_sample(clips, 60)) / 2:
+        if (proportion_error(_sample(clips, 60)) < MAX_RUN_ERROR).sum() > len(
+            _sample(clips, 60)
+        ) / 2:
             notes.append(f"Reading each row as {rows.shape[1] // 63} frames.")
             return {"": clips}
-    return {label: taken(rows, at) for label, at in find_hands(rows, path, notes, size).items()}
+    return {
+        label: gather_hand(rows, at) for label, at in find_hands(rows, path, notes, size).items()
+    }
 
 
-def taken(rows: Array, window: Indices) -> Array:
+def gather_hand(rows: Array, window: Indices) -> Array:
     """Gather one hand (frames, 21, 3) from its columns, with 0 for a missing z."""
     return np.where(window < 0, 0.0, rows[:, window])
 
@@ -98,15 +102,15 @@ def find_hands(rows: Array, path: PathLike, notes: list[str], size: int | None =
     """Locate the hands in rows (frames, numbers). `size` is the numbers per point, if known."""
     width = rows.shape[1]
     if size and width in range(21 * size, 85 * size, 21 * size):
-        return {str(k): _moved(_RUNS[size], 21 * size * k) for k in range(width // (21 * size))}
+        return {str(k): _shifted(_RUNS[size], 21 * size * k) for k in range(width // (21 * size))}
     if width < 21 * (size or 2):
         raise FileError(
             f"{path}: has {width} numbers to a frame, and needs 63: x, y and z of 21 landmarks"
         )
     bodies = list(_whole_bodies(width, size))
-    if found := _best_body(rows, bodies):
-        notes.append(f"Reading each frame as a whole body: {found[0].replace(' ', ', ')}.")
-        return found[1]
+    if body_layout := _best_body(rows, bodies):
+        notes.append(f"Reading each frame as a whole body: {body_layout[0].replace(' ', ', ')}.")
+        return body_layout[1]
     exact = any(not extra for _, extra, _ in bodies)
     if windows := None if exact and (size or width > 1000) else _searched(rows, size):
         return windows
@@ -121,7 +125,7 @@ def find_hands(rows: Array, path: PathLike, notes: list[str], size: int | None =
     )
 
 
-def _moved(layout: Indices, start: int) -> Indices:
+def _shifted(layout: Indices, start: int) -> Indices:
     return np.where(layout < 0, -1, layout + start)
 
 
@@ -137,35 +141,35 @@ def _whole_bodies(width: int, size: int | None) -> Iterator[tuple[str, int, Wind
     # How many numbers each point has: in the pose, and in the other parts.
     sizes = [(size, size)] if size else [(4, 3), (3, 3), (4, 4), (2, 2)]
     for order in _ORDERS:
-        for pose, face, own, each in (body + pair for body in _BODIES for pair in sizes):
-            lengths = {"pose": pose * own, "face": face * each}
+        for pose, face, pose_size, each in (body + pair for body in _BODIES for pair in sizes):
+            lengths = {"pose": pose * pose_size, "face": face * each}
             ends = np.cumsum([lengths.get(part, 21 * each) for part in order.split()]).tolist()
             starts = dict(zip(order.split(), [0, *ends], strict=False))
             extra = width - ends[-1]
             for first in range(extra + 1) if extra <= (0 if size else EXTRA_COLUMNS) else ():
                 hands = [side for side in ("left", "right") if side in starts]
-                yield order, extra, {s: _moved(_RUNS[each], first + starts[s]) for s in hands}
+                yield order, extra, {s: _shifted(_RUNS[each], first + starts[s]) for s in hands}
 
 
 def _best_body(rows: Array, bodies: list[tuple[str, int, Windows]]) -> tuple[str, Windows] | None:
     """Choose the whole-body layout whose hand columns look most like hands."""
     scores: dict[bytes, float] = {}
-    best, least = None, NO_HAND
+    best, least = None, MAX_ERROR
     for order, _, windows in bodies:
         for window in windows.values():
             if window.tobytes() not in scores:
-                scores[window.tobytes()] = _scaled_unlikeness(_sample(taken(rows, window), 20))
-        own = [scores[window.tobytes()] for window in windows.values()]
-        if (worst := max((s for s in own if not np.isnan(s)), default=np.inf)) < least:
+                scores[window.tobytes()] = _scaled_error(_sample(gather_hand(rows, window), 20))
+        hand_scores = [scores[window.tobytes()] for window in windows.values()]
+        if (worst := max((s for s in hand_scores if not np.isnan(s)), default=np.inf)) < least:
             best, least = (order, windows), worst
     return best
 
 
-def _scaled_unlikeness(hands: Array) -> float:
-    """The median `unlikeness` once any distortion is undone, or NaN if there are no hands."""
+def _scaled_error(hands: Array) -> float:
+    """The median `proportion_error` once any distortion is undone, or NaN if there are no hands."""
     if not len(hands):
         return np.nan
-    return float(np.median(unlikeness(guess_scale(hands, None, None)[0].undo(hands))))
+    return float(np.median(proportion_error(guess_scale(hands, None, None)[0].undo(hands))))
 
 
 def _searched(rows: Array, size: int | None) -> Windows:
@@ -173,31 +177,31 @@ def _searched(rows: Array, size: int | None) -> Windows:
     width, filled = rows.shape[1], (np.isfinite(rows) & (rows != 0)).sum(axis=1)
     full = np.flatnonzero(2 * filled > filled.max())
     few = rows[np.append(full[:: len(full) // 30 + 1], filled.argmax())] if len(full) else rows[:1]
-    limit = UNLIKE if width <= MANY_COLUMNS else UNLIKE_AMONG_MANY
+    limit = MAX_RUN_ERROR if width <= MANY_COLUMNS else MAX_RUN_ERROR_WIDE
     best: Windows = {}
     least = limit
     for layout in [_RUNS[size]] if size else _LAYOUTS:
         last = width - layout.max() - 1
         starts = [k for k in range(0, last + 1, size or 1) if min(k, last - k) < MAX_WIDTH]
-        scores = np.array([_median_unlikeness(taken(few, _moved(layout, k))) for k in starts])
-        own = float(scores.min(initial=np.inf))
-        found: list[int] = []
-        while own < least and len(found) < 2 and scores.min() < limit:
-            found.append(start := starts[int(scores.argmin())])
+        scores = np.array([_median_error(gather_hand(few, _shifted(layout, k))) for k in starts])
+        lowest = float(scores.min(initial=np.inf))
+        firsts: list[int] = []
+        while lowest < least and len(firsts) < 2 and scores.min() < limit:
+            firsts.append(start := starts[int(scores.argmin())])
             scores[np.abs(np.subtract(starts, start)) <= layout.max()] = np.inf
-        if found:
-            best = {str(k): _moved(layout, start) for k, start in enumerate(sorted(found))}
-            least = own
-        if least < UNLIKE_AMONG_MANY:
+        if firsts:
+            best = {str(k): _shifted(layout, start) for k, start in enumerate(sorted(firsts))}
+            least = lowest
+        if least < MAX_RUN_ERROR_WIDE:
             break
     return best
 
 
-def _median_unlikeness(hands: Array) -> float:
+def _median_error(hands: Array) -> float:
     hands = hands[has_palm(hands)]
     if not len(hands):
         return np.inf
     # Two real axes and a constant visibility look like a flat hand. Penalise that, so that the real
     # x, y and z win.
     flat = bool((np.ptp(hands, axis=1) == 0).all(axis=0).any() and hands[..., 2].any())
-    return float(np.median(unlikeness(hands))) + FLAT_PENALTY * flat
+    return float(np.median(proportion_error(hands))) + FLAT_PENALTY * flat

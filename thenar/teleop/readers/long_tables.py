@@ -10,8 +10,8 @@ from thenar.core.errors import FileError
 from thenar.core.tables import Table
 from thenar.core.tables.axes import axis_groups
 from thenar.core.tables.reading import MAX_CELLS
-from thenar.teleop.readers.columns import best_forms
-from thenar.teleop.readers.contents import Contents, place, require_few, timed
+from thenar.teleop.readers.columns import preferred_versions
+from thenar.teleop.readers.contents import RawRecording, place, require_frame_limit, timed
 from thenar.teleop.readers.framing import (
     COUNT,
     codes,
@@ -35,7 +35,7 @@ _NAME = re.compile("name")
 _MAYBE_POINT = re.compile(rf"{COUNT}|name|label|part|bodypart|")
 
 
-def long_contents(table: Table) -> Contents | None:
+def long_contents(table: Table) -> RawRecording | None:
     """Read the hands of a long-format table. Returns None for a table of another kind."""
     if len(table.header) > MAX_COLUMNS:
         return None
@@ -44,7 +44,7 @@ def long_contents(table: Table) -> Contents | None:
     if not groups or len(groups) > 6:
         return None
     deep = {group: at for group, at in groups.items() if "z" in at} or groups
-    forms = best_forms([group for group in deep if table.sample(deep[group]["x"])] or deep)
+    forms = preferred_versions([group for group in deep if table.sample(deep[group]["x"])] or deep)
     if len({side_in(group) for group in forms}) < len(forms):
         forms = forms[:1]
 
@@ -63,7 +63,7 @@ def long_contents(table: Table) -> Contents | None:
     owners = codes(np.array(parts, dtype=object))
     points = np.where(wanted, _points(table, wanted, owners), -1)
     framing = frame_points(table, np.where(points < 0, -1, owners * MAX_POINTS + points))
-    require_few(table.path, count := int(framing.frames.max()) + 1)
+    require_frame_limit(table.path, count := int(framing.frames.max()) + 1)
 
     tracks: Tracks = {}
     hands = codes(owners, framing.slots)
@@ -71,11 +71,11 @@ def long_contents(table: Table) -> Contents | None:
         values = table.numbers(deep[form][axis] for axis in "xyz" if axis in deep[form])
         for hand in np.unique(hands[points >= 0]):
             rows = np.flatnonzero((hands == hand) & (points >= 0))
-            own, size = _from_zero(points[rows], table)
+            indices, size = _from_zero(points[rows], table)
             if count * size * 3 > MAX_CELLS:
                 raise FileError(f"{table.path}: has more than {MAX_CELLS:,} coordinates")
             frames = np.full((count, size, values.shape[1]), np.nan)
-            frames[framing.frames[rows], own] = values[rows]
+            frames[framing.frames[rows], indices] = values[rows]
             for key, track in tracks_in_array(frames, table.path, table.notes).items():
                 label = side_in(f"{form} {parts[rows[0]]} {key}")
                 label = label if label and label not in tracks else f"{label} {len(tracks)}".strip()
@@ -85,8 +85,8 @@ def long_contents(table: Table) -> Contents | None:
 
 def _owner(point: str) -> str:
     """The hand or body part in a point's name: "left_wrist", "face_12" or "Hand2_Landmark5"."""
-    found = re.match(rf"(?i)hand\W?_?\d(?=\D+\d)|(?:{NOT_A_HAND.pattern})(?![a-z])", point)
-    return found[0] if found else side_in(point)
+    match = re.match(rf"(?i)hand\W?_?\d(?=\D+\d)|(?:{NOT_A_HAND.pattern})(?![a-z])", point)
+    return match[0] if match else side_in(point)
 
 
 def _from_zero(points: Indices, table: Table) -> tuple[Indices, int]:
@@ -104,8 +104,8 @@ def _from_zero(points: Indices, table: Table) -> tuple[Indices, int]:
 def _points(table: Table, wanted: Indices, owners: Indices) -> Indices:
     """Each row's landmark index, or −1. If no column gives it, rows are taken to be in order."""
     for column in [*columns_named(table, _POINT), *columns_named(table, _MAYBE_POINT)]:
-        if (found := _point_column(table, column, wanted)) is not None:
-            return found
+        if (indices := _point_column(table, column, wanted)) is not None:
+            return indices
     numbers = frame_numbers(table)
     frames = 0 * owners if numbers is None else codes(np.nan_to_num(numbers))
     places = repeats(frames, owners)
@@ -123,11 +123,11 @@ def _points(table: Table, wanted: Indices, owners: Indices) -> Indices:
 def _point_column(table: Table, column: int, wanted: Indices) -> Indices | None:
     """Read a column as landmark indices, or return None if it holds something else."""
     cells = table.text(column)
-    own = {cell for cell, keep in zip(cells, wanted.tolist(), strict=True) if keep and cell}
-    own = {cell for cell in own if not cell.startswith("-")}  # −1 stands for no hand
-    if not 15 <= len(own) <= MAX_POINTS:
+    names = {cell for cell, keep in zip(cells, wanted.tolist(), strict=True) if keep and cell}
+    names = {cell for cell in names if not cell.startswith("-")}  # −1 stands for no hand
+    if not 15 <= len(names) <= MAX_POINTS:
         return None
-    known = {cell: point for cell in own if (point := point_in(cell)) is not None}
+    known = {cell: point for cell in names if (point := point_in(cell)) is not None}
     if len(set(known.values())) < 15 or max(known.values()) >= MAX_POINTS:
         return None
     points = np.array([known.get(cell, -1) for cell in cells])

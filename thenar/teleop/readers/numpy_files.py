@@ -12,8 +12,14 @@ from thenar.core.errors import FileError
 from thenar.core.files import MEGABYTE, PathLike, read_bytes
 from thenar.core.tables import Table
 from thenar.core.tables.clocks import is_time
-from thenar.teleop.readers.columns import best_forms
-from thenar.teleop.readers.contents import MAX_BYTES, RATE, Contents, from_rows, require_few
+from thenar.teleop.readers.columns import preferred_versions
+from thenar.teleop.readers.contents import (
+    MAX_BYTES,
+    RATE,
+    RawRecording,
+    from_rows,
+    require_frame_limit,
+)
 from thenar.teleop.readers.layouts import Tracks, as_frames, tracks_in_array
 from thenar.teleop.readers.point_names import NOT_A_HAND, side_in
 
@@ -36,36 +42,38 @@ def load_array(data: bytes, path: PathLike) -> Array:
         return np.asarray(values, dtype=np.float64)
 
 
-def read_npy(path: PathLike) -> Contents:
+def read_npy(path: PathLike) -> RawRecording:
     notes: list[str] = []
-    return Contents(_tracks(load_array(read_bytes(path, MAX_BYTES), path), path, notes), notes)
+    return RawRecording(_tracks(load_array(read_bytes(path, MAX_BYTES), path), path, notes), notes)
 
 
-def read_npz(path: PathLike) -> Contents:
+def read_npz(path: PathLike) -> RawRecording:
     """Read the arrays that hold hands, and their times. Labels and other arrays are skipped."""
     arrays: dict[str, Array] = {}
-    found: dict[str, Tracks] = {}
+    tracks_by_name: dict[str, Tracks] = {}
     notes: list[str] = []
     failure = FileError(f"{path}: no frame shows a hand")
     for name, data in sorted(_members(path).items(), key=lambda member: len(member[1])):
         try:
             arrays[name] = load_array(data, path)
             if not (is_time(name) or NOT_A_HAND.fullmatch(name.partition("_")[0])):
-                found[name] = _tracks(arrays[name], path, notes)
+                tracks_by_name[name] = _tracks(arrays[name], path, notes)
         except FileError as error:
             failure = error
-    if not found:
+    if not tracks_by_name:
         raise failure
-    names = best_forms(reversed(found))
+    names = preferred_versions(reversed(tracks_by_name))
     names = [name for name in names if side_in(name)] or names[:1]
-    count = len(next(iter(found[names[0]].values())))
+    count = len(next(iter(tracks_by_name[names[0]].values())))
     tracks = {
         f"{name} {key}": hands
         for name in names
-        for key, hands in found[name].items()
+        for key, hands in tracks_by_name[name].items()
         if len(hands) == count
     }
-    if unused := [name for name in found if not any(key.startswith(f"{name} ") for key in tracks)]:
+    if unused := [
+        name for name in tracks_by_name if not any(key.startswith(f"{name} ") for key in tracks)
+    ]:
         notes.append(f"Reading {' and '.join(names)}, and not {', '.join(unused):.80}.")
     beside = {
         name: np.resize(values, count)
@@ -80,7 +88,7 @@ def read_npz(path: PathLike) -> Contents:
 def _tracks(values: Array, path: PathLike, notes: list[str]) -> Tracks:
     if not values.size:
         raise FileError(f"{path}: no frame shows a hand: the array is empty")
-    require_few(path, len(as_frames(values)))
+    require_frame_limit(path, len(as_frames(values)))
     return tracks_in_array(values, path, notes)
 
 

@@ -9,7 +9,7 @@ from thenar.core.errors import FileError
 from thenar.core.files import PathLike
 from thenar.core.tables.clocks import pauses
 from thenar.core.tables.names import counted
-from thenar.teleop.readers.contents import MAX_FRAMES, Contents
+from thenar.teleop.readers.contents import MAX_FRAMES, RawRecording
 
 DEFAULT_FPS = 30.0
 MIN_FPS, MAX_FPS = 0.001, 1000.0
@@ -25,7 +25,7 @@ class Pace(NamedTuple):
     fps: float
 
 
-def pace(contents: Contents, count: int, path: PathLike, notes: list[str]) -> Pace:
+def pace(contents: RawRecording, count: int, path: PathLike, notes: list[str]) -> Pace:
     """Time frames by the file's clock, or else by their numbers at a stated or an assumed rate."""
     places, times = np.arange(count), contents.times
     if times is not None and count - 1 < MIN_FPS * times[-1]:

@@ -34,31 +34,31 @@ Groups = dict[str, dict[tuple[int, str], int]]
 def side_in(name: str) -> str:
     """The side, "left" or "right", in a column's or a key's name. Empty if it has none."""
     for word in words(name)[::-1]:
-        if found := re.fullmatch(r"(?:hand)?(left|right|[lr]h?)(?:hand\w*|lm|landmarks?)?", word):
-            return _SIDES.get(found[1], found[1])
+        if match := re.fullmatch(r"(?:hand)?(left|right|[lr]h?)(?:hand\w*|lm|landmarks?)?", word):
+            return _SIDES.get(match[1], match[1])
     return ""
 
 
 def point_in(name: str) -> int | None:
     """The landmark index in a name such as "THUMB_TIP", "indexPIP", "lm_12" or "12"."""
-    own = words(re.sub(r"\.0$", "", name))
-    found = _by_joint(own) or _by_number(own, -1)
-    return found[0] if found else None
+    tokens = words(re.sub(r"\.0$", "", name))
+    parsed = _by_joint(tokens) or _by_number(tokens, -1)
+    return parsed[0] if parsed else None
 
 
 def column_groups(header: Sequence[str]) -> Iterator[Groups]:
     """Yield each way to parse names like x0, lm_12_y or THUMB_TIP.x, the likeliest first."""
-    named = [(column, *found) for column, name in enumerate(header) if (found := _axis(name))]
+    named = [(column, *parsed) for column, name in enumerate(header) if (parsed := _axis(name))]
     ways: list[Callable[[list[str]], tuple[int, list[str]] | None]] = [
         _by_joint,
-        lambda own: _by_joint(own, numbered=True),
-        lambda own: _by_number(own, -1),
-        lambda own: _by_number(own, 0),
+        lambda tokens: _by_joint(tokens, numbered=True),
+        lambda tokens: _by_number(tokens, -1),
+        lambda tokens: _by_number(tokens, 0),
     ]
     for way in ways:
         groups: Groups = {}
-        for column, axis, own in named:
-            if point := way(own):
+        for column, axis, tokens in named:
+            if point := way(tokens):
                 group = " ".join(point[1])
                 while (point[0], axis) in groups.get(group, {}) and len(group) < 200:
                     group += " again"
@@ -68,30 +68,30 @@ def column_groups(header: Sequence[str]) -> Iterator[Groups]:
 
 def _axis(name: str) -> tuple[str, list[str]] | None:
     """Split a name into its axis and its other words. None unless it has exactly one axis."""
-    own: list[str] = []
+    tokens: list[str] = []
     for word in words(name):
         glued = re.fullmatch(r"([lrw]h?|lm|pos|p|tip|[cm][mc][cp]|[pd]?ip|wrist)([xyz])", word)
-        own += glued.groups() if glued else [word]
-    axes = [word for word in own if word in ("x", "y", "z")]
-    return (axes[0], [word for word in own if word != axes[0]]) if len(axes) == 1 else None
+        tokens += glued.groups() if glued else [word]
+    axes = [word for word in tokens if word in ("x", "y", "z")]
+    return (axes[0], [word for word in tokens if word != axes[0]]) if len(axes) == 1 else None
 
 
-def _by_joint(own: list[str], numbered: bool = False) -> tuple[int, list[str]] | None:
+def _by_joint(tokens: list[str], numbered: bool = False) -> tuple[int, list[str]] | None:
     """Find a joint's name, and return its index and the other words. `numbered` drops digits."""
-    text = " ".join(own)
-    if not (found := _JOINT.search(text)):
+    text = " ".join(tokens)
+    if not (match := _JOINT.search(text)):
         return None
-    rest = (text[: found.start()] + " " + text[found.end() :]).split()
+    rest = (text[: match.start()] + " " + text[match.end() :]).split()
     rest = [word for word in rest if not (numbered and word.isdigit())]
-    if not found[1]:
+    if not match[1]:
         return 0, rest
-    joint = (_COUNTED | (_FINGER if _DIGITS[found[1]] else _THUMB)).get(found[2])
-    return (4 * _DIGITS[found[1]] + joint, rest) if joint else None
+    joint = (_COUNTED | (_FINGER if _DIGITS[match[1]] else _THUMB)).get(match[2])
+    return (4 * _DIGITS[match[1]] + joint, rest) if joint else None
 
 
-def _by_number(own: list[str], which: int) -> tuple[int, list[str]] | None:
+def _by_number(tokens: list[str], which: int) -> tuple[int, list[str]] | None:
     """Take the `which`th number among the words as the index, and return it with the others."""
-    places = [k for k, word in enumerate(own) if word.isdecimal() and len(word) < 5]
+    places = [k for k, word in enumerate(tokens) if word.isdecimal() and len(word) < 5]
     if not places:
         return None
-    return int(own[places[which]]), own[: places[which]] + own[places[which] + 1 :]
+    return int(tokens[places[which]]), tokens[: places[which]] + tokens[places[which] + 1 :]

@@ -12,22 +12,22 @@ from thenar.core.tables.names import counted
 from thenar.teleop.landmarks import (
     as_landmarks,
     as_times,
+    handedness,
     has_palm,
     infer_side,
-    rightness,
-    unlikeness,
+    proportion_error,
 )
-from thenar.teleop.readers.contents import Contents
+from thenar.teleop.readers.contents import RawRecording
 from thenar.teleop.readers.formats import read_contents
 from thenar.teleop.readers.layouts import Tracks
 from thenar.teleop.readers.pacing import MAX_FPS, MIN_FPS, pace
 from thenar.teleop.readers.point_names import side_in
-from thenar.teleop.readers.sides import CLEAR, SIGNS, shape_evidence, sorted_sides
+from thenar.teleop.readers.sides import CLEAR_HANDEDNESS, SIDE_SIGNS, shape_evidence, sorted_sides
 from thenar.teleop.readers.units import (
     DOUBTFUL,
     GLITCH,
-    NO_FLAT_HAND,
-    NO_HAND,
+    MAX_ERROR,
+    MAX_FLAT_ERROR,
     SCRAMBLED,
     Scale,
     check_scale,
@@ -60,7 +60,7 @@ class Recording:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "landmarks", as_landmarks(self.landmarks))
-        require_choice("side", self.side, SIGNS)
+        require_choice("side", self.side, SIDE_SIGNS)
         object.__setattr__(self, "fps", number("fps", self.fps, MIN_FPS, MAX_FPS))
         if not isinstance(self.notes, tuple | list):
             raise InvalidValueError(f"notes must be a tuple of sentences, not {self.notes!r:.60}")
@@ -96,7 +96,7 @@ def read_recording(
     """
     file_path("path", path, "the path of a recording")
     if hand is not None:
-        require_choice("hand", hand, SIGNS)
+        require_choice("hand", hand, SIDE_SIGNS)
     aspect = check_scale(units, aspect)
     contents = read_contents(path)
     pooled = np.concatenate(list(seen_tracks(contents.tracks, path)[0].values()))
@@ -105,15 +105,17 @@ def read_recording(
     return replace(recording, notes=(*recording.notes, *guesses))
 
 
-def as_recording(contents: Contents, scale: Scale, hand: str | None, path: PathLike) -> Recording:
+def as_recording(
+    contents: RawRecording, scale: Scale, hand: str | None, path: PathLike
+) -> Recording:
     """Choose one hand of `contents`, undo its distortion, and time its frames."""
     tracks, partial = seen_tracks(contents.tracks, path)
     pooled = np.concatenate(list(tracks.values()))
     scaled = dict(zip(tracks, np.split(scale.undo(pooled), len(tracks)), strict=True))
 
     notes: list[str] = []
-    tracks, doubts = _like_hands(scaled, NO_HAND if scale.depth else NO_FLAT_HAND, path)
-    landmarks, side = _chosen(tracks, hand, scale.depth is None, path, notes)
+    tracks, doubts = _drop_misshapen(scaled, MAX_ERROR if scale.depth else MAX_FLAT_ERROR, path)
+    landmarks, side = _choose_hand(tracks, hand, scale.depth is None, path, notes)
     timing = list(contents.notes)
     places, times, fps = pace(contents, len(landmarks), path, timing)
     played = np.full((len(times), 21, 3), np.nan)
@@ -126,10 +128,10 @@ def as_recording(contents: Contents, scale: Scale, hand: str | None, path: PathL
     return Recording(played, side, fps, (*notes, *doubts, *timing), times)
 
 
-def seen_tracks(given: Tracks, path: PathLike) -> tuple[Tracks, int]:
+def seen_tracks(raw: Tracks, path: PathLike) -> tuple[Tracks, int]:
     """Keep the tracks that ever show a hand, with NaN elsewhere. Also counts incomplete hands."""
     tracks, partial = {}, 0
-    for label, hands in given.items():
+    for label, hands in raw.items():
         if np.isnan(hands[..., 2]).all():
             hands = np.dstack([hands[..., :2], np.zeros(hands.shape[:2])])
         counts = np.isfinite(hands[..., :2]).sum(axis=(1, 2))
@@ -142,13 +144,13 @@ def seen_tracks(given: Tracks, path: PathLike) -> tuple[Tracks, int]:
     return tracks, partial
 
 
-def _like_hands(tracks: Tracks, limit: float, path: PathLike) -> tuple[Tracks, list[str]]:
+def _drop_misshapen(tracks: Tracks, limit: float, path: PathLike) -> tuple[Tracks, list[str]]:
     """Drop the frames and tracks that lack a hand's proportions. Returns the rest, and notes."""
     kept, notes, dropped = {}, list[str](), 0
     for label, hands in tracks.items():
         seen = has_palm(hands)
         scores = np.full(len(hands), np.inf)
-        scores[seen] = unlikeness(hands[seen])
+        scores[seen] = proportion_error(hands[seen])
         usual = np.median(scores[seen]) if seen.any() else np.inf
         rare = (scores[seen] >= SCRAMBLED).sum() <= 0.1 * seen.sum()
         good = (scores < (GLITCH if rare else SCRAMBLED)) & (usual < limit)
@@ -167,24 +169,30 @@ def _like_hands(tracks: Tracks, limit: float, path: PathLike) -> tuple[Tracks, l
     return kept, notes
 
 
-def _chosen(
+def _choose_hand(
     tracks: Tracks, hand: str | None, flat: bool, path: PathLike, notes: list[str]
 ) -> tuple[Array, str]:
     """Choose the hand to play. Returns its landmarks, and the side whose shape they have."""
     seen = {label: has_palm(hands) for label, hands in tracks.items()}
     shapes = [shape_evidence(key, hands[seen[key]], flat) for key, hands in tracks.items()]
-    means, every = [own.mean() for own in shapes], np.concatenate(shapes)
+    means, every = [scores_by_frame.mean() for scores_by_frame in shapes], np.concatenate(shapes)
     together = np.sum(list(seen.values()), axis=0).max() > 1
-    opposite = min(means) < -CLEAR / 2 and max(means) > CLEAR / 2
-    mixed = hand and not flat and min((every > CLEAR).mean(), (every < -CLEAR).mean()) > BOTH
+    opposite = min(means) < -CLEAR_HANDEDNESS / 2 and max(means) > CLEAR_HANDEDNESS / 2
+    mixed = (
+        hand
+        and not flat
+        and min((every > CLEAR_HANDEDNESS).mean(), (every < -CLEAR_HANDEDNESS).mean()) > BOTH
+    )
     if not (together or opposite or mixed):
         landmarks = np.fmax.reduce(list(tracks.values()))
-        return _only(landmarks, {side_in(label) for label in tracks}, hand, flat, path, notes)
+        return _single_hand(
+            landmarks, {side_in(label) for label in tracks}, hand, flat, path, notes
+        )
 
     sides, mislabelled = sorted_sides(tracks, flat)
     counts = {side: int(has_palm(hands).sum()) for side, hands in sides.items()}
     if hand and hand not in sides:
-        raise _lacks(path, hand)
+        raise _missing_hand_error(path, hand)
     side = hand or max(counts, key=counts.__getitem__)
     if len(sides) == 1:
         notes.append(f"The file has several {side} hands. Following the one that is seen first.")
@@ -199,7 +207,7 @@ def _chosen(
     return sides[side], infer_side(sides[side][has_palm(sides[side])]) if flat else side
 
 
-def _only(
+def _single_hand(
     landmarks: Array,
     labels: set[str],
     hand: str | None,
@@ -208,11 +216,11 @@ def _only(
     notes: list[str],
 ) -> tuple[Array, str]:
     """Decide the side of a file's only hand. `labels` are the sides that the file gives it."""
-    shapes, seen = rightness(landmarks), has_palm(landmarks)
+    shapes, seen = handedness(landmarks), has_palm(landmarks)
     side = infer_side(landmarks[seen])
-    contradicted = hand and shapes[seen].mean() * SIGNS[hand] < -CLEAR / 2
-    if hand and labels == set(SIGNS) - {hand} and (contradicted or flat):
-        raise _lacks(path, hand)
+    contradicted = hand and shapes[seen].mean() * SIDE_SIGNS[hand] < -CLEAR_HANDEDNESS / 2
+    if hand and labels == set(SIDE_SIGNS) - {hand} and (contradicted or flat):
+        raise _missing_hand_error(path, hand)
     if hand and not (contradicted and hand in labels):
         if contradicted:
             notes.append(
@@ -224,11 +232,11 @@ def _only(
         notes.append(f"The hand labelled {hand} has a {side} one's shape, and is read as mirrored.")
     else:
         notes.append(f"Reading this as a {side} hand. --hand overrides that.")
-    other = shapes * SIGNS[side] < -CLEAR
+    other = shapes * SIDE_SIGNS[side] < -CLEAR_HANDEDNESS
     landmarks[other] *= (-1, 1, 1)
     notes += [f"{other.sum()} frames show the other hand, and are mirrored."] * int(other.any())
     return landmarks, side
 
 
-def _lacks(path: PathLike, hand: str) -> FileError:
+def _missing_hand_error(path: PathLike, hand: str) -> FileError:
     return FileError(f"{path}: no frame shows a {hand} hand. Leave out --hand to play the other.")

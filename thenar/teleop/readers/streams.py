@@ -105,8 +105,8 @@ class _Picker:
         self._sorter, self._two = SideSorter(), False
         self._scale: Scale | None = None
 
-    def __call__(self, given: Tracks) -> Array:
-        hands = {label: hand[None] for label, hand in given.items() if has_palm(hand)}
+    def __call__(self, tracks: Tracks) -> Array:
+        hands = {label: hand[None] for label, hand in tracks.items() if has_palm(hand)}
         if not hands:
             return NO_HAND
         self._scale = scale = self._scale or guess_scale(next(iter(hands.values())), None, None)[0]
@@ -121,8 +121,10 @@ class _Picker:
         if not self._two and not (self._asked and side_in(first)):
             # With only one hand there is nothing to choose. `HandTracker` infers its side.
             self._side = self._asked or next(iter(sides))
-            return given[first]
-        self._side = side = self._side or min(sides, key=lambda own: sides[own] != first)
+            return tracks[first]
+        self._side = side = self._side or min(
+            sides, key=lambda candidate: sides[candidate] != first
+        )
         if not self._asked:
             self._say(f"Two hands are in view. Following the {side} one. --hand overrides that.")
         if side not in sides:
@@ -130,4 +132,4 @@ class _Picker:
             return NO_HAND
         if side_in(sides[side]) not in ("", side):
             self._say(f"The {side} hand is chosen by its shape, against its label.")
-        return given[sides[side]]
+        return tracks[sides[side]]

@@ -13,27 +13,27 @@ from thenar.core.errors import InvalidValueError, require_choice
 from thenar.teleop.landmarks import (
     PALM_BONES,
     PARENTS,
-    USUAL_BONES,
+    TYPICAL_BONES,
     bones,
     has_palm,
     log_ratios,
-    misfit,
+    median_error,
     sample,
 )
 
 UNITS = ("metres", "pixels", "image", "stretched")
 ASPECTS = (9 / 16, 3 / 4, 1.0, 4 / 3, 16 / 9)
 HINT, PROOF = 0.01, 0.065
-"""How much an aspect ratio must lower `misfit` to be believed: in image units, and otherwise."""
+"""How much an aspect ratio must lower `median_error` to count: in image units, and otherwise."""
 FLAT = 0.02
 """If depth spans less than this fraction of the hand's size, its unit differs from x and y's."""
-DOUBTFUL, NO_HAND, SCRAMBLED = 0.42, 0.52, 0.8
-"""Limits on `unlikeness` after scaling: to warn, to refuse a recording, and to drop a frame.
+DOUBTFUL, MAX_ERROR, SCRAMBLED = 0.42, 0.52, 0.8
+"""Limits on `proportion_error` after scaling: to warn, to refuse a recording, and to drop a frame.
 
 The public recordings reach 0.38, and misordered points start at 0.56.
 """
-NO_FLAT_HAND = 0.64
-"""Replaces `NO_HAND` without depth, where a hand that points at the camera has short bones."""
+MAX_FLAT_ERROR = 0.64
+"""Replaces `MAX_ERROR` without depth, where a hand that points at the camera has short bones."""
 GLITCH = 1.0
 """Replaces `SCRAMBLED` if bad frames are rare. The public recordings' worst reach 0.96."""
 
@@ -117,12 +117,14 @@ def _guess_units(known: Array) -> str:
 
 def _best_aspect(known: Array, margin: float) -> float:
     vectors = bones(known)
-    return min(ASPECTS, key=lambda a: misfit(log_ratios(vectors * (a, 1, a))) + margin * (a != 1))
+    return min(
+        ASPECTS, key=lambda a: median_error(log_ratios(vectors * (a, 1, a))) + margin * (a != 1)
+    )
 
 
 def _best_depth(known: Array) -> float:
     """The factor on z that best fits the squared bone lengths to a typical hand's."""
-    squares = (bones(known) / USUAL_BONES[:, None]) ** 2
+    squares = (bones(known) / TYPICAL_BONES[:, None]) ** 2
     flat = squares[..., :2].sum(axis=-1)
     rows = np.stack([flat, squares[..., 2]], axis=-1) / flat.mean(axis=1)[:, None, None]
     across, deep = np.linalg.lstsq(rows.reshape(-1, 2), np.ones(flat.size))[0]
@@ -132,7 +134,7 @@ def _best_depth(known: Array) -> float:
 def _unstretched(landmarks: Array) -> Array:
     """Undo stretching, with factors on x and y for each frame and one on z for all frames."""
     seen = has_palm(landmarks)
-    squares = (bones(landmarks[seen]) / USUAL_BONES[:, None]) ** 2
+    squares = (bones(landmarks[seen]) / TYPICAL_BONES[:, None]) ** 2
     deep = max(float(np.median(np.linalg.pinv(squares).sum(axis=-1)[:, 2])), 0.0)
     rest = np.maximum(1 - deep * squares[..., 2:], 0)
     factors = np.ones((len(landmarks), 1, 3))
@@ -149,8 +151,8 @@ def _lifted(landmarks: Array) -> Array:
     """
     vectors = bones(np.nan_to_num(landmarks))
     lengths = np.linalg.norm(vectors, axis=-1)
-    size = np.median((lengths / USUAL_BONES)[:, PALM_BONES], axis=1, keepdims=True)
-    rise = np.sqrt(np.maximum((0.85 * size * USUAL_BONES) ** 2 - lengths**2, 0))
+    size = np.median((lengths / TYPICAL_BONES)[:, PALM_BONES], axis=1, keepdims=True)
+    rise = np.sqrt(np.maximum((0.85 * size * TYPICAL_BONES) ** 2 - lengths**2, 0))
     rise[:, PALM_BONES] = 0
     rise[:, 7:20:4] *= np.sign((vectors[:, 7:20:4] * vectors[:, 8:9]).sum(axis=-1))
     lifted = landmarks.copy()

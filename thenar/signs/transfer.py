@@ -22,7 +22,7 @@ def _retargeter(robot: RobotDescription) -> Retargeter:
     return Retargeter(robot, signs=False)
 
 
-def lookalike(landmarks: Array, robot: RobotDescription, side: str) -> Array:
+def retarget_sign(landmarks: Array, robot: RobotDescription, side: str) -> Array:
     """Retarget a `side` hand's landmarks to collision-free poses (keys, actuators) of `robot`."""
     poses = _retargeter(robot)(landmarks, side)
     return np.array([_separated(robot, tuple(pose)) for pose in poses])
@@ -33,7 +33,7 @@ def _separated(robot: RobotDescription, pose: tuple[float, ...]) -> Array:
     return _retargeter(robot).model.separated(np.array(pose))
 
 
-def missed_digits(landmarks: Array, robot: RobotDescription) -> list[str]:
+def missing_digits(landmarks: Array, robot: RobotDescription) -> list[str]:
     """The digits that `robot` lacks and a sign (21, 3) needs, as they differ from its last one."""
     fingers = landmarks[1:].reshape(5, 4, 3)
     reach = np.linalg.norm(fingers[:, 3] - fingers[:, 0], axis=-1)
