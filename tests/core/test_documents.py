@@ -1,4 +1,4 @@
-"""A mistake in a TOML file is told by its line, its entry, its cause and its cure."""
+"""An error in a TOML file gives its line, its entry, its cause and its fix."""
 
 import os
 import re

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from thenar.robots.formats.sources import Sources
+from thenar.robots.formats.sources import SourceFiles
 from thenar.robots.formats.xacro_reader import expand_xacro, uses_xacro
 from thenar.robots.formats.xml_files import WHERE, parse_xml
 
@@ -97,7 +97,7 @@ def flipped(source, target, seed=0):
 
 
 def _read(source):
-    sources = Sources(Path(source))
+    sources = SourceFiles(Path(source))
     robot = parse_xml(sources.model, sources)
     robot = expand_xacro(robot, {}, sources) if uses_xacro(robot) else robot
     robot[:] = [each for each in robot if each.tag in ("link", "joint", "material")]

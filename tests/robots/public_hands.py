@@ -99,7 +99,7 @@ def tip_error(path, robot, states, scratch):
 
 
 def _by_yourdfpy(path, robot, states, digits, scratch):
-    """It is given only the joints that mimic none."""
+    """The other reader gets only the joints that are not mimics."""
     import yourdfpy
 
     if Path(path).suffix == ".xacro":
@@ -116,7 +116,7 @@ def _by_yourdfpy(path, robot, states, digits, scratch):
 
 
 def _by_mujoco(path, robot, states, digits, _):
-    """Its hinges are set as ours are. Where there are loops, it is driven there and closes them."""
+    """Sets MuJoCo's hinges to ours. A model with loops is driven there, so that they close."""
     import mujoco
 
     model, tips = mujoco.MjModel.from_xml_path(str(path)), []

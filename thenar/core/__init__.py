@@ -1,3 +1,3 @@
-"""What every other package needs: errors, array types and users' files."""
+"""Errors, array types, argument checks and file handling, shared by every other package."""
 
 __all__: list[str] = []

@@ -1,4 +1,4 @@
-"""Versioned ``.npz`` files: plain arrays, and one JSON document that says what they are."""
+"""Reads and writes versioned ``.npz`` files, which hold arrays and one JSON metadata table."""
 
 import io
 import json
@@ -15,19 +15,25 @@ from thenar.core.files import MEGABYTE, PathLike, read_bytes, replacing
 
 MAX_ARCHIVE_BYTES = 200 * MEGABYTE
 FORMAT = 2
-"""Of policies and checkpoints. Format 2 only added entries, whose defaults are format 1's."""
+"""The format version of policies and checkpoints.
+
+Format 2 only added entries, whose defaults give format 1's behaviour.
+"""
 
 Arrays = dict[str, NDArray[Any]]
 
 
 def write_archive(path: PathLike, about: Table, arrays: Mapping[str, Any]) -> None:
-    """Write it whole or not at all."""
+    """Writes `arrays` and the metadata `about`, atomically."""
     with replacing(path) as scratch, scratch.open("wb") as file:
         np.savez(file, about=np.array(json.dumps({"format": FORMAT} | about)), **arrays)
 
 
 def read_archive(path: PathLike, kind: str) -> tuple[Table, Arrays]:
-    """The document and the arrays, which are finite numbers. `kind` is for messages."""
+    """Returns the metadata and the arrays, which must be finite.
+
+    `kind` names the file in errors.
+    """
     data = io.BytesIO(read_bytes(path, MAX_ARCHIVE_BYTES))
     try:
         if sum(entry.file_size for entry in zipfile.ZipFile(data).infolist()) > MAX_ARCHIVE_BYTES:
@@ -38,7 +44,7 @@ def read_archive(path: PathLike, kind: str) -> tuple[Table, Arrays]:
         finite = [name for name, array in arrays.items() if np.isfinite(array).all()]
     except FileError:
         raise
-    except Exception as error:  # zipfile, zlib and NumPy each have their own
+    except Exception as error:  # zipfile, zlib and NumPy each raise their own types
         raise FileError(
             f"{path}: is not a {kind} from `thenar train`, or is damaged. Pickles, which is what "
             "torch and Stable-Baselines3 save, are never opened, as they can run code."

@@ -1,4 +1,4 @@
-"""Array types, and the checks that users' arrays pass on their way in."""
+"""Array types, checks for array arguments, and small vector helpers."""
 
 import math
 
@@ -34,7 +34,7 @@ def finite(name: str, value: ArrayLike, *shape: int, batch: bool = False) -> Arr
 
 
 def sizes(name: str, value: ArrayLike, *shape: int, batch: bool = False) -> Array:
-    """`finite`, for lengths and the like, which cannot be negative."""
+    """Checks `value` as `finite` does, and also refuses negative numbers."""
     array = finite(name, value, *shape, batch=batch)
     if (array < 0).any():
         raise InvalidValueError(f"{name} has {array.min():g}, and cannot be negative")
@@ -42,12 +42,12 @@ def sizes(name: str, value: ArrayLike, *shape: int, batch: bool = False) -> Arra
 
 
 def batch_of(name: str, value: ArrayLike, *shape: int) -> Array:
-    """`finite`, as (n, *shape). One alone is a batch of one."""
+    """Checks `value` as `finite` does, and returns shape (n, *shape). One item gives n = 1."""
     return finite(name, value, *shape, batch=True).reshape(-1, *shape)
 
 
 def same_shape(**arrays: ArrayLike) -> tuple[Array, ...]:
-    """Finite arrays, by their names, broadcast against each other."""
+    """Checks that the named arrays are finite, and broadcasts them against each other."""
     checked = {name: finite(name, value, batch=True) for name, value in arrays.items()}
     try:
         return np.broadcast_arrays(*checked.values())
@@ -57,26 +57,26 @@ def same_shape(**arrays: ArrayLike) -> tuple[Array, ...]:
 
 
 def unit_quaternion(name: str, value: ArrayLike) -> Array:
-    """Four finite numbers x, y, z and w, scaled to length one."""
-    turn = finite(name, value, 4)
-    if not (length := math.hypot(*turn.tolist())):
+    """Checks a quaternion (x, y, z, w), and normalises it."""
+    quaternion = finite(name, value, 4)
+    if not (length := math.hypot(*quaternion.tolist())):
         raise InvalidValueError(f"{name} is all zeros. With no turn it is (0, 0, 0, 1).")
-    return turn / length
+    return quaternion / length
 
 
 def vector(value: ArrayLike) -> Vector:
-    """Three numbers as a tuple, which a frozen description can hold."""
+    """Converts three numbers to a tuple, which a frozen dataclass can hash."""
     x, y, z = np.asarray(value, dtype=np.float64).tolist()
     return x, y, z
 
 
 def clip(values: Array, low: Array | float, high: Array | float) -> Array:
-    """`np.clip`, in a third of its time on a few values."""
+    """Does what `np.clip` does, three times as fast on small arrays."""
     return np.minimum(np.maximum(values, low), high)
 
 
 def cross(a: Array, b: Array) -> Array:
-    """`np.cross`, in a fifth of its time on a few vectors."""
+    """Does what `np.cross` does, five times as fast on small arrays."""
     return (a * b.take(_NEXT, -1) - a.take(_NEXT, -1) * b).take(_NEXT, -1)
 
 

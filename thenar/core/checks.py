@@ -16,7 +16,7 @@ Kind = TypeVar("Kind")
 
 
 def wrong(name: str, value: object, wanted: str) -> InvalidValueError:
-    """The error for an argument that is not what was `wanted`."""
+    """Returns the error for a bad argument. `wanted` describes a valid value."""
     shown = " ".join(repr(value).split())
     if isinstance(value, float):
         shown = "NaN" if math.isnan(value) else repr(float(value))
@@ -28,75 +28,75 @@ def wrong(name: str, value: object, wanted: str) -> InvalidValueError:
 def number(
     name: str, value: Any, low: float = -math.inf, high: float = math.inf, unit: str = ""
 ) -> float:
-    """A finite number from `low` to `high`. Text that spells one will do."""
-    found = math.nan if isinstance(value, bool) else _real(value)
-    if not (low <= found <= high and math.isfinite(found)):
+    """Requires a finite number from `low` to `high`. Numeric text is accepted."""
+    parsed = math.nan if isinstance(value, bool) else _real(value)
+    if not (low <= parsed <= high and math.isfinite(parsed)):
         raise wrong(name, value, f"a finite number{_range(low, high)} {unit}".rstrip())
-    return found
+    return parsed
 
 
 def positive(name: str, value: Any, unit: str = "", *, infinite: bool = False) -> float:
-    """A number above zero, which may be infinity if `infinite`."""
-    found = _real(value)
-    if not (found > 0 and (infinite or found < math.inf)):
+    """Requires a number above zero. Infinity is allowed if `infinite` is true."""
+    parsed = _real(value)
+    if not (parsed > 0 and (infinite or parsed < math.inf)):
         raise wrong(name, value, "a positive number" + (f" of {unit}" if unit else ""))
-    return found
+    return parsed
 
 
 def not_negative(name: str, value: Any, unit: str = "") -> float:
-    """A finite number that is zero or more."""
-    found = _real(value)
-    if not 0 <= found < math.inf:
+    """Requires a finite number that is zero or more."""
+    parsed = _real(value)
+    if not 0 <= parsed < math.inf:
         of = f" of {unit}" if unit else ""
         raise wrong(name, value, f"a finite number{of}. It cannot be negative.")
-    return found
+    return parsed
 
 
 def whole(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
-    """A whole number from `low` to `high`, which may be written as 1e6."""
-    found = value if isinstance(value, int) else _real(value)
-    if not (low <= found <= high and found < math.inf and found == int(found)):
+    """Requires a whole number from `low` to `high`. A float such as 1e6 is accepted."""
+    parsed = value if isinstance(value, int) else _real(value)
+    if not (low <= parsed <= high and parsed < math.inf and parsed == int(parsed)):
         raise wrong(name, value, f"a whole number{_range(low, high)}")
-    return int(found)
+    return int(parsed)
 
 
 def flag(name: str, value: Any) -> bool:
-    """True or False. Python would take "no" and NaN as true."""
+    """Requires True or False. Text and NaN are refused, since `bool` takes "no" and NaN as true."""
     if value is not None and (isinstance(value, str) or _real(value) not in (0, 1)):
         raise wrong(name, value, "True or False")
     return bool(value)
 
 
 def instance(name: str, value: object, kind: type[Kind], wanted: str = "") -> Kind:
-    """An instance of `kind`. `wanted` says how to get one, if its name does not."""
+    """Requires an instance of `kind`. `wanted` replaces the class's name in the error."""
     if not isinstance(value, kind):
         raise wrong(name, value, wanted or ("text" if kind is str else f"a {kind.__name__}"))
     return value
 
 
 def provides(name: str, value: Kind, members: Iterable[str], wanted: str) -> Kind:
-    """An object of any class that has these members, as a protocol asks."""
+    """Requires an object of any class that has all of `members`, as for a protocol."""
     if isinstance(value, type) or not all(hasattr(value, member) for member in members):
         raise wrong(name, value, wanted)
     return value
 
 
 def connected(name: str, value: Kind) -> Kind:
-    """A `Robot`, and not the name or the description of one."""
+    """Requires a connected `Robot`, as opposed to a robot's name or description."""
     example = repr(value) if isinstance(value, str) and len(value) < 60 else '"parloma"'
     wanted = f"a connected robot, such as thenar.connect({example})"
     return provides(name, value, ("description", "actions", "send", "read"), wanted)
 
 
 def callback(name: str, value: Kind, *, optional: bool = True) -> Kind:
-    """A function, or None if it is `optional`."""
+    """Requires a callable. None is allowed if `optional` is true."""
     if not (callable(value) or (optional and value is None)):
         raise wrong(name, value, "a function, or None" if optional else "a function")
     return value
 
 
 def several(name: str, value: Any, kind: type[Kind], wanted: str = "") -> tuple[Kind, ...]:
-    """Any number of instances of `kind`. One alone is a list of one, and None is an empty one."""
+    """Requires instances of `kind`, and returns a tuple. A lone one is wrapped; None is empty."""
     if value is None or isinstance(value, kind):
         return () if value is None else (value,)
     try:
@@ -109,14 +109,14 @@ def several(name: str, value: Any, kind: type[Kind], wanted: str = "") -> tuple[
 
 
 def file_path(name: str, value: Any, wanted: str = "a path") -> str | os.PathLike[str]:
-    """Text or a `Path` that could name a file."""
+    """Requires text or a `Path` that could name a file. The file need not exist."""
     if not isinstance(value, str | os.PathLike) or value == "" or "\0" in str(value):
         raise wrong(name, value, wanted)
     return value
 
 
 def is_file(path: str | os.PathLike[str]) -> bool:
-    """`Path.is_file`, which would raise for a name that is too long."""
+    """Does what `Path.is_file` does, but returns False where a name is too long to look up."""
     try:
         return Path(path).is_file()
     except OSError:
@@ -130,12 +130,12 @@ def store(frozen: object, **values: object) -> None:
 
 
 def _real(value: Any) -> float:
-    """NaN for what is no number. A number keeps its type."""
+    """Converts `value` to a number, or to NaN if it is none. An int or a float is unchanged."""
     try:
-        found = math.nan if getattr(value, "ndim", 0) else float(value)
+        parsed = math.nan if getattr(value, "ndim", 0) else float(value)
     except (TypeError, ValueError, OverflowError):
         return math.nan
-    return value if isinstance(value, int | float) else found
+    return value if isinstance(value, int | float) else parsed
 
 
 def _range(low: float, high: float) -> str:

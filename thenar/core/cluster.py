@@ -1,4 +1,4 @@
-"""Jobs on a Ray cluster. One whose worker or node dies is run again."""
+"""Runs jobs on a Ray cluster, and retries a job whose worker or node dies."""
 
 import logging
 import os
@@ -16,17 +16,21 @@ Result = TypeVar("Result")
 
 RETRIES = 5
 QUEUED = 4
-"""Jobs sent ahead for each of the cluster's cores. Their results wait in its memory."""
+"""Jobs submitted ahead for each of the cluster's cores. Their results wait in its memory."""
 
 
 def map_on_ray(
     function: Callable[[Job], Result], jobs: Sequence[Job], address: str | None
 ) -> Iterator[Result]:
-    """With no `address`, this uses the cluster that Ray is on or finds running. It starts none."""
+    """Yields `function(job)` for each job, in order.
+
+    With no `address`, it uses the cluster that Ray is connected to or finds running. It never
+    starts a cluster.
+    """
     os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
     ray = import_extra("ray", "ray", "Running on a cluster")
-    ours = not ray.is_initialized()
-    if ours:
+    owns_connection = not ray.is_initialized()
+    if owns_connection:
         try:
             ray.init(address or "auto", logging_level=logging.ERROR, log_to_driver=False)
         except (ConnectionError, ValueError, RuntimeError, OSError) as error:
@@ -39,9 +43,9 @@ def map_on_ray(
     waiting = deque(islice(sent, QUEUED * max(int(ray.cluster_resources().get("CPU", 1)), 1)))
     try:
         while waiting:
-            result, refusal = ray.get(waiting.popleft())
-            if refusal:
-                raise refusal
+            result, user_error = ray.get(waiting.popleft())
+            if user_error:
+                raise user_error
             waiting.extend(islice(sent, 1))
             yield result
     except ray.exceptions.RayError as error:
@@ -49,13 +53,16 @@ def map_on_ray(
     finally:
         for reference in waiting:
             ray.cancel(reference)
-        if ours:
+        if owns_connection:
             ray.shutdown()
 
 
 def _run(shared: list[Callable[[Any], Any]], job: Any, folder: Path) -> tuple[Any, Any]:
-    """A user's error is returned, as Ray would wrap a raised one in its traceback."""
-    with suppress(OSError):  # so that relative paths hold wherever the nodes share files
+    """Runs one job, and returns its result and its `ThenarError`, one of which is None.
+
+    The error is returned because Ray would wrap a raised one in a traceback.
+    """
+    with suppress(OSError):  # so that relative paths work where the nodes share files
         os.chdir(folder)
     try:
         return shared[0](job), None

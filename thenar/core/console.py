@@ -1,4 +1,4 @@
-"""Printing on a console whose code page lacks some of the characters."""
+"""Lets a console print characters that its code page lacks."""
 
 import codecs
 import io

@@ -9,7 +9,7 @@ from typing import Any
 
 
 class ThenarError(Exception):
-    """The base of every error that bad input causes."""
+    """The base class of every error that Thenar raises for bad input or a failed device."""
 
 
 class InvalidValueError(ThenarError, ValueError):
@@ -21,7 +21,13 @@ class FileError(ThenarError):
 
 
 class UnreachableError(InvalidValueError):
-    """A pose is outside a mechanism's workspace; ``nearest`` is one inside it."""
+    """A requested pose is outside a mechanism's workspace.
+
+    Args:
+        message: What could not be reached, and why.
+        nearest: A reachable value to use instead, with the units and shape of the one that was
+            requested. It is kept as the attribute `nearest`.
+    """
 
     def __init__(self, message: str, nearest: Any = None) -> None:
         super().__init__(message)
@@ -29,7 +35,7 @@ class UnreachableError(InvalidValueError):
 
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> str:
-    """Say that `name` is none of `choices`, and suggest the closest."""
+    """Returns a message that `name` is not one of `choices`, and suggests the closest."""
     choices = list(choices)
     lowered = {choice.lower(): choice for choice in choices}
     plain = unicodedata.normalize("NFKC", str(name)).lower()

@@ -1,24 +1,26 @@
-"""The kinds of file that commands write, and how an earlier one of each is recognised."""
+"""The kinds of file that commands write, and how to recognise an earlier output of each kind."""
 
 import re
 from dataclasses import dataclass
 
 SIGNATURE = "Written by Thenar"
-"""In the metadata of every picture, and in a comment of every robot model."""
+"""Text in the metadata of every picture, and in a comment of every robot model."""
 
 
 @dataclass(frozen=True)
 class FileKind:
+    """A kind of output file. `thenar.core.outputs` uses it to decide what may be overwritten."""
+
     name: str
-    """With its article, for messages."""
+    """The name for messages, with its article, such as "a picture"."""
     suffixes: tuple[str, ...] = ()
-    """What its name may end in. With none, anything."""
+    """The allowed file extensions. If it is empty, any is allowed."""
     mark: str | None = None
-    """A regular expression that only Thenar's own files of this kind contain."""
+    """A regular expression that matches only the files of this kind that Thenar wrote."""
     editable: bool = False
-    """Whether people change such a file by hand, so that the mark may outlast an edit."""
+    """Whether users edit such files, so that a changed one may still match `mark`."""
     repeatable: bool = True
-    """Whether running the command again could bring it back, as it could not a live recording."""
+    """Whether running the command again could recreate the file. False for a live recording."""
 
     def marks(self, content: bytes) -> bool:
         return self.mark is not None and re.search(self.mark.encode(), content) is not None

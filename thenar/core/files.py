@@ -1,4 +1,4 @@
-"""Reading files as people save them, and writing files whole or not at all."""
+"""Reads files in any common encoding, and writes files atomically."""
 
 import codecs
 import os
@@ -43,9 +43,10 @@ def read_bytes(path: PathLike, max_bytes: int) -> bytes:
 
 
 def read_text(path: PathLike, max_bytes: int, *, fallback: str | None = None) -> str:
-    """Read UTF-8, -16 or -32 with any line ending.
+    """Reads UTF-8, -16 or -32 text with any line ending.
 
-    `fallback` is the code page for anything else, for files whose words do not matter.
+    `fallback` is the code page to assume for any other text. Pass it where a wrongly decoded letter
+    does no harm.
     """
     return decode_text(read_bytes(path, max_bytes), path, fallback=fallback)
 
@@ -65,12 +66,12 @@ def decode_text(data: bytes, path: PathLike, *, fallback: str | None = None) -> 
 
 
 def require_writable(path: PathLike, *, folder: bool = False, parents: bool = False) -> None:
-    """Refuse an output path before any long work is spent on it.
+    """Raises `FileError` if `path` cannot be written. Call it before starting long work.
 
     Args:
-        path: What will be written.
-        folder: Whether it is a folder to write into, and not a file.
-        parents: Whether the folders above it will be made, if they are missing.
+        path: The output's path.
+        folder: Whether the output is a folder, and not a file.
+        parents: Whether missing parent folders will be created.
     """
     target = Path(os.path.realpath(path))
     if max(len(os.fsencode(part)) for part in target.parts) > MAX_NAME_BYTES:
@@ -83,24 +84,26 @@ def require_writable(path: PathLike, *, folder: bool = False, parents: bool = Fa
         raise FileError(f"{path}: {error.strerror}") from error
     if mode is not None:
         if not (stat.S_ISDIR(mode) if folder else stat.S_ISREG(mode)):
-            found = "a folder" if stat.S_ISDIR(mode) else "a device or a pipe"
-            found = "a file" if stat.S_ISREG(mode) else found
-            raise FileError(f"{path}: is {found}, and a {'folder' if folder else 'file'} is needed")
+            actual = "a folder" if stat.S_ISDIR(mode) else "a device or a pipe"
+            actual = "a file" if stat.S_ISREG(mode) else actual
+            raise FileError(
+                f"{path}: is {actual}, and a {'folder' if folder else 'file'} is needed"
+            )
         if not os.access(target, os.W_OK):
             raise FileError(f"{path}: is read-only")
         if folder:
             return
-    above = next(each for each in target.parents if not parents or each.exists())
-    if not above.is_dir():
-        cause = "is a file" if above.exists() else "does not exist"
-        raise FileError(f"{path}: the folder {above if parents else Path(path).parent} {cause}")
-    if not os.access(above, os.W_OK):
-        raise FileError(f"{path}: no permission to write in {above}")
+    ancestor = next(each for each in target.parents if not parents or each.exists())
+    if not ancestor.is_dir():
+        cause = "is a file" if ancestor.exists() else "does not exist"
+        raise FileError(f"{path}: the folder {ancestor if parents else Path(path).parent} {cause}")
+    if not os.access(ancestor, os.W_OK):
+        raise FileError(f"{path}: no permission to write in {ancestor}")
 
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a scratch path that takes the place of `path` if the block succeeds."""
+    """Yields a temporary path, which atomically replaces `path` if the block succeeds."""
     require_writable(path)
     target = Path(path).resolve()
     scratch = target.with_name(f".{uuid.uuid4().hex}{target.suffix[:16]}")
@@ -115,7 +118,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C back until the block is done."""
+    """Defers Ctrl-C until the block ends."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -136,7 +139,7 @@ def write_text(path: PathLike, text: str) -> None:
 
 
 def cache_folder() -> Path:
-    """Where results that can be made again are kept. It may not exist yet."""
+    """Returns the folder for results that can be recomputed. It may not exist yet."""
     return Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser(), "thenar")
 
 

@@ -1,8 +1,8 @@
-"""The one guard on what is written.
+"""Stops a command's outputs from overwriting files that the user would lose.
 
-An output never replaces an input, another output, a file of a different kind, or what a person
-entered. An earlier output is known by the mark in it, or else by its receipt: a digest that was put
-in the cache folder when it was written, and that no longer matches once it is edited.
+An output never replaces an input, another output, a file of a different kind, or a user's edits. An
+earlier output is recognised by the mark in it, or else by its receipt. That is a digest which was
+saved in the cache folder when the file was written, and which stops matching once it is edited.
 """
 
 import hashlib
@@ -32,15 +32,15 @@ class Output:
     path: Path
     kind: FileKind
     makes_folder: bool = False
-    """Whether the folders above it are made if they are missing."""
+    """Whether missing parent folders are created."""
 
 
 def require_safe(outputs: Sequence[Output], inputs: Iterable[Path] = ()) -> None:
-    """Refuse outputs that cannot be written, or that would lose a file. Nothing is changed.
+    """Raises `FileError` if an output cannot be written or would destroy a file. Writes nothing.
 
     Args:
         outputs: Every file and folder that is about to be written.
-        inputs: What is about to be read. The files that TOML files among them name count too.
+        inputs: The files that are about to be read. Files that a TOML input names count too.
     """
     read = _with_references(inputs) if outputs else {}
     written: dict[object, Output] = {}
@@ -60,7 +60,7 @@ def require_safe(outputs: Sequence[Output], inputs: Iterable[Path] = ()) -> None
             raise FileError(f"{path}: {kind.name} is written as {listed}")
         require_writable(path, folder=kind is FOLDER, parents=output.makes_folder or kind is FOLDER)
         if is_file(path) and path.stat().st_size:
-            _require_own(path, kind)
+            _require_earlier_output(path, kind)
     for output in outputs:
         for parent in output.path.absolute().parents:
             if (above := written.get(_identity(parent))) and above.kind is not FOLDER:
@@ -69,7 +69,7 @@ def require_safe(outputs: Sequence[Output], inputs: Iterable[Path] = ()) -> None
 
 @contextmanager
 def guarding(outputs: Sequence[Output], inputs: Iterable[Path] = ()) -> Iterator[None]:
-    """`require_safe`, and afterwards keep a receipt for each file that the block wrote."""
+    """Calls `require_safe`, and afterwards saves a receipt for each file that the block wrote."""
     require_safe(outputs, inputs)
     before = [_version(output.path) for output in outputs]
     try:
@@ -78,12 +78,13 @@ def guarding(outputs: Sequence[Output], inputs: Iterable[Path] = ()) -> Iterator
         for output, version in zip(outputs, before, strict=True):
             path, kind = output.path, output.kind
             if (kind.mark is None or kind.editable) and _version(path) not in (None, version):
-                with suppress(ThenarError):  # without one, the next run is only more careful
+                with suppress(ThenarError):  # without a receipt, the next run is only stricter
                     make_folder(_receipt_path(path).parent)
                     write_text(_receipt_path(path), _receipt(kind, _content(path)))
 
 
-def _require_own(path: Path, kind: FileKind) -> None:
+def _require_earlier_output(path: Path, kind: FileKind) -> None:
+    """Refuses to overwrite `path` unless it is an earlier output of this kind."""
     content, receipt = _content(path), ""
     with suppress(OSError, ValueError):
         receipt = _receipt_path(path).read_text(encoding="utf-8")
@@ -118,36 +119,36 @@ def _version(path: Path) -> tuple[int, int] | None:
 
 
 def _identity(path: Path) -> object:
-    """The same for every spelling of a file, and for every link to it."""
+    """Returns a key that is equal for every spelling of a file's path, and every link to it."""
     try:
-        found = path.stat()
+        status = path.stat()
     except OSError:
         return os.path.normcase(os.path.realpath(path))
-    return found.st_dev, found.st_ino
+    return status.st_dev, status.st_ino
 
 
 def _with_references(inputs: Iterable[Path]) -> dict[object, Path]:
-    """By identity: the inputs, and each file that one of them names, such as a scene's robot."""
+    """Returns the inputs and the files that they name, such as a scene's robot, by `_identity`."""
     from thenar.core.documents import ANY_FORMAT, read_document
 
-    found: dict[object, Path] = {}
-    waiting = list(inputs)
-    while waiting:
-        path = waiting.pop()
-        if _identity(path) in found:
+    paths: dict[object, Path] = {}
+    pending = list(inputs)
+    while pending:
+        path = pending.pop()
+        if _identity(path) in paths:
             continue
-        found[_identity(path)] = path
+        paths[_identity(path)] = path
         if path.suffix.lower() == ".toml" and is_file(path):
-            with suppress(ThenarError):  # whatever reads it will say what is wrong
-                waiting += filter(
-                    is_file, map(path.parent.joinpath, _texts(read_document(path, ANY_FORMAT)))
+            with suppress(ThenarError):  # the file's own reader will report the error
+                pending += filter(
+                    is_file, map(path.parent.joinpath, _strings(read_document(path, ANY_FORMAT)))
                 )
-    return found
+    return paths
 
 
-def _texts(value: object) -> Iterator[str]:
+def _strings(value: object) -> Iterator[str]:
     if isinstance(value, str):
         yield value
     elif isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
+            yield from _strings(item)

@@ -1,4 +1,4 @@
-"""Plots that are written whole or not at all."""
+"""Saves Matplotlib figures atomically."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,7 +1,7 @@
-"""What is wrong with a table, measured against a msgspec schema, and how to put it right.
+"""Validates a TOML table against a msgspec schema, with messages that say how to fix it.
 
-msgspec stops at the same mistakes, but it names no entry of a dictionary and gives no cure. It also
-lets misspelt keys, NaN and infinity by.
+msgspec rejects the same mistakes, but it names no entry of a dictionary and suggests no fix. It
+also accepts misspelt keys, NaN and infinity.
 """
 
 import json
@@ -32,8 +32,8 @@ _UNITS = {"mm": "millimetres", "deg": "degrees", "us": "microseconds", "ms": "mi
 _BOUNDS = {"ge": ">=", "gt": ">", "le": "<=", "lt": "<"}
 
 
-class Mistake(Exception):
-    """`keys` lead to the entry whose line is to be shown."""
+class SchemaError(Exception):
+    """An entry does not fit the schema. `keys` is the path to it, which gives its line."""
 
     def __init__(self, keys: Keys, message: str) -> None:
         super().__init__(message)
@@ -41,14 +41,14 @@ class Mistake(Exception):
 
 
 @dataclass(frozen=True)
-class Checker:
-    """Raises `Mistake` for the first entry that does not fit `root`.
+class SchemaChecker:
+    """Raises `SchemaError` for the first entry that does not fit the schema.
 
-    Args:
+    Attributes:
         root: The schema of the whole file.
-        taken: Top-level keys that the reader has dealt with already.
-        given: With the table as the file has it, each struct is made too, to find the one whose
-            own check fails.
+        taken: Top-level keys that the caller has already handled.
+        given: The table as it is in the file. If this is set, each struct is also constructed, to
+            find the one whose own validation fails.
     """
 
     root: inspect.Type
@@ -58,13 +58,13 @@ class Checker:
     def check(self, value: Any, kind: inspect.Type, keys: Keys = ()) -> None:
         options = kind.types if isinstance(kind, inspect.UnionType) else (kind,)
         if isinstance(value, float) and not math.isfinite(value):
-            raise Mistake(keys, f"{entry_name(keys)} is {value}, and needs a finite number.")
+            raise SchemaError(keys, f"{entry_name(keys)} is {value}, and needs a finite number.")
         options = tuple(map(_as_stored, options))
         fitting = next((option for option in options if _fits(value, option)), None)
         if fitting is None:
-            raise Mistake(keys, self._wrong_type(value, options, keys))
+            raise SchemaError(keys, self._wrong_type(value, options, keys))
         if isinstance(fitting, _NUMBERS) and not _within(value, fitting):
-            raise Mistake(keys, _out_of_range(value, fitting, keys))
+            raise SchemaError(keys, _out_of_range(value, fitting, keys))
         if isinstance(fitting, inspect.StructType):
             self._struct(value, fitting, keys)
         elif isinstance(value, dict):
@@ -74,7 +74,7 @@ class Checker:
             each = [getattr(fitting, "item_type", inspect.AnyType())] * len(value)
             kinds = getattr(fitting, "item_types", each)
             if len(kinds) != len(value):
-                raise Mistake(keys, _wrong_length(value, len(kinds), keys))
+                raise SchemaError(keys, _wrong_length(value, len(kinds), keys))
             for index, item in enumerate(value):
                 self.check(item, kinds[index], (*keys, index))
 
@@ -82,22 +82,22 @@ class Checker:
         fields = _fields(kind)
         for key, item in table.items():
             if key not in fields:
-                raise Mistake((*keys, key), self._unknown_key(key, item, kind, keys))
+                raise SchemaError((*keys, key), self._unknown_key(key, item, kind, keys))
             self.check(item, fields[key], (*keys, key))
         for field in kind.fields:
             if field.required and (name := field.encode_name) not in table:
                 is_table = isinstance(field.type, inspect.StructType | inspect.DictType)
                 part = ".NAME" if _fields(getattr(field.type, "value_type", None)) else ""
                 add = f"a [{dotted((*keys, name))}{part}] table"
-                add = add if is_table else f"{name} = …, with {_wanted(field.type)}"
-                raise Mistake(keys, f"{entry_name(keys)} has no `{name}`. Add {add}.")
+                add = add if is_table else f"{name} = …, with {_describe_type(field.type)}"
+                raise SchemaError(keys, f"{entry_name(keys)} has no `{name}`. Add {add}.")
         if self.given is not None:
             try:
                 msgspec.convert(table, kind.cls)
             except msgspec.ValidationError as error:
                 where = f"in {entry_name(keys)}, " if keys else ""
                 blamed = _first_named(str(error), self.given, keys)
-                raise Mistake((*keys, *blamed), f"{where}{error}") from error
+                raise SchemaError((*keys, *blamed), f"{where}{error}") from error
 
     def _unknown_key(self, key: str, value: object, kind: inspect.StructType, keys: Keys) -> str:
         fields, where = _fields(kind), f"in {entry_name(keys)}, " if keys else ""
@@ -115,21 +115,24 @@ class Checker:
         return message
 
     def _belongs_elsewhere(self, key: str, value: object, keys: Keys) -> str | None:
-        homes = [home for home, names in _tables(self.root, ()) if key in names]
-        homes += [()] * (key in self.taken)
+        """Returns advice on moving `key`, if another table of the schema has it."""
+        locations = [location for location, names in _tables(self.root, ()) if key in names]
+        locations += [()] * (key in self.taken)
         here = tuple(name for name in keys if isinstance(name, str))
-        homes = [home for home in homes if home != here]
-        if not homes:
+        locations = [location for location in locations if location != here]
+        if not locations:
             return None
-        # The likeliest first: a table inside this one, and then one around it.
-        homes.sort(key=lambda home: (home[: len(here)] != here, here[: len(home)] != home))
+        # Sort the likeliest first: a table inside this one, and then one around it.
+        locations.sort(
+            key=lambda location: (location[: len(here)] != here, here[: len(location)] != location)
+        )
         subject = entry_name((*keys, key))
         if isinstance(value, dict):
-            headers = " or ".join(f"[{dotted((*home, key))}]" for home in homes[:5])
+            headers = " or ".join(f"[{dotted((*location, key))}]" for location in locations[:5])
             return f"{subject} is in the wrong place. Write: {headers}"
-        if not homes[0]:
+        if not locations[0]:
             return _top_level((*keys, key))
-        headers = " or ".join(f"[{dotted(home)}]" for home in homes[:5])
+        headers = " or ".join(f"[{dotted(location)}]" for location in locations[:5])
         return f"{subject} is in the wrong place. Put it under {headers}."
 
     def _wrong_type(self, value: Any, options: Sequence[inspect.Type], keys: Keys) -> str:
@@ -142,22 +145,24 @@ class Checker:
                 )
         elif isinstance(value, list) and value and isinstance(value[0], dict) and _fits({}, first):
             return f"{name} is a list of tables, and must be one. Write: [{dotted(keys)}]"
-        homes = [home for home, names in _tables(self.root, ()) if keys[-1] in names]
-        if keys[1:] and (homes == [()] or keys[-1] in self.taken):
+        locations = [location for location, names in _tables(self.root, ()) if keys[-1] in names]
+        if keys[1:] and (locations == [()] or keys[-1] in self.taken):
             return _top_level(keys)
-        wanted = " or ".join(filter(None, map(_wanted, options)))
-        for meant in _meanings(value):
+        wanted = " or ".join(filter(None, map(_describe_type, options)))
+        for meant in _likely_intents(value):
             if any(_fits(meant, option) and _could_be(meant, option) for option in options):
-                return f"{name} is {_shown(value)}, and needs {wanted}. Write: {_toml(meant)}"
+                return (
+                    f"{name} is {_describe_value(value)}, and needs {wanted}. Write: {_toml(meant)}"
+                )
         if isinstance(first, inspect.LiteralType):
             return unknown(name, value, map(str, first.values))
         if _fields(first):
             wanted += f". Write [{dotted(keys)}], and under it any of: {', '.join(_fields(first))}"
-        return f"{name} is {_shown(value)}, and needs {wanted}."
+        return f"{name} is {_describe_value(value)}, and needs {wanted}."
 
 
 def _first_named(message: str, table: Any, keys: Keys) -> Keys:
-    """The first entry that `message` names, in the table at `keys` or in one inside it."""
+    """Returns the path of the first entry that `message` mentions, at or one level below `keys`."""
     for key in keys:
         table = table.get(key) if isinstance(table, dict) else table[int(key)]
         if not isinstance(table, dict | list | tuple):
@@ -168,7 +173,7 @@ def _first_named(message: str, table: Any, keys: Keys) -> Keys:
 
 
 def _fields(kind: object) -> dict[str, inspect.Type]:
-    """Of a struct, or of one that may be None. Anything else has none."""
+    """Returns the field types of a struct or an optional struct. Any other type has none."""
     for option in getattr(kind, "types", (kind,)):
         if isinstance(option, inspect.StructType):
             return {field.encode_name: field.type for field in option.fields}
@@ -176,7 +181,7 @@ def _fields(kind: object) -> dict[str, inspect.Type]:
 
 
 def _tables(kind: object, keys: Keys) -> Iterator[tuple[Keys, list[str]]]:
-    """Every table of a schema, and its keys."""
+    """Yields the path and the keys of every table in a schema."""
     if isinstance(kind, inspect.DictType):
         yield from _tables(kind.value_type, (*keys, "NAME"))
     elif fields := _fields(getattr(kind, "item_type", kind)):
@@ -186,7 +191,7 @@ def _tables(kind: object, keys: Keys) -> Iterator[tuple[Keys, list[str]]]:
 
 
 def _as_stored(kind: inspect.Type) -> inspect.Type:
-    """An ``array_like`` struct is stored as a list of its fields."""
+    """Returns the type as TOML holds it: an ``array_like`` struct is a list of its fields."""
     if isinstance(kind, inspect.StructType) and kind.array_like:
         return inspect.TupleType(tuple(field.type for field in kind.fields))
     return kind
@@ -209,8 +214,8 @@ def _could_be(value: Any, kind: inspect.Type) -> bool:
     return len(kinds) == len(value) and all(map(_fits, value, kinds))
 
 
-def _meanings(value: object) -> Iterator[object]:
-    """What someone who wrote `value` may have meant."""
+def _likely_intents(value: object) -> Iterator[object]:
+    """Yields what the user may have meant by a value of the wrong type, such as 3 for "3"."""
     if isinstance(value, str):
         word = value.strip().lower()
         if word in ("true", "yes", "on", "false", "no", "off"):
@@ -227,9 +232,10 @@ def _meanings(value: object) -> Iterator[object]:
     yield [value]
 
 
-def _wanted(kind: inspect.Type) -> str:
+def _describe_type(kind: inspect.Type) -> str:
+    """Describes a type in words, for an error message."""
     if isinstance(kind, inspect.UnionType):
-        return " or ".join(filter(None, map(_wanted, kind.types)))
+        return " or ".join(filter(None, map(_describe_type, kind.types)))
     if isinstance(kind, inspect.LiteralType):
         return " or ".join(map(_toml, kind.values))
     if isinstance(kind, inspect.TupleType):
@@ -241,7 +247,7 @@ def _toml(value: object) -> str:
     return f"{json.dumps(value, ensure_ascii=False, default=str):.80}"
 
 
-def _shown(value: object) -> str:
+def _describe_value(value: object) -> str:
     if isinstance(value, dict):
         return "a table"
     return f"the text {_toml(value)}" if isinstance(value, str) else _toml(value)
@@ -260,8 +266,8 @@ def _out_of_range(value: float, kind: inspect.FloatType | inspect.IntType, keys:
     bounds = {sign: getattr(kind, name) for name, sign in _BOUNDS.items()}
     wanted = " and ".join(f"{sign} {end:g}" for sign, end in bounds.items() if end is not None)
     unit = _UNITS.get(dotted(keys).rpartition("_")[2]) if "_per_" not in dotted(keys) else None
-    said = f" It is in {unit}." if unit else ""
-    return f"{entry_name(keys)} is {_toml(value)}, and must be {wanted}.{said}"
+    unit_hint = f" It is in {unit}." if unit else ""
+    return f"{entry_name(keys)} is {_toml(value)}, and must be {wanted}.{unit_hint}"
 
 
 def _top_level(keys: Keys) -> str:

@@ -1,6 +1,6 @@
-"""Where each entry of a TOML text is. The parsers keep no line numbers, so this finds them again.
+"""Finds the line number of each entry in a TOML text, which the parsers do not keep.
 
-It only splits the text, and never fails, so it also serves for a text that does not parse.
+It only tokenises the text and never fails, so it also works on text that does not parse.
 """
 
 import json
@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 Keys = tuple[str | int, ...]
-"""The way to an entry: the names of tables and keys, and places in lists from 0."""
+"""The path to an entry: the names of tables and keys, and list indices from 0."""
 
 STRING = (
     r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{3,5}'
@@ -33,7 +33,10 @@ class Statement(NamedTuple):
 
 
 def statements(text: str) -> Iterator[Statement]:
-    """Each in turn, without its last comment. An unclosed bracket ends at the next statement."""
+    """Yields each statement without its trailing comment.
+
+    A statement with an unclosed bracket ends where the next one starts.
+    """
     line, first, start, end = 1, 1, -1, 0
     brackets: list[str] = []
     for token in _TOKEN.finditer(text):
@@ -62,7 +65,7 @@ def statements(text: str) -> Iterator[Statement]:
 
 
 def entries(text: str) -> Iterator[tuple[Keys, int]]:
-    """Every table, key and item of a list, with its line, in the order of the text."""
+    """Yields the path and line of every table, key and list item, in the order of the text."""
     table: Keys = ()
     counts: dict[Keys, int] = {}
     for line, statement in statements(text):
@@ -80,20 +83,20 @@ def entries(text: str) -> Iterator[tuple[Keys, int]]:
 
 
 def line_of(text: str, keys: Keys) -> int | None:
-    """The line of an entry or, if the text leaves it out, of the nearest table around it."""
+    """Returns an entry's line, or that of the nearest enclosing table if the entry is absent."""
     best, line = (0, 0), None
-    for found, number in entries(text):
+    for path, number in entries(text):
         same = 0
-        while same < min(len(found), len(keys)) and _folded(found[same]) == _folded(keys[same]):
+        while same < min(len(path), len(keys)) and _folded(path[same]) == _folded(keys[same]):
             same += 1
-        score = same, found[:same] == keys[:same]
-        if same and (same == len(found) or same == len(keys)) and score > best:
+        score = same, path[:same] == keys[:same]
+        if same and (same == len(path) or same == len(keys)) and score > best:
             best, line = score, number
     return line
 
 
 def key_names(text: str) -> tuple[str, ...]:
-    """The parts of a dotted key, or the text itself if it is no key."""
+    """Splits a dotted key into its parts. Text that is not a valid key is returned whole."""
     try:
         value, names = tomllib.loads(f"{text} = 0"), []
     except (ValueError, RecursionError):
@@ -105,7 +108,7 @@ def key_names(text: str) -> tuple[str, ...]:
 
 
 def dotted(keys: Keys) -> str:
-    """As a header has it: names in quotes where TOML needs them, and no places in lists."""
+    """Formats a path as in a table's header: quoted where needed, and without list indices."""
     names = [key for key in keys if isinstance(key, str)]
     return ".".join(
         name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
@@ -114,38 +117,42 @@ def dotted(keys: Keys) -> str:
 
 
 def entry_name(keys: Keys) -> str:
-    """For a message, such as "`max` in item 2 of `expect`"."""
-    places = [index for index, key in enumerate(keys) if isinstance(key, int)]
-    if not places:
+    """Names an entry for a message, as in "`max` in item 2 of `expect`"."""
+    indices = [index for index, key in enumerate(keys) if isinstance(key, int)]
+    if not indices:
         return f"`{dotted(keys):.120}`" if keys else "the file"
-    last = places[-1]
+    last = indices[-1]
     item = f"item {int(keys[last]) + 1} of {entry_name(keys[:last])}"
     return f"{entry_name(keys[last + 1 :])} in {item}" if keys[last + 1 :] else item
 
 
 def _inside(statement: str, table: Keys, line: int) -> Iterator[tuple[Keys, int]]:
-    """The entries of one ``key = value``, down through its lists and inline tables."""
-    around: list[tuple[Keys, int | None]] = [(table, None)]  # with a list's place; None in a table
+    """Yields the entries of one ``key = value``, including those in lists and inline tables."""
+    stack: list[tuple[Keys, int | None]] = [(table, None)]  # (path, list index or None)
     current, key, expecting = table, "", True
     for word in _TOKEN.findall(statement):
-        parent, place = around[-1]
+        parent, position = stack[-1]
         if word == ",":
-            around[-1], key, expecting = (parent, None if place is None else place + 1), "", True
+            stack[-1], key, expecting = (
+                (parent, None if position is None else position + 1),
+                "",
+                True,
+            )
         elif word in ("]", "}"):
-            around, expecting = around[:-1] or around, False
+            stack, expecting = stack[:-1] or stack, False
         elif word != "\n" and word[0] != "#":
-            if expecting and (place is not None or word == "="):
-                current = (*parent, *(key_names(key) if place is None else [place]))
+            if expecting and (position is not None or word == "="):
+                current = (*parent, *(key_names(key) if position is None else [position]))
                 expecting = False
                 yield current, line
             elif expecting:
                 key += word
-            if word in ("[", "{") and len(around) < 50:
-                around.append((current, 0 if word == "[" else None))
+            if word in ("[", "{") and len(stack) < 50:
+                stack.append((current, 0 if word == "[" else None))
                 key, expecting = "", True
         line += word.count("\n")
 
 
 def _folded(key: str | int) -> str | int:
-    """An alphabet's signs are known in upper case, however the file has them."""
+    """Folds a key's case, because an alphabet's signs are upper-cased when they are read."""
     return unicodedata.normalize("NFC", key.upper()) if isinstance(key, str) else key

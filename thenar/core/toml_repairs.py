@@ -1,6 +1,6 @@
-"""The ways in which people mistype a TOML statement, each with the edit that undoes it.
+"""Common typing mistakes in a TOML statement, each with an edit that corrects it.
 
-A repair is only ever suggested, and only if the repaired statement parses.
+A repair is only suggested, never applied, and only if the repaired statement parses.
 """
 
 import re
@@ -15,7 +15,7 @@ MAX_REPAIRED = 5000
 
 Edit = Callable[[str], str]
 
-# While an edit runs, each string is one private character, so that no pattern looks inside it.
+# During an edit each string is masked by one private-use character, so no pattern matches in it.
 _FIRST_MASK = 0xF0000
 _MASK = r"[\U000f0000-\U000fffff]"
 _NUMBER = r"[-+]?\d[\d_]*+(?:\.\d++)?+(?:[eE][-+]?\d++)?+"
@@ -33,7 +33,7 @@ def parses(text: str) -> bool:
 
 
 def repaired(statement: str) -> tuple[list[str], str] | None:
-    """What is wrong with a statement, and the statement put right; or None if that is unknown."""
+    """Returns the mistakes in a statement and its corrected text, or None if no repair works."""
     if len(statement) > MAX_REPAIRED:
         return None
     causes: list[str] = []
@@ -46,7 +46,7 @@ def repaired(statement: str) -> tuple[list[str], str] | None:
 
 
 def single_quoted(statement: str) -> str:
-    """With each string that has a lone backslash in single quotes, which take it as it stands."""
+    """Puts each string with a lone backslash in single quotes, where it is taken literally."""
     return re.sub(
         r'"([^"\'\n]*+)"',
         lambda m: f"'{m[1]}'".replace("\\\\", "\\") if "\\" in m[1].replace("\\\\", "") else m[0],
@@ -55,7 +55,7 @@ def single_quoted(statement: str) -> str:
 
 
 def _masked(edit: Edit) -> Edit:
-    """`edit`, kept away from strings and comments."""
+    """Wraps `edit` so that it does not see strings or comments."""
 
     def run(statement: str) -> str:
         hidden: dict[int, str] = {}
@@ -78,7 +78,7 @@ def _swap(pattern: str, replacement: str | Callable[[re.Match[str]], str]) -> Ed
 
 
 def _in_value(edit: Edit) -> Edit:
-    """`edit`, on the first ``=`` and what follows it."""
+    """Wraps `edit` so that it applies only from the first ``=`` onwards."""
 
     def run(statement: str) -> str:
         key, equals, value = statement.partition("=")

@@ -1,4 +1,4 @@
-"""Why a text is not TOML, in words for the person who typed it."""
+"""Explains TOML syntax errors in plain words, with a suggested fix."""
 
 import re
 import unicodedata
@@ -25,7 +25,7 @@ _OTHER_FORMATS = {
 
 
 def without_invisibles(text: str) -> str:
-    """Without what editors and web pages leave between the words, or a code fence round them.
+    """Removes the invisible characters and code fences that pasting from a web page can leave.
 
     Strings stay as they are, and every line keeps its number.
     """
@@ -42,7 +42,7 @@ def without_invisibles(text: str) -> str:
 
 
 def explain(text: str, error: Exception) -> str:
-    """The line, the entry, the cause and the cure, for a text on which `tomllib` raised `error`."""
+    """Returns a message with the line, entry, cause and fix for the `error` of `tomllib`."""
     for pattern, advice in _OTHER_FORMATS.items():
         if re.match(pattern, text.lstrip()):
             return f"line 1: not valid TOML, but {advice}."
@@ -54,14 +54,17 @@ def explain(text: str, error: Exception) -> str:
     for statement in suspects:
         if not parses(statement.text):
             line, advice = _advice(statement, stop, error)
-            return f"line {line}: {_subject(text, statement)} is not valid TOML: {advice}"
-    if suspects and (clash := _clash(text, suspects[-1])):
+            return f"line {line}: {_statement_name(text, statement)} is not valid TOML: {advice}"
+    if suspects and (clash := _redefinition(text, suspects[-1])):
         return clash
-    return f"line {stop}: not valid TOML: {_parser_words(error)}. Type that line again."
+    return f"line {stop}: not valid TOML: {_parser_message(error)}. Type that line again."
 
 
 def mangled_path(text: str) -> str | None:
-    r"""The same for a path such as "tips\new.toml", which parses, but with a newline in it."""
+    """Returns an error message for a path such as "tips\\new.toml" in double quotes, or None.
+
+    Such a path parses, but its backslash starts an escape, here a newline.
+    """
     if "\\" not in text:
         return None
     for line, statement in statements(text):
@@ -69,15 +72,15 @@ def mangled_path(text: str) -> str | None:
             is_path = re.fullmatch(r'"(?:[A-Za-z]:\\.*|\S*\.[A-Za-z]\w{1,4})"', string)
             if is_path and re.search(r"\\[btnfr]", string.replace("\\\\", "")):
                 return (
-                    f"line {line}: {_subject(text, Statement(line, statement))} has a path in "
-                    "double quotes, where a backslash starts an escape such as \\t or \\n. "
+                    f"line {line}: {_statement_name(text, Statement(line, statement))} has a "
+                    "path in double quotes, where a backslash starts an escape such as \\t or \\n. "
                     f"Write: {single_quoted(string)}"
                 )
     return None
 
 
 def _advice(statement: Statement, stop: int, error: Exception) -> tuple[int, str]:
-    """The line within the statement that is at fault, and the cause and the cure."""
+    """Returns the line at fault within a statement, and a message with the cause and the fix."""
     line, text = statement
     key, equals, value = (part.strip() for part in text[:MAX_REPAIRED].partition("="))
     if equals and value.lower() in ("", "none", "null", "nil"):
@@ -98,8 +101,8 @@ def _advice(statement: Statement, stop: int, error: Exception) -> tuple[int, str
         )
     if twice := re.search(r"Duplicate inline table key (.*) \(at", str(error)):
         return line, f"it gives {twice[1]} twice. Keep one."
-    if found := repaired(text):
-        causes, mended = found
+    if repair := repaired(text):
+        causes, mended = repair
         if mended.count("\n") == text.count("\n"):
             pairs = enumerate(zip(text.split("\n"), mended.split("\n"), strict=True))
             offset, mended = next(
@@ -118,13 +121,13 @@ def _advice(statement: Statement, stop: int, error: Exception) -> tuple[int, str
     if re.search(r"[\d)]\s*[-+*/×^]\s*[\d(]|\bpi\b", re.sub(STRING, "", value)):
         return line, "TOML does no arithmetic and has no ranges. Write the number, or [low, high]."
     return min(max(stop, line), line + text.count("\n")), (
-        f"{value!r:.60} cannot be read ({_parser_words(error)}). Write one number such as 9.5, "
+        f"{value!r:.60} cannot be read ({_parser_message(error)}). Write one number such as 9.5, "
         'one text such as "left", true, false, or a list such as [1, 2], and put # before a remark.'
     )
 
 
 def _foreign_unit(key: str, value: str) -> str | None:
-    """A unit after a number that may not be the key's own, so that to drop it is no cure."""
+    """Returns a unit after a number if it may differ from the key's, so cannot just be dropped."""
     names = set(re.split(r"[\W_]+", " ".join([key, *re.findall(r"\w+(?= *=)", value)]).lower()))
     if not names & {"mm", "us", "ms", "rad", "kg", "position"}:
         names.add("deg")
@@ -132,8 +135,8 @@ def _foreign_unit(key: str, value: str) -> str | None:
     return next((u for u in units if _UNIT_WORDS.get(u.lower(), u.lower()) not in names), None)
 
 
-def _subject(text: str, statement: Statement) -> str:
-    """The entry that a statement gives, with the table that it is in."""
+def _statement_name(text: str, statement: Statement) -> str:
+    """Names a statement's entry for a message, with the table that it is in."""
     first = statement.text.split("\n")[0]
     key = re.match(r"[\w.-]++(?: \w++)*+(?=\s*[=:]\s*\S|\s*=)|[\w.-]++(?=\s+[-\d\[\"])", first)
     if not key:
@@ -143,24 +146,24 @@ def _subject(text: str, statement: Statement) -> str:
     return entry_name((*keys[:-1], *key[0].split("."))).replace(f'"{key[0]}"', key[0])
 
 
-def _clash(text: str, statement: Statement) -> str | None:
-    """For a statement that is right alone, but gives what an earlier one has given."""
+def _redefinition(text: str, statement: Statement) -> str | None:
+    """Returns a message if a valid statement redefines an earlier entry, or else None."""
     end = statement.line + statement.text.count("\n")
-    found = list(entries("\n".join(text.split("\n")[:end])))
-    keys = next((keys for keys, line in found if line == statement.line), ())
+    defined = list(entries("\n".join(text.split("\n")[:end])))
+    keys = next((keys for keys, line in defined if line == statement.line), ())
     if keys and isinstance(keys[-1], int):
         keys = keys[:-1]
-    earlier = [(other, line) for other, line in found if line < statement.line]
+    earlier = [(other, line) for other, line in defined if line < statement.line]
     same = [line for other, line in earlier if other[: len(keys)] == keys]
     if keys and same:
-        cure = "Keep one. If it belongs to another table, that table's header is missing."
+        fix = "Keep one. If it belongs to another table, that table's header is missing."
         if statement.text.startswith("["):
-            cure = (
+            fix = (
                 "Put its keys under one header, or rename one. Tables that repeat all have double "
                 f"brackets: [[{statement.text.strip('[]')}]]."
             )
         return (
-            f"line {statement.line}: {entry_name(keys)} is already given on line {same[0]}. {cure}"
+            f"line {statement.line}: {entry_name(keys)} is already given on line {same[0]}. {fix}"
         )
     outer = [(other, line) for other, line in earlier if other == keys[: len(other)]]
     if not outer:
@@ -172,7 +175,7 @@ def _clash(text: str, statement: Statement) -> str | None:
     )
 
 
-def _parser_words(error: Exception) -> str:
+def _parser_message(error: Exception) -> str:
     if isinstance(error, RecursionError):
         return "its brackets are nested too deeply"
     words = re.sub(r" \(at .*\)$", "", str(error))

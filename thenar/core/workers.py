@@ -1,4 +1,4 @@
-"""Running independent jobs in several processes, here or on a Ray cluster."""
+"""Runs independent jobs in local processes or on a Ray cluster."""
 
 import multiprocessing
 import os
@@ -16,13 +16,13 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 Workers = int | str | None
-"""A number of processes; None for one a core; or "ray", or "ray:ADDRESS", for a cluster."""
+"""A number of processes, None for one per core, or "ray" or "ray:ADDRESS" for a cluster."""
 
 
 def map_jobs(
     function: Callable[[Job], Result], jobs: Sequence[Job], workers: Workers = None
 ) -> Iterator[Result]:
-    """The results in the order of `jobs`. One worker is this process."""
+    """Yields `function(job)` for each job, in order. One worker means this process."""
     text = str(cores() if workers is None else workers).strip()
     if text == "ray" or text.startswith("ray:"):
         return map_on_ray(function, jobs, text if "://" in text else text[4:] or None)
@@ -41,7 +41,7 @@ def cores() -> int:
 def _in_processes(
     function: Callable[[Job], Result], jobs: Sequence[Job], count: int
 ) -> Iterator[Result]:
-    # Each worker has a core to itself, and NumPy's own threads would only fight over it.
+    # Each worker has one core, so more NumPy threads would only compete for it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _die_on_interrupt)
     try:
@@ -63,7 +63,7 @@ def _in_processes(
 
 
 def _die_on_interrupt() -> None:
-    """Ctrl-C reaches every worker, and each would print a traceback."""
+    """Makes a worker exit silently on Ctrl-C. Otherwise each would print a traceback."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     _mask_interrupt("SIG_UNBLOCK")
 

@@ -1,4 +1,4 @@
-"""What controllers need to know of a hand, whether it was built here or imported."""
+"""A hand's digits, reference poses and collision proxies, for built-in and imported hands."""
 
 from dataclasses import dataclass
 
@@ -11,12 +11,12 @@ DIGITS = ("thumb", "index", "middle", "ring", "pinky")
 class Digit:
     """A finger or the thumb.
 
-    Args:
+    Attributes:
         name: One of "thumb", "index", "middle", "ring" and "pinky".
-        tip: The link or site that its last landmark is given on.
-        links: All of its links.
-        phalanges: The links of its proximal, middle and distal bones. Two may be the same.
-        actuators: Those that move it on the palm.
+        tip: The link or site that carries its fingertip landmark.
+        links: The names of all its links.
+        phalanges: Its proximal, middle and distal links. Two may be the same.
+        actuators: The names of the actuators that move it relative to the palm.
     """
 
     name: str
@@ -28,35 +28,45 @@ class Digit:
 
 @dataclass(frozen=True)
 class Capsule:
-    """The balls of `radius` metres along a line in a link's frame."""
+    """A capsule from `start` to `end` in a link's frame. Lengths are in metres."""
 
     link: str
     start: Vector
     end: Vector
     radius: float
     margin: float = 0.0
-    """Metres more that other parts keep away, for the corners that stick out of it."""
+    """Extra clearance in metres, for the link's corners that stick out of the capsule."""
 
 
 @dataclass(frozen=True, eq=False)
 class Anatomy:
-    """A pose is the positions of the hand's actuators. Rows of digits are in `DIGITS` order."""
+    """Describes a hand to the controllers, independently of its links' names.
+
+    A pose is the positions of the hand's actuators. Arrays by digit are in the order of `DIGITS`.
+    """
 
     digits: tuple[Digit, ...]
-    """Those that it has."""
+    """The digits that the hand has, thumb first."""
     bends: Mask
     """(5, actuators): which actuators curl each digit."""
     opened: Array
+    """The open pose, shape (actuators,)."""
     closed: Array
-    """With `opened`, the poses that retargeting starts between."""
+    """The closed pose, shape (actuators,). Retargeting starts between it and `opened`."""
     grip: Array
-    """(keys, actuators): evenly spaced poses of a grip, from wide open with the thumb opposed."""
+    """Evenly spaced keyframes of a grip, shape (keys, actuators).
+
+    The first is wide open, with the thumb opposed.
+    """
     grasp_centre: Vector
     """About where the thumb and fingers meet, in the frame of the hand's first link."""
     capsules: tuple[Capsule, ...]
-    """Stand-ins for its parts. A distal link's first one ends at the centre of the rounded tip."""
+    """Collision proxies for the links. A distal link's first ends at its rounded tip's centre."""
     palm_links: tuple[str, ...]
     spheres: tuple[Capsule, ...] = ()
-    """Seven of no length for each digit, if balls along the bones would not do."""
+    """Seven collision spheres for each digit, as capsules of zero length.
+
+    If this is empty, the spheres are placed along the bones.
+    """
     scale: float = 1.0
-    """Its size beside the printed hand's."""
+    """The hand's size as a ratio of the printed hand's."""

@@ -1,4 +1,4 @@
-"""The robots by name, and users' changes to them."""
+"""Loads a robot from a preset's name, a robot file or a model file."""
 
 import dataclasses
 import re
@@ -17,6 +17,7 @@ from thenar.core.documents import Table, convert, merged, read_document, refusal
 from thenar.core.errors import FileError, InvalidValueError, require_choice, unknown
 from thenar.core.files import PathLike
 from thenar.core.toml_lines import Keys
+from thenar.robots.assembly import Assembly, Joint
 from thenar.robots.builtin.hand import build_hand, grasp_centre
 from thenar.robots.builtin.left_out import LeftOutError, without_wrist
 from thenar.robots.builtin.presets import ROBOTS
@@ -24,7 +25,7 @@ from thenar.robots.builtin.stand import build_stand
 from thenar.robots.builtin.stewart import build_stewart, forearm_mounting
 from thenar.robots.builtin.three_finger import build_three_finger
 from thenar.robots.builtin.wrist import FOREARM_LENGTH, build_forearm, build_wrist, centre_height
-from thenar.robots.description import Assembly, ImportedHand, Joint, RobotDescription
+from thenar.robots.description import ImportedHand, RobotDescription
 from thenar.robots.dimensions import (
     Dimensions,
     Fingertip,
@@ -42,7 +43,7 @@ from thenar.robots.servos import Servo, servo_table
 
 MOUNTS = ("wrist", "stewart", "both", "stand")
 MOUNT_KEYS = ("mount", "servo", "wrist", "stewart", "stand")
-"""Those of an imported hand's robot file that say what drives and carries it."""
+"""The keys of an imported hand's robot file that choose its servos and its mount."""
 _ANY_ROBOT = f"a .toml file, a model file, a RobotDescription or one of: {', '.join(ROBOTS)}"
 _ROBOT_KEYS = ("base", "mount")
 
@@ -53,14 +54,22 @@ Mount = str | Sequence[str] | None
 def load_robot(
     robot: RobotLike = "parloma", *, side: str | None = None, mount: Mount = None
 ) -> RobotDescription:
-    """Describe a robot, given its name, its robot file or a model of a hand.
+    """Returns the description of a built-in robot, a robot file or a hand's model file.
 
     Args:
-        robot: A name, a TOML robot file, a URDF, xacro or MJCF file, a `RobotDescription`, or a
-            connected robot.
-        side: "right" or "left", which overrides the file's. A model's hand is mirrored if need be.
-        mount: What a hand rides on, besides what it has already: "wrist", "stewart", "both" of
-            those, or "stand", which holds it palm up.
+        robot: A built-in robot's name, the path of a TOML robot file or of a URDF, xacro or MJCF
+            file, a `RobotDescription`, or a connected robot.
+        side: "right" or "left", which overrides the file's. An imported hand is mirrored if need
+            be.
+        mount: What to mount the hand on, besides any mount that it already has: "wrist", "stewart",
+            "both" of those, or "stand", which holds it palm up. Give a list for several.
+
+    Returns:
+        The robot's description. Nothing is simulated or connected.
+
+    Raises:
+        ThenarError: If the name is unknown, the file cannot be used, or the mount does not suit the
+            robot.
     """
     robot = getattr(robot, "description", robot)
     if isinstance(robot, RobotDescription):
@@ -78,26 +87,30 @@ def load_robot(
     if side is not None:
         require_choice("side", side, ("right", "left"))
         dimensions = replace(dimensions, side=side)
-    dimensions = _mounted(name, dimensions, mount, imported is not None)
+    dimensions = _with_mount(name, dimensions, mount, imported is not None)
     if isinstance(robot, RobotDescription) and dimensions == robot.dimensions:
         return robot
     return describe(name, dimensions, imported)
 
 
 def _from_model(model: Path) -> RobotDescription:
+    """Imports a model file that has no robot file, and warns that its anatomy is guessed."""
     hand = import_hand(model, HandSettings()).hand
     repairs = f", with {len(hand.notes)} notes" if hand.notes else ""
     warnings.warn(
         f"{model.name} was taken to be a {hand.side} hand with {len(hand.anatomy.digits)} digits "
         f"and {len(hand.assembly.actuators)} actuators{repairs}. `thenar import` shows every "
         "guess, and writes a robot file in which to correct them.",
-        stacklevel=1,  # from one place, so that it is shown once
+        stacklevel=1,  # always the same source line, so Python shows the warning once
     )
     return describe(name_of(model), Dimensions(hand.side), hand)
 
 
 def imported_from_table(table: Table, source: PathLike) -> tuple[RobotDescription, Path, Import]:
-    """`robot_from_table` for a file that refers to a model, with that model and its import."""
+    """Builds an imported hand's robot from its robot file.
+
+    Returns the description, the model's path and the result of the import.
+    """
     for key in ("base", "hand", "tripod"):
         if key in table:
             message = f"has both `model` and `{key}`, which is for a built-in hand. Keep one."
@@ -105,13 +118,13 @@ def imported_from_table(table: Table, source: PathLike) -> tuple[RobotDescriptio
     mounts = {key: table[key] for key in MOUNT_KEYS if key in table}
     parts = _dimensions(mounts, table, source, "the hand", Dimensions(), imported=True)
     servo = parts.servo if "servo" in table else None
-    name, model, found = read_hand(table, source, servo, MOUNT_KEYS)
-    parts = replace(parts, side=found.hand.side, servo=Servo())  # the wrist keeps its own
-    return describe(name, parts, found.hand), model, found
+    name, model, result = read_hand(table, source, servo, MOUNT_KEYS)
+    parts = replace(parts, side=result.hand.side, servo=Servo())  # the wrist keeps its own
+    return describe(name, parts, result.hand), model, result
 
 
 def robot_from_table(table: Table, source: PathLike) -> RobotDescription:
-    """The robot that the keys of a robot file give. They were read from `source`."""
+    """Builds a robot from a robot file's parsed `table`. `source` is that file's path."""
     if "model" in table:
         return imported_from_table(table, source)[0]
     changes = dict(table)
@@ -134,13 +147,15 @@ def _dimensions(
     *,
     imported: bool = False,
 ) -> Dimensions:
-    """`base`, with `changes` from the robot file's `table`."""
+    """Returns `base` with `changes` applied. `table` is the whole file, for error messages."""
 
     def refuse(keys: Keys, message: str) -> FileError:
         return refusal(source, keys, message, table)
 
     try:
-        defaults = msgspec.to_builtins(_mounted(name, base, changes.pop("mount", None), imported))
+        defaults = msgspec.to_builtins(
+            _with_mount(name, base, changes.pop("mount", None), imported)
+        )
     except InvalidValueError as error:
         raise refuse(("mount",), str(error)) from error
     if "servo" in changes:
@@ -153,19 +168,21 @@ def _dimensions(
             bases = [other for other, sizes in ROBOTS.items() if getattr(sizes, part)]
             key = "mount" if (defaults["hand"] or imported) and part in MOUNTS else "base"
             value = part if key == "mount" else bases[0]
-            cure = f'Write {key} = "{value}" at the top of the file, or delete the table.'
-            raise refuse((part,), f"has a [{part}] table, but {name!r} has no {part}. {cure}")
+            advice = f'Write {key} = "{value}" at the top of the file, or delete the table.'
+            raise refuse((part,), f"has a [{part}] table, but {name!r} has no {part}. {advice}")
     for part in ("hand", "tripod"):
         if isinstance(digits := changes.get(part), dict):
             changes[part] = {
-                digit: _with_tip(own, Path(source).parent, partial(refuse, (part, digit, "tip")))
-                for digit, own in digits.items()
+                digit: _with_tip(
+                    digit_table, Path(source).parent, partial(refuse, (part, digit, "tip"))
+                )
+                for digit, digit_table in digits.items()
             }
     return convert(merged(defaults, changes), Dimensions, source, taken=_ROBOT_KEYS, given=table)
 
 
 def _with_tip(digit: object, folder: Path, refuse: Callable[[str], FileError]) -> object:
-    """A digit's table, with a fingertip that is given by a name or a file spelt out."""
+    """Replaces a preset's name or a file's path in a digit's `tip` with the shape's numbers."""
     if not (isinstance(digit, dict) and isinstance(name := digit.get("tip"), str)):
         return digit
     if name in PRESETS_MM:
@@ -179,7 +196,8 @@ def _with_tip(digit: object, folder: Path, refuse: Callable[[str], FileError]) -
     return digit | {"tip": msgspec.to_builtins(convert(read_document(path), Fingertip, path))}
 
 
-def _mounted(name: str, dimensions: Dimensions, mount: Mount, imported: bool) -> Dimensions:
+def _with_mount(name: str, dimensions: Dimensions, mount: Mount, imported: bool) -> Dimensions:
+    """Adds the wrist, platform or stand that `mount` names to `dimensions`."""
     if mount is None:
         return dimensions
     if not (dimensions.hand or imported):
@@ -205,7 +223,7 @@ def _mounted(name: str, dimensions: Dimensions, mount: Mount, imported: bool) ->
 def describe(
     name: str, dimensions: Dimensions, imported: ImportedHand | None = None
 ) -> RobotDescription:
-    """Stack the mechanisms: platform or stand, forearm, wrist, hand."""
+    """Assembles a robot from the floor up: platform or stand, forearm, wrist, hand."""
     hand, wrist, servo = dimensions.hand, dimensions.wrist, dimensions.servo
     palm_height = centre_height(wrist) if wrist else FOREARM_LENGTH - 0.004
     if imported and imported.side != dimensions.side:
@@ -231,14 +249,17 @@ def describe(
     if hand:
         stack.append(build_hand(hand, dimensions.side, servo, mounting))
     if imported:
-        stack.append(_seated(imported.assembly, mounting))
+        stack.append(_attach_hand(imported.assembly, mounting))
     actuators = Assembly.of(stack[::-1]).actuators
     assembly = dataclasses.replace(Assembly.of(stack), actuators=actuators)
     return RobotDescription(name, dimensions, assembly, imported)
 
 
-def _seated(hand: Assembly, mounting: Joint) -> Assembly:
-    """Our forearm only stands in for whatever the real hand is bolted to, so the two never meet."""
+def _attach_hand(hand: Assembly, mounting: Joint) -> Assembly:
+    """Attaches an imported hand at `mounting`, and turns off its collisions with the forearm.
+
+    The forearm only stands in for whatever the real hand is bolted to.
+    """
     first, *rest = hand.links
     apart = (("forearm", link.name) for link in hand.links if link.collider)
     links = dataclasses.replace(first, joint=mounting), *rest

@@ -1,7 +1,7 @@
-"""A whole robot as one branched chain, whose coordinates are the values of a task action.
+"""A whole robot as one kinematic tree, whose coordinates are the values of a task action.
 
-The wrist and the platform are parallel mechanisms, but task actions give their orientation and
-pose directly. So here they are three and six joints in a row.
+The wrist and the platform are parallel mechanisms, but task actions give their orientation and pose
+directly. So they are modelled here as three and six joints in series.
 """
 
 from collections.abc import Sequence
@@ -15,9 +15,10 @@ from thenar.core.errors import InvalidValueError
 from thenar.kinematics.rotations import matrix_from_rpy
 from thenar.kinematics.tree import Tree
 from thenar.robots.actions import ActionMap
+from thenar.robots.assembly import Joint, Link
 from thenar.robots.builtin.stewart import HEADROOM, WORK_HEIGHT
 from thenar.robots.builtin.wrist import centre_height
-from thenar.robots.description import Joint, Link, RobotDescription
+from thenar.robots.description import RobotDescription
 from thenar.robots.protocol import RobotState
 
 _TURNS = (("yaw", (0, 0, 1)), ("pitch", (0, 1, 0)), ("roll", (1, 0, 0)))
@@ -25,7 +26,7 @@ _SLIDES = (("x", (1, 0, 0)), ("y", (0, 1, 0)), ("z", (0, 0, 1)))
 
 
 def tree_of(links: Sequence[Link]) -> Tree:
-    """The first link is the root. A fixed joint is one whose angle stays zero."""
+    """Builds the kinematic tree of `links`, rooted at the first. Fixed joints stay at zero."""
     names = [link.name for link in links]
     joints = [link.joint for link in links[1:] if link.joint]
     sliding = np.array([joint.kind == "prismatic" for joint in joints])
@@ -39,7 +40,7 @@ def tree_of(links: Sequence[Link]) -> Tree:
 
 
 def hand_links(description: RobotDescription) -> list[Link]:
-    """The hand's first link, which is its palm unless it has a wrist of its own, and the rest."""
+    """Returns the hand's links, root first. That is the palm, unless it has its own wrist."""
     links: dict[str, Link] = {}
     first = description.imported.assembly.links[0].name if description.imported else "palm"
     for link in description.assembly.links:
@@ -51,7 +52,7 @@ def hand_links(description: RobotDescription) -> list[Link]:
 
 
 class Chain:
-    """Its root, "world", is fixed to the floor."""
+    """The robot's kinematic tree in task coordinates. Its root, "world", is fixed to the floor."""
 
     def __init__(self, description: RobotDescription) -> None:
         self._description, actions = description, ActionMap(description)
@@ -61,23 +62,23 @@ class Chain:
         self.names, self.low, self.high = actions.names, actions.low, actions.high
         self.linear = actions.linear
         self.speeds = np.array([actuator.speed for actuator in description.actuators])
-        """Of each task value when it moves alone, about."""
+        """The approximate top speed of each task value when it moves alone, in rad/s or m/s."""
         if stewart := description.dimensions.stewart:
             self.speeds[-3:] /= stewart.top_radius_mm / 1000
         joints = [link.joint.name for link in links if link.joint]
         self._measured = 1.0 * np.equal.outer(description.joint_names, joints)
         self.spread: Array = 1.0 * np.equal.outer(self.names, joints)
-        """(values, joints): how the tree's joints follow the task values."""
+        """Maps task values to the tree's joint positions, shape (values, joints)."""
         self.spread[description.hand_slice] = (description.spread @ self._measured)[
             description.hand_slice
         ]
 
     def values(self, state: RobotState) -> Array:
-        """Where the servos have put the robot, as task values."""
+        """Returns the measured state as task values, in radians or metres."""
         return task_values(self._description, state)
 
     def angles(self, state: RobotState) -> Array:
-        """The tree's joints as they are, which a load may have moved from the servos' angles."""
+        """Returns the tree's measured joint positions, which include any deflection under load."""
         arm = slice(self._description.hand_slice.stop, None)
         return np.asarray(
             state.joints @ self._measured + self.values(state)[arm] @ self.spread[arm]
@@ -88,7 +89,7 @@ chain_of = lru_cache(maxsize=8)(Chain)
 
 
 def task_values(description: RobotDescription, state: RobotState) -> Array:
-    """Where a robot is, in the terms of task actions."""
+    """Returns the measured finger actuators, wrist orientation and platform pose, as one array."""
     values = state.actuators.copy()
     if description.has_wrist:
         values[description.wrist_slice] = state.wrist_rpy
@@ -98,6 +99,7 @@ def task_values(description: RobotDescription, state: RobotState) -> Array:
 
 
 def _serial_links(description: RobotDescription) -> list[Link]:
+    """Returns the robot's links, with the platform and the wrist replaced by serial joints."""
     palm, *digits = hand_links(description)
     real = {link.name: link for link in description.assembly.links}
     links = [Link("world", None, ())]

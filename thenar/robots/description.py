@@ -1,218 +1,57 @@
-"""The one description of a robot from which its URDF, kinematics and actions all follow."""
+"""`RobotDescription`, from which a robot's URDF, kinematics and actions are all derived."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
 
 import numpy as np
 
-from thenar.core.arrays import Array, Mask, Vector
+from thenar.core.arrays import Array, Mask
 from thenar.robots.anatomy import Anatomy
+from thenar.robots.assembly import ORIGIN, Actuator, Assembly, Inertial, Joint, Link, Part, Point
 from thenar.robots.dimensions import Dimensions, Side, Tendon
-from thenar.robots.materials import Material
-from thenar.robots.servos import LinearServo, Servo
-from thenar.robots.solids import Collider, Solid
+
+__all__ = [
+    "CONTROL_DT",
+    "ORIGIN",
+    "Actuator",
+    "Assembly",
+    "ImportedHand",
+    "Inertial",
+    "Joint",
+    "Link",
+    "Part",
+    "Point",
+    "RobotDescription",
+]
 
 CONTROL_DT = 0.02
-"""Seconds between the pulses of a hobby servo, and so between actions."""
-
-ORIGIN: Vector = (0.0, 0.0, 0.0)
-
-
-@dataclass(frozen=True)
-class Part:
-    """A piece of a link that is seen and has mass."""
-
-    solid: Solid
-    material: Material
-
-
-@dataclass(frozen=True)
-class Joint:
-    """How a link moves on its parent. Angles in radians, lengths in metres."""
-
-    name: str
-    parent: str
-    kind: Literal["revolute", "prismatic", "fixed"] = "revolute"
-    xyz: Vector = ORIGIN
-    rpy: Vector = ORIGIN
-    axis: Vector = (0.0, 0.0, 1.0)
-    limits: tuple[float, float] | None = None
-    damping: float = 0.0
-    """N·m·s/rad."""
-    friction: float = 0.0
-    """N·m of dry friction."""
-    home: float = 0.0
-    """Where a reset puts it."""
-
-
-@dataclass(frozen=True)
-class Inertial:
-    """Kilograms, their centre in the link's frame, and the rows of the inertia about that."""
-
-    mass: float
-    centre: Vector
-    inertia: tuple[Vector, ...]
-
-
-@dataclass(frozen=True)
-class Link:
-    name: str
-    joint: Joint | None
-    """None for the root."""
-    parts: tuple[Part, ...]
-    collider: Collider | None = None
-    friction: float = 0.5
-    rotor_inertia: float = 0.0
-    """kg·m² that the simulator adds about each axis: a geared motor, as this link feels it."""
-    rotor_mass: float = 0.0
-    """kg that the simulator adds without their weight: the same, for a link on a lead screw."""
-    spinning_friction: float = 0.0
-    """Metres: the torque that resists a twist at a soft contact, for each newton on it."""
-    more_colliders: tuple[Collider, ...] = ()
-    """With `collider`, the convex pieces of a link that is not convex."""
-    inertial: Inertial | None = None
-    """In place of what its parts would weigh."""
-
-    @property
-    def colliders(self) -> tuple[Collider, ...]:
-        return (self.collider, *self.more_colliders) if self.collider else ()
-
-
-@dataclass(frozen=True)
-class Point:
-    """A point fixed in a link's frame."""
-
-    link: str
-    xyz: Vector = ORIGIN
-
-
-@dataclass(frozen=True)
-class Loop:
-    """Two points that are one point in the real mechanism. URDF cannot say so."""
-
-    name: str
-    first: Point
-    second: Point
-
-
-@dataclass(frozen=True)
-class Pulley:
-    """A joint that a tendon passes over."""
-
-    joint: str
-    weight: float
-    """Radians of β* for each radian of this joint."""
-    share: float
-    """How far this joint bends, relative to the others, when nothing is in the way."""
-
-
-@dataclass(frozen=True)
-class Gear:
-    """A joint whose angle is always `ratio` times that of another, plus `offset`."""
-
-    follower: str
-    leader: str
-    ratio: float
-    offset: float = 0.0
-
-
-@dataclass(frozen=True, eq=False)
-class Linkage:
-    """Where the passive joints of a digit's closed loops are, over the travel of its actuators."""
-
-    actuators: tuple[str, ...]
-    joints: tuple[str, ...]
-    table: Array
-    """An axis for each actuator, evenly spaced from limit to limit, and a last for the joints."""
-
-
-@dataclass(frozen=True)
-class Actuator:
-    """A servo and what it moves: one joint, or a tendon over `pulleys`."""
-
-    name: str
-    limits: tuple[float, float]
-    servo: Servo | LinearServo
-    gearing: float = 1.0
-    """Servo travel for each unit of the actuator's."""
-    pulleys: tuple[Pulley, ...] = ()
-    stiffness: float = 0.0
-    """N·m/rad, if its one joint yields to a load."""
-    joint: str = ""
-    """That joint, if it does not have the actuator's name."""
-
-    @property
-    def moves(self) -> tuple[Pulley, ...]:
-        return self.pulleys or (Pulley(self.joint or self.name, 1.0, 1.0),)
-
-    @property
-    def elastic(self) -> bool:
-        """Whether a tendon or a cable lies between the servo and its joints."""
-        return bool(self.pulleys or self.stiffness)
-
-    @property
-    def linear(self) -> bool:
-        return isinstance(self.servo, LinearServo)
-
-    @property
-    def file_unit(self) -> float:
-        """A millimetre or a degree, which is what users' files give its positions in."""
-        return 0.001 if self.linear else np.pi / 180
-
-    @property
-    def travel(self) -> float:
-        """Of the servo from end to end, which may be more than `limits` use."""
-        return self.servo.travel / self.gearing
-
-    @property
-    def speed(self) -> float:
-        return self.servo.speed / self.gearing
-
-    @property
-    def effort(self) -> float:
-        return self.servo.effort * self.gearing
-
-
-@dataclass(frozen=True)
-class Assembly:
-    """A mechanism: a hand, a wrist, or several of them joined."""
-
-    links: tuple[Link, ...] = ()
-    actuators: tuple[Actuator, ...] = ()
-    loops: tuple[Loop, ...] = ()
-    landmarks: tuple[Point, ...] = ()
-    """MediaPipe's 21 points, on a hand."""
-    overlapping: tuple[tuple[str, str], ...] = ()
-    """Links that meet at a joint without being parent and child, and so must not collide."""
-    gears: tuple[Gear, ...] = ()
-    linkages: tuple[Linkage, ...] = ()
-
-    @classmethod
-    def of(cls, parts: Sequence["Assembly"]) -> "Assembly":
-        joined: dict[str, Any] = {
-            kind.name: tuple(item for part in parts for item in getattr(part, kind.name))
-            for kind in fields(cls)
-        }
-        return cls(**joined)
+"""Seconds in one control step. It is the period of a hobby servo's pulses."""
 
 
 @dataclass(frozen=True)
 class ImportedHand:
-    """A hand from a model file. Two are the same if their content is."""
+    """A hand from a model file. Two compare equal if their `digest` and `side` are equal."""
 
     digest: str
     side: Side
     assembly: Assembly = field(repr=False, compare=False)
-    """Its first link has no joint yet."""
+    """The hand alone. Its first link has no joint until it is mounted."""
     anatomy: Anatomy = field(repr=False, compare=False)
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
 
 @dataclass(frozen=True)
 class RobotDescription:
-    """A whole robot. `load_robot` makes one."""
+    """An immutable description of a whole robot. Get one from `load_robot`.
+
+    Positions are in radians, or in metres for a joint or an actuator that slides.
+
+    Attributes:
+        name: The robot's name, such as "parloma".
+        dimensions: The lengths, limits, servos and mounts that a robot file can set.
+        assembly: The links, joints, actuators and constraints that were built from those.
+        imported: The hand, if it came from a model file. None for a built-in robot.
+    """
 
     name: str
     dimensions: Dimensions
@@ -220,7 +59,7 @@ class RobotDescription:
     imported: ImportedHand | None = None
 
     def __deepcopy__(self, memo: object) -> "RobotDescription":
-        return self  # it never changes
+        return self  # it is immutable
 
     @cached_property
     def joints(self) -> tuple[Joint, ...]:
@@ -230,25 +69,30 @@ class RobotDescription:
 
     @cached_property
     def joint_names(self) -> tuple[str, ...]:
+        """The names of the joints that move, in the order of `RobotState.joints`."""
         return tuple(joint.name for joint in self.joints)
 
     @cached_property
     def link_columns(self) -> dict[str, int]:
-        """Each link's place in `assembly.links`, by its name."""
+        """Maps each link's name to its index in `assembly.links`."""
         return {link.name: column for column, link in enumerate(self.assembly.links)}
 
     @property
     def actuators(self) -> tuple[Actuator, ...]:
-        """The hand's first, then the wrist's, then the platform's."""
+        """The actuators, in the order of an action: the hand's, the wrist's, the platform's."""
         return self.assembly.actuators
 
     @cached_property
     def actuator_names(self) -> tuple[str, ...]:
+        """The names of `actuators`, in the same order."""
         return tuple(actuator.name for actuator in self.actuators)
 
     @cached_property
     def transmission(self) -> Array:
-        """The (actuators, joints) matrix that gives each actuator's position from the joints'."""
+        """The matrix from joint positions to actuator positions, shape (actuators, joints).
+
+        `transmission @ joints` gives the actuators' positions.
+        """
         matrix = np.zeros((len(self.actuators), len(self.joints)))
         for row, actuator in zip(matrix, self.actuators, strict=True):
             for pulley in actuator.moves:
@@ -257,9 +101,10 @@ class RobotDescription:
 
     @cached_property
     def spread(self) -> Array:
-        """The (actuators, joints) matrix that gives free joints' positions from the actuators'.
+        """The matrix from actuator positions to unloaded joints, shape (actuators, joints).
 
-        Both are counted from home, and a `Linkage`'s passive joints are left out.
+        `actuators @ spread` gives the joints' positions when nothing touches the hand, with both
+        measured from home. The passive joints of closed linkages are left at zero.
         """
         matrix, column = np.zeros_like(self.transmission), self.joint_names.index
         for row, actuator in zip(matrix, self.actuators, strict=True):
@@ -272,50 +117,65 @@ class RobotDescription:
 
     @cached_property
     def joint_home(self) -> Array:
+        """The joint positions after a reset, in radians or metres, shape (joints,)."""
         return np.array([joint.home for joint in self.joints])
 
     @cached_property
     def home(self) -> Array:
-        """(actuators,): where a reset puts them. It is zero on every built-in robot."""
+        """The actuator positions after a reset, in radians or metres, shape (actuators,).
+
+        They are zero on every built-in robot.
+        """
         return self.transmission @ self.joint_home
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Each repair that an imported hand's model needed."""
+        """A sentence for each repair made to an imported hand's model. Otherwise empty."""
         return self.imported.notes if self.imported else ()
 
     @property
     def landmark_mask(self) -> Mask:
-        """(landmarks,): False for those of a missing finger, which repeat its neighbour's."""
+        """Which landmarks the hand really has, shape (21,), or (0,) without a hand.
+
+        A missing finger's landmarks repeat its neighbour's, and are False here.
+        """
         count = 1 + 4 * len(self.imported.anatomy.digits) if self.imported else 21
         return np.arange(len(self.assembly.landmarks)) < count
 
     @property
     def tendon(self) -> Tendon:
-        """The constants of its tendons, if it has any."""
+        """The tendons' weights, stiffnesses and efficiency. They are unused without tendons."""
         return self.dimensions.hand.tendon if self.dimensions.hand else Tendon()
 
     @property
     def has_hand(self) -> bool:
+        """Whether it has a five-fingered or an imported hand.
+
+        The three-finger hands do not count.
+        """
         return self.dimensions.hand is not None or self.imported is not None
 
     @property
     def has_wrist(self) -> bool:
+        """Whether it has Thenar's spherical wrist. An imported hand's own wrist does not count."""
         return self.dimensions.wrist is not None
 
     @property
     def has_platform(self) -> bool:
+        """Whether it has a Stewart platform."""
         return self.dimensions.stewart is not None
 
     @cached_property
     def hand_slice(self) -> slice:
-        """Where the hand is in an action, and in `actuators`."""
+        """The slice of an action, or of `actuators`, that belongs to the hand."""
         return slice(0, len(self.actuators) - 3 * self.has_wrist - 6 * self.has_platform)
 
     @cached_property
     def wrist_slice(self) -> slice:
+        """The slice of an action, or of `actuators`, for the wrist: three entries, or none."""
         return slice(self.hand_slice.stop, self.hand_slice.stop + 3 * self.has_wrist)
 
     @cached_property
     def platform_slice(self) -> slice:
+        """The slice of an action, or of `actuators`, for the platform: six entries, or none."""
         return slice(self.wrist_slice.stop, len(self.actuators))

@@ -1,4 +1,4 @@
-"""The numbers that a builder may change, which are also the schema of a robot file.
+"""The dimensions that a user can change. These structs are also the schema of a robot file.
 
 Each is marked as published (Bulgarelli et al. 2016, or that project's own code), taken from a
 public model (alansrobotlab/inmoov_ros), or assumed.
@@ -28,7 +28,7 @@ HandKind = Literal["parloma", "dexterous", "thumb4", "group-drive", "inmoov"]
 
 
 class Fingertip(Struct, frozen=True):
-    """A superellipsoid. A robot file may name a preset, or a file from `thenar fit-tip`."""
+    """A superellipsoid fingertip. A robot file may name a preset or a `thenar fit-tip` file."""
 
     semi_axes_mm: tuple[SemiAxis, SemiAxis, SemiAxis]
     exponents: tuple[FittedExponent, FittedExponent]
@@ -44,25 +44,25 @@ class Fingertip(Struct, frozen=True):
 
 
 class Finger(Struct, frozen=True):
-    """One finger of a right hand whose palm faces +x, with +y to the thumb and +z to the tips."""
+    """One digit of a right hand. The palm faces +x, with +y to the thumb and +z to the tips."""
 
     lengths_mm: tuple[Length, Length, Length]
     knuckle_mm: tuple[Position, Position, Position]
-    """From the wrist's centre."""
+    """The knuckle's position, from the wrist's centre."""
     radius_mm: Annotated[float, Meta(ge=4, le=30)]
     flexion_deg: tuple[Angle, Angle] = (-5.0, 85.0)
     abduction_deg: tuple[Angle, Angle] = (-20.0, 20.0)
-    """Away from the gap between index and middle, where the finger has such a joint."""
+    """The sideways joint's limits, if any. Positive is away from the index–middle gap."""
     tip_exponents: tuple[Exponent, Exponent] = (0.85, 0.75)
-    """The superellipsoid's e and n."""
+    """The exponents e and n of the default fingertip's superellipsoid."""
     tip: Fingertip | None = None
-    """In place of one that fills the last phalanx."""
+    """Replaces the default fingertip, which fills the last phalanx."""
     curl_deg: tuple[Angle, Angle] | None = None
     """The limits of the last two joints, if they are not `flexion_deg`."""
     fixed_abduction_deg: Angle | None = None
-    """Where it is fixed, if no servo swings it. By default a finger is straight."""
+    """The sideways angle when no servo drives it. By default a finger is straight."""
     mount_turn_deg: Annotated[float, Meta(ge=-90, le=90)] = 0.0
-    """Of the thumb's base, about z. A negative turn takes it round in front of the palm."""
+    """Rotates the thumb's base about z. A negative angle takes it round in front of the palm."""
 
     def __post_init__(self) -> None:
         for name in ("flexion_deg", "abduction_deg", "curl_deg"):
@@ -97,23 +97,27 @@ class Finger(Struct, frozen=True):
 
 
 class Tendon(Struct, frozen=True):
-    """Torques and stiffnesses are in terms of β*. All but the weights are assumed."""
+    """Tendon constants, in terms of the tendon angle β*. All but the weights are assumed."""
 
     weights: tuple[Weight, Weight, Weight] = PAPER_WEIGHTS
     stiffness_nm_per_rad: Annotated[float, Meta(ge=1, le=30)] = 20.0
     spring_nm_per_rad: Annotated[float, Meta(ge=0.02, le=0.5)] = 0.14
     preload_nm: Annotated[float, Meta(ge=0, le=0.2)] = 0.04
     efficiency: Annotated[float, Meta(gt=0, le=1)] = 0.6
-    """The part of the servo's torque that gets through the sheath."""
+    """The fraction of the servo's torque that is left after friction in the sheath."""
 
     @property
     def pretension(self) -> float:
-        """Radians of stretch at which it balances the return springs' preload."""
+        """The stretch, in radians, at which the tendon balances the return springs' preload."""
         return self.preload_nm / self.stiffness_nm_per_rad
 
 
 class Hand(Struct, frozen=True):
-    """Lengths, flexion limits and the knuckles' y and z are the public model's; others assumed."""
+    """A five-fingered hand.
+
+    Lengths, flexion limits and the knuckles' y and z are from the public model. The rest is
+    assumed.
+    """
 
     thumb: Finger = Finger((30.2, 35.0, 32.6), (17.0, 29.0, 57.7), 10.5, (-5, 65), (-10, 120))
     index: Finger = Finger((36.0, 24.0, 30.3), (0.0, 34.2, 119.0), 9.8)
@@ -122,16 +126,16 @@ class Hand(Struct, frozen=True):
     pinky: Finger = Finger((31.0, 20.8, 26.1), (0.0, -47.5, 102.6), 9.0)
     tendon: Tendon = Tendon()
     model: HandKind = "parloma"
-    """Which paper's joints and drives it has."""
+    """Which paper's joints and drives to build."""
     stiffness_nm_per_rad: Annotated[float, Meta(ge=1, le=5)] = 4.0
-    """Of a joint that has no tendon, against its servo. Assumed."""
+    """The series stiffness between a servo and a joint that has no tendon. Assumed."""
     scale: Annotated[float, Meta(ge=0.75, le=2)] = 1.0
     """Multiplies every length."""
     without: tuple[str, ...] = ()
-    """The actuators that it was built without."""
+    """The names of the actuators to leave out. Their joints are fixed."""
 
     def scaled(self) -> "Hand":
-        """With the fingers' lengths as they are built."""
+        """Returns a copy in which `scale` is applied to each digit's lengths."""
         names = ("thumb", "index", "middle", "ring", "pinky")
         return replace(self, **{name: getattr(self, name).scaled(self.scale) for name in names})
 
@@ -158,12 +162,15 @@ class Hand(Struct, frozen=True):
 
 
 class Wrist(Struct, frozen=True):
-    """Published, but for `max_tilt_deg`, which keeps the condition number under 6."""
+    """The spherical wrist.
+
+    The values are published, except `max_tilt_deg`, which keeps the condition number under 6.
+    """
 
     radius_mm: Annotated[float, Meta(ge=20, le=150)] = 35.03
     proximal_angle_deg: Annotated[float, Meta(ge=30, le=80)] = 60.0
     gearing: Annotated[float, Meta(ge=1, le=6)] = 2.0
-    """A servo turns 180°, so each shaft has ±90° divided by this."""
+    """The gear ratio. A servo turns ±90°, so each shaft turns ±90° divided by this."""
     max_tilt_deg: Annotated[float, Meta(ge=5, le=75)] = 50.0
 
     def __post_init__(self) -> None:
@@ -175,7 +182,10 @@ class Wrist(Struct, frozen=True):
 
 
 class Stewart(Struct, frozen=True):
-    """The thesis gives no size. This one is chosen around the servo, which is 208 mm closed."""
+    """The Stewart platform.
+
+    The thesis gives no size, so this one is designed around the servo, which is 208 mm retracted.
+    """
 
     base_radius_mm: Annotated[float, Meta(ge=40, le=500)] = 160.0
     top_radius_mm: Annotated[float, Meta(ge=30, le=500)] = 80.0
@@ -191,6 +201,7 @@ class Stewart(Struct, frozen=True):
         self.ideal()
 
     def ideal(self) -> StewartPlatform:
+        """Returns the platform's kinematic model, in metres and radians."""
         return StewartPlatform(
             self.base_radius_mm / 1000,
             self.top_radius_mm / 1000,
@@ -203,37 +214,40 @@ class Stewart(Struct, frozen=True):
 
 
 class Stand(Struct, frozen=True):
-    """Holds a hand palm up."""
+    """A stand that holds a hand palm up."""
 
     dip_deg: Annotated[float, Meta(ge=-30, le=30)] = 0.0
     """How far the forearm slopes down towards the fingers."""
 
 
-class Digit(Struct, frozen=True):
+class ThreeFingerDigit(Struct, frozen=True):
+    """One digit of a three-finger hand."""
+
     lengths_mm: tuple[Length, Length, Length]
     tip: Fingertip
 
 
 class ThreeFinger(Struct, frozen=True):
-    """The thesis's three-fingered hands: its tables 2.1 and 3.5. The stiffness is assumed."""
+    """A three-finger hand from the thesis's tables 2.1 and 3.5. The stiffness is assumed."""
 
     model: Literal["human", "salisbury"] = "human"
-    index: Digit = Digit((35, 23, 28), Fingertip.preset("index"))
-    middle: Digit = Digit((41, 22, 28), Fingertip.preset("middle"))
-    thumb: Digit = Digit((45, 36, 34), Fingertip.preset("thumb"))
+    index: ThreeFingerDigit = ThreeFingerDigit((35, 23, 28), Fingertip.preset("index"))
+    middle: ThreeFingerDigit = ThreeFingerDigit((41, 22, 28), Fingertip.preset("middle"))
+    thumb: ThreeFingerDigit = ThreeFingerDigit((45, 36, 34), Fingertip.preset("thumb"))
     half_width_mm: Length = 13.0
     palm_mm: Length = 82.0
     stiffness_nm_per_rad: Annotated[float, Meta(ge=0.5, le=8)] = 3.0
-    """Of the cables between each servo and its joint."""
+    """The stiffness of the cables between each servo and its joint."""
 
 
 class Dimensions(Struct, frozen=True):
-    """A robot has the mechanisms that are not None."""
+    """All of a robot's dimensions. A mechanism that the robot lacks is None."""
 
     side: Side = "right"
     hand: Hand | None = None
     wrist: Wrist | None = None
     stewart: Stewart | None = None
     tripod: ThreeFinger | None = None
+    """The three-finger hand. The name is that of its table in a robot file."""
     servo: Servo = Servo()
     stand: Stand | None = None

@@ -1,4 +1,4 @@
-"""What a hand does when nothing touches it: its landmarks, and the gaps between its parts."""
+"""Kinematics of an unloaded hand: its landmarks, and the distances between its parts."""
 
 from functools import cached_property, lru_cache
 from itertools import combinations
@@ -17,14 +17,16 @@ from thenar.robots.description import RobotDescription
 from thenar.robots.free_motion import FreeMotion
 
 KNUCKLES = [5, 9, 13, 17]
+"""The landmarks at the four fingers' knuckles."""
 OVERLAP_WEIGHT, GAP = 400.0, 0.0005
-"""In `HandModel.separated`: radians that a metre of overlap is worth, and the metres to leave."""
+"""For `HandModel.separated`: the cost of overlap in rad/m, and the metres to leave clear."""
 NEAR = 0.015
-"""Metres apart at which two parts may meet while others are being separated."""
+"""Metres. `HandModel.separated` includes the pairs that are within this of their least gap."""
 
 
 @lru_cache(maxsize=32)
 def anatomy_of(robot: RobotDescription) -> Anatomy:
+    """Returns the anatomy of a five-fingered or an imported hand, and refuses any other robot."""
     if not robot.has_hand:
         raise InvalidValueError(f"the robot {robot.name!r} has no hand with five digits")
     return robot.imported.anatomy if robot.imported else built_in_anatomy(robot, hand_links(robot))
@@ -32,14 +34,15 @@ def anatomy_of(robot: RobotDescription) -> Anatomy:
 
 @lru_cache(maxsize=32)
 def digits_of(robot: RobotDescription) -> tuple[Digit, ...]:
-    """The thumb first. A robot without a hand has none."""
+    """Returns the robot's digits, thumb first. A robot with no hand has none."""
     return robot.imported.anatomy.digits if robot.imported else built_in_digits(robot)
 
 
 class HandModel:
-    """Kinematics in the frame of the hand's first link. A pose is its actuators' positions.
+    """Forward kinematics and self-collision distances, in the frame of the hand's first link.
 
-    Rows of digits are always five. Those of a missing one repeat its neighbour's, or are zero.
+    A pose is the positions of the hand's actuators. Arrays by digit always have five rows. A
+    missing digit's row repeats its neighbour's, or is zero.
     """
 
     def __init__(self, description: RobotDescription) -> None:
@@ -49,8 +52,8 @@ class HandModel:
         self._index = {link.name: index for index, link in enumerate(self._links)}
         self.motion = motion = FreeMotion(description, self._links)
         self.tree, self.transmission = motion.tree, motion.transmission
-        own_joints = [link.joint.name for link in self._links[1:] if link.joint]
-        self._among = np.equal.outer(description.joint_names, own_joints).astype(float)
+        joint_names = [link.joint.name for link in self._links[1:] if link.joint]
+        self._joint_selection = np.equal.outer(description.joint_names, joint_names).astype(float)
         self._landmark_links = np.array([self._index[p.link] for p in self._assembly.landmarks])
         self._landmark_offsets = np.array([point.xyz for point in self._assembly.landmarks])
 
@@ -66,20 +69,26 @@ class HandModel:
                 if (joint := link.joint)
             ]
         ).T
-        own = {digit.name: digit.actuators for digit in anatomy.digits}
-        self.present = np.array([name in own for name in DIGITS])
-        """(digit,): which the hand has."""
-        self.moves = np.array([[n in own.get(digit, ()) for n in self.names] for digit in DIGITS])
-        """(digit, actuator): which actuators move each digit on the palm."""
+        by_digit = {digit.name: digit.actuators for digit in anatomy.digits}
+        self.present = np.array([name in by_digit for name in DIGITS])
+        """Which digits the hand has, shape (5,)."""
+        self.moves = np.array(
+            [[n in by_digit.get(digit, ()) for n in self.names] for digit in DIGITS]
+        )
+        """Which actuators move each digit relative to the palm, shape (5, actuators)."""
         self.shares = self.moves / np.maximum(self.moves.sum(axis=0), 1)
-        """`moves`, with an actuator of several digits divided among them."""
+        """`moves` as fractions: an actuator that moves several digits is split among them."""
         self.bends = anatomy.bends
-        self.keep_off = np.array([each.radius + each.margin for each in anatomy.capsules])
+        self.clearance_radii = np.array([each.radius + each.margin for each in anatomy.capsules])
+        """Each capsule's radius plus its margin, in metres."""
         self.closing: Array = self.shares * (anatomy.grip[-1] - anatomy.grip[0])
-        """(digit, actuator): how each digit goes from open to closed in a grip."""
+        """Each digit's actuator travel from an open to a closed grip, shape (5, actuators)."""
 
     def gripping(self, closure: Array) -> Array:
-        """Poses with the thumb opposed, and each digit closed by `closure` (..., 5) from 0 to 1."""
+        """Returns poses along the grip, with the thumb opposed.
+
+        `closure` has shape (..., 5), and runs from 0 (open) to 1 (closed) for each digit.
+        """
         keys = self.anatomy.grip
         if len(keys) == 2:
             return np.asarray(keys[0] + closure @ self.closing)
@@ -88,40 +97,44 @@ class HandModel:
         return np.asarray(keys[0] + (done * np.diff(keys, axis=0)).sum(axis=-2))
 
     def joints(self, pose: Array) -> Array:
-        """The joint angles of free fingers."""
+        """Returns the unloaded joint positions for `pose`, clipped to the joints' limits."""
         return np.asarray(self.motion.joints(pose).clip(self.joint_low, self.joint_high))
 
     def landmarks(self, pose: Array) -> Array:
-        """(..., 21, 3) for poses (..., actuators)."""
+        """Returns the landmarks (..., 21, 3), in metres, for poses (..., actuators)."""
         return self.landmarks_at(self.joints(pose))
 
     def landmarks_at(self, joints: Array) -> Array:
+        """Returns the landmarks (..., 21, 3) for positions of `tree`'s joints."""
         return self.tree.points(joints, self._landmark_links, self._landmark_offsets)
 
     @cached_property
     def tip_radii(self) -> Array:
+        """The radius of each fingertip's capsule, in metres, shape (5,)."""
         links, _, radii, _, _ = self.capsules
         return np.array([radii[links == link][0] for link in self._landmark_links[4::4]])
 
     def points_and_gaps(self, pose: Array) -> tuple[Array, Array]:
-        """The points of `points_and_jacobian`, and `gaps`, from one pass over the links."""
+        """Returns the 26 points of `points_and_jacobian`, and `gaps`, in one forward pass."""
         frames = self.tree.frames(self.joints(pose))
         return placed(frames, *self.tracked[:2]), self._gaps_in(frames, slice(None))
 
     def points_and_jacobian(self, pose: Array) -> tuple[Array, Array]:
-        """The landmarks and then the centres of the five tips' rounded ends, as (..., 26, 3).
+        """Returns 26 points (..., 26, 3) and their Jacobian (..., 26, 3, actuators).
 
-        With them comes their Jacobian (..., 26, 3, actuators).
+        The points are the 21 landmarks, and then the centres of the five rounded fingertips.
         """
         links, offsets, carries = self.tracked
         frames = self.tree.frames(self.motion.joints(pose))
-        points, slopes = placed(frames, links, offsets), self.motion.slopes(pose)
-        slopes = slopes if slopes.ndim == 2 else slopes[..., None, :, :]
-        return points, (self.tree.velocities(frames, points) * carries) @ slopes
+        points, joint_jacobian = placed(frames, links, offsets), self.motion.jacobian(pose)
+        joint_jacobian = (
+            joint_jacobian if joint_jacobian.ndim == 2 else joint_jacobian[..., None, :, :]
+        )
+        return points, (self.tree.velocities(frames, points) * carries) @ joint_jacobian
 
     @cached_property
     def tracked(self) -> tuple[Indices, Array, Array]:
-        """The link of each of the 26 points, its place there, and the joints that carry it."""
+        """For each of the 26 points: its link, its offset in that, and the joints that move it."""
         capsule_links, ends, _, _, _ = self.capsules
         tips = self._landmark_links[4::4]
         centres = [ends[capsule_links == link][0, 1] for link in tips]
@@ -129,7 +142,7 @@ class HandModel:
         return links, np.vstack([self._landmark_offsets, centres]), self.tree.carries[links, None]
 
     def collision_spheres(self, pose: Array) -> tuple[Array, Array]:
-        """Balls that stand for the digits: centres (..., digit, 7, 3) and radii (digit, 7)."""
+        """Returns the digits' collision spheres: centres (..., 5, 7, 3) and radii (5, 7)."""
         if spheres := self.anatomy.spheres:
             rows = np.arange(len(spheres)).reshape(-1, 7)[np.cumsum(self.present) - 1].ravel()
             on = np.array([self._index[sphere.link] for sphere in spheres])[rows]
@@ -149,25 +162,25 @@ class HandModel:
         return start + along[..., None] * (end - start), sizes[:, bone]
 
     def palm_spheres(self) -> tuple[Array, Array]:
-        """Balls that stand for the open palm: centres (n, 3) and radii (n,)."""
+        """Returns the open palm's collision spheres: centres (n, 3) and radii (n,)."""
         links, offsets, radii, _, _ = self.capsules
         on_palm = np.array([self._links[k].name in self.anatomy.palm_links for k in links])
-        spots = np.linspace(offsets[on_palm, 0], offsets[on_palm, 1], 3).reshape(-1, 3)
-        centres = self.tree.points(self.joints(self.home), np.tile(links[on_palm], 3), spots)
+        samples = np.linspace(offsets[on_palm, 0], offsets[on_palm, 1], 3).reshape(-1, 3)
+        centres = self.tree.points(self.joints(self.home), np.tile(links[on_palm], 3), samples)
         centres, first = np.unique(centres.round(5), axis=0, return_index=True)
         return centres, np.tile(radii[on_palm], 3)[first]
 
     def gaps(self, pose: Array, pairs: Mask | slice = slice(None)) -> Array:
-        """Metres between each pair of parts that can collide, as capsules; negative if they do."""
+        """Returns the signed distance in metres between each pair of capsules that can collide."""
         return self._gaps_in(self.tree.frames(self.joints(pose)), pairs)
 
     def gaps_at(self, joints: Array) -> Array:
-        """`gaps` for the angles (..., joints) of all the robot's joints, as it measures them."""
-        return self._gaps_in(self.tree.frames(joints @ self._among), slice(None))
+        """Returns `gaps` for measured positions (..., joints) of all the robot's joints."""
+        return self._gaps_in(self.tree.frames(joints @ self._joint_selection), slice(None))
 
     def _gaps_in(self, frames: tuple[Array, Array], pairs: Mask | slice) -> Array:
         links, offsets, _, first, second = self.capsules
-        first, second, radii = first[pairs], second[pairs], self.keep_off
+        first, second, radii = first[pairs], second[pairs], self.clearance_radii
         ends = placed(frames, np.repeat(links, 2), offsets.reshape(-1, 3))
         start, end = ends[..., ::2, :], ends[..., 1::2, :]
         distance = segment_distance(
@@ -176,31 +189,33 @@ class HandModel:
         return np.asarray(distance - radii[first] - radii[second])
 
     def actuators_between(self, pairs: Mask) -> Mask:
-        """The actuators that move one part against the other, in any of these pairs of `gaps`."""
+        """Returns a mask of the actuators that change any of the `gaps` that `pairs` selects."""
         links, _, _, first, second = self.capsules
         apart = self.tree.carries[links[first[pairs]]] != self.tree.carries[links[second[pairs]]]
-        return np.asarray(apart.any(axis=0) @ (self.motion.slopes(self.home) != 0))
+        return np.asarray(apart.any(axis=0) @ (self.motion.jacobian(self.home) != 0))
 
     def separated(self, pose: Array) -> Array:
-        """A pose near this one in which no part is further inside another than it is at home."""
+        """Returns a pose near `pose` in which no two parts overlap more than they do at home."""
         floor, gaps = np.minimum(self.gaps(self.home), GAP), self.gaps(pose)
         if (gaps >= floor).all():
             return pose
         near = gaps < floor + NEAR * self.anatomy.scale
 
-        def residuals(tried: Array, pairs: Mask | slice = near) -> Array:
-            overlap = OVERLAP_WEIGHT * np.minimum(self.gaps(tried, pairs) - floor[pairs], 0)
-            return np.concatenate([tried - pose, overlap], axis=-1)
+        def residuals(candidates: Array, pairs: Mask | slice = near) -> Array:
+            overlap = OVERLAP_WEIGHT * np.minimum(self.gaps(candidates, pairs) - floor[pairs], 0)
+            return np.concatenate([candidates - pose, overlap], axis=-1)
 
         starts = pose + np.random.default_rng(0).normal(0, 0.2, (8, len(pose)))
-        found = solve_batch(residuals, starts, self.low, self.high, iterations=20)[0]
-        return np.asarray(found[np.square(residuals(found, slice(None))).sum(axis=-1).argmin()])
+        solutions = solve_batch(residuals, starts, self.low, self.high, iterations=20)[0]
+        return np.asarray(
+            solutions[np.square(residuals(solutions, slice(None))).sum(axis=-1).argmin()]
+        )
 
     @cached_property
     def capsules(self) -> tuple[Indices, Array, Array, Indices, Indices]:
-        """Each capsule's link, ends and radius, and the pairs that come near each other."""
-        found = [(self._index[c.link], (c.start, c.end), c.radius) for c in self.anatomy.capsules]
-        links, offsets, radii = (np.array(column) for column in zip(*found, strict=True))
+        """Each capsule's link, ends and radius, and two index arrays of pairs that may collide."""
+        rows = [(self._index[c.link], (c.start, c.end), c.radius) for c in self.anatomy.capsules]
+        links, offsets, radii = (np.array(column) for column in zip(*rows, strict=True))
         joined = {frozenset(pair) for pair in self._assembly.overlapping}
         joined |= {frozenset((k.name, k.joint.parent)) for k in self._links if k.joint}
         names = [self._links[link].name for link in links]
@@ -217,14 +232,14 @@ class HandModel:
         distance = segment_distance(
             start[:, first], end[:, first], start[:, second], end[:, second]
         )
-        gaps = distance - self.keep_off[first] - self.keep_off[second]
+        gaps = distance - self.clearance_radii[first] - self.clearance_radii[second]
         near = (gaps.min(axis=0) < 0.004) & (np.ptp(gaps, axis=0) > 0.002)
-        near[gaps.min(axis=0).argmin()] = True  # so that there is always a least gap
+        near[gaps.min(axis=0).argmin()] = True  # keeps at least one pair, so `gaps` has a minimum
         return links, offsets, radii, first[near], second[near]
 
 
 def palm_frame(landmarks: Array) -> Array:
-    """Axes (..., 3, 3), as columns, of any hand's landmarks (..., 21, 3).
+    """Returns the palm's axes (..., 3, 3), as columns, from any hand's landmarks (..., 21, 3).
 
     z runs from the heel to the knuckles and y towards the index. x = y × z is out of a right
     hand's palm, and out of the back of a left hand.

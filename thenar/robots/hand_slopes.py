@@ -1,6 +1,7 @@
-"""A hand's points and gaps with their Jacobians, in as few array operations as will do.
+"""Fast Jacobians of a hand's landmarks and self-collision distances.
 
-Retargeting one frame takes several of these, and NumPy's time goes by the call.
+Retargeting evaluates them several times for each pose. On arrays this small NumPy's cost is per
+call, so the code makes as few calls as it can.
 """
 
 from typing import NamedTuple
@@ -19,16 +20,18 @@ _POINT_ROWS = _BLOCKS.reshape(4, 18)
 
 
 class Placement(NamedTuple):
+    """The forward kinematics of a batch of poses."""
+
     points: Array
-    """(frames, 26, 3): the landmarks, and the centres of the five tips."""
+    """The landmarks and the five fingertips' centres, shape (batch, 26, 3)."""
     ends: Array
-    """(frames, 2 × capsules, 3)."""
+    """The capsules' end points, shape (batch, 2 × capsules, 3)."""
     twists: Array
-    """(frames, links, 6, actuators): each link's ω and v, for each actuator's unit speed."""
+    """Each link's twist (ω, v) per unit actuator speed, shape (batch, links, 6, actuators)."""
 
 
 class HandSlopes:
-    """Of one `HandModel`, for poses (frames, actuators)."""
+    """Computes a `HandModel`'s points, gaps and Jacobians for poses (batch, actuators)."""
 
     def __init__(self, model: HandModel) -> None:
         self._model, (self._tracked, offsets, _) = model, model.tracked
@@ -36,14 +39,15 @@ class HandSlopes:
         self._links = np.concatenate([self._tracked, np.repeat(links, 2)])
         self._offsets = np.vstack([offsets, ends.reshape(-1, 3)])
         self._pair_links = links[first], links[second]
-        self._radii = model.keep_off[first] + model.keep_off[second]
+        self._radii = model.clearance_radii[first] + model.clearance_radii[second]
         starts, stops = np.eye(2 * len(links))[::2], np.eye(2 * len(links))[1::2]
         along = stops - starts
         self._segments = np.stack([along[first], along[second], starts[first] - starts[second]], 1)
-        """(pairs, 3, ends): gives each pair's two axes, and the step between their starts."""
+        """Maps end points to each pair's two axes and their offset, shape (pairs, 3, ends)."""
         self._starts = 2 * first
 
     def place(self, poses: Array) -> Placement:
+        """Runs the forward kinematics, whose result the other methods take."""
         tree, motion = self._model.tree, self._model.motion
         positions, rotations = frames = tree.frames(motion.joints(poses))
         points = placed(frames, self._links, self._offsets)
@@ -52,27 +56,27 @@ class HandSlopes:
         if tree.sliding is not None:
             slides = np.concatenate([0 * axes, axes], axis=-1)
             twists = np.where(tree.sliding[:, None], slides, twists)
-        by_actuator = twists[..., None] * motion.slopes(poses)[..., None, :]
+        by_actuator = twists[..., None] * motion.jacobian(poses)[..., None, :]
         carried = tree.carries @ by_actuator.reshape(*twists.shape[:2], -1)
         return Placement(points[:, :26], points[:, 26:], carried.reshape(*carried.shape[:2], 6, -1))
 
     def point_jacobian(self, at: Placement) -> Array:
-        """(frames, 26, 3, actuators)."""
+        """Returns the Jacobian of `at.points`, shape (batch, 26, 3, actuators)."""
         rows = (at.points @ _POINT_ROWS[:3] + _POINT_ROWS[3]).reshape(-1, 26, 3, 6)
         return np.asarray(rows @ at.twists.take(self._tracked, 1))
 
     def gaps(self, at: Placement) -> tuple[Array, Array]:
-        """`HandModel.gaps` (frames, pairs), and their Jacobian (frames, pairs, actuators)."""
+        """Returns `HandModel.gaps` (batch, pairs) and its Jacobian (batch, pairs, actuators)."""
         count = len(at.ends)
         segments = (self._segments.reshape(-1, at.ends.shape[1]) @ at.ends).reshape(count, -1, 3, 3)
         dots = np.einsum("fpik,fpjk->ijfp", segments[:, :, :2], segments)
         (aa, ab, a_apart), (_, bb, b_apart) = dots
         aa, bb = aa + 1e-18, bb + 1e-18
-        # Parallel capsules meet all along, so a point near the middle stands for that.
-        blur = 1e-3 * aa * bb
-        s = _share((ab * b_apart - bb * a_apart + blur / 2) / (aa * bb - ab * ab + blur))
-        t = _share((ab * s + b_apart) / bb)
-        on_first = _share((ab * t - a_apart) / aa)[..., None] * segments[:, :, 0]
+        # Parallel capsules have no single closest point, so bias it towards the middle.
+        bias = 1e-3 * aa * bb
+        s = _clip_unit((ab * b_apart - bb * a_apart + bias / 2) / (aa * bb - ab * ab + bias))
+        t = _clip_unit((ab * s + b_apart) / bb)
+        on_first = _clip_unit((ab * t - a_apart) / aa)[..., None] * segments[:, :, 0]
         between = segments[:, :, 2] + on_first - t[..., None] * segments[:, :, 1]
         lengths = np.sqrt(np.einsum("fpk,fpk->fp", between, between))
         normals = between / (lengths[..., None] + 1e-9)
@@ -83,5 +87,5 @@ class HandSlopes:
         return lengths - self._radii, (wrenches @ relative)[:, :, 0]
 
 
-def _share(values: Array) -> Array:
+def _clip_unit(values: Array) -> Array:
     return np.asarray(np.minimum(np.maximum(values, 0), 1))

@@ -1,4 +1,4 @@
-"""What parts are made of. Densities and friction are assumed: no printed hand was weighed."""
+"""The materials of parts. Densities and friction are assumed: no printed hand was weighed."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ class Material:
     density: float
     """kg/m³, averaged over the part."""
     friction: float
-    """Against an object whose own coefficient is 1: PyBullet multiplies the two."""
+    """The coefficient against an object whose own is 1. PyBullet multiplies the two."""
 
 
 # PLA is 1240 kg/m³. Walls around the paper's 25% infill leave about half of that in a small part,

@@ -1,4 +1,4 @@
-"""The seam between what controls a robot and what runs it."""
+"""The interface between controllers and backends: `Robot` and `RobotState`."""
 
 from dataclasses import dataclass, field
 from typing import ClassVar, Protocol, Self
@@ -13,51 +13,92 @@ from thenar.robots.description import RobotDescription
 
 @dataclass(frozen=True, eq=False)
 class RobotState:
-    """One reading, in seconds, metres and radians. Positions are in the world's frame."""
+    """One reading of a robot's state. `Robot.read` and `Robot.reset` return one.
+
+    Positions are in radians, or in metres for a joint or an actuator that slides.
+
+    Attributes:
+        time: Seconds since the last reset.
+        actuators: Actuator positions in radians or metres, shape (actuators,), in the order of
+            `RobotDescription.actuator_names`.
+        joints: Joint positions in radians or metres, shape (joints,), in the order of
+            `RobotDescription.joint_names`.
+        joint_velocities: Joint velocities in rad/s or m/s, shape (joints,).
+        landmarks: MediaPipe's 21 hand landmarks in the world frame, in metres, shape (21, 3).
+            The shape is (0, 3) unless `RobotDescription.has_hand` is true.
+        wrist_rpy: Roll, pitch and yaw of the wrist's moving plate relative to the forearm, in
+            radians, shape (3,). In simulation it is read from the plate itself. Zero without a
+            wrist.
+        platform_pose: The Stewart platform's x, y and z in metres, and its roll, pitch and yaw in
+            radians, shape (6,). It is the top plate's offset from home, along the world's axes.
+            Zero without a platform.
+        estimated: True if the state comes from a simulated twin, and not from the robot that is
+            moving.
+        touch: The force on each taxel in newtons, shape (taxels,). Empty unless the robot was
+            connected with `skin=True`.
+        loads: Each bus servo's load as a fraction of its stall load, from 0 to 1, shape
+            (actuators,). Empty on other robots.
+        temperatures: Each bus servo's temperature in degrees Celsius, shape (actuators,). Empty
+            on other robots.
+    """
 
     time: float
-    """Since the last reset."""
     actuators: Array
-    """Where each servo is, in the order and units of `RobotDescription.actuators`."""
     joints: Array
-    """In the order of `RobotDescription.joint_names`."""
     joint_velocities: Array
     landmarks: Array
-    """MediaPipe's 21 points as (21, 3), or (0, 3) without a hand."""
     wrist_rpy: Array
-    """The wrist's platform relative to the forearm, read from the platform itself."""
     platform_pose: Array
-    """The Stewart platform's x, y, z, roll, pitch and yaw from home, read from its top plate."""
     estimated: bool = False
-    """True where this comes from a model and not from the robot that is moving."""
     touch: Array = field(default_factory=lambda: np.zeros(0))
-    """Newtons on each taxel, if the robot was connected with ``skin=True``."""
     loads: Array = field(default_factory=lambda: np.zeros(0))
-    """Each bus servo's, from 0 to 1 of what it draws at stall. Other robots have none."""
     temperatures: Array = field(default_factory=lambda: np.zeros(0))
-    """Each bus servo's, in °C. Other robots have none."""
 
 
 class Robot(Protocol):
-    """A simulated or real robot. `thenar.connect` returns one."""
+    """A simulated or real robot. `thenar.connect` returns one.
+
+    Use it in a `with` block, which closes it at the end.
+
+    Attributes:
+        description: The robot's links, joints and actuators.
+        actions: Converts between this robot's actions and physical values.
+        real_time: Whether the robot keeps moving between calls, as a physical one does.
+        measures: The fields of `RobotState` that are read from the robot itself. The others are
+            inferred, or come from a simulated twin.
+    """
 
     description: RobotDescription
     actions: ActionMap
     real_time: ClassVar[bool]
-    """Whether it keeps moving between calls, as a physical robot does."""
     measures: ClassVar[tuple[str, ...]]
-    """The fields of `RobotState` that are read from it. A simulated twin gives the others."""
 
     def reset(self) -> RobotState:
-        """Go home: hand open, wrist level."""
+        """Moves the robot to its home pose, with the hand open and the wrist level.
+
+        Returns:
+            The state at home.
+        """
 
     def send(self, action: ArrayLike) -> Action:
-        """Run one 20 ms frame, and return the action that was applied after limits."""
+        """Commands an action, and runs one control step of 20 ms.
 
-    def read(self) -> RobotState: ...
+        Args:
+            action: A unitless action from −1 to 1, shape (actuators,), in the order of
+                `actions.names`. It is clamped to what the robot can reach.
+
+        Returns:
+            The action that was applied after clamping, as float32 of shape (actuators,).
+
+        Raises:
+            ThenarError: If `action` has the wrong shape, NaN or infinity, or the hardware fails.
+        """
+
+    def read(self) -> RobotState:
+        """Returns the robot's current state."""
 
     def close(self) -> None:
-        """Release what the robot holds. Closing twice is harmless."""
+        """Releases the simulator or the port. Closing twice is harmless."""
 
     def __enter__(self) -> Self: ...
 

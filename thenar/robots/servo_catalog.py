@@ -1,13 +1,13 @@
-"""The constants of the servos that are known by name, each with where it comes from.
+"""The catalogue of named servos, with the source of each constant.
 
-The keys are `Servo`'s. A published figure is the maker's, or for a hobby servo the one commonly
-quoted. The fits are to logs recorded by Marc Duclusaud and Grégoire Passault (Rhoban/bam).
+The keys are the fields of `Servo`. A published figure is the maker's, or for a hobby servo the one
+commonly quoted. The fits are to logs recorded by Marc Duclusaud and Grégoire Passault (Rhoban/bam).
 """
 
 from typing import Literal, NamedTuple
 
 KGF_CM = 0.0980665
-"""N·m."""
+"""One kgf·cm, in N·m."""
 
 
 class Constant(NamedTuple):
@@ -50,7 +50,7 @@ _XL330 = _gearbox(0.001959, 0.007868, 0.008123) | {
     "stiction": 0.3121,
     "stiction_rad_per_s": 0.5404,
 }
-"""From ``python -m benchmarks.servo_model``."""
+"""Fitted by ``python -m benchmarks.servo_model``."""
 
 CATALOG = {
     "mg996r": _servo(
@@ -71,8 +71,8 @@ CATALOG = {
         | _MICRO
         | {"volts": 6.0, "dead_band_us": 0.0, "p_gain": 15.0, "duty_per_rad": 0.6},
     ),
-    # bam's own fit has no friction that grows with load. The saturation is what makes its torque
-    # per volt give the published stall torque.
+    # bam's own fit has no load-dependent friction. The saturation is chosen so that the fitted
+    # torque per volt gives the published stall torque.
     "sts3215": _servo(
         published=_rated(7.4, 1.91, 10 / 52) | _TWELVE_BITS | {"p_gain": 32.0},
         assumed=_USUAL | {"volts": 7.4, "saturation": 0.82, "load_friction": 0.0, "stiction": 0.0},
@@ -84,7 +84,7 @@ CATALOG = {
         fitted=_XL330
         | {"torque_kgf_cm": 5.045, "seconds_per_60_deg": 0.09893, "saturation": 0.6027},
     ),
-    # Its published torque is in proportion to its volts, and so does not saturate.
+    # Its published torque is proportional to voltage, so it has no saturation.
     "xc330": _servo(
         published=_rated(5.0, 0.93, 10 / 81) | _TWELVE_BITS | {"p_gain": 1100.0},
         assumed=_XL330 | {"volts": 5.0, "saturation": 0.0},

@@ -1,4 +1,4 @@
-"""What a servo can do: the `[servo]` table of a robot file, and the servos known by name."""
+"""Servo parameters: the `[servo]` table of a robot file, and lookup in the catalogue."""
 
 import math
 from typing import Annotated, Any
@@ -16,41 +16,42 @@ _ANY_SERVO = ("torque_kgf_cm", "seconds_per_60_deg", "dead_band_us", "model")
 
 
 class Servo(Struct, frozen=True):
-    """A rotary servo. The defaults are an MG996R's at 6 V.
+    """A rotary servo. The defaults are those of an MG996R at 6 V.
 
-    With a `model` it is simulated as a DC motor behind its position loop. Without one it is ideal:
-    it holds its goal against any load up to its stall torque, and has only the first three figures.
+    With a `model`, it is simulated as a DC motor under a position loop. Without one it is ideal: it
+    holds its goal against any load up to its stall torque, and only the first three fields can be
+    set.
     """
 
     torque_kgf_cm: Annotated[float, Meta(gt=0, le=40)] = 11.0
-    """The motor's at stall and `rated_volts`, before any friction in its gears."""
+    """The motor's stall torque at `rated_volts`, before gearbox friction."""
     seconds_per_60_deg: Annotated[float, Meta(ge=0.04, le=5)] = 0.14
-    """With no load, at `rated_volts`."""
+    """The time to turn 60° with no load, at `rated_volts`."""
     dead_band_us: Annotated[float, Meta(ge=0, le=100)] = 5.0
     model: str | None = None
     """One of `SERVO_NAMES`."""
     travel_deg: Annotated[float, Meta(ge=30, le=360)] = 180.0
     step_deg: Annotated[float, Meta(ge=0, le=5)] = 0.0
-    """Of a bus servo's encoder, which is its dead band."""
+    """A bus servo's encoder resolution, which acts as its dead band."""
     rated_volts: Annotated[float, Meta(ge=1, le=60)] = 6.0
     volts: Annotated[float, Meta(ge=1, le=60)] = 6.0
-    """Of its supply."""
+    """The supply voltage."""
     p_gain: Annotated[float, Meta(gt=0, le=20_000)] = 1.0
-    """As a bus servo's register has it."""
+    """The position loop's proportional gain, in the units of a bus servo's register."""
     duty_per_rad: Annotated[float, Meta(gt=0, le=1000)] = 10.0
-    """Of error, for each unit of `p_gain`. A duty of 1 is the whole supply."""
+    """PWM duty per radian of error and unit of `p_gain`. A duty of 1 is the full supply."""
     saturation: Annotated[float, Meta(ge=0, le=0.95)] = 0.0
-    """The stall torque over the most that any current gives. At 0, torque follows current."""
+    """Stall torque as a fraction of the torque at infinite current. At 0, torque is linear."""
     inertia_kg_m2: Annotated[float, Meta(ge=1e-5, le=1)] = 3e-3
-    """The rotor's, as the horn feels it."""
+    """The rotor's inertia, reflected to the output shaft."""
     dry_friction_nm: Annotated[float, Meta(ge=0, le=2)] = 0.02
     viscous_nm_s_per_rad: Annotated[float, Meta(ge=0, le=2)] = 0.01
     load_friction: Annotated[float, Meta(ge=0, le=0.8)] = 0.15
-    """The dry friction that each N·m of the motor's adds."""
+    """Load-dependent dry friction, in N·m for each N·m of motor torque."""
     stiction: Annotated[float, Meta(ge=0, le=2)] = 0.3
-    """The share by which dry friction is greater at rest."""
+    """The fraction by which dry friction is greater at rest."""
     stiction_rad_per_s: Annotated[float, Meta(ge=0.05, le=10)] = 0.6
-    """The speed at which that has fallen to 1/e."""
+    """The speed at which that extra friction has fallen to 1/e."""
 
     def __post_init__(self) -> None:
         if self.model is None:
@@ -76,24 +77,24 @@ class Servo(Struct, frozen=True):
 
     @property
     def travel(self) -> float:
-        """Radians from end to end."""
+        """The full travel, in radians."""
         return math.radians(self.travel_deg)
 
     @property
     def effort(self) -> float:
-        """N·m at stall."""
+        """The stall torque at the supply voltage, in N·m."""
         supply = self.volts / self.rated_volts
         lost = math.sqrt(1 + self.saturation**2 * (supply**2 - 1))
         return self.torque_kgf_cm * KGF_CM * supply / lost
 
     @property
     def speed(self) -> float:
-        """rad/s with no load."""
+        """The no-load speed at the supply voltage, in rad/s."""
         return math.radians(60) / self.seconds_per_60_deg * (self.volts / self.rated_volts)
 
     @property
     def dead_band(self) -> float:
-        """Radians, from edge to edge."""
+        """The dead band's full width, in radians."""
         return math.pi * self.dead_band_us / PULSE_SPAN_US + math.radians(self.step_deg)
 
     @property
@@ -103,30 +104,32 @@ class Servo(Struct, frozen=True):
 
     @property
     def back_emf(self) -> float:
-        """N·m lost for each rad/s: what leaves just enough for friction at the rated speed."""
+        """Torque lost to back EMF, in N·m·s/rad. At the rated speed, friction takes the rest."""
         spare = self.torque_per_volt * self.rated_volts - self._unsaturated(self._idling_torque())
         return spare * self.seconds_per_60_deg / math.radians(60)
 
     def _idling_torque(self) -> float:
+        """Returns the motor torque, in N·m, that friction takes at the rated no-load speed."""
         speed = math.radians(60) / self.seconds_per_60_deg
         sticky = 1 + self.stiction * math.exp(-speed / self.stiction_rad_per_s)
         drag = sticky * self.dry_friction_nm + self.viscous_nm_s_per_rad * speed
         return drag / (1 - sticky * self.load_friction)
 
     def _unsaturated(self, torque: float) -> float:
+        """Inverts the saturation: returns what a linear motor would give in place of `torque`."""
         share = self.saturation * torque / (self.torque_kgf_cm * KGF_CM)
         return torque / math.sqrt(1 - share**2)
 
 
 def named_servo(name: str) -> Servo:
-    """The catalogue's servo of this name, which is one of `SERVO_NAMES`."""
+    """Returns the catalogue's servo for `name`, which is one of `SERVO_NAMES`."""
     require_choice("servo model", name, SERVO_NAMES)
     constants: dict[str, Any] = {key: each.value for key, each in CATALOG[name].items()}
     return Servo(model=name, **constants)
 
 
 def servo_table(value: object) -> dict[str, Any]:
-    """A robot file's `servo`, with the constants of the model that it names filled in.
+    """Expands a robot file's `servo` entry with the constants of the model that it names.
 
     Args:
         value: A model's name, or a table. A table's own keys override its model's, and one with no
@@ -144,7 +147,7 @@ def servo_table(value: object) -> dict[str, Any]:
 
 
 class LinearServo(Struct, frozen=True):
-    """The defaults are the data sheet's for an Actuonix L16-140-35-6-R."""
+    """A linear servo. The defaults are from the data sheet of an Actuonix L16-140-35-6-R."""
 
     stroke_mm: Annotated[float, Meta(ge=20, le=500)] = 140.0
     force_n: Annotated[float, Meta(gt=0, le=1000)] = 50.0

@@ -1,4 +1,4 @@
-"""Where a hand's taxels are. Sugiuchi et al., section 2: more than 500, read every 20 ms."""
+"""The layout of a hand's taxels. Sugiuchi et al., section 2: over 500, read every 20 ms."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,55 +9,85 @@ import numpy as np
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Indices, Mask
 from thenar.core.errors import InvalidValueError, unknown
+from thenar.robots.assembly import Link
 from thenar.robots.chain import hand_links
-from thenar.robots.description import Link, RobotDescription
+from thenar.robots.description import RobotDescription
 from thenar.robots.hand_model import anatomy_of
 
 PITCH = 0.006
 """Metres between taxels on a hand of human size. Assumed."""
 THREE_FINGER_PITCH = 0.005
 _LIFT = 0.0005
+"""Metres above the surface at which a taxel is tested for lying inside another piece."""
 _OVERLAP = 0.73
-"""A grid runs on until its axis has this part of the normal's largest, so as to leave no gap."""
+"""A grid covers the surface where the normal's component along its axis exceeds this ratio.
+
+The ratio is to the largest component. Below 1, neighbouring grids overlap and leave no gap.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class Skin:
-    """A row for each taxel, in the order of `RobotState.touch`."""
+    """The positions of a hand's taxels (tactile sensing cells), in the order of `RobotState.touch`.
+
+    `len(skin)` is the number of taxels.
+
+    Attributes:
+        links: The names of the links that have taxels.
+        link: Each taxel's link, as an index into `links`, shape (taxels,).
+        positions: Each taxel's position in its link's frame, in metres, shape (taxels, 3).
+        normals: Each taxel's outward unit normal in that frame, unitless, shape (taxels, 3).
+        pitch: The spacing of the taxels, in metres.
+    """
 
     links: tuple[str, ...]
     link: Indices
-    """Which of `links` it is on."""
     positions: Array
-    """In that link's frame."""
     normals: Array
-    """Outward."""
     pitch: float
-    """Metres."""
 
     def __len__(self) -> int:
         return len(self.link)
 
     def on(self, link: str) -> Mask:
-        """Which taxels are on the link of this name."""
+        """Selects the taxels on one link.
+
+        Args:
+            link: The link's name, one of `links`.
+
+        Returns:
+            A boolean mask, shape (taxels,).
+
+        Raises:
+            ThenarError: If the link has no taxels.
+        """
         if not (isinstance(link, str) and link in self.links):
             raise InvalidValueError(unknown("link with skin", link, self.links))
         return np.asarray(self.link == self.links.index(link))
 
     def spread(self, link: str, point: Array) -> tuple[Indices, Array]:
-        """The taxels that feel a push at `point` in a link's frame, and their shares of it."""
-        own = np.flatnonzero(self.on(link))
-        distances = np.linalg.norm(self.positions[own] - point, axis=-1)
+        """Distributes a point contact over the taxels near it.
+
+        Args:
+            link: The name of the link that is touched, one of `links`.
+            point: The contact point in that link's frame, in metres, shape (3,).
+
+        Returns:
+            The indices of the k taxels that sense the contact, and the fraction of the force on
+                each. Both have shape (k,), and the fractions sum to 1.
+        """
+        taxels = np.flatnonzero(self.on(link))
+        distances = np.linalg.norm(self.positions[taxels] - point, axis=-1)
         shares = np.maximum(max(self.pitch, 1.2 * distances.min()) - distances, 0)
-        return own[shares > 0], shares[shares > 0] / shares.sum()
+        return taxels[shares > 0], shares[shares > 0] / shares.sum()
 
 
 @lru_cache(maxsize=8)
 def skin_of(description: RobotDescription) -> Skin:
-    """Square grids on the pad, the back, the sides and the ends of every part that collides."""
+    """Covers each colliding link of the hand with square grids of taxels, on all six sides."""
     pitch = PITCH * anatomy_of(description).scale if description.has_hand else THREE_FINGER_PITCH
     covered = {
-        link.name: _covering(link, pitch) for link in hand_links(description) if link.collider
+        link.name: _link_taxels(link, pitch) for link in hand_links(description) if link.collider
     }
     shapes = {name: rows for name, rows in covered.items() if len(rows)}
     taxels = list(shapes.values())
@@ -66,19 +96,19 @@ def skin_of(description: RobotDescription) -> Skin:
     return Skin(tuple(shapes), link, rows[:, :3], rows[:, 3:], pitch)
 
 
-def _covering(link: Link, pitch: float) -> Array:
-    """Each convex piece's grids, but where another piece hides them."""
-    pieces, found = [np.asarray(shape.mesh().vertices) for shape in link.colliders], []
+def _link_taxels(link: Link, pitch: float) -> Array:
+    """Returns a link's taxels (n, 6), without those that lie inside another of its pieces."""
+    pieces, taxels = [np.asarray(shape.mesh().vertices) for shape in link.colliders], []
     for piece in pieces:
         rows = np.concatenate(list(_grids(piece, pitch)))
         for other in (each for each in pieces if each is not piece):
             rows = rows[hulls.height_above(rows[:, :3] + _LIFT * rows[:, 3:], other) > 0]
-        found.append(rows)
-    return np.concatenate(found)
+        taxels.append(rows)
+    return np.concatenate(taxels)
 
 
 def _grids(vertices: Array, pitch: float) -> Iterator[Array]:
-    """Rows of position and normal: each axis's grid, where the surface faces along it."""
+    """Yields taxels (n, 6) as position and normal, from a grid cast along each of ±x, ±y, ±z."""
     middle, extent = (vertices.max(axis=0) + vertices.min(axis=0)) / 2, np.ptp(vertices, axis=0)
     counts = 2 * (extent.round(5) / 2 // pitch).astype(int) + 1
     for axis in range(3):

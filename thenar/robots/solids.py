@@ -1,6 +1,7 @@
-"""The solids that robots are built from, in metres.
+"""The solid shapes that robots are built from, in metres.
 
-Each is a few numbers until `mesh` is called, so loading a robot does not wait for trimesh.
+Each holds only its parameters until `mesh` is called, so loading a robot does not import trimesh.
+`mesh(inset)` shrinks a collision shape by `inset` metres.
 """
 
 import zlib
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from trimesh import Trimesh
 
 HULL_MARGIN = 0.001
-"""PyBullet pads every convex mesh by this much, so collision meshes are this much smaller."""
+"""Metres by which PyBullet pads every convex mesh. Collision meshes are shrunk to match."""
 
 
 def _sphere(subdivisions: int) -> "Trimesh":
@@ -52,7 +53,7 @@ class RoundedHull:
 
 @dataclass(frozen=True)
 class Tip:
-    """A superellipsoid, whose axes `order` lie along the link's x, y and z."""
+    """A superellipsoid fingertip. `order` lists which of its axes lie along the link's x, y, z."""
 
     shape: Superellipsoid
     centre: Vector
@@ -61,21 +62,21 @@ class Tip:
 
     @classmethod
     def at_end(cls, shape: Superellipsoid, length: float, subdivisions: int = 3) -> "Tip":
-        """Its longest axis runs along a link to that link's end, and its shortest is x."""
+        """Places `shape` at the end of a link: its longest axis along z, its shortest along x."""
         centre = (0.0, 0.0, length - float(shape.axes.max()))
         return cls(shape, centre, tuple(np.argsort(shape.axes).tolist()), subdivisions)
 
     @property
     def turn(self) -> Array:
-        """From the shape's frame to the link's. It may reflect, which leaves the shape the same."""
+        """The matrix from the shape's frame to the link's. A reflection does no harm here."""
         return np.eye(3)[list(self.order)]
 
     def mesh(self, inset: float = 0.0) -> "Trimesh":
-        # What is drawn need not be as fine as what collides.
-        own = self.shape.mesh(self.subdivisions if inset else 3, inset)
-        faces = own.faces[:, :: round(np.linalg.det(self.turn))]
+        # The visual mesh, which has no inset, need not be as fine as the collision mesh.
+        local = self.shape.mesh(self.subdivisions if inset else 3, inset)
+        faces = local.faces[:, :: round(np.linalg.det(self.turn))]
         return _mesh(
-            own.vertices @ self.turn.T + self.centre, faces, own.vertex_normals @ self.turn.T
+            local.vertices @ self.turn.T + self.centre, faces, local.vertex_normals @ self.turn.T
         )
 
 
@@ -114,7 +115,7 @@ class Arc:
     start: Vector
     end: Vector
     width: float
-    """Across the plane of the bend."""
+    """Measured across the plane of the bend."""
     thickness: float
 
     def mesh(self, inset: float = 0.0) -> "Trimesh":
@@ -131,7 +132,10 @@ class Arc:
 
 
 def _loft(rings: Array, normals: Array) -> "Trimesh":
-    """Skin convex rings (ring, point, xyz) that run anticlockwise about the way they advance."""
+    """Joins convex rings (rings, points, 3) into a closed mesh.
+
+    Each ring must run anticlockwise about the direction in which the rings advance.
+    """
     count, size = rings.shape[:2]
     index = np.arange(count * size).reshape(count, size)
     beside = np.roll(index, -1, axis=1)
@@ -147,7 +151,7 @@ def _loft(rings: Array, normals: Array) -> "Trimesh":
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Surface:
-    """Triangles from a model file."""
+    """A visual triangle mesh from a model file."""
 
     vertices: Array
     faces: Indices
@@ -165,7 +169,7 @@ class Hull:
 
     vertices: Array
     core: Array
-    """The vertices of the same, made `HULL_MARGIN` smaller."""
+    """The hull's vertices after shrinking it by `HULL_MARGIN`."""
 
     def mesh(self, inset: float = 0.0) -> "Trimesh":
         return _mesh(*hulls.triangles(self.core if inset else self.vertices), None)

@@ -1,4 +1,4 @@
-"""The Stewart platform as built: within its limits, and clear of singularities."""
+"""Keeps Stewart platform commands within the joints' limits and clear of singularities."""
 
 import math
 
@@ -11,9 +11,12 @@ from thenar.kinematics.scalar_ik import PlatformLegs
 from thenar.robots.dimensions import Stewart
 
 MIN_DETERMINANT = 0.25
-"""Of the inverse Jacobian's at home. It vanishes where the top can move with the legs locked."""
+"""The least determinant of the inverse Jacobian, as a fraction of its value at home.
+
+The determinant vanishes at a singularity, where the top can move with the legs locked.
+"""
 SIDEWAYS = 0.85
-"""How far the platform is asked to move each way from home, in strokes."""
+"""The range of x and y commands each way from home, in leg strokes."""
 MAX_TILT, MAX_YAW = np.radians([25.0, 60.0])
 
 _HOME = np.zeros(6)
@@ -21,7 +24,11 @@ _NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
 class StewartDrive:
-    """Poses here are from home, along the world's axes. Leg positions are from half stroke."""
+    """Converts between platform poses and leg positions, and clamps them to the workspace.
+
+    A pose is x, y, z, roll, pitch and yaw from home, along the world's axes. Leg positions are
+    measured from half stroke. Units are metres and radians.
+    """
 
     task_names = tuple(f"platform_{name}" for name in ("x", "y", "z", "roll", "pitch", "yaw"))
 
@@ -31,7 +38,7 @@ class StewartDrive:
         self.travel = self.ideal.stroke / 2
         sideways = SIDEWAYS * self.ideal.stroke
         self.task_range = np.array([sideways, sideways, self.travel, MAX_TILT, MAX_TILT, MAX_YAW])
-        # Hanging is half a turn about x.
+        # A hanging platform is rotated half a turn about x.
         self._signs = np.tile([1.0, -1.0, -1.0], 2) if hanging else np.ones(6)
         self._middle = self.ideal.retracted + self.travel
         self._lean = self.legs.lean([0.0] * 6)
@@ -43,17 +50,19 @@ class StewartDrive:
         self._sockets = np.cos(bearings), np.sin(bearings), limits
 
     def to_actuators(self, pose: Array) -> Array:
+        """Inverse kinematics: returns the leg positions for a pose."""
         return self.ideal.solve(self._in_base(pose))[0] - self._middle
 
     def to_task(self, legs: Array) -> Array:
+        """Forward kinematics: returns the pose for leg positions."""
         return np.asarray((self.ideal.forward(legs + self._middle) - self.ideal.home) * self._signs)
 
     def inverse_jacobian(self, pose: Array) -> Array:
-        """Leg rates from the top's velocity along the world's axes."""
+        """Returns the matrix from the top's twist, along the world's axes, to leg speeds."""
         return np.asarray(self.ideal.inverse_jacobian(self._in_base(pose)) * self._signs)
 
     def difference(self, start: Array, end: Array) -> Array:
-        """The move from one pose to another, as `inverse_jacobian` takes it."""
+        """Returns the displacement between two poses, in `inverse_jacobian`'s coordinates."""
         return np.concatenate([end[:3] - start[:3], rotation_between(start[3:], end[3:])])
 
     def reachable(self, pose: Array) -> Mask:
@@ -66,28 +75,31 @@ class StewartDrive:
         """Shrink a pose towards home until it is reachable."""
         beyond = np.abs(pose / self.task_range).max()
         within = shrink((pose / max(beyond, 1.0)).tolist(), self._stroke_used)
-        return np.array(shrink(within, self._strain))
+        return np.array(shrink(within, self._limit_used))
 
     def _stroke_used(self, pose: list[float]) -> float:
         return max(map(abs, self.legs.actuators(pose))) / self.travel
 
-    def _strain(self, pose: list[float]) -> float:
-        """From 0 at home to 1 at a joint's limit, or where the top is no longer stiff enough."""
+    def _limit_used(self, pose: list[float]) -> float:
+        """Returns how near a pose is to a passive joint's limit or to `MIN_DETERMINANT`.
+
+        It is 0 at home, and 1 at whichever of those is nearer.
+        """
         determinant = np.linalg.det(self.legs.at(pose).jacobian) / math.cos(pose[4])
         slack = float(1 - determinant / self._determinant) / (1 - MIN_DETERMINANT)
         return max(slack, (self.legs.lean(pose) - self._lean) / (1 - self._lean))
 
     def clamp_batch(self, poses: Array) -> tuple[Array, Array]:
-        """`clamp` for poses (n, 6), and their leg positions."""
+        """Clamps poses (n, 6) as `clamp` does, and returns them with their leg positions."""
         beyond = np.abs(poses / self.task_range).max(axis=1, keepdims=True)
         within = shrink_batch(
             poses / np.maximum(beyond, 1.0), self._strokes_used, self._stroke_used
         )
-        within = shrink_batch(within, self._strains, self._strain)
+        within = shrink_batch(within, self._limits_used, self._limit_used)
         return within, self._legs(within)[0] - self._middle
 
     def _legs(self, poses: Array) -> tuple[Array, Array, Array, Array]:
-        """Their lengths (n, 6); they and the top's arms as (n, 3, 6); and its rotation."""
+        """Returns leg lengths (n, 6), leg vectors and top arms (n, 3, 6), and top rotations."""
         in_base = self._in_base(poses)
         rotations = matrix_from_rpy(in_base[:, 3:]).copy()
         arms = rotations @ self._top_joints
@@ -97,12 +109,12 @@ class StewartDrive:
     def _strokes_used(self, poses: Array) -> Array:
         return np.asarray(np.abs(self._legs(poses)[0] - self._middle).max(axis=1) / self.travel)
 
-    def _strains(self, poses: Array) -> Array:
+    def _limits_used(self, poses: Array) -> Array:
         lengths, legs, arms, rotations = self._legs(poses)
         moments = arms[:, _NEXT] * legs[:, _LAST] - arms[:, _LAST] * legs[:, _NEXT]
         determinant = np.linalg.det(np.concatenate([legs, moments], 1)) / lengths.prod(axis=1)
         slack = (1 - determinant / self._determinant) / (1 - MIN_DETERMINANT)
-        # The legs as the base's six joints see them, and then as the top's do.
+        # The leg vectors in the base's frame, for its six joints, and then in the top's frame.
         x, y, z = np.concatenate([legs, rotations.swapaxes(1, 2) @ legs], 2).swapaxes(0, 1)
         cos, sin, limits = self._sockets
         outward, around = cos * x + sin * y, cos * y - sin * x
@@ -115,7 +127,7 @@ class StewartDrive:
 
         def assembles(positions: Array) -> Mask:
             pose, closed = self.ideal.newton(positions + self._middle, iterations=7)
-            # A hair inside, so that the legs of a pose that `clamp` left on a limit pass.
+            # Test slightly inside, so that a pose which `clamp` left exactly on a limit passes.
             offset = 0.9999 * (pose - self.ideal.home) * self._signs
             return closed & self.reachable(offset)
 

@@ -1,4 +1,4 @@
-"""The wrist as built: the ideal mechanism within its shafts' travel and clear of singularities."""
+"""Keeps spherical wrist commands within the shafts' travel and clear of singularities."""
 
 import math
 from functools import cached_property
@@ -16,7 +16,10 @@ from thenar.robots.dimensions import Wrist
 
 
 class WristDrive:
-    """Shaft angles here are measured from home, as the servos see them. Radians."""
+    """Converts between wrist orientations and shaft angles, and clamps them to the workspace.
+
+    Orientations are roll, pitch and yaw. Shaft angles are measured from home. Both are in radians.
+    """
 
     task_names = ("wrist_roll", "wrist_pitch", "wrist_yaw")
 
@@ -30,17 +33,18 @@ class WristDrive:
         self.task_range = np.array([self.max_tilt, self.max_tilt, self.travel])
 
     def to_actuators(self, rpy: Array) -> Array:
-        """The shaft angles for a reachable orientation."""
+        """Inverse kinematics: returns the shaft angles for a reachable orientation."""
         return wrap(self.ideal.solve(rpy)[0] - self.ideal.home)
 
     def to_task(self, shafts: Array) -> Array:
+        """Forward kinematics: returns the orientation for shaft angles."""
         return self.ideal.forward(shafts + self.ideal.home)
 
     def inverse_jacobian(self, rpy: Array) -> Array:
         return self.ideal.inverse_jacobian(rpy)
 
     def difference(self, start: Array, end: Array) -> Array:
-        """The turn from one orientation to another, as `inverse_jacobian` takes it."""
+        """Returns the rotation between two orientations, in `inverse_jacobian`'s coordinates."""
         return rotation_between(start, end)
 
     def reachable(self, rpy: Array) -> Mask:
@@ -51,24 +55,28 @@ class WristDrive:
 
     def clamp(self, rpy: Array) -> Array:
         """Shrink an orientation towards level until it is reachable."""
-        return np.array(shrink(rpy.tolist(), self._load))
+        return np.array(shrink(rpy.tolist(), self._range_used))
 
-    def _load(self, rpy: list[float]) -> float:
+    def _range_used(self, rpy: list[float]) -> float:
+        """Returns the larger of the fractions of tilt and of shaft travel that `rpy` uses."""
         tilt = math.acos(math.cos(rpy[0]) * math.cos(rpy[1]))
         return max(tilt / self.max_tilt, max(map(abs, self.legs.actuators(rpy))) / self.travel)
 
     def clamp_batch(self, rpy: Array) -> tuple[Array, Array]:
-        """`clamp` for orientations (n, 3), and their shaft angles."""
-        within = shrink_batch(rpy, self._loads, self._load)
+        """Clamps orientations (n, 3) as `clamp` does, and returns them with their shaft angles."""
+        within = shrink_batch(rpy, self._ranges_used, self._range_used)
         return within, self._shafts(within)[0]
 
-    def _loads(self, rpy: Array) -> Array:
+    def _ranges_used(self, rpy: Array) -> Array:
         shafts, upright = self._shafts(rpy)
         turned = np.maximum.reduce(np.abs(shafts), 1) / self.travel
         return np.asarray(np.maximum(np.arccos(upright) / self.max_tilt, turned))
 
     def _shafts(self, rpy: Array) -> tuple[Array, Array]:
-        """`to_actuators` in a third of its time, as yaw only adds to each; and cos(tilt)."""
+        """Returns the shaft angles (n, 3) and the cosine of the tilt (n,).
+
+        This is three times as fast as `to_actuators`, because yaw only adds to each shaft's angle.
+        """
         (cr, cp, _), (sr, sp, _) = np.cos(rpy).T[..., None], np.sin(rpy).T[..., None]
         a, b = self._pins
         rise = b * sr
@@ -89,7 +97,7 @@ class WristDrive:
 
     @cached_property
     def _rim(self) -> tuple[Array, Array]:
-        """The differences between the shafts at full tilt, in polar form. Yaw leaves them be."""
+        """The shafts' `_differences` at full tilt, as angles and magnitudes. Yaw has no effect."""
         azimuth = np.linspace(0, 2 * np.pi, 720, endpoint=False)
         axes = np.stack([np.cos(azimuth), np.sin(azimuth), 0 * azimuth], axis=-1)
         shafts = self.to_actuators(Rotation.from_rotvec(self.max_tilt * axes).as_euler("xyz"))
@@ -100,5 +108,5 @@ class WristDrive:
 
 
 def _differences(shafts: Array) -> NDArray[np.complex128]:
-    """Three angles less their mean, as one complex number."""
+    """Encodes three shaft angles, less their mean, as one complex number."""
     return np.asarray(shafts @ np.exp(1j * SphericalWrist.home))

@@ -29,7 +29,7 @@ def put(tmp_path):
 
 @pytest.fixture
 def urdf(put):
-    """Reads a robot with this inside it, which starts on the file's second line."""
+    """Reads a URDF with the given content, which starts on the file's second line."""
 
     def read(inside, name="hand.urdf", **options):
         return read_model(put(name, f'<robot name="r">\n{inside}\n</robot>'), **options)
@@ -39,5 +39,5 @@ def urdf(put):
 
 @pytest.fixture
 def volume():
-    """Signed, and so negative for a shape that is inside out."""
+    """The signed volume, which is negative for a shape that is inside out."""
     return lambda shape: np.linalg.det(shape.vertices[shape.faces]).sum() / 6

@@ -1,4 +1,4 @@
-"""What `read_model` gives, against yourdfpy and MuJoCo reading the same file."""
+"""Compares `read_model` with yourdfpy and MuJoCo on the same file."""
 
 import numpy as np
 import pytest

@@ -12,7 +12,7 @@ from thenar.robots.formats.xacro_expressions import Evaluator
 
 @pytest.fixture
 def expand(urdf):
-    """What a piece of text becomes, as a link's name."""
+    """Expands a piece of text, by using it as a link's name."""
     return lambda text, before="", **options: (
         urdf(f"{before}<link name={quoteattr(text)}/>", **options).bodies[0].name
     )

@@ -1,1 +1,1 @@
-"""Mesh files, read into triangles."""
+"""Reads mesh files as triangles."""

@@ -24,7 +24,10 @@ logging.getLogger("trimesh").addHandler(logging.NullHandler())
 
 
 def read_mesh(path: PathLike) -> tuple[Array, Indices]:
-    """Vertices, in the file's units with z up, and triangles. Materials are ignored."""
+    """Returns vertices (n, 3), in the file's units with z up, and triangles (m, 3).
+
+    Materials are ignored.
+    """
     vertices, faces = read_geometry(path)
     if not len(faces):
         raise FileError(f"{path}: has points but no faces. Is it a point cloud, or cut short?")
@@ -38,7 +41,7 @@ def read_mesh(path: PathLike) -> tuple[Array, Indices]:
 
 
 def read_geometry(path: PathLike) -> tuple[Array, Indices]:
-    """`read_mesh` without its checks, and so without faces for a point cloud."""
+    """Reads a file as `read_mesh` does, without its checks. A point cloud gives no faces."""
     kind = Path(path).suffix.lower()
     if kind not in SUFFIXES:
         raise FileError(f"{path}: meshes are read from {', '.join(SUFFIXES)}")
@@ -66,15 +69,15 @@ def read_geometry(path: PathLike) -> tuple[Array, Indices]:
 
 
 def in_file_order(sides: Array, path: PathLike) -> Array:
-    """Lengths along `read_mesh`'s axes, in the order of the file's own."""
+    """Reorders lengths along `read_mesh`'s axes to the file's own axes. They differ for GLB."""
     return sides[[0, 2, 1]] if Path(path).suffix.lower() == ".glb" else sides
 
 
 def _by_trimesh(data: bytes, kind: str) -> tuple[Array, Indices]:
-    """STL and GLB, which hold only triangles."""
+    """Reads STL or GLB with trimesh. Both formats hold only triangles."""
     import trimesh
 
-    source = io.BytesIO(_whole_stl(data) if kind == ".stl" else _whole_glb(data))
+    source = io.BytesIO(_checked_stl(data) if kind == ".stl" else _checked_glb(data))
     scene = trimesh.load_scene(source, kind[1:], process=False, skip_materials=True)
     parts = [part for part in scene.dump() if len(getattr(part, "vertices", ()))]
     if not parts or any(np.shape(part.vertices)[1:] != (3,) for part in parts):
@@ -94,7 +97,7 @@ def _is_binary_stl(data: bytes) -> bool:
     return len(data) > 84 and 0 <= len(data) - 84 - 50 * struct.unpack_from("<I", data, 80)[0] < 50
 
 
-def _whole_stl(data: bytes) -> bytes:
+def _checked_stl(data: bytes) -> bytes:
     if _is_binary_stl(data):
         return data[: 84 + (len(data) - 84) // 50 * 50]
     if b"endsolid" not in data[-2000:].lower():
@@ -102,7 +105,7 @@ def _whole_stl(data: bytes) -> bytes:
     return re.sub(rb"(?<=\d),(?=\d)", b".", data)  # some exporters use the locale's decimal comma
 
 
-def _whole_glb(data: bytes) -> bytes:
+def _checked_glb(data: bytes) -> bytes:
     if len(data) < 20 or data[:4] != b"glTF" or struct.unpack_from("<I", data, 8)[0] > len(data):
         raise EOFError("its header does not match its length")
     description = data[20 : 20 + struct.unpack_from("<I", data, 12)[0]]

@@ -1,4 +1,4 @@
-"""OBJ and PLY, whose faces may have any number of corners.
+"""Reads OBJ and PLY files, whose faces may have any number of corners.
 
 trimesh fills in concave faces, and cannot read a binary PLY that mixes triangles and quads. These
 readers keep faces whole. They raise `EOFError` for a file that is cut short.
@@ -36,11 +36,11 @@ class _Property(NamedTuple):
     name: str
     code: str
     count_code: str
-    """Empty, unless it is a list."""
+    """The `struct` code of a list property's length. Empty for a scalar property."""
 
 
 _Values = dict[str, tuple[NDArray[Any], NDArray[Any]]]
-"""For each of an element's properties: all its values, and how many each row has."""
+"""For each property of a PLY element: all its values, and how many of them each row has."""
 
 
 def read_obj(data: bytes) -> tuple[Array, Polygons]:
@@ -65,7 +65,7 @@ def read_obj(data: bytes) -> tuple[Array, Polygons]:
 
 
 def _plain_obj(lines: list[bytes]) -> tuple[Array, Polygons] | None:
-    """The usual file, whose faces are all alike and count from the start. None for any other."""
+    """Fast path for an OBJ whose faces have one size and no negative index. Otherwise None."""
     points = [line[2:] for line in lines if line[:1] == b"v"]
     faces = b"\n".join([line[2:] for line in lines if line[:1] == b"f"])
     if not points or not faces.strip() or b"-" in faces:
@@ -85,21 +85,23 @@ def read_ply(data: bytes) -> tuple[Array, Polygons]:
     if not end:
         raise EOFError("it has no end_header")
     form, elements = _ply_header(data[: end.start()])
-    body, order, at = data[end.end() :], ">" if "big" in form else "<", 0
+    body, order, offset = data[end.end() :], ">" if "big" in form else "<", 0
     if form == "ascii":  # read as if it were a binary file of doubles
         numbers = body.replace(b",", b".").replace(b"```", b"").split()
         body = np.array(numbers, dtype="<f8").tobytes()
-    found: dict[str, _Values] = {}
+    parsed: dict[str, _Values] = {}
     for name, (rows, properties) in elements.items():
         if form == "ascii":
             properties = [_Property(p.name, "d", p.count_code and "d") for p in properties]
-        found[name], at = _element(body, at, rows, properties, order)
-    if form == "ascii" and at < len(body):
+        parsed[name], offset = _element(body, offset, rows, properties, order)
+    if form == "ascii" and offset < len(body):
         raise ValueError("it has more numbers than its header describes")
-    if not {"x", "y", "z"} <= set(found.get("vertex", ())):
+    if not {"x", "y", "z"} <= set(parsed.get("vertex", ())):
         raise ValueError("it has no vertices with x, y and z")
-    vertices = np.column_stack([found["vertex"][axis][0] for axis in "xyz"]).astype(np.float64)
-    lists = [own for name, own in found.get("face", {}).items() if name.startswith("vertex_ind")]
+    vertices = np.column_stack([parsed["vertex"][axis][0] for axis in "xyz"]).astype(np.float64)
+    lists = [
+        values for name, values in parsed.get("face", {}).items() if name.startswith("vertex_ind")
+    ]
     corners, counts = lists[0] if lists else (np.zeros(0), np.zeros(0))
     return vertices, Polygons(corners.astype(np.intp), counts.astype(np.intp))
 
@@ -125,44 +127,44 @@ def _ply_header(header: bytes) -> tuple[str, dict[str, tuple[int, list[_Property
 
 
 def _element(
-    body: bytes, at: int, rows: int, properties: list[_Property], order: str
+    body: bytes, offset: int, rows: int, properties: list[_Property], order: str
 ) -> tuple[_Values, int]:
-    """An element's values, and where the next starts. Rows of one length are read at once."""
+    """Returns an element's values and the next one's offset. Equal rows are read in one call."""
     if not rows or not properties:
-        return {own.name: (np.zeros(0), np.zeros(0)) for own in properties}, at
-    first, end = _row_by_row(body, at, 1, properties, order)
+        return {prop.name: (np.zeros(0), np.zeros(0)) for prop in properties}, offset
+    first, end = _row_by_row(body, offset, 1, properties, order)
     fields: list[tuple[Any, ...]] = []
-    for index, own in enumerate(properties):
-        fields += [(f"n{index}", order + own.count_code)] * bool(own.count_code)
-        fields.append((f"v{index}", order + own.code, (len(first[own.name][0]),)))
-    lists = [f"n{index}" for index, own in enumerate(properties) if own.count_code]
-    if (end := at + rows * (end - at)) <= len(body):
-        table = np.frombuffer(body, np.dtype(fields), rows, at)
+    for index, prop in enumerate(properties):
+        fields += [(f"n{index}", order + prop.count_code)] * bool(prop.count_code)
+        fields.append((f"v{index}", order + prop.code, (len(first[prop.name][0]),)))
+    lists = [f"n{index}" for index, prop in enumerate(properties) if prop.count_code]
+    if (end := offset + rows * (end - offset)) <= len(body):
+        table = np.frombuffer(body, np.dtype(fields), rows, offset)
         if all((table[name] == table[name][0]).all() for name in lists):
             values = [table[f"v{index}"] for index in range(len(properties))]
             pairs = zip(properties, values, strict=True)
-            return {own.name: (v.ravel(), np.full(rows, v.shape[1])) for own, v in pairs}, end
+            return {prop.name: (v.ravel(), np.full(rows, v.shape[1])) for prop, v in pairs}, end
     elif not lists:
         raise EOFError(f"it has fewer than the {rows} rows that its header counts")
-    return _row_by_row(body, at, rows, properties, order)
+    return _row_by_row(body, offset, rows, properties, order)
 
 
 def _row_by_row(
-    body: bytes, at: int, rows: int, properties: list[_Property], order: str
+    body: bytes, offset: int, rows: int, properties: list[_Property], order: str
 ) -> tuple[_Values, int]:
-    found = {own.name: (list[float](), list[int]()) for own in properties}
+    columns = {prop.name: (list[float](), list[int]()) for prop in properties}
     try:
         for _ in range(rows):
             for name, code, count_code in properties:
                 count = 1
                 if count_code:
-                    count = int(struct.unpack_from(order + count_code, body, at)[0])
-                    at += struct.calcsize(order + count_code)
-                found[name][0].extend(struct.unpack_from(f"{order}{count}{code}", body, at))
-                found[name][1].append(count)
-                at += count * struct.calcsize(order + code)
+                    count = int(struct.unpack_from(order + count_code, body, offset)[0])
+                    offset += struct.calcsize(order + count_code)
+                columns[name][0].extend(struct.unpack_from(f"{order}{count}{code}", body, offset))
+                columns[name][1].append(count)
+                offset += count * struct.calcsize(order + code)
     except struct.error as error:
         raise EOFError("it has fewer rows than its header counts") from error
     return {
-        name: (np.array(values), np.array(counts)) for name, (values, counts) in found.items()
-    }, at
+        name: (np.array(values), np.array(counts)) for name, (values, counts) in columns.items()
+    }, offset

@@ -1,4 +1,4 @@
-"""Cutting a mesh's faces into triangles."""
+"""Triangulates a mesh's polygonal faces."""
 
 from typing import NamedTuple
 
@@ -11,13 +11,13 @@ MAX_CORNERS = 10_000
 
 class Polygons(NamedTuple):
     corners: Indices
-    """The vertices of every face, one face after another."""
+    """The vertex indices of every face, one face after another."""
     counts: Indices
-    """How many each face has."""
+    """The number of corners of each face."""
 
 
 def triangulated(vertices: Array, polygons: Polygons) -> Indices:
-    """Triangles (n, 3) that cover each face and no more, and face the way that it does."""
+    """Returns triangles (n, 3) that exactly cover each face, and keep its winding."""
     corners, counts = polygons
     if counts.max(initial=0) > MAX_CORNERS:
         raise ValueError(f"a face has {counts.max()} corners, and the limit is {MAX_CORNERS}")
@@ -31,30 +31,30 @@ def triangulated(vertices: Array, polygons: Polygons) -> Indices:
             points = vertices[faces] - vertices[faces[:, :1]]
             normals = np.cross(points[:, 1:-1], points[:, 2:])
             folded = _folds(normals)
-            own = zip(faces[folded], points[folded], normals[folded].sum(axis=1), strict=True)
-            triangles += [face[_ears(outline, normal)] for face, outline, normal in own]
+            group = zip(faces[folded], points[folded], normals[folded].sum(axis=1), strict=True)
+            triangles += [face[_ears(outline, normal)] for face, outline, normal in group]
             faces = faces[~folded]
         # V-HACD's pieces depend on the triangles' order, so quads are cut as trimesh cuts them.
         triangles += [faces[:, :3], faces[:, [2, 3, 0]]] if count == 4 else [faces[:, fan]]
-    return np.concatenate([own.reshape(-1, 3) for own in triangles])
+    return np.concatenate([group.reshape(-1, 3) for group in triangles])
 
 
 def _folds(normals: Array) -> Mask:
-    """Whether a fan has a triangle that faces backwards, and so lies outside its face."""
-    whole = normals.sum(axis=1, keepdims=True)
+    """Returns which faces have a fan triangle that points backwards, and so lies outside them."""
+    total = normals.sum(axis=1, keepdims=True)
     return np.asarray(
-        ((normals * whole).sum(axis=-1) < -1e-9 * (whole**2).sum(axis=-1)).any(axis=1)
+        ((normals * total).sum(axis=-1) < -1e-9 * (total**2).sum(axis=-1)).any(axis=1)
     )
 
 
 def _ears(outline: Array, normal: Array) -> Indices:
-    """A concave face's triangles, as places in its outline."""
+    """Triangulates a concave face by ear clipping. Returns indices into `outline`."""
     import mapbox_earcut
 
     flat = np.ascontiguousarray(np.delete(outline, np.abs(normal).argmax(), axis=1))
     ears = mapbox_earcut.triangulate_float64(flat, np.array([len(flat)], dtype=np.uint32))
     triangles = np.sort(ears.reshape(-1, 3).astype(np.intp), axis=1)  # in the outline's direction
-    # It skips corners along a straight edge. Slivers join them, as the next face has them too.
+    # Earcut skips collinear corners. Add slivers for them, as the adjacent face uses them too.
     used = np.unique(triangles).tolist()
     slivers = [
         (first, corner % len(flat), (corner + 1) % len(flat))

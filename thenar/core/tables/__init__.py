@@ -1,4 +1,4 @@
-"""Tables of numbers, as spreadsheets, scripts, trackers and serial monitors save them."""
+"""Reads tables of numbers, as saved by spreadsheets, scripts, trackers and serial monitors."""
 
 from thenar.core.tables.reading import read_table
 from thenar.core.tables.table import Table

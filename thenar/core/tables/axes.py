@@ -1,4 +1,4 @@
-"""Which columns hold a position, among rotations, normals and speeds, and in what unit."""
+"""Finds a table's position columns among its rotations, normals and speeds, and their unit."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ _OTHER = re.compile(
     r"|normals?|norm|vel|velocity|speed|acc|accel|acceleration|gyro?|mag|force|torque|twist"
     r"|colou?rs?|rgba?|err|error|std|sigma|cov|covariance|scale|dir|direction|rate|tcoords"
 )
-_NOT_A_PLACE = re.compile(
+_NOT_A_POSITION = re.compile(
     r"|_|index|idx|id|i|n|no|nr|num|number|row|frame|sample|unnamed|label|class|intensity"
     r"|r|g|b|red|green|blue|quality|confidence|temp|temperature"
 )
@@ -30,21 +30,21 @@ _TITLE_UNIT = re.compile(r"\bunits?\W{1,4}(\w+)", re.IGNORECASE)
 
 
 def axis_groups(header: Sequence[str], axes: Sequence[str]) -> dict[str, dict[str, int]]:
-    """The columns whose names have an axis, by the rest of the name and then by that axis."""
+    """Groups the columns by name, as {name without the axis: {axis: column}}."""
     groups: dict[str, dict[str, int]] = {}
     for column, name in enumerate(header):
-        own = [part for word in words(name) for part in _unglued(word)]
-        own = own[:1] + [word for word in own[1:] if word not in MILLIMETRES | DEGREES]
-        found = [k for k, word in enumerate(own) if word in (*axes, "w")]
-        if found:
-            axis = own.pop(found[-1])
-        elif own[1:] and own[-1] in ("0", "1", "2") and re.search(r"[:_\[. ]\d", name):
-            if not (_POSITION.fullmatch(own[-2]) or _OTHER.fullmatch(own[-2])):
+        tokens = [part for word in words(name) for part in _split_axis(word)]
+        tokens = tokens[:1] + [word for word in tokens[1:] if word not in MILLIMETRES | DEGREES]
+        matches = [k for k, word in enumerate(tokens) if word in (*axes, "w")]
+        if matches:
+            axis = tokens.pop(matches[-1])
+        elif tokens[1:] and tokens[-1] in ("0", "1", "2") and re.search(r"[:_\[. ]\d", name):
+            if not (_POSITION.fullmatch(tokens[-2]) or _OTHER.fullmatch(tokens[-2])):
                 continue
-            axis = "xyz"[int(own.pop())]  # ParaView's Points:0
+            axis = "xyz"[int(tokens.pop())]  # ParaView's Points:0
         else:
             continue
-        group = " ".join(own)
+        group = " ".join(tokens)
         while axis in groups.get(group, {}):
             group += " again"
         groups.setdefault(group, {})[axis] = column
@@ -52,7 +52,7 @@ def axis_groups(header: Sequence[str], axes: Sequence[str]) -> dict[str, dict[st
 
 
 def is_position(group: str) -> bool:
-    """Whether the rest of a name leaves room for that. Its last telling word decides."""
+    """Whether a group's name could mean a position. Its last recognised word decides."""
     for word in group.split()[::-1]:
         if len(word) > 1 and (_POSITION.fullmatch(word) or _OTHER.fullmatch(word)):
             return bool(_POSITION.fullmatch(word))
@@ -60,55 +60,58 @@ def is_position(group: str) -> bool:
 
 
 def find_axes(table: Table, axes: Sequence[str], *, timed: bool) -> list[int]:
-    """The columns of `axes`, by name or else by place. A choice goes into the table's notes.
+    """Returns the columns of `axes`, by name or else by order, and notes any guess in `table`.
 
-    If `timed`, a leading column that only rises may be a clock.
+    If `timed` is true, a leading column that never falls may be skipped as a clock.
     """
     groups = axis_groups(table.header, axes)
     wanted = {
-        group: found
-        for group, found in groups.items()
-        if any(axis in found for axis in axes)
+        group: by_axis
+        for group, by_axis in groups.items()
+        if any(axis in by_axis for axis in axes)
         and (is_position(group) or ("x" not in axes and not re.search("rate|vel|err", group)))
-        and not _is_quaternion(table, found)
+        and not _is_quaternion(table, by_axis)
     }
-    whole = [group for group, found in wanted.items() if all(axis in found for axis in axes)]
-    if whole:
-        best = max(whole, key=_likelihood)
+    complete = [group for group, by_axis in wanted.items() if all(axis in by_axis for axis in axes)]
+    if complete:
+        best = max(complete, key=_rank)
         columns = [wanted[best][axis] for axis in axes]
-        if len(whole) > 1:
+        if len(complete) > 1:
             chosen = ", ".join(map(table.name, columns))
-            table.note(f"{len(whole)} sets of columns could be meant. Reading {chosen}.")
+            table.note(f"{len(complete)} sets of columns could be meant. Reading {chosen}.")
         return columns
     if wanted:
         missing = [axis for axis in axes if axis not in max(wanted.values(), key=len)]
         raise FileError(f"{table.path}: has no column for {', '.join(missing)}")
-    taken = {column for found in groups.values() for column in found.values()}
+    taken = {column for by_axis in groups.values() for column in by_axis.values()}
     if "x" not in axes:  # a position is no angle
-        taken |= {k for found in axis_groups(table.header, "xyz").values() for k in found.values()}
-    return _by_place(table, axes, taken, timed)
+        taken |= {
+            k for by_axis in axis_groups(table.header, "xyz").values() for k in by_axis.values()
+        }
+    return _by_order(table, axes, taken, timed)
 
 
 def scales(table: Table, columns: Sequence[int], units: Mapping[str, float]) -> Array | None:
-    """The factor for each column's unit, as its name or else the title states it; or None."""
+    """Returns each column's unit factor, from its name or else the title. None if neither says."""
     stated = [unit_in(table.header[column], units) for column in columns]
     titled = [unit.lower() for unit in _TITLE_UNIT.findall(table.title) if unit.lower() in units]
     usual = next(filter(None, [*stated, *titled]), "")
     return np.array([units[unit or usual] for unit in stated]) if usual else None
 
 
-def _likelihood(group: str) -> tuple[bool, bool]:
-    """What is called a position comes first, and a rigid body's before that of its markers."""
+def _rank(group: str) -> tuple[bool, bool]:
+    """Ranks groups: those named as a position first, and a rigid body before its markers."""
     return not group or any(map(_POSITION.fullmatch, group.split())), "marker" not in group
 
 
-def _unglued(word: str) -> tuple[str, ...]:
+def _split_axis(word: str) -> tuple[str, ...]:
+    """Splits a word such as "posx" into its prefix and its axis."""
     glued = _GLUED.fullmatch(word) or re.fullmatch(r"([xyz])(pos|coord|mm|cm)", word)
     return glued.groups() if glued else (word,)
 
 
-def _is_quaternion(table: Table, found: dict[str, int]) -> bool:
-    return len(found) == 4 and _has_unit_length(table.numbers(found.values(), strict=False))
+def _is_quaternion(table: Table, by_axis: dict[str, int]) -> bool:
+    return len(by_axis) == 4 and _has_unit_length(table.numbers(by_axis.values(), strict=False))
 
 
 def _has_unit_length(values: Array) -> bool:
@@ -116,14 +119,14 @@ def _has_unit_length(values: Array) -> bool:
     return bool(lengths.any()) and (np.abs(lengths[lengths > 0] - 1) < 0.01).mean() > 0.95
 
 
-def _by_place(table: Table, axes: Sequence[str], taken: set[int], timed: bool) -> list[int]:
-    """The first columns of numbers that are no count, clock, quaternion or normal."""
+def _by_order(table: Table, axes: Sequence[str], taken: set[int], timed: bool) -> list[int]:
+    """Returns the first numeric columns that are not a counter, clock, quaternion or normal."""
     numeric = table.numeric()
     columns = [
         column
         for column in numeric
         if column not in taken and not is_time(name := table.header[column])
-        if not name or not _NOT_A_PLACE.fullmatch("".join(words(name)[:1])) or len(numeric) == 3
+        if not name or not _NOT_A_POSITION.fullmatch("".join(words(name)[:1])) or len(numeric) == 3
     ][:16]
     values = dict(zip(columns, table.numbers(columns, strict=False).T, strict=True))
     for size in (4, 3):

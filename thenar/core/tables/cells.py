@@ -1,4 +1,4 @@
-"""What one cell of text holds: a number, a time of day, several numbers, or nothing."""
+"""Parses one cell of text as a number, a time of day, a tuple of numbers or a missing value."""
 
 import math
 import re
@@ -33,9 +33,9 @@ _KEYED = re.compile(rf"\b([xyz])['\"]?\s*[:=]\s*(?:np\.float\d+\()?({NUMBER})")
 
 
 def number(cell: str, grouping: str = "") -> float | None:
-    """NaN for a blank or a word that means none, and None for any other word.
+    """Parses a number. Returns NaN for a blank or a word such as "n/a", and None for other text.
 
-    A comma is a decimal mark, unless `grouping` says that it stands between thousands.
+    A comma is a decimal mark, unless `grouping` makes it the thousands separator.
     """
     text = cell.replace(grouping, "") if grouping else cell
     if "_" not in text and not text.endswith(","):
@@ -62,12 +62,12 @@ def is_missing(cell: str) -> bool:
 
 
 def is_stamp(cell: str) -> bool:
-    """Whether it has a time of day, with or without a date."""
+    """Whether a cell holds a time of day, with or without a date."""
     return len(cell) < 50 and bool(_STAMP.search(cell))
 
 
 def is_value(cell: str) -> bool:
-    """Whether it is data rather than a name: numbers or a time."""
+    """Whether a cell holds data (numbers or a time), as opposed to a name."""
     if is_missing(cell):
         return False
     measured = WITH_UNIT.fullmatch(cell)
@@ -79,7 +79,7 @@ def is_value(cell: str) -> bool:
 
 
 def unpacked(cell: str) -> list[str]:
-    """The numbers of a cell such as "(0.1, 0.2, 0.3)" or "{'x': 0.1, 'y': 0.2}", or else none."""
+    """Returns the numbers in a cell such as "(0.1, 0.2)" or "{'x': 0.1, 'y': 0.2}", if any."""
     if not _PACKED.match(cell):
         return []
     if keyed := _KEYED.findall(cell):
@@ -90,17 +90,20 @@ def unpacked(cell: str) -> list[str]:
 
 
 def decimal_mark(cells: Iterable[str]) -> str:
-    """The mark of the cells in which it cannot stand between thousands, or else empty."""
+    """Returns the decimal mark, judged from the cells where it is unambiguous, or else ""."""
     marks = [
-        found[1]
+        match[1]
         for cell in cells
-        if (found := _DECIMAL.fullmatch(cell)) and not _GROUPED[found[1]].fullmatch(cell)
+        if (match := _DECIMAL.fullmatch(cell)) and not _GROUPED[match[1]].fullmatch(cell)
     ]
     return max(".,", key=marks.count) if marks else ""
 
 
 def grouping_mark(cells: Sequence[str], decimal: str, usual: str = "") -> str:
-    """The mark between thousands in a column, given the table's decimal mark and `usual` one."""
+    """Returns a column's thousands separator, or "".
+
+    `decimal` is the table's decimal mark, and `usual` is the separator that its other columns use.
+    """
     joined = "".join(cells)
     for mark, pattern in _GROUPED.items():
         if mark not in joined or not all(pattern.fullmatch(c) for c in cells if mark in c):
@@ -109,7 +112,8 @@ def grouping_mark(cells: Sequence[str], decimal: str, usual: str = "") -> str:
         several = any(cell.count(",") + cell.count(".") > 1 for cell in marked)
         if several or mark == usual or mark + decimal == ",.":
             return mark
-        # 900 is followed by 1.000 for a thousand, where 280 is followed by 280.125 for a fraction.
+        # Tell them apart by scale: after 900, 1.000 is a thousand; after 280, 280.125 is a
+        # fraction.
         whole = max((int(cell) for cell in cells if cell.isdecimal() and len(cell) < 9), default=0)
         least = min(abs(number(cell) or 0) for cell in marked)
         if mark != decimal and math.sqrt(1000) * least < whole < 1000:
@@ -118,7 +122,7 @@ def grouping_mark(cells: Sequence[str], decimal: str, usual: str = "") -> str:
 
 
 def numbers_in(cells: Sequence[str], grouping: str = "") -> tuple[Array, Mask]:
-    """A column's values, and which of its cells are words. Those are NaN."""
+    """Parses a column. Returns its values, and a mask of the non-numeric cells, which are NaN."""
     if not grouping and "_" not in "".join(cells):
         with suppress(ValueError):
             values = np.array([cell or "nan" for cell in cells], dtype=np.float64)

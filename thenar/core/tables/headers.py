@@ -1,4 +1,4 @@
-"""Telling a table's title and names from its data."""
+"""Separates a table's title lines and column names from its data."""
 
 import re
 from collections import Counter
@@ -12,21 +12,21 @@ from thenar.core.tables.splitting import Cells, Row
 
 COMMENT = re.compile(r"(#(?!N/A$|[A-Z/0]+[!?]$)|//|%|```)[#\s]*")
 MAX_TITLE = 200
-"""Lines within which the names must come."""
+"""The column names must be within this many lines of the start."""
 STALE_LINES = 3
-"""Lines of data that may come before the names, left in a serial port as its board restarted."""
+"""Lines of data allowed before the names. A serial port may hold some from before a restart."""
 
 
 @dataclass(frozen=True)
-class Shape:
-    """What the rows of data have in common."""
+class TableShape:
+    """The number of columns in a table's data rows, and which of those columns are numeric."""
 
     width: int
     numeric: list[int]
     """The columns that mostly hold numbers or times."""
 
     @classmethod
-    def of(cls, rows: list[Row]) -> "Shape":
+    def of(cls, rows: list[Row]) -> "TableShape":
         filled = [len(cells) - cells.count("") for _, cells in rows]
         fullest = max(filled)
         full = [row for row, count in zip(rows, filled, strict=True) if 2 * count >= fullest]
@@ -46,46 +46,48 @@ class Shape:
         return cls(width, [column for column in range(width) if votes[column] > 0])
 
     def count(self, cells: Cells) -> tuple[int, int]:
-        """How many values and how many words a row has in the numeric columns."""
-        own = [cells[k] for k in self.numeric if k < len(cells) and not is_missing(cells[k])]
-        values = sum(map(is_value, own))
-        return values, len(own) - values
+        """Returns how many of a row's numeric columns hold values, and how many hold words."""
+        filled = [cells[k] for k in self.numeric if k < len(cells) and not is_missing(cells[k])]
+        values = sum(map(is_value, filled))
+        return values, len(filled) - values
 
 
 class Header(NamedTuple):
     names: list[str]
-    """Empty if the table has none."""
+    """The column names. Empty if the table has none."""
     first: int
-    """The index of its first row. Those before are the title."""
+    """The index of the header's first row. Earlier rows are the title."""
     end: int
     """The index of the first row of data."""
 
 
-def find_header(rows: list[Row], shape: Shape, delimiter: str) -> Header:
-    """The last row of names before the data, with its groups above and its units below."""
-    at, names, stale, start = None, list[str](), 0, None
+def find_header(rows: list[Row], shape: TableShape, delimiter: str) -> Header:
+    """Finds the last row of names before the data, with any group rows above and units below."""
+    header_row, names, stale, start = None, list[str](), 0, None
     for index, (_, cells) in enumerate(rows[:MAX_TITLE]):
         bare, remark = _uncommented(cells, delimiter), bool(COMMENT.match(cells[0]))
         values, words = shape.count(bare)
         exact = len(bare) == shape.width
         wide = 2 * (values + words) >= len(shape.numeric) and (exact or delimiter != " ")
-        if at is not None and (all(map(is_unit, cells)) or cells == rows[at][1]):
+        if header_row is not None and (all(map(is_unit, cells)) or cells == rows[header_row][1]):
             continue
         if (words > values and wide and (exact or sum(map(bool, bare)) > 1)) or (
-            start is None and _counts(bare)
+            start is None and _is_column_numbers(bare)
         ):
-            follows = remark and at is not None and not COMMENT.match(rows[at][1][0])
+            follows = (
+                remark and header_row is not None and not COMMENT.match(rows[header_row][1][0])
+            )
             if not follows and (not stale or (exact and not values and not remark)):
-                at, names, stale = index, list(bare), 0
+                header_row, names, stale = index, list(bare), 0
         elif not words and any(k < len(bare) and is_value(bare[k]) for k in shape.numeric[:1]):
             start = index if start is None else start
             stale += 2 * values > len(shape.numeric)
-            if stale > (STALE_LINES if at is None else 0):
+            if stale > (STALE_LINES if header_row is None else 0):
                 break
-    if at is None:
+    if header_row is None:
         first = _title_rows(rows, shape)
         return Header([], first, first)
-    first, end = _with_groups(names, rows, at), at + 1
+    first, end = _with_groups(names, rows, header_row), header_row + 1
     if end < len(rows) and any(units := rows[end][1]) and all(map(is_unit, units)):
         end += 1
         for column, unit in enumerate(units[: len(names)]):
@@ -94,14 +96,14 @@ def find_header(rows: list[Row], shape: Shape, delimiter: str) -> Header:
 
 
 def _uncommented(cells: Cells, delimiter: str) -> Cells:
-    """NumPy writes its names after "# ", CloudCompare after "//" and ROS after "%"."""
+    """Strips a comment mark from a header: "# " from NumPy, "//" CloudCompare, "%" ROS."""
     if not (mark := COMMENT.match(cells[0])):
         return cells
     rest = cells[0][mark.end() :]
     return (rest, *cells[1:]) if rest or delimiter != " " else cells[1:]
 
 
-def _counts(cells: Cells) -> bool:
+def _is_column_numbers(cells: Cells) -> bool:
     """Whether these are the 0, 1, 2, … that pandas gives columns without names."""
     counted = [int(cell) for cell in cells if re.fullmatch(r"[0-9]{1,4}", cell)]
     if len(counted) < 3 or any(b != a + 1 for a, b in pairwise(counted)):
@@ -110,8 +112,8 @@ def _counts(cells: Cells) -> bool:
     return whole and 2 * len(counted) > len(cells) and (counted[0] == 0 or len(counted) > 20)
 
 
-def _title_rows(rows: list[Row], shape: Shape) -> int:
-    """How many rows come before data that has no names. A label without values is no title."""
+def _title_rows(rows: list[Row], shape: TableShape) -> int:
+    """Counts the title rows of a table with no header. A labelled row with no values is data."""
     labels = Counter(cells[0] for _, cells in rows)
     for index, (_, cells) in enumerate(rows):
         values, words = shape.count(cells)
@@ -122,10 +124,11 @@ def _title_rows(rows: list[Row], shape: Shape) -> int:
     return len(rows)
 
 
-def _with_groups(names: list[str], rows: list[Row], at: int) -> int:
-    """Add to repeated or blank names what stands above them. Returns the first row that is used.
+def _with_groups(names: list[str], rows: list[Row], header_row: int) -> int:
+    """Prefixes repeated or blank `names` with the group names above them, in place.
 
-    Motion capture writes X, Y and Z again for each marker, under rows that say whose they are.
+    Motion capture repeats X, Y and Z for each marker, under rows that name the markers. Returns the
+    index of the first header row.
     """
     times = Counter(names)
     unclear = [
@@ -134,18 +137,18 @@ def _with_groups(names: list[str], rows: list[Row], at: int) -> int:
         if times[name] > 1 or re.fullmatch(r"|[XYZ]\d+", name)
     ]
     named = [column for column in unclear if names[column]]
-    while named and at and rows[at - 1][0] == rows[at][0] - 1:
-        above = rows[at - 1][1]
+    while named and header_row and rows[header_row - 1][0] == rows[header_row][0] - 1:
+        above = rows[header_row - 1][1]
         if len(above) < len(names) - 4 or not any(above[named[0] :]) or COMMENT.match(above[0]):
             break
         if {"id", "scorer"}.intersection(map(str.lower, above)):
-            at -= 1
+            header_row -= 1
             continue
         if is_value(above[0]):
             break
-        at, group = at - 1, ""
+        header_row, group = header_row - 1, ""
         for column in unclear:
-            own = above[column] if column < len(above) else ""
-            group = own or group if column >= named[0] else ""
-            names[column] = f"{group or own} {names[column]}".strip()
-    return at
+            label = above[column] if column < len(above) else ""
+            group = label or group if column >= named[0] else ""
+            names[column] = f"{group or label} {names[column]}".strip()
+    return header_row

@@ -1,4 +1,4 @@
-"""What a column's name says: its words and its unit."""
+"""Splits a column's name into words, and finds its unit."""
 
 import math
 import re
@@ -33,13 +33,13 @@ _OTHER_UNITS = {"v", "mv", "volt", "volts", "counts", "px", "pixels", "frames", 
 
 
 def words(name: str) -> list[str]:
-    """The lower-case words and numbers of "posX_2 (mm)": pos, x, 2 and mm."""
+    """Splits a name into lower-case words and numbers: "posX_2 (mm)" gives pos, x, 2 and mm."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
     return re.findall(r"[^\W\d_]+|[0-9]+", spaced.lower().replace("°", " deg"))
 
 
 def unit_in(name: str, units: Collection[str]) -> str:
-    """The last of a name's words, after its first, that is one of `units`; or else empty."""
+    """Returns the last word of `name` that is in `units`, or "". The first word is ignored."""
     return next((word for word in words(name)[:0:-1] if word in units), "")
 
 
@@ -51,6 +51,6 @@ def is_unit(cell: str) -> bool:
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as "1 row" or "3 rows of units", for the noun "row" or "row of units"."""
+    """Formats a count with its noun, as in "1 row" or "3 rows of units"."""
     first, of, rest = noun.partition(" of ")
     return f"{count} {first}{'s' * (count != 1)}{of}{rest}"

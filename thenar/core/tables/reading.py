@@ -1,4 +1,4 @@
-"""From a delimited text file or a Parquet file to a `Table`."""
+"""Reads a delimited text file or a Parquet file into a `Table`."""
 
 import io
 import re
@@ -19,7 +19,7 @@ from thenar.core.tables.cells import (
     number,
     unpacked,
 )
-from thenar.core.tables.headers import Shape, find_header
+from thenar.core.tables.headers import TableShape, find_header
 from thenar.core.tables.names import counted
 from thenar.core.tables.rows import data_rows, whole_rows
 from thenar.core.tables.splitting import Row, split
@@ -28,34 +28,34 @@ from thenar.core.tables.table import Column, Table, column_of
 MAX_CELLS = 25_000_000
 PARQUET = (".parquet", ".pq")
 RECEIVED = "serial monitor's time"
-"""The name of the column that holds the times which a serial monitor put before the lines."""
+"""The name of the column for the timestamps that a serial monitor adds to each line."""
 
 
 def read_table(path: PathLike, max_bytes: int, *, serial: bool = False) -> Table:
-    """Read a table, and say in its notes what was passed over.
+    """Reads a table, and lists the lines that were skipped in its notes.
 
     Args:
-        path: A Parquet file, or text with any usual separator and decimal mark.
-        max_bytes: The largest file that is read.
-        serial: Whether it may have come from a serial port, so that cut lines are ordinary.
+        path: A Parquet file, or text with any common delimiter and decimal mark.
+        max_bytes: The largest file to accept.
+        serial: Whether it may be a serial port's log, in which truncated lines are expected.
     """
     if Path(path).suffix.lower() in PARQUET:
-        return _spread(_parquet(path, max_bytes))
-    return _spread(_delimited(read_text(path, max_bytes, fallback="cp1252"), path, serial))
+        return _expand_cells(_parquet(path, max_bytes))
+    return _expand_cells(_delimited(read_text(path, max_bytes, fallback="cp1252"), path, serial))
 
 
 def _delimited(text: str, path: PathLike, serial: bool) -> Table:
     rows, delimiter, received = split(text, path)
     if not any(any(cells) for _, cells in rows):
         raise FileError(f"{path}: has no rows")
-    shape, skipped = Shape.of(rows), Counter[str]()
+    shape, skipped = TableShape.of(rows), Counter[str]()
     if not shape.numeric:
         raise FileError(f"{path}: has no rows of numbers")
     names, first, end = find_header(rows, shape, delimiter)
     title = [",".join(cells) for _, cells in rows[:first] if any(cells)]
     skipped["title line"] = sum(not re.match(r'"?(sep=|# Thenar )', line) for line in title)
     body = data_rows(rows[end:], names, shape, skipped)
-    if not names and len(body) > 1 and _is_cut(body, shape.width):
+    if not names and len(body) > 1 and _is_truncated(body, shape.width):
         skipped["cut first line"] += 1
         del body[0]
         while len(body) > 1 and not any(body[0][1]):
@@ -67,10 +67,10 @@ def _delimited(text: str, path: PathLike, serial: bool) -> Table:
     if not any("\n" in "".join(cells) for _, cells in body[:50] + body[-50:]):
         inside = sum(body[0][0] <= line <= body[-1][0] for line, _ in rows)
         skipped["empty line"] += body[-1][0] - body[0][0] + 1 - inside
-    names = _aligned(names, body, shape.width, delimiter, path)
+    names = _align_names(names, body, shape.width, delimiter, path)
 
     width = max(len(names), *(len(cells) for _, cells in body))
-    _require_few(path, width * len(body))
+    _require_cell_limit(path, width * len(body))
     grid = np.full((len(body), width), "", dtype=object)
     for index, (_, cells) in enumerate(body):
         grid[index, : len(cells)] = cells
@@ -80,38 +80,42 @@ def _delimited(text: str, path: PathLike, serial: bool) -> Table:
     if received:
         names.append(RECEIVED)
         columns.append(column_of([received.get(line, "") for line, _ in body]))
-    said = ", ".join(counted(count, kind) for kind, count in skipped.items() if count)
+    summary = ", ".join(counted(count, kind) for kind, count in skipped.items() if count)
     decimal = decimal_mark(grid[:: grid.size // 4000 + 1].ravel()[:8000])
     marks = () if decimal else (grouping_mark(list(column), "") for column in columns)
     grouping = next(filter(None, marks), "")
     lines = np.array([line for line, _ in body])
-    notes = [f"Skipped {said}."] * bool(said)
+    notes = [f"Skipped {summary}."] * bool(summary)
     return Table(names, columns, lines, path, notes, "\n".join(title), decimal, grouping)
 
 
-def _is_cut(body: list[Row], width: int) -> bool:
-    """Whether the first row is the end of a line, which no other row resembles."""
+def _is_truncated(body: list[Row], width: int) -> bool:
+    """Whether the first row is the tail of a truncated line: short, and unlike any other row."""
     length = len(body[0][1])
     return length < width and all(len(cells) != length for _, cells in body[1:-1])
 
 
-def _aligned(
+def _align_names(
     names: list[str], body: list[Row], width: int, delimiter: str, path: PathLike
 ) -> list[str]:
-    """The names, moved over R's row numbers, which have none."""
+    """Shifts the names one column right if the rows start with R's unnamed row numbers."""
     few = [cells for _, cells in body[:50]]
-    pointless = not any("." in cell for cells in few for cell in cells)
-    if names and delimiter == "," and width >= 1.5 * len(names) and pointless:
+    no_points = not any("." in cell for cells in few for cell in cells)
+    if names and delimiter == "," and width >= 1.5 * len(names) and no_points:
         raise FileError(
             f"{path}: has {width} cells in a row under {len(names)} names. If commas are also its "
             "decimal marks, save it with semicolons between the columns."
         )
     counts = len(few) > 1 and [cells[0] for cells in few] == [str(k + 1) for k in range(len(few))]
-    own = names and re.search(r"frame|id|ind|^n|^t$|sample|^$", names[0], re.IGNORECASE)
-    return ["", *names] if names and len(names) == width - 1 and counts and not own else names
+    names_counter = names and re.search(r"frame|id|ind|^n|^t$|sample|^$", names[0], re.IGNORECASE)
+    return (
+        ["", *names]
+        if names and len(names) == width - 1 and counts and not names_counter
+        else names
+    )
 
 
-def _require_few(path: PathLike, cells: int) -> None:
+def _require_cell_limit(path: PathLike, cells: int) -> None:
     if cells > MAX_CELLS:
         raise FileError(f"{path}: has {cells:,} cells, and the limit is {MAX_CELLS:,}")
 
@@ -123,7 +127,7 @@ def _parquet(path: PathLike, max_bytes: int) -> Table:
         file = library.ParquetFile(io.BytesIO(data))
         groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
         parts = (group.column(k) for group in groups for k in range(group.num_columns))
-        _require_few(path, sum(part.num_values for part in parts))
+        _require_cell_limit(path, sum(part.num_values for part in parts))
         arrow = file.read(use_threads=False)
         columns = [
             np.asarray(column.to_numpy(), dtype=np.float64)
@@ -141,12 +145,12 @@ def _parquet(path: PathLike, max_bytes: int) -> Table:
 
 
 def _whole_microseconds(column: Any) -> Any:
-    """Python's times have no nanoseconds, and Arrow refuses to drop them unasked."""
+    """Casts nanosecond times to microseconds. Python has no finer, and Arrow will not round."""
     kind = re.match(r"(timestamp|duration|time64)\[ns", str(column.type))
     return column.cast(f"{kind[1]}[us]", safe=False) if kind else column
 
 
-def _spread(table: Table) -> Table:
+def _expand_cells(table: Table) -> Table:
     """Give each number of a tuple its own column, and move units from cells into the header."""
     names: list[str] = []
     columns: list[Column] = []
@@ -161,8 +165,8 @@ def _spread(table: Table) -> Table:
         elif first and number(first[1]) is not None:
             names.append(f"{name or '_'} ({first[2]})")
             bare = (WITH_UNIT.fullmatch(cell) for cell in column)
-            own = zip(column, bare, strict=True)
-            columns.append(column_of([m[1] if m and m[2] == first[2] else c for c, m in own]))
+            pairs = zip(column, bare, strict=True)
+            columns.append(column_of([m[1] if m and m[2] == first[2] else c for c, m in pairs]))
         else:
             names.append(name)
             columns.append(column)
@@ -172,10 +176,10 @@ def _spread(table: Table) -> Table:
 def _unpacked(table: Table, column: int) -> list[Column]:
     cells = table.text(column)
     items = [unpacked(cell) for cell in cells]
-    _require_few(table.path, len(items) * (width := max(map(len, items))))
+    _require_cell_limit(table.path, len(items) * (width := max(map(len, items))))
     values = np.full((len(items), width), np.nan)
-    for row, own in enumerate(items):
-        if not own and not is_missing(cells[row]) and number(cells[row]) != 0:
+    for row, numbers in enumerate(items):
+        if not numbers and not is_missing(cells[row]) and number(cells[row]) != 0:
             raise table.wrong_cell(row, column, "a list of numbers")
-        values[row, : len(own)] = [number(item) for item in own]
+        values[row, : len(numbers)] = [number(item) for item in numbers]
     return list(values.T)

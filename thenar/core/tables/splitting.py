@@ -1,4 +1,4 @@
-"""From text to rows of cells, whatever separates them."""
+"""Splits text into rows of cells, and detects the delimiter."""
 
 import csv
 import io
@@ -32,7 +32,7 @@ class Split(NamedTuple):
     """Every line that is not empty."""
     delimiter: str
     received: dict[int, str]
-    """By line, the time that a serial monitor put before it."""
+    """The timestamp that a serial monitor added to each line, by line number."""
 
 
 def split(text: str, path: PathLike) -> Split:
@@ -57,7 +57,7 @@ def split(text: str, path: PathLike) -> Split:
 
 
 def _sample(lines: list[str]) -> list[str]:
-    """Lines from all over the file, and the longest, since most may hold nothing."""
+    """Returns lines from all over the file, and the longest, since most may have no values."""
     filled = [line for line in lines if line.strip()]
     chosen = filled[:: len(filled) // 24 + 1] + sorted(filled, key=len)[-3:]
     return [line[:3000] for line in chosen]
@@ -77,7 +77,7 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The one that leaves most of the text in numbers. A comma may be a decimal mark instead."""
+    """Returns the delimiter that leaves the most text as numbers. A comma may be a decimal mark."""
     best, most = ",", 0
     for mark in ";\t|, ":
         score = 0
@@ -92,29 +92,32 @@ def _delimiter(lines: list[str]) -> str:
 
 
 def _is_one_value(cell: str, mark: str) -> bool:
-    """A time or a tuple that the right delimiter would have cut out of this cell does not count."""
+    """Whether a cell counts towards `mark`'s score as a delimiter.
+
+    Times and quoted tuples do not count, as a wrong delimiter can leave them inside a cell.
+    """
     if is_stamp(cell):
         return False
     return is_value(cell) and not (mark == " " and '"' in cell)
 
 
 def _named_values(lines: list[str]) -> list[Row]:
-    """Lines such as "A0:512, A1:498", as a sketch prints them for the serial plotter."""
+    """Parses lines such as "A0:512, A1:498", as printed for Arduino's serial plotter."""
 
     def pairs(line: str) -> dict[str, str]:
-        found = _PAIR.findall(line)
-        only = len(found) > 1 and not _PAIR.sub("", line).strip(" \t,;|>")
-        return {name.strip(): value for name, value in found} if only else {}
+        fields = _PAIR.findall(line)
+        only = len(fields) > 1 and not _PAIR.sub("", line).strip(" \t,;|>")
+        return {name.strip(): value for name, value in fields} if only else {}
 
     sample = _sample(lines)
-    named = [tuple(found) for line in sample if (found := pairs(line))]
+    named = [tuple(fields) for line in sample if (fields := pairs(line))]
     if 2 * len(named) <= len(sample):
         return []
     names = max(named, key=named.count)
     rows: list[Row] = [(0, names)]
     for index, line in enumerate(lines, start=1):
-        if found := pairs(line):
-            rows.append((index, tuple(found.get(name, "") for name in names)))
+        if fields := pairs(line):
+            rows.append((index, tuple(fields.get(name, "") for name in names)))
         elif line.strip():
             rows.append((index, (f"# {line}",)))
     return rows

@@ -1,4 +1,4 @@
-"""Dates and times of day, as seconds."""
+"""Converts dates and times of day to seconds."""
 
 import re
 from collections.abc import Sequence
@@ -23,36 +23,42 @@ _FILE_NAME = re.compile(
 
 
 def seconds_of(cells: Sequence[str]) -> Array:
-    """Seconds from any one origin, and NaN for a cell that is no time."""
+    """Returns each cell's time in seconds from an arbitrary origin, or NaN if it is not a time."""
     known = {cell: _parsed(cell) for cell in dict.fromkeys(cells)}
     days = _days([*dict.fromkeys(date for date, _ in known.values() if date)])
     seconds = np.array(
-        [DAY * days.get(date, 0) + own for date, own in map(known.__getitem__, cells)]
+        [
+            DAY * days.get(date, 0) + time_of_day
+            for date, time_of_day in map(known.__getitem__, cells)
+        ]
     )
-    given = np.isfinite(seconds)
-    if not days and given.any() and seconds[given].max() < DAY:
+    valid = np.isfinite(seconds)
+    if not days and valid.any() and seconds[valid].max() < DAY:
         # A bare clock starts again at midnight, and a spreadsheet's mm:ss.0 on the hour.
         period = DAY if any(cell.count(":") > 1 for cell in known) else 3600.0
-        seconds[given] = np.unwrap(seconds[given], 0.9 * period, period=period)
+        seconds[valid] = np.unwrap(seconds[valid], 0.9 * period, period=period)
     return seconds
 
 
 def _days(dates: list[str]) -> dict[str, int]:
-    """Each date's day. Only differences matter, so 01/03 is read whichever way keeps them close.
+    """Numbers the days of `dates`, from the first.
 
-    Dates in no known form are taken to follow one another.
+    Only differences matter, so 01/03 is read in whichever order keeps the dates closest. Dates in
+    an unknown format are taken to be consecutive days.
     """
     readings = []
     for form in _DATES if len(dates) > 1 else ():
         with suppress(ValueError):
             spaced = (" ".join(re.findall(r"[^\W_]+", date)) for date in dates)
             readings.append([datetime.strptime(date, form).toordinal() for date in spaced])
-    days = min(readings, key=lambda own: max(own) - min(own), default=range(len(dates)))
+    days = min(
+        readings, key=lambda ordinals: max(ordinals) - min(ordinals), default=range(len(dates))
+    )
     return {date: day - days[0] for date, day in zip(dates, days, strict=True)}
 
 
 def _parsed(cell: str) -> tuple[str, float]:
-    """The date, if it is still to be read, and the seconds."""
+    """Returns a cell's date as text and its seconds. An ISO date is included in the seconds."""
     if named := _FILE_NAME.fullmatch(cell):
         cell = "{}-{}-{}T{}:{}:{}.{}".format(*named.groups("0"))
     if re.match(r"\d{4}-\d\d-\d\d.\d\d:", cell):

@@ -18,6 +18,8 @@ Column = NDArray[Any]
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A table that was read from a file, with notes on how it was read."""
+
     header: list[str]
     """Each column's name, or empty."""
     columns: list[Column]
@@ -25,13 +27,13 @@ class Table:
     """Each row's line in the file."""
     path: PathLike
     notes: list[str] = field(default_factory=list)
-    """A sentence for each thing that was skipped or guessed. Whoever reads on adds to them."""
+    """A sentence for each thing that was skipped or guessed. Later parsing adds to the list."""
     title: str = ""
     """The lines above the header."""
     decimal: str = ""
-    """The decimal mark, if any cell proves it."""
+    """The decimal mark, or "" if no cell shows it."""
     grouping: str = ""
-    """The mark between thousands, if any column proves it."""
+    """The thousands separator, or "" if no column shows it."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -41,11 +43,11 @@ class Table:
             self.notes.append(sentence)
 
     def name(self, column: int) -> str:
-        """A column as a message calls it."""
+        """Returns a column's name for a message, or its number if it has no name."""
         return f"{self.header[column]!r:.40}" if self.header[column] else f"column {column + 1}"
 
     def take(self, rows: Indices) -> "Table":
-        """Some rows, which share the notes of the whole."""
+        """Returns a table of some rows, which shares this table's list of notes."""
         return replace(self, columns=[c[rows] for c in self.columns], lines=self.lines[rows])
 
     def text(self, column: int) -> list[str]:
@@ -55,13 +57,13 @@ class Table:
         return ["" if np.isnan(value) else f"{value:.17g}" for value in cells.tolist()]
 
     def sample(self, column: int) -> list[str]:
-        """Some of a column's filled cells, from all over it."""
+        """Returns up to 40 of a column's non-empty cells, evenly spaced."""
         cells = self.columns[column]
         cells = cells[cells != ""] if cells.dtype == object else cells[np.isfinite(cells)]
         return [text for text in map(str, cells[:: len(cells) // 40 + 1]) if not is_missing(text)]
 
     def numeric(self) -> list[int]:
-        """The columns in which most filled cells are numbers."""
+        """Returns the columns in which most non-empty cells are numbers."""
         samples = map(self.sample, range(len(self.columns)))
         return [
             column
@@ -70,7 +72,10 @@ class Table:
         ]
 
     def numbers(self, columns: Iterable[int], *, strict: bool = True) -> Array:
-        """Those columns as (rows, columns). An empty cell is NaN, as is a word if not `strict`."""
+        """Returns the columns as floats (rows, columns), with NaN for empty cells.
+
+        Other text raises `FileError` if `strict` is true, and is otherwise NaN.
+        """
         values = [self._numbers(column, strict) for column in columns]
         return np.column_stack(values) if values else np.zeros((len(self), 0))
 
@@ -94,7 +99,7 @@ class Table:
 
 
 def column_of(values: Sequence[object]) -> Column:
-    """A column from Python's own values, among which None is a blank."""
+    """Builds a column from Python values. None becomes a blank."""
     if all(value is None or type(value) is float for value in values):
         return np.array(values, dtype=np.float64)
     return np.array(["" if value is None else str(value) for value in values], dtype=object)

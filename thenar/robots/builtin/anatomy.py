@@ -1,4 +1,4 @@
-"""The anatomy of a built-in hand, which follows from the names that its builders give."""
+"""Derives a built-in hand's anatomy from the names of its links and actuators."""
 
 import re
 from itertools import combinations
@@ -7,15 +7,16 @@ import numpy as np
 
 from thenar.core.arrays import Array, vector
 from thenar.robots.anatomy import DIGITS, Anatomy, Capsule, Digit
+from thenar.robots.assembly import Link
 from thenar.robots.builtin.hand import grasp_centre
 from thenar.robots.builtin.hand_links import PHALANGES
 from thenar.robots.builtin.presets import GRIPS_DEG
-from thenar.robots.description import Link, RobotDescription
+from thenar.robots.description import RobotDescription
 from thenar.robots.solids import RoundedHull, Tip
 
 
 def built_in_digits(robot: RobotDescription) -> tuple[Digit, ...]:
-    """Of a five-fingered or a three-fingered hand. A metacarpal is part of the palm."""
+    """Returns the digits of a five- or three-fingered hand. Metacarpals count as palm."""
     digits = []
     for name in DIGITS:
         links = tuple(k for k in robot.link_columns if re.match(f"{name}_(?!metacarpal)", k))
@@ -27,7 +28,7 @@ def built_in_digits(robot: RobotDescription) -> tuple[Digit, ...]:
 
 
 def built_in_anatomy(robot: RobotDescription, links: list[Link]) -> Anatomy:
-    """`links` are the palm and all that it carries."""
+    """Returns a five-fingered hand's anatomy. `links` are the palm and its descendants."""
     hand, actuators = robot.dimensions.hand, robot.actuators[robot.hand_slice]
     assert hand
     names, (low, high) = [a.name for a in actuators], np.array([a.limits for a in actuators]).T
@@ -58,7 +59,7 @@ def built_in_anatomy(robot: RobotDescription, links: list[Link]) -> Anatomy:
 
 
 def _as_capsules(link: Link) -> list[tuple[Array, float]]:
-    """A tip or a phalanx is one capsule, and a piece of palm is a fan of them."""
+    """Approximates a link by capsules: one for a tip or a phalanx, several for a piece of palm."""
     shape = link.collider
     if isinstance(shape, Tip):
         thick, wide, long = shape.turn @ shape.shape.axes

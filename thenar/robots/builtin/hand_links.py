@@ -1,4 +1,4 @@
-"""The links that every five-fingered hand has. What drives them is elsewhere."""
+"""Builds the links that all five-fingered hands share. Other modules add the actuators."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Array, Vector, unit, vector
+from thenar.robots.assembly import ORIGIN, Joint, Link, Part, Point
 from thenar.robots.builtin import hand_shapes as shapes
-from thenar.robots.description import ORIGIN, Joint, Link, Part, Point
 from thenar.robots.dimensions import Finger, Hand, Side
 from thenar.robots.materials import PLA, PLA_DARK, PLA_SHELL, RUBBER
 from thenar.robots.solids import RoundedHull, Tip
@@ -23,13 +23,16 @@ THUMB_REST = Rotation.from_euler("ZYZ", [68, 46, 191], degrees=True)
 THUMB_SWING_AXIS = unit(np.array([-0.46, 0.63, -0.63]))
 
 TAPER = np.array([1.0, 0.96, 0.93])
-ROTOR_INERTIA = 1e-4  # kg·m² a link: a share of the servo's, felt through the tendon
-TIP_PATCH = 0.002  # metres, assumed: the arm of the friction in a rubber tip's contact patch
+ROTOR_INERTIA = 1e-4  # kg·m² per link: its share of the servo's inertia, via the tendon
+TIP_PATCH = 0.002  # metres, assumed: the friction radius of a rubber tip's contact patch
 
 
 @dataclass(frozen=True)
-class Skeleton:
-    """Points and axes are given for a right hand. A left hand is that one reflected in y."""
+class HandGeometry:
+    """Builds a hand's palm, knuckles and phalanges from its dimensions.
+
+    Points and axes are defined for a right hand, and reflected in y for a left hand.
+    """
 
     hand: Hand
     side: Side
@@ -40,7 +43,7 @@ class Skeleton:
 
     @property
     def axial(self) -> Array:
-        """What the reflection does to an axis of rotation, and to roll, pitch and yaw."""
+        """The signs that mirror an axis of rotation, or roll, pitch and yaw."""
         return np.asarray(self.mirror * self.mirror.prod())
 
     def finger(self, name: str) -> Finger:
@@ -53,7 +56,7 @@ class Skeleton:
 
     @cached_property
     def hinges(self) -> dict[str, Array]:
-        """Where the palm folds under ring and pinky."""
+        """The positions of the hinges at which the palm folds, under ring and pinky."""
         return dict(zip(FINGERS[3:], shapes.palm_hinges(*self._outline), strict=True))
 
     @property
@@ -71,7 +74,7 @@ class Skeleton:
         return Link("palm", mounting, parts, parts[0].solid, RUBBER.friction)
 
     def metacarpal(self, name: str, joint: str, fold: float | None) -> Link:
-        """The strip of palm under ring or pinky. It folds by up to `fold` radians, if given."""
+        """Builds the strip of palm under ring or pinky. It folds by `fold` radians, if given."""
         hinge = Joint(
             joint,
             "palm",
@@ -90,9 +93,9 @@ class Skeleton:
         return Link(f"{name}_metacarpal", hinge, parts, strip, PLA.friction, inertia)
 
     def knuckle(self, name: str) -> Link:
-        """The ball that a digit swings sideways on."""
+        """Builds the ball-shaped link on a digit's abduction joint."""
         finger = self.finger(name)
-        parent, xyz = self.seat(name)
+        parent, xyz = self.attachment(name)
         joint = Joint(
             f"{name}_abduction",
             parent,
@@ -104,10 +107,10 @@ class Skeleton:
         return Link(f"{name}_knuckle", joint, (ball,), rotor_inertia=5 * ROTOR_INERTIA)
 
     def phalanges(self, name: str, *, on_knuckle: bool) -> list[Link]:
-        """Three links, on the joints ``NAME_1`` to ``NAME_3``."""
+        """Builds a digit's three phalanges, on the joints ``NAME_1`` to ``NAME_3``."""
         finger = self.finger(name)
         lengths, radii = np.array(finger.lengths_mm) / 1000, finger.radius_mm / 1000 * TAPER
-        parent, xyz = (f"{name}_knuckle", ORIGIN) if on_knuckle else self.seat(name)
+        parent, xyz = (f"{name}_knuckle", ORIGIN) if on_knuckle else self.attachment(name)
         rest = THUMB_REST if name == "thumb" else Rotation.identity()
         if finger.fixed_abduction_deg and not on_knuckle:
             swing = np.radians(finger.fixed_abduction_deg) * _swing_axis(name)
@@ -138,8 +141,8 @@ class Skeleton:
         tip = Point(f"{name}_distal", (0, 0, self.finger(name).lengths_mm[2] / 1000))
         return (*(Point(f"{name}_{phalanx}") for phalanx in PHALANGES), tip)
 
-    def seat(self, name: str) -> tuple[str, Vector]:
-        """The link that a digit starts from, and where on it."""
+    def attachment(self, name: str) -> tuple[str, Vector]:
+        """Returns a digit's parent link, and the knuckle's position in that link's frame."""
         offset = (self.knuckles[name] - self.hinges.get(name, 0)) * self.mirror
         return f"{name}_metacarpal" if name in self.hinges else "palm", vector(offset)
 
@@ -149,13 +152,14 @@ def _swing_axis(name: str) -> Array:
 
 
 def _mounted(finger: Finger, axis: Array) -> Array:
+    """Rotates `axis` by the digit's `mount_turn_deg`."""
     if not finger.mount_turn_deg:
         return axis
     return np.asarray(Rotation.from_euler("z", finger.mount_turn_deg, degrees=True).apply(axis))
 
 
-def tuned(link: Link, **joint: Any) -> Link:
-    """`link`, with these fields of its joint changed."""
+def with_joint(link: Link, **joint: Any) -> Link:
+    """Returns a copy of `link` with these fields of its joint changed."""
     assert link.joint
     return replace(link, joint=replace(link.joint, **joint))
 

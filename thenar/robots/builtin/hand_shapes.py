@@ -1,4 +1,4 @@
-"""The printed parts of the hand, shaped around its joints. A finger link points along +z."""
+"""The shapes of the hand's printed parts, in metres. A finger link points along +z."""
 
 from itertools import product
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from thenar.contact import Superellipsoid
 from thenar.core.arrays import Array, vector
-from thenar.robots.description import Part
+from thenar.robots.assembly import Part
 from thenar.robots.materials import PLA, PLA_DARK, PLA_SHELL, RUBBER
 from thenar.robots.solids import Rod, RoundedHull, Tip
 
@@ -15,7 +15,7 @@ PALM_RADIUS = 1.3
 
 
 def phalanx(length: float, radius: float, end_radius: float) -> tuple[Part, ...]:
-    """A tapered shell with a rounded square section, behind the hinge that it turns on."""
+    """Returns a tapered shell of rounded square section, and the hinge at its base."""
     corner = 0.72 * end_radius
     ends = ((0.1 * radius + corner, radius), (length - 0.1 * end_radius - corner, end_radius))
     centres = [
@@ -30,26 +30,26 @@ def hinge(radius: float) -> Part:
 
 
 def fingertip(length: float, radius: float, exponents: tuple[float, float]) -> Tip:
-    """The rubber tip, which is the whole of the last phalanx beyond its hinge."""
+    """Returns the rubber tip, which fills the last phalanx beyond its hinge."""
     half = (length + 0.1 * radius) / 2
     return Tip(Superellipsoid(0.95 * radius, radius, half, *exponents), (0, 0, length - half))
 
 
 def heel(knuckles: Array, thumb: Array) -> Array:
-    """Where the palm starts: on a human hand, about a third of its length below the thumb."""
+    """Returns the base of the palm. On a human it is about a third of the palm below the thumb."""
     _, across, along = knuckles.mean(axis=0)
     return np.array([0.0, 0.7 * across, thumb[2] - 0.57 * (along - thumb[2])])
 
 
 def palm_hinges(knuckles: Array, thumb: Array) -> Array:
-    """Where ring and pinky fold: two points on one line at 45° across the palm."""
+    """Returns the hinges of ring and pinky: two points on a line at 45° across the palm."""
     ring, pinky = knuckles[2:]
     along = ring[2] - 0.6 * (ring[2] - thumb[2])
     return np.array([[0, ring[1], along], [0, pinky[1], along - (ring[1] - pinky[1])]])
 
 
 def palm(knuckles: Array, thumb: Array, radius: float, mirror: Array) -> tuple[Part, ...]:
-    """The fixed part of the palm, its rubber shield, the ball of the thumb and the stem."""
+    """Returns the palm's fixed shell, its rubber pad, the ball of the thumb and the stem."""
     half = PALM_RADIUS * radius
     index, middle = knuckles[:2]
     base, (_, pinky_hinge) = heel(knuckles, thumb), palm_hinges(knuckles, thumb)
@@ -77,7 +77,7 @@ def palm(knuckles: Array, thumb: Array, radius: float, mirror: Array) -> tuple[P
 
 
 def metacarpal(knuckle: Array, radius: float, half_width: float, mirror: Array) -> RoundedHull:
-    """The strip of palm from a 45° hinge, at the origin, to a knuckle."""
+    """Returns the strip of palm from a 45° hinge, at the origin, to a knuckle."""
     half = 0.92 * PALM_RADIUS * radius
     spare = max(half_width - 0.9 * half, 0.0002)
     top = knuckle - (0, 0, half + 0.2 * radius)

@@ -1,4 +1,4 @@
-"""The dimensions of the hands that are not the printed one."""
+"""The dimensions of the five-fingered hands other than the default, `parloma`."""
 
 from msgspec.structs import replace
 
@@ -18,11 +18,11 @@ DEXTEROUS = replace(
 )
 """The paper gives no lengths or limits. These are the printed hand's fingers, and human limits."""
 THUMB4 = Hand(Finger((18.0, 22.4, 30.2), (14, 25, 65), 9.5, (0, 90), (0, 90)), model="thumb4")
-"""The thumb's lengths and limits are published. Its first link is 20.9 mm more."""
+"""The thumb's lengths and limits are published. It also has a base link of 20.9 mm."""
 
 
 def _geared(finger: Finger) -> Finger:
-    """As long as the printed hand's, with the paper's proportions and limits."""
+    """Gives a finger the group-drive paper's proportions and limits, at the same total length."""
     a, b, c = (round(sum(finger.lengths_mm) * n / sum(PAPER_LENGTHS), 1) for n in PAPER_LENGTHS)
     return replace(finger, lengths_mm=(a, b, c), flexion_deg=(0, 75), curl_deg=(0, 90))
 
@@ -44,4 +44,4 @@ INMOOV = Hand(
     replace(Hand().pinky, fixed_abduction_deg=13.0),
     model="inmoov",
 )
-"""The thumb's place and the fingers' splay are the public model's too."""
+"""The thumb's position and the fingers' splay are also from the public model."""

@@ -1,4 +1,4 @@
-"""A built-in hand that was made without some of its servos."""
+"""Removes servos from a built-in hand, as a robot file's `without` list asks."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,24 +10,25 @@ from scipy.spatial.transform import Rotation
 from thenar.core.arrays import vector
 from thenar.core.errors import InvalidValueError, unknown
 from thenar.kinematics.rotations import matrix_from_rpy, rpy_from_matrix
-from thenar.robots.description import Assembly, Link, RobotDescription
+from thenar.robots.assembly import Assembly, Link
+from thenar.robots.description import RobotDescription
 from thenar.robots.dimensions import Dimensions, Hand
 
 WRIST = "wrist"
-"""In `Hand.without`, all three of the wrist's servos, and the wrist with them."""
+"""The name in `Hand.without` that removes the whole wrist, with its three servos."""
 THUMB_FIXED_DEG = {"thumb4": 30.0}
 OPPOSED_DEG = 60.0
-"""Where a thumb is fixed unless it is listed above: it closes over the fingers, and meets them."""
-NOTICED_DEG, THUMB_NOTICED_DEG = 12.0, 30.0
-"""Assumed: how far a joint may be from a sign's pose before that is worth saying."""
+"""The default abduction of a fixed thumb, at which it closes over the fingers and meets them."""
+REPORTED_DEG, THUMB_REPORTED_DEG = 12.0, 30.0
+"""How far a fixed joint may be from a sign's pose before it is reported. Assumed."""
 
 
 class LeftOutError(InvalidValueError):
-    """`Hand.without` cannot be met."""
+    """`Hand.without` names an unknown servo, or every servo."""
 
 
 def fixed_angle(hand: Hand, actuator: str) -> float:
-    """Radians at which the joints of an actuator that is left out are fixed."""
+    """Returns the angle, in radians, at which a removed actuator's joints are fixed."""
     digit, _, motion = actuator.partition("_")
     if motion != "abduction":
         return 0.0
@@ -39,37 +40,40 @@ def fixed_angle(hand: Hand, actuator: str) -> float:
 
 
 def without_wrist(dimensions: Dimensions) -> Dimensions:
-    """`dimensions` with no wrist if its hand lists that as left out, so that one can be mounted."""
+    """Removes the wrist if `Hand.without` lists it.
+
+    The entry is removed from the list too, so that `mount` can add a wrist afterwards.
+    """
     if not (hand := dimensions.hand) or WRIST not in hand.without:
         return dimensions
     hand = msgspec.structs.replace(hand, without=tuple(n for n in hand.without if n != WRIST))
     return msgspec.structs.replace(dimensions, hand=hand, wrist=None)
 
 
-def without_servos(whole: Assembly, hand: Hand) -> Assembly:
-    """`whole` less the actuators in `hand.without`. The joints that they moved are fixed."""
-    names = [actuator.name for actuator in whole.actuators]
+def without_servos(assembly: Assembly, hand: Hand) -> Assembly:
+    """Removes the actuators in `hand.without` from an assembly, and fixes their joints."""
+    names = [actuator.name for actuator in assembly.actuators]
     for name in hand.without:
         if name not in names:
             raise LeftOutError(unknown("servo to leave out", name, [*names, WRIST]))
-    if not (kept := tuple(each for each in whole.actuators if each.name not in hand.without)):
+    if not (kept := tuple(each for each in assembly.actuators if each.name not in hand.without)):
         raise LeftOutError("`without` lists every servo, and a hand needs at least one")
     angles = {
         pulley.joint: fixed_angle(hand, actuator.name)
-        for actuator in whole.actuators
+        for actuator in assembly.actuators
         if actuator.name in hand.without
         for pulley in actuator.moves
     }
-    angles |= {gear.follower: 0.0 for gear in whole.gears if gear.leader in angles}
+    angles |= {gear.follower: 0.0 for gear in assembly.gears if gear.leader in angles}
     return replace(
-        whole,
-        links=tuple(_fixed(link, angles) for link in whole.links),
+        assembly,
+        links=tuple(_with_fixed_joint(link, angles) for link in assembly.links),
         actuators=kept,
-        gears=tuple(gear for gear in whole.gears if gear.follower not in angles),
+        gears=tuple(gear for gear in assembly.gears if gear.follower not in angles),
     )
 
 
-def _fixed(link: Link, angles: dict[str, float]) -> Link:
+def _with_fixed_joint(link: Link, angles: dict[str, float]) -> Link:
     if not (joint := link.joint) or joint.name not in angles:
         return link
     turn = Rotation.from_rotvec(angles[joint.name] * np.array(joint.axis)).as_matrix()
@@ -79,7 +83,7 @@ def _fixed(link: Link, angles: dict[str, float]) -> Link:
 
 
 def missed(robot: RobotDescription, pose_deg: Mapping[str, float]) -> list[str]:
-    """The servos that were left out, and whose joints are fixed far from where a pose has them.
+    """Returns the removed servos whose joints are fixed far from the angles that a pose needs.
 
     Args:
         robot: Any robot.
@@ -91,5 +95,5 @@ def missed(robot: RobotDescription, pose_deg: Mapping[str, float]) -> list[str]:
     return [
         name
         for name, error in errors.items()
-        if abs(error) > (THUMB_NOTICED_DEG if name.startswith("thumb") else NOTICED_DEG)
+        if abs(error) > (THUMB_REPORTED_DEG if name.startswith("thumb") else REPORTED_DEG)
     ]

@@ -1,4 +1,4 @@
-"""The built-in robots by name, and how each hand grips."""
+"""The built-in robots by name, and each hand's grip."""
 
 from thenar.robots.builtin.hand_links import FINGERS
 from thenar.robots.builtin.hand_sizes import DEXTEROUS, GROUP_DRIVE, INMOOV, THUMB4
@@ -39,4 +39,7 @@ GRIPS_DEG: dict[HandKind, dict[str, tuple[float, float]]] = {
         **{f"{finger}_curl": (0, 60) for finger in FINGERS[1:]},
     },
 }
-"""Open and closed. A bend that is not listed runs through the first 80% of its travel."""
+"""Actuator angles in the open and the closed grip.
+
+A bending actuator that is not listed runs from its lower limit to 80% of its upper limit.
+"""

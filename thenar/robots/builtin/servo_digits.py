@@ -1,4 +1,4 @@
-"""Digits whose joints have servos of their own, or are geared to one that has."""
+"""Builds digits whose joints each have a servo, or are geared to a joint that has one."""
 
 from dataclasses import replace
 
@@ -7,25 +7,28 @@ import numpy as np
 from thenar.core.arrays import vector
 from thenar.kinematics.group_drive import GEARING
 from thenar.kinematics.thumbs import TWIST, RobotThumb
-from thenar.robots.builtin.hand_links import Skeleton, radians, tuned
+from thenar.robots.assembly import ORIGIN, Actuator, Assembly, Gear, Link, Point
+from thenar.robots.builtin.hand_links import HandGeometry, radians, with_joint
 from thenar.robots.builtin.hand_shapes import phalanx
-from thenar.robots.description import ORIGIN, Actuator, Assembly, Gear, Link, Point
 from thenar.robots.materials import RUBBER
 from thenar.robots.servos import Servo
 from thenar.robots.solids import RoundedHull
 
 TIP_COUPLING = 0.7
-"""A last joint's angle over that of the one before. The paper says "as human"."""
+"""The ratio of a finger's distal joint angle to its middle one. The paper says "as human"."""
 PALM_FOLD_DEG = 30.0  # assumed
 THUMB4_RPY_DEG = (-58.0, 7.0, -20.0)
 """The paper gives no mounting. Fitted to recorded thumbs, and to oppose index and middle."""
-DRIVEN_INERTIA = 5e-4  # kg·m², assumed: what a link feels of its own servo
+DRIVEN_INERTIA = 5e-4  # kg·m², assumed: a servo's inertia, reflected to its link
 DAMPING = 0.004  # N·m·s/rad, assumed
 
 
-def dexterous_digit(skeleton: Skeleton, name: str, servo: Servo) -> Assembly:
-    """Sugiuchi et al., section 2: three servos to a finger, four to the thumb, one to the palm."""
-    links = [skeleton.knuckle(name), *skeleton.phalanges(name, on_knuckle=True)]
+def dexterous_digit(geometry: HandGeometry, name: str, servo: Servo) -> Assembly:
+    """Builds a digit of the hand in Sugiuchi et al., section 2.
+
+    A finger has three servos, the thumb has four, and one more folds the palm.
+    """
+    links = [geometry.knuckle(name), *geometry.phalanges(name, on_knuckle=True)]
     drives = {f"{name}_1": f"{name}_flexion", f"{name}_2": f"{name}_curl"}
     drives[f"{name}_abduction"] = f"{name}_abduction"
     gears = []
@@ -35,68 +38,73 @@ def dexterous_digit(skeleton: Skeleton, name: str, servo: Servo) -> Assembly:
         gears.append(Gear(f"{name}_3", f"{name}_2", TIP_COUPLING))
     fold = radians((0, PALM_FOLD_DEG))[1]
     if name == "ring":
-        links.insert(0, skeleton.metacarpal(name, "palm_fold", fold))
+        links.insert(0, geometry.metacarpal(name, "palm_fold", fold))
         drives["palm_fold"] = "palm_fold"
     elif name == "pinky":  # both strips are one piece
-        offset = (skeleton.hinges["pinky"] - skeleton.hinges["ring"]) * skeleton.mirror
-        strip = skeleton.metacarpal(name, "pinky_palm", None)
-        links.insert(0, tuned(strip, parent="ring_metacarpal", xyz=vector(offset)))
+        offset = (geometry.hinges["pinky"] - geometry.hinges["ring"]) * geometry.mirror
+        strip = geometry.metacarpal(name, "pinky_palm", None)
+        links.insert(0, with_joint(strip, parent="ring_metacarpal", xyz=vector(offset)))
     skinned = [replace(link, friction=RUBBER.friction) for link in links]
-    return driven(skeleton, name, skinned, drives, gears, servo)
+    return with_servos(geometry, name, skinned, drives, gears, servo)
 
 
-def driven(
-    skeleton: Skeleton,
+def with_servos(
+    geometry: HandGeometry,
     name: str,
     links: list[Link],
     drives: dict[str, str],
     gears: list[Gear],
     servo: Servo,
 ) -> Assembly:
-    """Give each joint in `drives` the actuator of that name, which yields as a spring would."""
+    """Gives each joint in `drives` a series-elastic actuator, with the name that it maps to."""
     # A larger hand has stiffer servos with heavier rotors, or its own weight would bend it.
-    bulk, actuators, moving = skeleton.hand.scale**3, [], []
+    volume_scale, actuators, moving = geometry.hand.scale**3, [], []
     for link in links:
         assert link.joint
         inertia = DRIVEN_INERTIA if link.joint.name in drives else link.rotor_inertia
-        moving.append(replace(tuned(link, damping=bulk * DAMPING), rotor_inertia=bulk * inertia))
+        moving.append(
+            replace(
+                with_joint(link, damping=volume_scale * DAMPING),
+                rotor_inertia=volume_scale * inertia,
+            )
+        )
         if link.joint.name in drives and link.joint.limits:
             actuators.append(
                 Actuator(
                     drives[link.joint.name],
                     link.joint.limits,
                     servo,
-                    stiffness=bulk * skeleton.hand.stiffness_nm_per_rad,
+                    stiffness=volume_scale * geometry.hand.stiffness_nm_per_rad,
                     joint=link.joint.name,
                 )
             )
-    landmarks = skeleton.landmarks(name)
+    landmarks = geometry.landmarks(name)
     return Assembly(tuple(moving), tuple(actuators), landmarks=landmarks, gears=tuple(gears))
 
 
-def geared_digit(skeleton: Skeleton, name: str, servo: Servo) -> Assembly:
-    """The group drive: one servo at the middle joint, with the other two geared to it."""
-    swings = name not in skeleton.hinges
+def geared_digit(geometry: HandGeometry, name: str, servo: Servo) -> Assembly:
+    """Builds a group-drive digit: one servo at the middle joint, the other two geared to it."""
+    swings = name not in geometry.hinges
     gears = [Gear(f"{name}_{k + 1}", f"{name}_2", GEARING[k]) for k in (0, 2)]
-    links = skeleton.phalanges(name, on_knuckle=swings)
-    finger = driven(skeleton, name, links, {f"{name}_2": f"{name}_flexion"}, gears, servo)
+    links = geometry.phalanges(name, on_knuckle=swings)
+    finger = with_servos(geometry, name, links, {f"{name}_2": f"{name}_flexion"}, gears, servo)
     if not swings:
-        return Assembly.of([Assembly((skeleton.metacarpal(name, f"{name}_palm", None),)), finger])
-    swing = Actuator(f"{name}_abduction", radians(skeleton.finger(name).abduction_deg), servo)
-    return Assembly.of([Assembly((skeleton.knuckle(name),), (swing,)), finger])
+        return Assembly.of([Assembly((geometry.metacarpal(name, f"{name}_palm", None),)), finger])
+    swing = Actuator(f"{name}_abduction", radians(geometry.finger(name).abduction_deg), servo)
+    return Assembly.of([Assembly((geometry.knuckle(name),), (swing,)), finger])
 
 
-def four_joint_thumb(skeleton: Skeleton, servo: Servo) -> Assembly:
-    """`RobotThumb`, with a servo in each joint. Its `thumb_flexion` is 90° less the paper's θ2."""
-    first, finger, axial = RobotThumb.lengths[0], skeleton.finger("thumb"), skeleton.axial
+def four_joint_thumb(geometry: HandGeometry, servo: Servo) -> Assembly:
+    """Builds `RobotThumb`, with a servo in each joint. `thumb_flexion` is 90° − the paper's θ2."""
+    first, finger, axial = RobotThumb.lengths[0], geometry.finger("thumb"), geometry.axial
     radius = finger.radius_mm / 1000
-    base = tuned(
-        skeleton.knuckle("thumb"), axis=(0, 1, 0), rpy=vector(np.radians(THUMB4_RPY_DEG) * axial)
+    base = with_joint(
+        geometry.knuckle("thumb"), axis=(0, 1, 0), rpy=vector(np.radians(THUMB4_RPY_DEG) * axial)
     )
     shell = RoundedHull((ORIGIN, (0, 0, first)), 0.98 * radius)
     parts = (*base.parts, *phalanx(first, radius, radius))
-    proximal, *rest = skeleton.phalanges("thumb", on_knuckle=True)
-    twisted = tuned(
+    proximal, *rest = geometry.phalanges("thumb", on_knuckle=True)
+    twisted = with_joint(
         proximal,
         xyz=(0, 0, first),
         rpy=vector(axial * (0, 0, TWIST - np.pi / 2)),
@@ -110,6 +118,6 @@ def four_joint_thumb(skeleton: Skeleton, servo: Servo) -> Assembly:
         for name, link in zip(names, links, strict=True)
         if link.joint and link.joint.limits
     )
-    landmarks = (Point("thumb_knuckle"), *skeleton.landmarks("thumb")[1:])
+    landmarks = (Point("thumb_knuckle"), *geometry.landmarks("thumb")[1:])
     overlapping = (("thumb_knuckle", "thumb_middle"),)
     return Assembly(tuple(links), actuators, landmarks=landmarks, overlapping=overlapping)

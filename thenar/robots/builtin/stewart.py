@@ -1,11 +1,11 @@
-"""The parts of the Stewart platform. Alone it stands; with a hand it hangs over a work table."""
+"""Builds the Stewart platform. Alone it stands upright; with a hand it hangs over a table."""
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Array, Vector, vector
 from thenar.kinematics import StewartPlatform
-from thenar.robots.description import ORIGIN, Actuator, Assembly, Joint, Link, Loop, Part, Point
+from thenar.robots.assembly import ORIGIN, Actuator, Assembly, Joint, Link, Loop, Part, Point
 from thenar.robots.dimensions import Stewart
 from thenar.robots.materials import ALUMINIUM, PLA_DARK, PLA_ORANGE, PLA_SHELL, RUBBER, Material
 from thenar.robots.solids import Rod, RoundedHull
@@ -13,14 +13,14 @@ from thenar.robots.solids import Rod, RoundedHull
 PLATE_TOP = 0.02
 """Metres from the plane of the spherical joints to the face of the top plate."""
 TRAY_RADII = 1.75
-"""The radius of the top plate when it stands alone, in radii of its joints."""
+"""The top plate's radius when there is no hand, as a multiple of its joint circle's radius."""
 BASE_THICKNESS = 0.03
 WORK_HEIGHT = 0.25
 """Metres from the floor to the middle of a mounted hand's grasp, at home."""
 HEADROOM = 0.2
-"""Metres from there up to the spherical joints."""
+"""Metres from the middle of that grasp up to the spherical joints."""
 HAND_PITCH = np.radians(20.0)
-"""How far a mounted forearm dips, which puts the thumb's tip level with the fingers'."""
+"""Radians that a mounted forearm dips, which puts the thumb's tip level with the fingers'."""
 
 ROTOR_MASS = 1.0  # kg; the solver cannot pass a load through a much lighter rod
 _UP = np.array([0.0, 0.0, 1.0])
@@ -29,7 +29,7 @@ _FRAME = Material("frame", (0.55, 0.58, 0.63), 800.0, 0.3)
 
 
 def build_stewart(stewart: Stewart, *, hanging: bool) -> Assembly:
-    """The top is carried by the first leg; the other five close as loops."""
+    """Builds the platform. The top is a child of the first leg, and loops close the other five."""
     ideal = stewart.ideal()
     links, actuators, loops = _stand(ideal, hanging), [], []
     for leg in range(6):
@@ -43,9 +43,10 @@ def build_stewart(stewart: Stewart, *, hanging: bool) -> Assembly:
 
 
 def forearm_mounting(grasp_centre: Array) -> tuple[Joint, Link]:
-    """Hold a forearm palm down, with `grasp_centre` (in its frame) on the platform's axis.
+    """Returns the joint and the bracket that hold a forearm palm down under the platform.
 
-    So the platform's yaw turns the hand about what it holds. Returns the joint and its bracket.
+    `grasp_centre`, in the forearm's frame, goes on the platform's axis, so that yaw turns the hand
+    about what it holds.
     """
     turn = Rotation.from_euler("x", np.pi) * Rotation.from_euler("y", np.pi / 2 + HAND_PITCH)
     origin = np.array([0, 0, HEADROOM]) - turn.apply(grasp_centre)
@@ -65,7 +66,7 @@ def forearm_mounting(grasp_centre: Array) -> tuple[Joint, Link]:
 
 
 def _stand(ideal: StewartPlatform, hanging: bool) -> list[Link]:
-    """What is fixed to the floor, and the base, whose frame is amid the universal joints."""
+    """Builds the support and the base plate, whose origin is the universal joints' centre."""
     radius = ideal.base_radius + 0.025
     plate = Rod((0, 0, -BASE_THICKNESS + 0.004), (0, 0, -0.012), radius)
     blocks = [Rod(vector(at - 0.013 * _UP), vector(at), 0.013) for at in ideal.base_joints]
@@ -89,7 +90,7 @@ def _stand(ideal: StewartPlatform, hanging: bool) -> list[Link]:
 
 
 def _leg(ideal: StewartPlatform, leg: int) -> list[Link]:
-    """Every joint reads zero at home, and the rod's frame is at its spherical joint."""
+    """Builds one leg. Its joints are zero at home, and its rod's origin is the spherical joint."""
     phi, psi = ideal.passive_angles(ideal.home)[leg, :2].tolist()
     limit, travel, number = ideal.universal_limit, ideal.stroke / 2, leg + 1
     cross, body, rod = (f"stewart_{name}_{number}" for name in ("cross", "body", "rod"))
@@ -125,7 +126,10 @@ def _leg(ideal: StewartPlatform, leg: int) -> list[Link]:
 
 
 def _top(ideal: StewartPlatform, hanging: bool) -> list[Link]:
-    """URDF has no spherical joint, so the first leg's is three revolute ones."""
+    """Builds the top plate, on three hinges that stand in for the first leg's spherical joint.
+
+    URDF has no spherical joint.
+    """
     phi, psi = ideal.passive_angles(ideal.home)[0, :2]
     level = Rotation.from_euler("xyz", [psi, phi, ideal.base_bearings[0]]).inv().as_euler("xyz")
     gimbal = [

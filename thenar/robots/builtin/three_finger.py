@@ -1,4 +1,4 @@
-"""The ``three-finger`` and ``salisbury`` hands as robots, with all nine joints driven."""
+"""Builds the ``three-finger`` and ``salisbury`` hands, with all nine joints driven."""
 
 from functools import cached_property
 from itertools import pairwise
@@ -8,33 +8,37 @@ from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Array, vector
 from thenar.kinematics.three_finger import DIGITS, THESIS_LIMITS, ThreeFingerHand
+from thenar.robots.assembly import ORIGIN, Actuator, Assembly, Joint, Link, Part
 from thenar.robots.builtin.hand_shapes import hinge, phalanx, rounded_hull
-from thenar.robots.description import ORIGIN, Actuator, Assembly, Joint, Link, Part
-from thenar.robots.dimensions import Digit, ThreeFinger
+from thenar.robots.dimensions import ThreeFinger, ThreeFingerDigit
 from thenar.robots.materials import PLA, PLA_DARK, PLA_SHELL, RUBBER
 from thenar.robots.servos import Servo
 from thenar.robots.solids import RoundedHull, Tip
 
 BALL_RADIUS = 0.0175
-"""The thesis's ball, which the three-finger hand is about to touch at home."""
+"""The radius in metres of the thesis's ball, which the hand is about to touch at home."""
 BALL_CENTRE = (0.8, 0.0, 0.4)
-"""In palm lengths. This leaves every joint at least 24° from its limits."""
-ROOM = np.radians(10.0)
+"""The ball's position, in palm lengths. It leaves every joint at least 24° from its limits."""
+MIN_MARGIN = np.radians(10.0)
+"""The ball is placed elsewhere if a joint would be within this many radians of a limit."""
 SPREAD = np.radians(42.0)
-"""The fingers touch it this far to either side of the top, and the thumb from below."""
+"""The fingers touch the ball this far to either side of its top. The thumb is underneath."""
 HUMAN_LIMITS = np.radians(
     [[(-30, 30), (-30, 90), (0, 110)]] * 2 + [[(-45, 45), (0, 100), (0, 100)]]
 )
-"""Assumed: about a person's."""
+"""Joint limits, assumed to be about those of a human hand."""
 RADIUS, ROTOR_INERTIA, DAMPING = 0.0075, 4e-4, 0.004  # assumed
 TIP_SUBDIVISIONS = 4
 
 
 class ThreeFingerModel:
-    """The hand's kinematics with its fingertips. Joint angles here are from `home`."""
+    """The three-finger hand's kinematics, fingertips and home pose.
+
+    Angles here follow the thesis. The robot's own joints are measured from `home`.
+    """
 
     def __init__(self, tripod: ThreeFinger) -> None:
-        digits: list[Digit] = [getattr(tripod, name) for name in DIGITS]
+        digits: list[ThreeFingerDigit] = [getattr(tripod, name) for name in DIGITS]
         lengths = tuple(vector(np.divide(digit.lengths_mm, 1000)) for digit in digits)
         self.ideal = ThreeFingerHand(
             tripod.model, lengths, tripod.half_width_mm / 1000, tripod.palm_mm / 1000
@@ -47,28 +51,33 @@ class ThreeFingerModel:
 
     @property
     def ball(self) -> Array:
+        """The ball's centre at home, in metres in the palm's frame."""
         return self._start[0]
 
     @property
     def home(self) -> Array:
-        """(digit, 3), in the thesis's terms."""
+        """The joint angles at home in the thesis's convention, in radians, shape (digit, 3)."""
         return self._start[1]
 
     @cached_property
     def _start(self) -> tuple[Array, Array]:
-        """The usual place for the ball, or for other proportions the one with the most room."""
+        """The ball's centre and the home angles.
+
+        If `BALL_CENTRE` leaves a joint near its limit, a grid search finds the centre that leaves
+        the largest margin.
+        """
         balls = self.ideal.palm * np.array([BALL_CENTRE])
         if self.ideal.model != "human":
             return balls[0], self.limits.mean(axis=-1) * (1, 0.6, 1)
-        angles, room = self._around(balls)
-        if room[0] < ROOM:
+        angles, margin = self._grasp_angles(balls)
+        if margin[0] < MIN_MARGIN:
             across, up = np.meshgrid(np.linspace(0, 1.5, 31), np.linspace(-0.8, 1.5, 41))
             grid = np.stack([across, 0 * up, up], axis=-1).reshape(-1, 3)
-            angles, room = self._around(balls := sum(self.ideal.lengths[0]) * grid)
-        return balls[room.argmax()], angles[room.argmax()].round(6)
+            angles, margin = self._grasp_angles(balls := sum(self.ideal.lengths[0]) * grid)
+        return balls[margin.argmax()], angles[margin.argmax()].round(6)
 
-    def _around(self, balls: Array) -> tuple[Array, Array]:
-        """The angles at which the tips touch each ball, and their least distance from a limit."""
+    def _grasp_angles(self, balls: Array) -> tuple[Array, Array]:
+        """Returns the angles at which the tips touch each ball, and their margin from limits."""
         outward = Rotation.from_euler("x", [[SPREAD], [-SPREAD], [np.pi]]).apply([0, 0, 1])
         angles = np.tile(self.limits.mean(axis=-1), (len(balls), 1, 1))
         for _ in range(40):
@@ -80,11 +89,11 @@ class ThreeFingerModel:
             ]
             miss = balls[:, None] + BALL_RADIUS * outward - np.stack(pads, axis=1)
             angles = self.ideal.solve(self.ideal.forward(angles) + 0.5 * miss, self.limits)[0]
-        room = np.minimum(angles - self.limits[..., 0], self.limits[..., 1] - angles)
-        return angles, room.min(axis=(1, 2)) - 100 * np.abs(miss).max(axis=(1, 2))
+        margin = np.minimum(angles - self.limits[..., 0], self.limits[..., 1] - angles)
+        return angles, margin.min(axis=(1, 2)) - 100 * np.abs(miss).max(axis=(1, 2))
 
     def tip_frames(self, angles: Array) -> list[tuple[Array, Array]]:
-        """Each superellipsoid's centre and axes in the palm's frame, for the thesis's angles."""
+        """Returns each fingertip's centre and axes in the palm's frame, for the thesis's angles."""
         hand, frames = self.ideal, []
         for digit, (finger, tip) in enumerate(zip(hand.fingers, self.tips, strict=True)):
             last = hand.turns[digit] @ finger.frames(angles[..., digit, :])[2][..., :3, :]
@@ -93,11 +102,14 @@ class ThreeFingerModel:
         return frames
 
     def jacobians(self, angles: Array, points: Array) -> Array:
-        """(digit, 3, 3) for a point (digit, 3) on each tip."""
+        """Returns the Jacobians (digit, 3, 3) of one point (digit, 3) on each fingertip."""
         hand = self.ideal
         parts = zip(hand.fingers, hand.bases, hand.turns, angles, points, strict=True)
         return np.array(
-            [turn @ f.jacobian(own, (point - base) @ turn) for f, base, turn, own, point in parts]
+            [
+                turn @ f.jacobian(joints, (point - base) @ turn)
+                for f, base, turn, joints, point in parts
+            ]
         )
 
 
@@ -124,7 +136,10 @@ def build_three_finger(tripod: ThreeFinger, servo: Servo) -> Assembly:
 
 
 def _finger(model: ThreeFingerModel, digit: int) -> list[Link]:
-    """A link runs along its z. One bend of three is fixed: a human's last, or else the first."""
+    """Builds one digit, whose links run along their z.
+
+    One of its three bending joints is fixed: the last on the human model, and otherwise the first.
+    """
     name, finger, home = DIGITS[digit], model.ideal.fingers[digit], model.home[digit].tolist()
     limits = [
         (low, high) for low, high in (model.limits[digit] - model.home[digit, :, None]).tolist()

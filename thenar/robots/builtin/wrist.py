@@ -1,4 +1,4 @@
-"""The parts of the spherical wrist, and the forearm under it.
+"""Builds the spherical wrist, and the forearm under it.
 
 Every moving link has its frame at the wrist's centre, level at home, so all joints read zero there.
 """
@@ -9,7 +9,7 @@ import numpy as np
 
 from thenar.core.arrays import Array, vector
 from thenar.kinematics import SphericalWrist
-from thenar.robots.description import Actuator, Assembly, Joint, Link, Loop, Part, Point
+from thenar.robots.assembly import Actuator, Assembly, Joint, Link, Loop, Part, Point
 from thenar.robots.dimensions import Wrist
 from thenar.robots.materials import PLA_DARK, PLA_ORANGE, PLA_SHELL, STEEL, Material
 from thenar.robots.servos import Servo
@@ -47,7 +47,7 @@ def build_forearm(mounting: Joint | None) -> Link:
 
 
 def build_wrist(wrist: Wrist, servo: Servo) -> Assembly:
-    """Three legs on the forearm. The platform hangs on the first; the others close as loops."""
+    """Builds three legs and the platform, a child of the first leg. Loops close the other two."""
     ideal = SphericalWrist(float(np.radians(wrist.proximal_angle_deg)))
     radius, travel = wrist.radius_mm / 1000, np.pi / 2 / wrist.gearing
     elbows, pins = -ideal.elbow_axes(ideal.home), ideal.platform_axes(np.zeros(3))
@@ -88,7 +88,7 @@ def build_wrist(wrist: Wrist, servo: Servo) -> Assembly:
 
 
 def _proximal(leg: int, elbow: Array, radius: float) -> tuple[Part, ...]:
-    """A curved arm on one of three nested shafts; the outermost shaft ends lowest."""
+    """Returns a curved arm on one of three nested shafts. The outermost shaft ends lowest."""
     depth = (1.08 + 0.12 * leg) * radius
     hub = Rod((0, 0, -1.5 * radius), (0, 0, 0.06 * radius - depth), (0.12 + 0.08 * leg) * radius)
     arm = Arc((0, 0, -depth), vector(1.16 * radius * elbow), 0.3 * radius, 0.12 * radius)
@@ -105,6 +105,6 @@ def _distal(elbow: Array, pin: Array, radius: float) -> tuple[Part, ...]:
 
 
 def _boss(axis: Array, distance: float, radius: float) -> Part:
-    """The round end of an arm, `distance` radii out along a joint's axis."""
+    """Returns the round end of an arm, `distance` radii out along a joint's axis."""
     near, far = (vector((distance + side) * radius * axis) for side in (-0.07, 0.07))
     return Part(Rod(near, far, 0.17 * radius), PLA_ORANGE)

@@ -1,1 +1,1 @@
-"""Descriptions as model files."""
+"""Reads URDF, xacro and MJCF files, and writes URDF."""

@@ -1,4 +1,4 @@
-"""The tendons, actuators and equality constraints of a compiled MJCF model."""
+"""Reads the tendons, actuators and equality constraints of a compiled MJCF model."""
 
 from typing import Any
 
@@ -8,17 +8,17 @@ from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Array
 from thenar.robots.formats.model import Mimic, ModelActuator, ModelLoop, ModelSite, ModelTendon
-from thenar.robots.formats.sources import Sources, unused
+from thenar.robots.formats.sources import SourceFiles, unused
 
 WELD_SPAN = 0.01
-"""A weld is three points, two of them this far from the first, in the file's units."""
+"""A weld is modelled as three point constraints, this far apart in the file's units."""
 
 _STEP = 1e-6
 _NOT_READ = "These constraints are not read, so their joints move independently"
 
 
 class Names:
-    """A unique name for everything, including what the file leaves unnamed."""
+    """Gives every body, joint, site, tendon and equality a unique name, if the file does not."""
 
     def __init__(self, model: Any) -> None:
         def named(kind: str, fallbacks: list[str]) -> list[str]:
@@ -40,11 +40,12 @@ class Names:
 
 
 def rotation(quaternion: Array) -> Array:
-    """The matrix of a quaternion in MuJoCo's order, w first."""
+    """Converts a quaternion in MuJoCo's order (w, x, y, z) to a rotation matrix."""
     return np.asarray(Rotation.from_quat(np.array(quaternion), scalar_first=True).as_matrix())
 
 
 def span(limited: bool, ends: Array) -> tuple[float, float] | None:
+    """Returns a MuJoCo range as a tuple, or None if it is unlimited."""
     return (float(ends[0]), float(ends[1])) if limited and np.isfinite(ends).all() else None
 
 
@@ -55,8 +56,8 @@ def _scalar_joints(model: Any) -> list[int]:
     return [joint for joint in range(model.njnt) if model.jnt_type[joint] in kinds]
 
 
-def read_tendons(model: Any, names: Names, sources: Sources) -> tuple[ModelTendon, ...]:
-    """Fixed tendons, and spatial ones linearised at the middle of the joints' ranges."""
+def read_tendons(model: Any, names: Names, sources: SourceFiles) -> tuple[ModelTendon, ...]:
+    """Reads fixed tendons, and linearises spatial ones at the middle of the joints' ranges."""
     import mujoco
 
     if not model.ntendon:
@@ -71,13 +72,13 @@ def read_tendons(model: Any, names: Names, sources: Sources) -> tuple[ModelTendo
         return np.array(data.ten_length)
 
     joints = _scalar_joints(model)
-    places = model.jnt_qposadr[joints]
+    addresses = model.jnt_qposadr[joints]
     middle = np.array(model.qpos0)
     limited = model.jnt_limited[joints].astype(bool)
-    middle[places] = np.where(limited, model.jnt_range[joints].mean(axis=1), middle[places])
-    steps = _STEP * np.eye(model.nq)[places]
-    slopes = np.array([lengths(middle + s) - lengths(middle - s) for s in steps]) / (2 * _STEP)
-    slopes = slopes.reshape(len(joints), model.ntendon)
+    middle[addresses] = np.where(limited, model.jnt_range[joints].mean(axis=1), middle[addresses])
+    steps = _STEP * np.eye(model.nq)[addresses]
+    moment_arms = np.array([lengths(middle + s) - lengths(middle - s) for s in steps]) / (2 * _STEP)
+    moment_arms = moment_arms.reshape(len(joints), model.ntendon)
     tendons = []
     for index, (name, length) in enumerate(zip(names.tendons, lengths(middle), strict=True)):
         path = slice(model.tendon_adr[index], model.tendon_adr[index] + model.tendon_num[index])
@@ -86,10 +87,10 @@ def read_tendons(model: Any, names: Names, sources: Sources) -> tuple[ModelTendo
             for joint, weight in zip(model.wrap_objid[path], model.wrap_prm[path], strict=True):
                 weights[names.joints[joint]] = weights.get(names.joints[joint], 0) + float(weight)
         else:
-            own = slopes[:, index]
-            own = own * (np.abs(own) > max(1e-8, 1e-4 * np.abs(own).max(initial=0)))
-            weights = {names.joints[j]: float(w) for j, w in zip(joints, own, strict=True) if w}
-            offset = float(length - own @ middle[places])
+            arms = moment_arms[:, index]
+            arms = arms * (np.abs(arms) > max(1e-8, 1e-4 * np.abs(arms).max(initial=0)))
+            weights = {names.joints[j]: float(w) for j, w in zip(joints, arms, strict=True) if w}
+            offset = float(length - arms @ middle[addresses])
             sources.note(
                 "Spatial tendons keep the moment arms that they have mid-range in every pose", name
             )
@@ -106,20 +107,23 @@ def read_tendons(model: Any, names: Names, sources: Sources) -> tuple[ModelTendo
     return tuple(tendons)
 
 
-def read_actuators(model: Any, names: Names, sources: Sources) -> tuple[ModelActuator, ...]:
-    """One for each joint or tendon that is driven, with the gear taken out of its figures."""
+def read_actuators(model: Any, names: Names, sources: SourceFiles) -> tuple[ModelActuator, ...]:
+    """Reads one actuator for each driven joint or tendon, in that joint's or tendon's units."""
     import mujoco
 
-    on = mujoco.mjtTrn
-    found: dict[tuple[str | None, str | None], ModelActuator] = {}
+    transmission = mujoco.mjtTrn
+    actuators: dict[tuple[str | None, str | None], ModelActuator] = {}
     taken = {model.actuator(index).name for index in range(len(model.actuator_trntype))}
     for index, kind in enumerate(model.actuator_trntype):
         view = model.actuator(index)
         target, gear = int(view.trnid[0]), float(view.gear[0])
         joint = tendon = None
-        if on(kind) in (on.mjTRN_JOINT, on.mjTRN_JOINTINPARENT) and target in _scalar_joints(model):
+        if transmission(kind) in (
+            transmission.mjTRN_JOINT,
+            transmission.mjTRN_JOINTINPARENT,
+        ) and target in _scalar_joints(model):
             joint = names.joints[target]
-        elif on(kind) == on.mjTRN_TENDON:
+        elif transmission(kind) == transmission.mjTRN_TENDON:
             tendon = names.tendons[target]
         taken.add(name := view.name or unused(joint or tendon or f"actuator_{index}", taken))
         if not (joint or tendon) or not gear:
@@ -140,13 +144,13 @@ def read_actuators(model: Any, names: Names, sources: Sources) -> tuple[ModelAct
         actuator = ModelActuator(
             name, joint, tendon, limits, float(effort * abs(gear)) if effort < np.inf else None
         )
-        if (first := found.get((joint, tendon))) is not None:
+        if (first := actuators.get((joint, tendon))) is not None:
             sources.note(
                 "Actuators on the same joint or tendon count as one", f"{first.name}, {name}"
             )
         if first is None or (limits and not first.limits):
-            found[joint, tendon] = actuator
-    return tuple(found.values())
+            actuators[joint, tendon] = actuator
+    return tuple(actuators.values())
 
 
 def read_equalities(
@@ -154,9 +158,9 @@ def read_equalities(
     names: Names,
     tendons: tuple[ModelTendon, ...],
     actuators: tuple[ModelActuator, ...],
-    sources: Sources,
+    sources: SourceFiles,
 ) -> tuple[tuple[Mimic, ...], tuple[ModelLoop, ...], dict[str, float]]:
-    """The mimics, the loops, and the joints that are held at one position."""
+    """Returns the mimics, the loop closures, and the joints that are held at one position."""
     import mujoco
 
     kinds = mujoco.mjtEq
@@ -177,7 +181,7 @@ def read_equalities(
     return mimics, tuple(loops), held
 
 
-def _loops(model: Any, index: int, names: Names, sources: Sources) -> list[ModelLoop]:
+def _loops(model: Any, index: int, names: Names, sources: SourceFiles) -> list[ModelLoop]:
     import mujoco
 
     name, data = names.equalities[index], np.array(model.eq_data[index])
@@ -205,13 +209,13 @@ def _loops(model: Any, index: int, names: Names, sources: Sources) -> list[Model
 
 
 def _relation(
-    model: Any, index: int, names: Names, tendons: tuple[ModelTendon, ...], sources: Sources
+    model: Any, index: int, names: Names, tendons: tuple[ModelTendon, ...], sources: SourceFiles
 ) -> tuple[dict[str, float], float]:
-    """An equality of joints or tendons as weights and a total: Σ weight × joint = total."""
+    """Linearises a joint or tendon equality, as Σ weight × joint = total. Returns both."""
     import mujoco
 
     def side(which: int) -> tuple[dict[str, float], float, tuple[float, float] | None]:
-        """Its weights, their sum in the reference pose, and the range of that sum."""
+        """Returns one side's weights, its value in the reference pose, and its range."""
         if model.eq_type[index] == mujoco.mjtEq.mjEQ_JOINT:
             weights = {names.joints[which]: 1.0}
         else:
@@ -242,9 +246,12 @@ def _relation(
 
 
 def _eliminate(
-    relations: list[tuple[str, dict[str, float], float]], driven: set[str], sources: Sources
+    relations: list[tuple[str, dict[str, float], float]], driven: set[str], sources: SourceFiles
 ) -> tuple[tuple[Mimic, ...], dict[str, float]]:
-    """Solve the relations for as many joints as there are relations, the driven ones last."""
+    """Solves each relation for one joint by elimination, preferring joints that are not driven.
+
+    Returns the mimics, and the joints that are held at one position.
+    """
     solved: dict[str, tuple[dict[str, float], float]] = {}
     origin: dict[str, str] = {}
 

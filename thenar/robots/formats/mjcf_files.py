@@ -1,4 +1,4 @@
-"""Compiling an MJCF file without letting MuJoCo open anything or load a plugin."""
+"""Compiles an MJCF file without letting MuJoCo open any file or load a plugin."""
 
 import re
 import struct
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from thenar.core.errors import FileError, import_extra
-from thenar.robots.formats.model import Shape
+from thenar.robots.formats.model import ModelShape
 from thenar.robots.formats.paths import MissingFileError
 from thenar.robots.formats.shapes import primitive, read_mesh_file
 from thenar.robots.formats.sources import (
@@ -19,7 +19,7 @@ from thenar.robots.formats.sources import (
     MAX_SHAPES,
     MAX_TRIANGLES,
     LimitError,
-    Sources,
+    SourceFiles,
 )
 from thenar.robots.formats.xml_files import WHERE, fault, number, parse_xml, required
 
@@ -31,20 +31,20 @@ _NAMES = (WHERE, "name", "file", "model", "class")
 _NOT_FINITE = re.compile(r"(^|\s)[+-]?(nan(\(\w*\))?|inf|infinity)(\s|$)", re.IGNORECASE)
 
 
-_Assets = dict[str, bytes | Shape]
+_Assets = dict[str, bytes | ModelShape]
 
 
-def compile_mjcf(root: ET.Element, sources: Sources) -> tuple[Any, dict[int, Shape]]:
-    """The `MjModel` of a `<mujoco>` element, with the sections that a hand needs.
+def compile_mjcf(root: ET.Element, sources: SourceFiles) -> tuple[Any, dict[int, ModelShape]]:
+    """Compiles the parts of a `<mujoco>` element that a hand needs into an `MjModel`.
 
-    MuJoCo takes seconds over large meshes. So it gets a box in place of each one that nothing in
-    the model is worked out from, and those meshes are returned by their ids, as in their files.
+    MuJoCo takes seconds to process large meshes. So a mesh that no compiled value depends on is
+    replaced by a box. The original meshes are returned too, by mesh id, in their files' frames.
     """
     mujoco = import_extra("mujoco", "mujoco", f"Reading {sources.model.name}")
     assets: _Assets = {}
     _prepare(root, [sources.model], assets, sources)
-    text, places = _written(root)
-    meshes = {name: each for name, each in assets.items() if isinstance(each, Shape)}
+    text, places = _serialise(root)
+    meshes = {name: each for name, each in assets.items() if isinstance(each, ModelShape)}
     files = {name: each for name, each in assets.items() if isinstance(each, bytes)}
     models = {name: files.pop(name) for name in list(files) if name.endswith(".xml")}
     files |= {name: _stl(_box_around(shape)) for name, shape in meshes.items()}
@@ -65,7 +65,7 @@ def compile_mjcf(root: ET.Element, sources: Sources) -> tuple[Any, dict[int, Sha
 
 
 def _measured_meshes(spec: Any, mujoco: Any) -> list[Any]:
-    """The meshes that give a body its inertia or a primitive its size, or that MuJoCo moves."""
+    """Returns the meshes that set a body's inertia or a primitive's size, or that MuJoCo moves."""
     needed, rule = set(), mujoco.mjtInertiaFromGeom
     for geom in spec.geoms:
         setting = geom.compiler.inertiafromgeom
@@ -79,9 +79,12 @@ def _measured_meshes(spec: Any, mujoco: Any) -> list[Any]:
 
 
 def _prepare(
-    root: ET.Element, stack: list[Path], assets: _Assets, sources: Sources
+    root: ET.Element, stack: list[Path], assets: _Assets, sources: SourceFiles
 ) -> tuple[int, int]:
-    """Make `root` self-contained, with its files in `assets`. Returns its bodies and geoms."""
+    """Inlines the includes of `root`, and loads its files into `assets`.
+
+    Returns the counts from `_count`, which are checked against the limits.
+    """
     _include(root, stack, stack[-1].parent, sources)
     for element in root.iter():
         if element.tag == "plugin" or "plugin" in element.attrib:
@@ -109,7 +112,7 @@ def _prepare(
             attached[element.get("name") or inner.get("model")] = counts
             element.attrib.pop("content_type", None)
             element.set("file", name := f"{len(assets)}.xml")
-            assets[name] = _written(inner)[0].encode()
+            assets[name] = _serialise(inner)[0].encode()
         else:
             raise fault(element, f"<{element.tag}> names a file, and only meshes and models may")
     for mesh in root.iterfind(".//mesh[@builtin]"):
@@ -125,7 +128,7 @@ def _prepare(
 
 
 def _require_finite(root: ET.Element) -> None:
-    """MuJoCo only warns of NaN, and does so in a file that it writes."""
+    """Refuses NaN and infinity. MuJoCo would only warn of NaN, in a log file that it writes."""
     for element in root.iter():
         for name, text in element.items():
             if name not in _NAMES and _NOT_FINITE.search(text) and not _is_unbounded(name, text):
@@ -143,13 +146,13 @@ def _is_small(word: str) -> bool:
         return False
 
 
-def _written_in(element: ET.Element) -> Path:
+def _source_folder(element: ET.Element) -> Path:
     return Path(element.attrib[WHERE].rpartition(": line")[0]).parent
 
 
-def _included(element: ET.Element, stack: list[Path], folder: Path, sources: Sources) -> Path:
+def _included(element: ET.Element, stack: list[Path], folder: Path, sources: SourceFiles) -> Path:
     try:
-        path = sources.find(required(element, "file"), folder, _written_in(element))
+        path = sources.find(required(element, "file"), folder, _source_folder(element))
     except MissingFileError as error:
         raise fault(element, f"the included file {error}") from error
     if any(path.samefile(each) for each in stack):
@@ -160,7 +163,7 @@ def _included(element: ET.Element, stack: list[Path], folder: Path, sources: Sou
     return path
 
 
-def _include(root: ET.Element, stack: list[Path], folder: Path, sources: Sources) -> None:
+def _include(root: ET.Element, stack: list[Path], folder: Path, sources: SourceFiles) -> None:
     for parent in list(root.iter()):
         children = []
         for element in parent:
@@ -177,7 +180,7 @@ def _include(root: ET.Element, stack: list[Path], folder: Path, sources: Sources
 
 
 def _strip(root: ET.Element) -> None:
-    """Remove what only rendering or simulating needs, and what would lose names or shapes."""
+    """Removes what only rendering or simulation needs, and options that drop names or shapes."""
     for parent in list(root.iter()):
         parent[:] = [
             each
@@ -196,16 +199,18 @@ def _load_mesh(
     settings: dict[str, str],
     folder: Path,
     assets: _Assets,
-    sources: Sources,
+    sources: SourceFiles,
 ) -> None:
     reference = required(element, "file").replace("\\", "/")
     element.attrib.setdefault("name", Path(reference).stem)
     if settings.get("strippath") == "true":
         reference = Path(reference).name
     mesh_folder = settings.get("meshdir", settings.get("assetdir", ""))
-    starts = [sources.locator.find_folder(mesh_folder, at) for at in (folder, _written_in(element))]
+    starts = [
+        sources.locator.find_folder(mesh_folder, at) for at in (folder, _source_folder(element))
+    ]
     try:
-        path = sources.find(reference, *starts, _written_in(element))
+        path = sources.find(reference, *starts, _source_folder(element))
         if path.suffix.lower() == ".msh":
             assets[name := f"{len(assets)}.msh"] = sources.read(path, mesh=True)
         else:
@@ -219,11 +224,11 @@ def _load_mesh(
     element.set("file", name)
 
 
-def _box_around(shape: Shape) -> Shape:
+def _box_around(shape: ModelShape) -> ModelShape:
     return primitive("box", np.array([1.0, 1.5, 2.0]) * np.abs(shape.vertices).max())
 
 
-def _stl(shape: Shape) -> bytes:
+def _stl(shape: ModelShape) -> bytes:
     rows = np.zeros(
         len(shape.faces), [("normal", "<3f4"), ("corners", "<f4", (3, 3)), ("_", "<u2")]
     )
@@ -232,7 +237,7 @@ def _stl(shape: Shape) -> bytes:
 
 
 def _count(root: ET.Element, attached: dict[str | None, tuple[int, int]]) -> tuple[int, int]:
-    """How many bodies and other things there will be, after `<replicate>` and `<attach>`."""
+    """Counts the bodies, and the geoms, sites and joints, after `<replicate>` and `<attach>`."""
     bodies = others = 0
     waiting = [(root, 1)]
     while waiting:
@@ -246,10 +251,10 @@ def _count(root: ET.Element, attached: dict[str | None, tuple[int, int]]) -> tup
     return bodies, others
 
 
-def _written(root: ET.Element) -> tuple[str, list[str]]:
-    """The XML with one element starting on each line, and where each line came from."""
-    places = []
+def _serialise(root: ET.Element) -> tuple[str, list[str]]:
+    """Serialises `root` with one element per line. Also returns each line's source location."""
+    locations = []
     for element in root.iter():
-        places.append(element.attrib.pop(WHERE))
+        locations.append(element.attrib.pop(WHERE))
         element.text, element.tail = "\n", None
-    return ET.tostring(root, encoding="unicode"), places
+    return ET.tostring(root, encoding="unicode"), locations

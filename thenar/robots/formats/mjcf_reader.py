@@ -1,4 +1,4 @@
-"""Reading the bodies, joints and geoms of an MJCF file, as MuJoCo compiles them."""
+"""Reads the bodies, joints and geoms of an MJCF file, as MuJoCo compiles them."""
 
 import xml.etree.ElementTree as ET
 from dataclasses import replace
@@ -19,17 +19,17 @@ from thenar.robots.formats.mjcf_constraints import (
 )
 from thenar.robots.formats.mjcf_files import compile_mjcf
 from thenar.robots.formats.model import (
-    Body,
-    Inertial,
     JointKind,
     Model,
+    ModelBody,
+    ModelInertial,
     ModelJoint,
+    ModelShape,
     ModelSite,
-    Shape,
     ShapeKind,
 )
 from thenar.robots.formats.shapes import count_shape, placed, primitive
-from thenar.robots.formats.sources import Sources, unused
+from thenar.robots.formats.sources import SourceFiles, unused
 
 _JOINT_KINDS: tuple[JointKind, ...] = ("free", "ball", "prismatic", "revolute")  # mjtJoint
 _GEOM_KINDS: dict[int, ShapeKind] = {  # mjtGeom
@@ -44,20 +44,20 @@ _WRAPPED_GEOMS = (4, 5)  # mjtWrap
 _DEFAULT_RGBA = (0.5, 0.5, 0.5, 1.0)
 
 
-def read_mjcf(root: ET.Element, sources: Sources) -> Model:
-    """The model under a `<mujoco>` element. Its root is the world, with every tree under it."""
-    model, set_aside = compile_mjcf(root, sources)
+def read_mjcf(root: ET.Element, sources: SourceFiles) -> Model:
+    """Reads a `<mujoco>` element. The model's root is the world body."""
+    model, original_meshes = compile_mjcf(root, sources)
     if model.nbody == 1:
         raise FileError(f"{sources.model}: has no <body>. Is it a part that another file includes?")
     names = Names(model)
     tendons = read_tendons(model, names, sources)
     actuators = read_actuators(model, names, sources)
     mimics, loops, held = read_equalities(model, names, tendons, actuators, sources)
-    bodies: list[Body] = []
+    bodies: list[ModelBody] = []
     taken = set(names.bodies)
     for index in range(model.nbody):
         *above, body = _chain(model, index, names, held, taken)
-        visuals, collisions = _shapes(model, index, body.name, set_aside, sources)
+        visuals, collisions = _shapes(model, index, body.name, original_meshes, sources)
         bodies += [*above, replace(body, visuals=visuals, collisions=collisions)]
     return Model(
         root.get("model") or sources.model.stem,
@@ -87,12 +87,15 @@ def _transform(position: Array, turn: Array | None = None) -> Array:
 
 def _chain(
     model: Any, index: int, names: Names, held: dict[str, float], taken: set[str]
-) -> list[Body]:
-    """One body for each joint, at its anchor. The last has the name and frame of MuJoCo's body."""
+) -> list[ModelBody]:
+    """Splits a MuJoCo body into one body for each joint, placed at that joint's anchor.
+
+    The last in the chain has the name and frame of the original.
+    """
     name = names.bodies[index]
     parent = names.bodies[model.body_parentid[index]] if index else None
     pose = _transform(model.body_pos[index], rotation(model.body_quat[index]))
-    chain: list[Body] = []
+    chain: list[ModelBody] = []
     for number in range(model.body_jntnum[index]):
         joint = _joint(model, which := model.body_jntadr[index] + number, names)
         if joint.name in held:
@@ -104,16 +107,16 @@ def _chain(
         else:
             to_zero = _transform(anchor, Rotation.from_rotvec(back).as_matrix())
         taken.add(link := unused(f"{name}_{joint.name}", taken))
-        chain.append(Body(link, parent, pose @ to_zero, joint))
+        chain.append(ModelBody(link, parent, pose @ to_zero, joint))
         parent, pose = link, _transform(-anchor)
-    body = Body(name, parent, pose)
+    body = ModelBody(name, parent, pose)
     if chain and not pose[:3, 3].any():
         body = replace(chain.pop(), name=name)
     inertial = None
     if model.body_mass[index] > 0:
         axes = rotation(model.body_iquat[index])
         inertia = axes @ np.diag(model.body_inertia[index]) @ axes.T
-        inertial = Inertial(
+        inertial = ModelInertial(
             float(model.body_mass[index]), np.array(model.body_ipos[index]), inertia
         )
     return [*chain, replace(body, inertial=inertial)]
@@ -140,10 +143,10 @@ def _joint(model: Any, index: int, names: Names) -> ModelJoint:
 
 
 def _shapes(
-    model: Any, body: int, name: str, set_aside: dict[int, Shape], sources: Sources
-) -> tuple[tuple[Shape, ...], tuple[Shape, ...]]:
-    """The body's visuals, and the geoms that collide. A floor or a tendon's guide is neither."""
-    visuals, collisions = list[Shape](), list[Shape]()
+    model: Any, body: int, name: str, original_meshes: dict[int, ModelShape], sources: SourceFiles
+) -> tuple[tuple[ModelShape, ...], tuple[ModelShape, ...]]:
+    """Returns a body's visual and collision shapes. Floors and tendon guides are left out."""
+    visuals, collisions = list[ModelShape](), list[ModelShape]()
     pulleys = model.wrap_objid[np.isin(model.wrap_type, _WRAPPED_GEOMS)]
     for geom in range(
         model.body_geomadr[body], model.body_geomadr[body] + model.body_geomnum[body]
@@ -152,7 +155,7 @@ def _shapes(
             continue
         size = np.array(model.geom_size[geom])
         if kind == "mesh":
-            shape = _mesh(model, int(model.geom_dataid[geom]), set_aside)
+            shape = _mesh(model, int(model.geom_dataid[geom]), original_meshes)
         elif kind in ("box", "ellipsoid"):
             shape = primitive(kind, size)
         else:
@@ -176,12 +179,12 @@ def _shapes(
     return tuple(visuals), tuple(collisions)
 
 
-def _mesh(model: Any, mesh: int, set_aside: dict[int, Shape]) -> Shape:
-    """In the frame that MuJoCo gives it, which its geoms' poses allow for."""
-    if mesh in set_aside:
+def _mesh(model: Any, mesh: int, original_meshes: dict[int, ModelShape]) -> ModelShape:
+    """Returns a mesh in the frame that MuJoCo compiles it to, which its geoms' poses assume."""
+    if mesh in original_meshes:
         frame = _transform(model.mesh_pos[mesh], rotation(model.mesh_quat[mesh]))
         scale = np.diag([*model.mesh_scale[mesh], 1.0])
-        return placed(set_aside[mesh], np.linalg.inv(frame) @ scale)
+        return placed(original_meshes[mesh], np.linalg.inv(frame) @ scale)
     vertices = model.mesh_vert[model.mesh_vertadr[mesh] :][: model.mesh_vertnum[mesh]]
     faces = model.mesh_face[model.mesh_faceadr[mesh] :][: model.mesh_facenum[mesh]]
-    return Shape(vertices.astype(np.float64), faces.astype(np.intp))
+    return ModelShape(vertices.astype(np.float64), faces.astype(np.intp))

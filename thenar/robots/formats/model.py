@@ -1,6 +1,6 @@
-"""What a URDF, xacro or MJCF file says, in one form and in the file's own units.
+"""`Model`: the contents of a URDF, xacro or MJCF file in one form, in the file's own units.
 
-A reader repairs nothing but paths: `thenar.robots.imported` finds the hand in it and tidies it.
+The readers repair only file paths. `thenar.robots.imported` finds the hand and repairs the rest.
 """
 
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ ShapeKind = Literal["mesh", "box", "sphere", "cylinder", "capsule", "ellipsoid"]
 
 
 @dataclass(frozen=True, eq=False)
-class Shape:
+class ModelShape:
     """A visual or collision shape. Primitives are meshed too."""
 
     vertices: Array
@@ -31,7 +31,7 @@ class Shape:
 
 
 @dataclass(frozen=True, eq=False)
-class Inertial:
+class ModelInertial:
     mass: float
     centre: Array
     """(3,) in the body's frame."""
@@ -41,40 +41,40 @@ class Inertial:
 
 @dataclass(frozen=True, eq=False)
 class ModelJoint:
-    """How a body moves about its own origin."""
+    """A joint at its body's origin."""
 
     name: str
     kind: JointKind
     axis: Array = field(default_factory=lambda: np.array([0.0, 0.0, 1.0]))
     """A unit vector in the body's frame."""
     limits: tuple[float, float] | None = None
-    """None if it turns without end. As the file has them, even if equal or the wrong way round."""
+    """None if it is unlimited. They are as in the file, even if equal or reversed."""
     effort: float | None = None
     velocity: float | None = None
     damping: float = 0.0
     friction: float = 0.0
     armature: float = 0.0
     stiffness: float = 0.0
-    """Of a spring that pulls it towards `spring_rest`."""
+    """The stiffness of a spring that pulls the joint towards `spring_rest`."""
     spring_rest: float = 0.0
     reference: float = 0.0
-    """Its position in the pose that the file draws, which is where loops are closed."""
+    """The position in the file's reference pose, which is where loops are closed."""
 
 
 @dataclass(frozen=True, eq=False)
-class Body:
-    """A link. One with several joints, or a joint off its origin, is split into a chain of them."""
+class ModelBody:
+    """A link. One with several joints, or a joint off its origin, is split into a chain."""
 
     name: str
     parent: str | None
     """None for the root."""
     pose: Array
-    """(4, 4): its frame in its parent's, with its joint at zero."""
+    """The (4, 4) transform from its frame to its parent's, with its joint at zero."""
     joint: ModelJoint | None = None
     """None if it is fixed to its parent."""
-    inertial: Inertial | None = None
-    visuals: tuple[Shape, ...] = ()
-    collisions: tuple[Shape, ...] = ()
+    inertial: ModelInertial | None = None
+    visuals: tuple[ModelShape, ...] = ()
+    collisions: tuple[ModelShape, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,7 @@ class Mimic:
 
 @dataclass(frozen=True)
 class ModelTendon:
-    """A length that is a weighted sum of joint positions, plus `offset`."""
+    """A tendon whose length is a weighted sum of joint positions, plus `offset`."""
 
     name: str
     weights: tuple[tuple[str, float], ...]
@@ -106,25 +106,25 @@ class ModelTendon:
     offset: float = 0.0
     limits: tuple[float, float] | None = None
     stiffness: float = 0.0
-    """Of a spring that pulls its length towards `spring_rest`."""
+    """The stiffness of a spring that pulls the length towards `spring_rest`."""
     spring_rest: float = 0.0
 
 
 @dataclass(frozen=True)
 class ModelActuator:
-    """A motor on one joint or on one tendon. Its figures are in that joint's or tendon's terms."""
+    """A motor on one joint or one tendon, with its values in that joint's or tendon's units."""
 
     name: str
     joint: str | None = None
     tendon: str | None = None
     limits: tuple[float, float] | None = None
-    """The positions that it may be sent to, if it is a position servo and the file says."""
+    """The range of commanded positions, if it is a position servo and the file gives one."""
     effort: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class ModelLoop:
-    """Two points that stay together."""
+    """A loop closure: two points that are constrained to coincide."""
 
     name: str
     first: ModelSite
@@ -133,18 +133,20 @@ class ModelLoop:
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """The contents of one model file."""
+
     name: str
-    bodies: tuple[Body, ...]
+    bodies: tuple[ModelBody, ...]
     """One tree, with parents before their children. Names are unique, as are those of joints."""
     sites: tuple[ModelSite, ...] = ()
     mimics: tuple[Mimic, ...] = ()
     tendons: tuple[ModelTendon, ...] = ()
     actuators: tuple[ModelActuator, ...] | None = None
-    """None if the file does not say, as URDF does not: then each joint that mimics none has one."""
+    """None if the file lists none, as in URDF. Then each joint that is not a mimic is driven."""
     loops: tuple[ModelLoop, ...] = ()
     excluded: tuple[tuple[str, str], ...] = ()
     """Pairs of bodies that the file says do not collide."""
     files: tuple[Path, ...] = ()
     """Every file that was read: the model first, then what it includes and its meshes."""
     notes: tuple[str, ...] = ()
-    """Each guess of the reader's, and each thing in the file that this form cannot hold."""
+    """A sentence for each guess that the reader made, and each feature that it could not read."""

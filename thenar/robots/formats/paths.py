@@ -1,4 +1,4 @@
-"""Finding the files that a model names, with no ROS and wherever its folder has been put."""
+"""Resolves the file paths in a model without ROS, wherever its folder has been moved."""
 
 # os.path answers False for a name that is too long or cannot be reached, where pathlib raises.
 # ruff: noqa: PTH112, PTH113, PTH114
@@ -17,7 +17,7 @@ from thenar.core.errors import FileError
 MAX_LEVELS = 6
 """How many folders above the model a package may be."""
 MAX_ENTRIES = 20_000
-"""How many files and folders one search looks at."""
+"""The most files and folders that one search looks at."""
 
 _PACKAGE = re.compile(r"(?:(?:package|model)://+([^/]+)|\$\(find(?:-pkg-share)? +([^)]+)\))/*(.*)")
 _MODEL_FOLDERS = {"urdf", "urdfs", "xacro", "robots", "robot", "mjcf", "xml", "xmls", "models"}
@@ -28,7 +28,7 @@ class MissingFileError(FileError):
 
 
 class Locator:
-    """Resolves the references of one model."""
+    """Resolves one model's references to meshes and includes, such as `package://` URLs."""
 
     def __init__(self, model: Path) -> None:
         self.folder = Path(os.path.abspath(model)).parent  # noqa: PTH100 (links stay as named)
@@ -38,7 +38,7 @@ class Locator:
         self._files_under = cache(_files_by_name)
 
     def find(self, reference: str, folders: Sequence[Path] = ()) -> tuple[Path, bool]:
-        """The file, and whether it is a guess. A relative path starts at one of `folders`."""
+        """Returns the file, and whether it was guessed. Relative paths start at `folders`."""
         package, rest = _split(reference)
         if re.match(r"\w{2,}://", rest):
             raise MissingFileError(f"{reference} is not a local file, and nothing is downloaded")
@@ -48,10 +48,10 @@ class Locator:
         for start in starts:
             for spelling in (rest, unquote(rest)):
                 if os.path.isfile(start / spelling):
-                    return _tidied(start / spelling), False
+                    return _normalised(start / spelling), False
         parts = [part for part in unquote(rest).split("/") if part not in ("", ".")]
-        if parts and (found := self._guess(reference, parts, starts, root)):
-            return _tidied(found), True
+        if parts and (guess := self._guess(reference, parts, starts, root)):
+            return _normalised(guess), True
         cause = f", nor is a folder of the package {package}" if package and not root else ""
         raise MissingFileError(f"{reference} is not found{cause}")
 
@@ -63,18 +63,24 @@ class Locator:
     def _guess(
         self, reference: str, parts: list[str], starts: list[Path], root: Path | None
     ) -> Path | None:
+        """Searches for a missing file: first ignoring case, and then by name near the model."""
         home = root or self._home()
         for start in [*starts, *([] if root else self._above[:4])]:
             folder = _ignoring_case(start, parts[:-1])
-            if folder and (found := _ignoring_case(folder, parts[-1:])) and found.is_file():
-                return found
-            if folder and len(parts) > 1 and parts[-2] != ".." and _holds(folder, parts[-1]):
-                return None  # a namesake elsewhere is another part, such as the other hand's
-        namesakes = self._files_under(home).get(parts[-1].lower(), [])
-        if not namesakes:
+            if folder and (match := _ignoring_case(folder, parts[-1:])) and match.is_file():
+                return match
+            if (
+                folder
+                and len(parts) > 1
+                and parts[-2] != ".."
+                and _has_same_extension(folder, parts[-1])
+            ):
+                return None  # one of that name elsewhere is another part, such as the other hand's
+        same_name = self._files_under(home).get(parts[-1].lower(), [])
+        if not same_name:
             return None
-        most = max(_shared_ending(path, parts) for path in namesakes)
-        first, *others = [path for path in namesakes if _shared_ending(path, parts) == most]
+        most = max(_shared_ending(path, parts) for path in same_name)
+        first, *others = [path for path in same_name if _shared_ending(path, parts) == most]
         for other in others:
             if not filecmp.cmp(first, other, shallow=False):
                 raise MissingFileError(
@@ -83,14 +89,14 @@ class Locator:
         return first
 
     def _home(self) -> Path:
-        """The folder that holds the model and its meshes."""
+        """Returns the folder that holds the model and its meshes."""
         for folder in self._above[:4]:
             if os.path.isfile(folder / "package.xml"):
                 return folder
         return next((f for f in self._above if f.name.lower() not in _MODEL_FOLDERS), self.folder)
 
     def _find_packages(self, name: str) -> list[Path]:
-        """The nearest folder that is called `name`, or whose package.xml says that it is."""
+        """Returns the nearest folders named `name`, or whose package.xml has that name."""
         for folder in self._above:
             if _package_name(folder) == name:
                 return [folder]
@@ -106,14 +112,14 @@ class Locator:
         return []
 
 
-def _tidied(path: Path) -> Path:
-    """Without `..`, and with links followed only if that would otherwise be another file."""
+def _normalised(path: Path) -> Path:
+    """Removes `..` from a path. Symlinks are resolved only if the file would otherwise change."""
     plain = Path(os.path.normpath(path))
     return plain if os.path.isfile(plain) and plain.samefile(path) else path.resolve()
 
 
 def _split(reference: str) -> tuple[str | None, str]:
-    """A reference's package, if it names one, and its path."""
+    """Splits a reference into its package, or None, and its path."""
     text = reference.strip().replace("\\", "/").removeprefix("file://")
     if match := _PACKAGE.fullmatch(text):
         return (match[1] or match[2]).strip(), match[3]
@@ -143,8 +149,8 @@ def _folders(folder: Path) -> Iterator[Path]:
     return (folder / name for name in _names(folder) if os.path.isdir(folder / name))
 
 
-def _holds(folder: Path, name: str) -> bool:
-    """Whether `folder` has files of the same kind as `name`."""
+def _has_same_extension(folder: Path, name: str) -> bool:
+    """Whether `folder` has files with the same extension as `name`."""
     return any(each.lower().endswith(Path(name).suffix.lower()) for each in _names(folder))
 
 
@@ -159,20 +165,21 @@ def _ignoring_case(start: Path, parts: Sequence[str]) -> Path | None:
 
 
 def _files_by_name(root: Path) -> dict[str, list[Path]]:
-    found: dict[str, list[Path]] = {}
+    files: dict[str, list[Path]] = {}
     waiting, seen = [root], 0
     while waiting and seen < MAX_ENTRIES:
         folder = waiting.pop(0)
         for name in _names(folder):
             seen += 1
             if os.path.isfile(path := folder / name):
-                found.setdefault(name.lower(), []).append(path)
+                files.setdefault(name.lower(), []).append(path)
             elif not name.startswith(".") and not os.path.islink(path):
                 waiting.append(path)
-    return found
+    return files
 
 
 def _shared_ending(path: Path, parts: Sequence[str]) -> int:
+    """Counts the trailing components that `path` shares with `parts`, ignoring case."""
     pairs = zip(reversed(path.parts), reversed(parts), strict=False)
     same = [a.lower() == b.lower() for a, b in pairs]
     return same.index(False) if False in same else len(same)

@@ -20,42 +20,44 @@ _OTHER_ROOTS = {
 
 
 def is_model_file(path: PathLike) -> bool:
-    """Whether the name ends as that of a URDF, xacro or MJCF file does. Nothing is opened."""
+    """Whether `path` has a URDF, xacro or MJCF extension. The file is not opened."""
     return os.fspath(path).lower().endswith(MODEL_SUFFIXES)
 
 
 def read_model(path: PathLike, arguments: Mapping[str, object] | None = None) -> Model:
-    """Read a URDF, xacro or MJCF file and its meshes. Its content tells which it is.
+    """Reads a URDF, xacro or MJCF file and its meshes. The format is detected from the content.
 
     Args:
-        path: The file. What it includes, and its meshes, are looked for near it.
+        path: The model file. Its includes and meshes are looked for near it.
         arguments: Values for a xacro file's `$(arg name)`, by name.
 
     Returns:
-        What the file says, in its own units, with each guess of the reader's in `notes`.
+        The model in the file's own units, with the reader's guesses in `notes`.
 
     Raises:
-        FileError: If it is no model, is damaged, lacks a file, or is beyond a limit.
+        FileError: If it is not a model, is damaged, refers to a missing file, or exceeds a limit.
     """
-    from thenar.robots.formats.sources import Sources
+    from thenar.robots.formats.sources import SourceFiles
     from thenar.robots.formats.xacro_reader import expand_xacro, uses_xacro
     from thenar.robots.formats.xml_files import parse_xml
 
-    sources = Sources(Path(path))
+    sources = SourceFiles(Path(path))
     root = parse_xml(sources.model, sources)
     if root.tag not in ("robot", "mujoco"):
         raise FileError(
             f"{path}: starts with <{root.tag}>, where URDF and xacro have <robot> and MJCF has "
             f"<mujoco>. {_OTHER_ROOTS.get(root.tag.lower(), '')}".strip()
         )
-    given = {
+    xacro_arguments = {
         name: str(value).lower() if isinstance(value, bool) else str(value)
         for name, value in (arguments or {}).items()
     }
     if uses_xacro(root):
-        root = expand_xacro(root, given, sources)
-    elif given:
-        raise InvalidValueError(f"{path}: has no xacro, and so no argument {next(iter(given))!r}")
+        root = expand_xacro(root, xacro_arguments, sources)
+    elif xacro_arguments:
+        raise InvalidValueError(
+            f"{path}: has no xacro, and so no argument {next(iter(xacro_arguments))!r}"
+        )
     if root.tag == "mujoco":
         from thenar.robots.formats.mjcf_reader import read_mjcf
 

@@ -1,4 +1,4 @@
-"""The triangles of a model's primitives and mesh files."""
+"""Converts a model's primitives and mesh files to triangles."""
 
 import io
 import re
@@ -12,8 +12,8 @@ from thenar.core.arrays import Array, Indices, Vector, vector
 from thenar.core.errors import FileError, import_extra
 from thenar.core.files import decode_text
 from thenar.core.meshes import mesh_files
-from thenar.robots.formats.model import Shape, ShapeKind
-from thenar.robots.formats.sources import MAX_SHAPES, MAX_TRIANGLES, Sources
+from thenar.robots.formats.model import ModelShape, ShapeKind
+from thenar.robots.formats.sources import MAX_SHAPES, MAX_TRIANGLES, SourceFiles
 from thenar.robots.formats.xml_files import ENTITIES
 
 MESH_SUFFIXES = (".stl", ".obj", ".dae", ".glb", ".ply")
@@ -21,16 +21,16 @@ _SECTIONS = 24
 _MAX_INSTANCES = 10_000
 
 
-def primitive(kind: ShapeKind, half_sizes: Array) -> Shape:
-    """A shape about the origin, with its axis along z.
+def primitive(kind: ShapeKind, half_sizes: Array) -> ModelShape:
+    """Meshes a primitive, centred on the origin with its axis along z.
 
     `half_sizes` is (3,). A capsule's third is half the length between its caps' centres.
     """
     vertices, faces = _unit_shape(kind)
     if kind != "capsule":
-        return Shape(vertices * half_sizes, faces, kind)
+        return ModelShape(vertices * half_sizes, faces, kind)
     ends = np.sign(vertices[:, 2:]) * (0.0, 0.0, 1.0)
-    return Shape((vertices - ends) * half_sizes[0] + ends * half_sizes[2], faces, kind)
+    return ModelShape((vertices - ends) * half_sizes[0] + ends * half_sizes[2], faces, kind)
 
 
 @cache
@@ -50,8 +50,8 @@ def _unit_shape(kind: ShapeKind) -> tuple[Array, Indices]:
     return np.array(mesh.vertices), np.array(mesh.faces, dtype=np.intp)
 
 
-def placed(shape: Shape, transform: Array) -> Shape:
-    """`shape` moved by a (4, 4) transform, which may scale or mirror it."""
+def placed(shape: ModelShape, transform: Array) -> ModelShape:
+    """Applies a (4, 4) transform to `shape`. The transform may scale or mirror it."""
     mirrored = np.linalg.det(transform[:3, :3]) < 0
     return replace(
         shape,
@@ -61,13 +61,14 @@ def placed(shape: Shape, transform: Array) -> Shape:
     )
 
 
-def count_shape(shape: Shape, sources: Sources) -> None:
+def count_shape(shape: ModelShape, sources: SourceFiles) -> None:
+    """Counts a shape and its triangles against the model's limits."""
     sources.spend("shapes", 1, MAX_SHAPES)
     sources.spend("triangles", len(shape.faces), MAX_TRIANGLES)
 
 
-def read_mesh_file(path: Path, sources: Sources) -> Shape:
-    """A mesh along its file's own axes, with the colour that most of it has."""
+def read_mesh_file(path: Path, sources: SourceFiles) -> ModelShape:
+    """Reads a mesh in its file's own axes, with its most common colour."""
     suffix = path.suffix.lower()
     if suffix not in MESH_SUFFIXES:
         raise FileError(f"{path}: meshes are read from {', '.join(MESH_SUFFIXES)}")
@@ -78,11 +79,11 @@ def read_mesh_file(path: Path, sources: Sources) -> Shape:
     if suffix == ".glb":  # back to the file's axes
         vertices = vertices[:, [0, 2, 1]] * (1, 1, -1)
     colour = _obj_colour(path, data, sources) if suffix == ".obj" else None
-    return Shape(*_welded(vertices, faces), colour=colour)
+    return ModelShape(*_welded(vertices, faces), colour=colour)
 
 
 def _welded(vertices: Array, faces: Indices) -> tuple[Array, Indices]:
-    """The same triangles, with each vertex that they use listed once."""
+    """Merges duplicate vertices, and drops unused ones."""
     used = np.flatnonzero(np.bincount(faces.ravel()))
     x, y, z = vertices[used].T
     order = used[np.argsort(x + np.e * y + np.pi**2 * z)]  # equal points become neighbours
@@ -93,7 +94,7 @@ def _welded(vertices: Array, faces: Indices) -> tuple[Array, Indices]:
     return points[new], index[faces]
 
 
-def _obj_colour(path: Path, data: bytes, sources: Sources) -> Vector | None:
+def _obj_colour(path: Path, data: bytes, sources: SourceFiles) -> Vector | None:
     library = re.search(rb"^mtllib[ \t]+(.{1,200}?\.mtl)", data, re.MULTILINE)
     parts = data.split(b"\nusemtl ")[1:]
     if not library or not parts:
@@ -116,8 +117,8 @@ def _colour(values: object) -> Vector | None:
     return vector(np.clip(values[:3], 0, 1))
 
 
-def _collada(path: Path, data: bytes) -> Shape:
-    """As in RViz, the file's unit and its nodes' transforms apply, and its up axis does not."""
+def _collada(path: Path, data: bytes) -> ModelShape:
+    """Reads COLLADA as RViz does: its unit and node transforms apply, and its up axis does not."""
     collada = import_extra("collada", "models", f"Reading {path.name}")
     text = decode_text(data, path, fallback="cp1252")
     if "<!ENTITY" in text:
@@ -140,7 +141,7 @@ def _collada(path: Path, data: bytes) -> Shape:
                 waiting += [(each, matrix @ node.matrix) for each in node.children]
                 continue
             for bound in (
-                p for found in node.objects("geometry", matrix) for p in found.primitives()
+                p for geometry in node.objects("geometry", matrix) for p in geometry.primitives()
             ):
                 faces = bound.triangleset() if hasattr(bound, "triangleset") else bound
                 if len(faces) and faces.vertex_index.shape[1:] == (3,):
@@ -158,4 +159,4 @@ def _collada(path: Path, data: bytes) -> Shape:
     if not np.isfinite(vertices).all():
         raise FileError(f"{path}: has vertices that are NaN or infinite")
     colour = max(parts, key=lambda part: len(part[0]))[1]
-    return Shape(*_welded(vertices, np.arange(len(vertices)).reshape(-1, 3)), colour=colour)
+    return ModelShape(*_welded(vertices, np.arange(len(vertices)).reshape(-1, 3)), colour=colour)

@@ -1,4 +1,4 @@
-"""The files behind one model: what has been read, what was guessed, and the limits on both."""
+"""Tracks the files that one model reads, enforces size limits, and collects the notes."""
 
 import os
 from collections.abc import Container
@@ -9,7 +9,7 @@ from thenar.core.files import MEGABYTE, read_bytes
 from thenar.robots.formats.paths import Locator
 
 MAX_TEXT_BYTES = 10 * MEGABYTE
-"""Of a model and all that it includes."""
+"""The limit for a model file and its includes together."""
 MAX_MESH_BYTES = 50 * MEGABYTE
 MAX_TOTAL_BYTES = 500 * MEGABYTE
 MAX_ELEMENTS = 200_000
@@ -19,16 +19,16 @@ MAX_INCLUDES = 500
 MAX_LINKS = 1000
 MAX_SHAPES = 10_000
 MAX_TRIANGLES = 5_000_000
-"""Of all shapes together, counting a mesh each time that it is used."""
+"""The limit for all shapes together. A mesh counts each time that it is used."""
 MAX_NUMBER = 1e30
 _LISTED = 4
 
 
 class LimitError(FileError):
-    """A model as a whole is beyond a limit."""
+    """A model as a whole exceeds a size limit."""
 
 
-class Sources:
+class SourceFiles:
     """Reads a model's files within the limits, and collects the notes."""
 
     def __init__(self, model: Path) -> None:
@@ -45,7 +45,7 @@ class Sources:
             raise LimitError(f"{self.model}: has more than the limit of {limit:,} {what}")
 
     def read(self, path: Path, *, mesh: bool = False) -> bytes:
-        """The bytes of a model's text file, or of a mesh."""
+        """Reads a text file or a mesh, and counts its bytes against the limits."""
         if path.exists() and not path.is_file():
             raise FileError(f"{path}: is {'a folder' if path.is_dir() else 'a device or a pipe'}")
         data = read_bytes(path, MAX_MESH_BYTES if mesh else MAX_TEXT_BYTES)
@@ -58,13 +58,13 @@ class Sources:
         return data
 
     def find(self, reference: str, *folders: Path) -> Path:
-        """The file that `reference` names, from any of `folders`. A guess is noted."""
+        """Resolves `reference` from any of `folders`, and adds a note if the path was guessed."""
         path, guessed = self.locator.find(reference, folders)
         if guessed:
-            found = Path(os.path.relpath(path, self.locator.folder)).as_posix()
+            relative = Path(os.path.relpath(path, self.locator.folder)).as_posix()
             self.note(
                 "Files that are not where the model says were found by searching near it",
-                f"{reference} as {found}",
+                f"{reference} as {relative}",
             )
         return path
 
@@ -82,14 +82,14 @@ class Sources:
 
 
 def listed(items: list[str]) -> str:
-    """All of a few items, or the start of a long list."""
+    """Joins `items` for a message, and shortens a long list."""
     shown = len(items) if sum(map(len, items)) < 600 else _LISTED
     more = f"; and {len(items) - shown} more" if len(items) > shown else ""
     return "; ".join(items[:shown]) + more
 
 
 def unused(name: str, taken: Container[str]) -> str:
-    """`name`, with underscores added until it is not in `taken`."""
+    """Appends underscores to `name` until it is not in `taken`."""
     while name in taken:
         name += "_"
     return name

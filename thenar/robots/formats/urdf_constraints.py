@@ -1,4 +1,4 @@
-"""What ties a URDF's joints together: `<mimic>`, and the extensions that simulators add."""
+"""Reads a URDF's joint constraints: `<mimic>`, and the extensions that simulators add."""
 
 import xml.etree.ElementTree as ET
 from collections.abc import Iterator
@@ -9,24 +9,24 @@ import numpy as np
 from thenar.core.arrays import Array, unit
 from thenar.core.errors import unknown
 from thenar.kinematics.rotations import matrix_from_rpy
-from thenar.robots.formats.model import Body, Mimic, ModelLoop, ModelSite
-from thenar.robots.formats.sources import Sources
+from thenar.robots.formats.model import Mimic, ModelBody, ModelLoop, ModelSite
+from thenar.robots.formats.sources import SourceFiles
 from thenar.robots.formats.urdf_links import pose_of
 from thenar.robots.formats.xml_files import child, fault, number, numbers, parse_numbers, required
 
 HINGE_SPAN = 0.01
-"""A hinge that closes a loop is two points this far apart along its axis, in the file's units."""
+"""A hinge that closes a loop is modelled as two points this far apart, in the file's units."""
 
 _NOT_READ = "These constraints are not read, so their joints move independently"
 _CONSTRAINT_WORDS = ("constraint", "bushing", "spring", "loop", "tendon", "coupl", "equality")
 
 
 def read_mimics(
-    robot: ET.Element, joints: dict[str, ET.Element], bodies: list[Body], sources: Sources
-) -> tuple[tuple[Mimic, ...], list[Body]]:
-    """Each follower in terms of the joint that leads its chain, and the bodies.
+    robot: ET.Element, joints: dict[str, ET.Element], bodies: list[ModelBody], sources: SourceFiles
+) -> tuple[tuple[Mimic, ...], list[ModelBody]]:
+    """Returns the mimics, each resolved to the head of its chain, and the updated bodies.
 
-    A joint that follows a fixed one has both its limits set to where that holds it.
+    A joint that mimics a fixed joint is held still: both its limits are set to its offset.
     """
     moving = {body.joint.name for body in bodies if body.joint}
     direct: dict[str, Mimic] = {}
@@ -88,8 +88,10 @@ def _plugin_mimics(robot: ET.Element) -> Iterator[Mimic]:
             yield Mimic(joint.get("name", ""), leader, ratio, offset)
 
 
-def read_loops(robot: ET.Element, bodies: list[Body], sources: Sources) -> tuple[ModelLoop, ...]:
-    """The loops that extensions close. Every other constraint is noted."""
+def read_loops(
+    robot: ET.Element, bodies: list[ModelBody], sources: SourceFiles
+) -> tuple[ModelLoop, ...]:
+    """Reads the loop closures of simulators' extensions, and notes any other constraint."""
     frames: dict[str, Array] = {}
     for body in bodies:
         frames[body.name] = frames[body.parent] @ body.pose if body.parent else body.pose
@@ -122,11 +124,11 @@ def read_loops(robot: ET.Element, bodies: list[Body], sources: Sources) -> tuple
 
 
 _Ends = list[list[tuple[str, Array]]]
-"""For each point that is held: the link and the point's place on it, for both links."""
+"""For each constrained point: a (link, position in that link) pair for each of two links."""
 
 
 def _held_points(kind: str | None, axis: Array, frames: list[tuple[str, Array]]) -> _Ends:
-    """The points that two links share at a joint, whose frame on each is given."""
+    """Converts a joint to point constraints. `frames` gives its (4, 4) pose on each link."""
     steps = {
         "ball": np.zeros((1, 3)),
         "spherical": np.zeros((1, 3)),
@@ -164,7 +166,7 @@ def _ball_constraint(element: ET.Element) -> _Ends:
 
 
 def _gazebo_joint(element: ET.Element, frames: dict[str, Array]) -> _Ends:
-    """An SDF joint, whose pose is in its child's frame and which is closed with joints at zero."""
+    """Reads an SDF joint. Its pose is in its child's frame, and it is closed at zero angles."""
     parent, link = (element.findtext(tag, "").strip() for tag in ("parent", "child"))
     if parent not in frames or link not in frames or element.find("pose[@relative_to]") is not None:
         return []

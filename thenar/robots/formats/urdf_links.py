@@ -1,4 +1,4 @@
-"""A URDF link's inertia and shapes."""
+"""Reads a URDF link's inertia and shapes."""
 
 import xml.etree.ElementTree as ET
 from dataclasses import replace
@@ -9,9 +9,9 @@ import numpy as np
 from thenar.core.arrays import Array, vector
 from thenar.core.errors import FileError, unknown
 from thenar.kinematics.rotations import matrix_from_rpy
-from thenar.robots.formats.model import Inertial, Shape
+from thenar.robots.formats.model import ModelInertial, ModelShape
 from thenar.robots.formats.shapes import count_shape, placed, primitive, read_mesh_file
-from thenar.robots.formats.sources import LimitError, Sources
+from thenar.robots.formats.sources import LimitError, SourceFiles
 from thenar.robots.formats.xml_files import (
     WHERE,
     child,
@@ -26,14 +26,14 @@ _GEOMETRIES = ("mesh", "box", "sphere", "cylinder", "capsule", "ellipsoid")
 
 
 def pose_of(origin: ET.Element | None) -> Array:
-    """The (4, 4) transform of an element with `xyz` and `rpy`."""
+    """Returns the (4, 4) transform of an element with `xyz` and `rpy`."""
     pose = np.eye(4)
     pose[:3, :3] = matrix_from_rpy(numbers(origin, "rpy", (0, 0, 0)))
     pose[:3, 3] = numbers(origin, "xyz", (0, 0, 0))
     return pose
 
 
-def read_inertial(link: ET.Element) -> Inertial | None:
+def read_inertial(link: ET.Element) -> ModelInertial | None:
     if (inertial := link.find("inertial")) is None or inertial.find("mass") is None:
         return None
     mass = number(child(inertial, "mass"), "value")
@@ -42,22 +42,22 @@ def read_inertial(link: ET.Element) -> Inertial | None:
     tensor = inertial.find("inertia")
     inertia = [[number(tensor, "i" + min(a + b, b + a), 0.0) for b in "xyz"] for a in "xyz"]
     pose = pose_of(inertial.find("origin"))
-    return Inertial(mass, pose[:3, 3], pose[:3, :3] @ inertia @ pose[:3, :3].T)
+    return ModelInertial(mass, pose[:3, 3], pose[:3, :3] @ inertia @ pose[:3, :3].T)
 
 
 class LinkShapes:
-    """Reads the shapes of one URDF's links, and each mesh file once."""
+    """Reads the shapes of one URDF's links, and caches each mesh file."""
 
-    def __init__(self, robot: ET.Element, sources: Sources) -> None:
+    def __init__(self, robot: ET.Element, sources: SourceFiles) -> None:
         self._sources = sources
-        self._meshes: dict[str, Shape | FileError] = {}
+        self._meshes: dict[str, ModelShape | FileError] = {}
         named = [*robot.iterfind("link/visual/material"), *robot.iterfind("material")]
         self._materials = {m.get("name"): m for m in named if m.find("color") is not None}
         compiler = robot.find("mujoco/compiler[@meshdir]")
         self._mesh_folders = [] if compiler is None else [compiler.attrib["meshdir"]]
 
-    def read(self, link: ET.Element) -> tuple[tuple[Shape, ...], tuple[Shape, ...]]:
-        """Its visuals and collisions. If a mesh of one kind is lost, the other kind stands in."""
+    def read(self, link: ET.Element) -> tuple[tuple[ModelShape, ...], tuple[ModelShape, ...]]:
+        """Returns a link's visual and collision shapes. Either replaces the other if unreadable."""
         visuals, lost_visuals = self._read_all(link, "visual")
         collisions, lost_collisions = self._read_all(link, "collision")
         if lost_collisions and (lost_visuals or not visuals):
@@ -73,7 +73,9 @@ class LinkShapes:
             )
         return (collisions if lost_visuals else visuals), (() if lost_collisions else collisions)
 
-    def _read_all(self, link: ET.Element, tag: str) -> tuple[tuple[Shape, ...], list[FileError]]:
+    def _read_all(
+        self, link: ET.Element, tag: str
+    ) -> tuple[tuple[ModelShape, ...], list[FileError]]:
         shapes, lost = [], []
         for element in link.iterfind(tag):
             geometry = element.find("geometry/*")
@@ -113,7 +115,7 @@ class LinkShapes:
             rgba[:3] /= 255
         return np.clip(rgba, 0, 1)
 
-    def _mesh(self, geometry: ET.Element) -> Shape | FileError:
+    def _mesh(self, geometry: ET.Element) -> ModelShape | FileError:
         reference = required(geometry, "filename")
         if reference not in self._meshes:
             model = self._sources.model.parent
@@ -134,7 +136,7 @@ def _scale(mesh: ET.Element) -> Array:
     return np.ones(3) * parse_numbers(mesh, "the scale of <mesh>", text, 1, 3)
 
 
-def _primitive(geometry: ET.Element) -> Shape:
+def _primitive(geometry: ET.Element) -> ModelShape:
     kind = geometry.tag.removeprefix("drake:")
     if kind not in _GEOMETRIES:
         raise fault(geometry, unknown("geometry", geometry.tag, _GEOMETRIES))

@@ -1,4 +1,4 @@
-"""Reading a URDF's tree of links and joints."""
+"""Reads a URDF's tree of links and joints."""
 
 import xml.etree.ElementTree as ET
 from dataclasses import replace
@@ -7,8 +7,8 @@ import numpy as np
 
 from thenar.core.arrays import Array, cross, unit
 from thenar.core.errors import FileError, unknown
-from thenar.robots.formats.model import Body, JointKind, Model, ModelJoint
-from thenar.robots.formats.sources import MAX_LINKS, Sources, unused
+from thenar.robots.formats.model import JointKind, Model, ModelBody, ModelJoint
+from thenar.robots.formats.sources import MAX_LINKS, SourceFiles, unused
 from thenar.robots.formats.urdf_constraints import read_loops, read_mimics
 from thenar.robots.formats.urdf_links import LinkShapes, pose_of, read_inertial
 from thenar.robots.formats.xml_files import WHERE, child, fault, number, numbers, required
@@ -26,8 +26,8 @@ _KINDS: dict[str, JointKind | None] = {
 _UNBOUNDED = ("inf", "infinity", "1.79769e+308", "1.7976931348623157e+308", "3.40282e+38")
 
 
-def read_urdf(robot: ET.Element, sources: Sources) -> Model:
-    """The model under a `<robot>` element that has no xacro left in it."""
+def read_urdf(robot: ET.Element, sources: SourceFiles) -> Model:
+    """Reads a `<robot>` element, after any xacro has been expanded."""
     links = _by_name(robot.findall("link"))
     joints = _by_name([each for each in robot if each.tag in ("joint", "drake:joint")])
     if not links:
@@ -35,24 +35,24 @@ def read_urdf(robot: ET.Element, sources: Sources) -> Model:
     sources.spend("links", len(links), MAX_LINKS)
     joint_above = _joints_by_child(joints, links)
     order = _parents_first(links, joint_above)
-    bodies: list[Body] = []
+    bodies: list[ModelBody] = []
     world = None
     if len(roots := [name for name in order if name not in joint_above]) > 1:
         if "world" in roots:
             roots.remove(world := "world")
             order.sort(key=lambda name: name != "world")
         else:
-            bodies.append(Body(world := unused("world", links), None, np.eye(4)))
+            bodies.append(ModelBody(world := unused("world", links), None, np.eye(4)))
         for name in roots:
             sources.note("Links that no joint holds are fixed at the origin", name)
     for name in order:
-        body = Body(name, None if name == world else world, np.eye(4))
+        body = ModelBody(name, None if name == world else world, np.eye(4))
         if (joint := joint_above.get(name)) is not None:
             pose = pose_of(joint.find("origin"))
-            body = Body(name, _link(joint, "parent"), pose, _joint(joint, sources))
+            body = ModelBody(name, _link(joint, "parent"), pose, _joint(joint, sources))
         body = replace(body, inertial=read_inertial(links[name]))
         planar = joint is not None and _type(joint) == "planar"
-        bodies += _on_slides(body, {*links, *joints}) if planar else [body]
+        bodies += _expand_planar(body, {*links, *joints}) if planar else [body]
     mimics, bodies = read_mimics(robot, joints, bodies, sources)
     loops = read_loops(robot, bodies, sources)
     shapes = LinkShapes(robot, sources)  # last, since only meshes take long
@@ -65,15 +65,15 @@ def read_urdf(robot: ET.Element, sources: Sources) -> Model:
 
 
 def _by_name(elements: list[ET.Element]) -> dict[str, ET.Element]:
-    found: dict[str, ET.Element] = {}
+    by_name: dict[str, ET.Element] = {}
     for element in elements:
-        if (name := required(element, "name")) in found:
-            first = found[name].attrib[WHERE].rpartition(": ")[2]
+        if (name := required(element, "name")) in by_name:
+            first = by_name[name].attrib[WHERE].rpartition(": ")[2]
             raise fault(
                 element, f"a second {element.tag} is named {name!r}. The first is on {first}"
             )
-        found[name] = element
-    return found
+        by_name[name] = element
+    return by_name
 
 
 def _link(joint: ET.Element, end: str) -> str:
@@ -124,7 +124,7 @@ def _parents_first(links: dict[str, ET.Element], above: dict[str, ET.Element]) -
     return order
 
 
-def _joint(element: ET.Element, sources: Sources) -> ModelJoint | None:
+def _joint(element: ET.Element, sources: SourceFiles) -> ModelJoint | None:
     name, written = required(element, "name"), _type(element)
     if (kind := _KINDS[written]) is None:
         return None
@@ -157,19 +157,20 @@ def _unbounded(limit: ET.Element, attribute: str) -> bool:
 
 
 def _rating(limit: ET.Element | None, attribute: str) -> float | None:
+    """Returns a `<limit>`'s effort or velocity, or None if it is absent or infinite."""
     if limit is None or not limit.get(attribute, "").strip() or _unbounded(limit, attribute):
         return None
     return number(limit, attribute)
 
 
-def _on_slides(body: Body, taken: set[str]) -> list[Body]:
-    """A planar joint, as two slides across its axis and a turn about it."""
+def _expand_planar(body: ModelBody, taken: set[str]) -> list[ModelBody]:
+    """Replaces a planar joint with two prismatic joints in its plane and a revolute one."""
     assert body.joint is not None
     normal, stem = body.joint.axis, body.joint.name
     first: Array = unit(cross(np.roll(np.eye(3)[np.abs(normal).argmax()], 2), normal))
     chain = []
     for label, axis in (("x", first), ("y", cross(normal, first))):
         name = unused(f"{stem}_{label}", taken)
-        chain.append(Body(name, body.parent, body.pose, ModelJoint(name, "prismatic", axis)))
+        chain.append(ModelBody(name, body.parent, body.pose, ModelJoint(name, "prismatic", axis)))
         body = replace(body, parent=name, pose=np.eye(4))
     return [*chain, body]

@@ -1,7 +1,7 @@
-"""The Python expressions in a xacro file, worked out without running them as Python.
+"""Evaluates the Python expressions in a xacro file with a restricted interpreter.
 
-Only what is listed here exists: arithmetic, comparisons, indexing, comprehensions, maths and a few
-methods of text and tables. No other attribute of any object can be reached.
+It supports only arithmetic, comparisons, indexing, comprehensions, maths functions and a few
+methods of strings, lists and dictionaries. No other attribute of any object can be reached.
 """
 
 import ast
@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 MAX_LENGTH = 100_000
-"""Of any text, list or table, counting all that is nested in it."""
+"""The size limit of any string, list or dictionary, including everything nested in it."""
 MAX_EXPRESSION = 2000
 MAX_BITS = 1024
 
@@ -84,7 +84,7 @@ def _require_short(length: int) -> None:
 
 
 def size_of(value: object) -> int:
-    """How many items and characters `value` holds. It is refused if that is too many."""
+    """Counts the items and characters in `value`, and refuses it if there are too many."""
     size, waiting = 0, [value]
     while waiting:
         item = waiting.pop()
@@ -100,7 +100,7 @@ def size_of(value: object) -> int:
 
 
 class Evaluator:
-    """Works out expressions, and reports the work that each step takes to `spend`."""
+    """Evaluates expressions, and reports the cost of each step to `spend`."""
 
     def __init__(self, spend: Callable[[int], None], namespace: type) -> None:
         self._spend = spend
@@ -112,7 +112,7 @@ class Evaluator:
         return self._value(ast.parse(text.strip(), "expression", "eval").body, names)
 
     def map(self, function: Callable[..., Any], items: list[Any]) -> list[Any]:
-        """Python's `map`, with each result held to the limits."""
+        """Does what Python's `map` does, and checks each result against the limits."""
         return [self._checked(function(item)) for item in items]
 
     def _checked(self, value: Any) -> Any:
@@ -184,8 +184,8 @@ class Evaluator:
         several = isinstance(loop.target, ast.Tuple)
         targets = [ast.unparse(each) for each in getattr(loop.target, "elts", [loop.target])]
         for item in self._value(loop.iter, names):
-            own = dict(zip(targets, item if several else [item], strict=True))
-            scope = ChainMap(own, names)  # type: ignore[arg-type]
+            bindings = dict(zip(targets, item if several else [item], strict=True))
+            scope = ChainMap(bindings, names)  # type: ignore[arg-type]
             if all(self._value(test, scope) for test in loop.ifs):
                 yield scope
 
@@ -203,28 +203,28 @@ class Evaluator:
         keywords: list[ast.keyword],
         names: Mapping[str, Any],
     ) -> Any:
-        """Methods can only be called here, and so never be passed to another function."""
-        given = self._checked([self._value(each, names) for each in arguments])
+        """Calls a function or a method. Methods are bound only here, so none can be passed on."""
+        positional = self._checked([self._value(each, names) for each in arguments])
         named = {str(each.arg): self._value(each.value, names) for each in keywords}
         if "None" in named or any(map(callable, named.values())):
             raise RefusedError("`**` and `key=` are not allowed in a model file")
         if not isinstance(function, ast.Attribute):
-            return self._value(function, names)(*given, **named)
+            return self._value(function, names)(*positional, **named)
         owner, name = self._checked_owner(function.value, names), function.attr
         if isinstance(owner, self._namespace) or not any(
             isinstance(owner, kind) and name in allowed for kind, allowed in _METHODS.items()
         ):
-            return self._member(owner, name)(*given, **named)
+            return self._member(owner, name)(*positional, **named)
         if name == "join":
-            _require_short(len(owner) * len(given[0]))
+            _require_short(len(owner) * len(positional[0]))
         if name == "format":
-            _require_short(owner.count("{") * size_of([given, named]))
+            _require_short(owner.count("{") * size_of([positional, named]))
             for _, field, spec, _ in string.Formatter().parse(owner):
                 if not re.fullmatch(r"\w*", field or "") or "{" in _narrow(spec or ""):
                     raise RefusedError(f"the format {owner!r:.40} is not allowed in a model file")
         if name == "replace":
-            _require_short(owner.count(given[0]) * len(given[1]))
-        result = getattr(owner, name)(*given, **named)
+            _require_short(owner.count(positional[0]) * len(positional[1]))
+        result = getattr(owner, name)(*positional, **named)
         return list(result) if name in ("keys", "values", "items") else result
 
     def _checked_owner(self, node: ast.expr, names: Mapping[str, Any]) -> Any:
@@ -233,13 +233,14 @@ class Evaluator:
 
 
 def _narrow(template: str) -> str:
+    """Returns a format specification, unless its width could make a huge string."""
     if re.search(r"\d{3}|\*", template):
         raise RefusedError(f"the format {template!r:.40} is too wide")
     return template
 
 
 def _arithmetic(op: ast.operator, left: Any, right: Any) -> Any:
-    """Refuses a result that is too large before it is made."""
+    """Applies a binary operator, and refuses an oversized result before computing it."""
     if isinstance(op, ast.Pow) and isinstance(left, int) and isinstance(right, int):
         if abs(left) > 1 and left.bit_length() * right > 2 * MAX_BITS:
             raise RefusedError("a power is too large")

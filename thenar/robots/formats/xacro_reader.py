@@ -1,7 +1,7 @@
-"""Expanding xacro with no ROS, and with none of the file's code run.
+"""Expands xacro without ROS, and without running any of the file's code.
 
-The `xacro` package does the macros. A private copy of it is loaded for each model, in which all
-that evaluates, opens a file or reads the environment is replaced.
+The `xacro` package expands the macros. Each model gets a private copy of that module, in which
+every function that evaluates code, opens a file or reads the environment is replaced.
 """
 
 import importlib.util
@@ -21,7 +21,7 @@ from thenar.robots.formats.sources import (
     MAX_INCLUDE_DEPTH,
     MAX_INCLUDES,
     MAX_TEXT_BYTES,
-    Sources,
+    SourceFiles,
 )
 from thenar.robots.formats.xacro_expressions import (
     BUILTINS,
@@ -52,26 +52,28 @@ def uses_xacro(root: ET.Element) -> bool:
     )
 
 
-def expand_xacro(root: ET.Element, arguments: Mapping[str, str], sources: Sources) -> ET.Element:
-    """`root` with its includes, macros and expressions expanded."""
+def expand_xacro(
+    root: ET.Element, arguments: Mapping[str, str], sources: SourceFiles
+) -> ET.Element:
+    """Returns `root` with its includes, macros and expressions expanded."""
     return _Expansion(arguments, sources).run(root)
 
 
 class _Expansion:
-    def __init__(self, arguments: Mapping[str, str], sources: Sources) -> None:
+    def __init__(self, arguments: Mapping[str, str], sources: SourceFiles) -> None:
         spec = import_extra("xacro", "models", f"Reading {sources.model.name}").__spec__
         assert spec is not None
         assert spec.loader is not None
         self._xacro: Any = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(self._xacro)
         self._sources = sources
-        self._given = dict(arguments)
+        self._user_arguments = dict(arguments)
         self._arguments = dict(arguments)
         self._asked_for: dict[str, None] = {}
         self._macros: dict[str, str] = {}
         self._tables: dict[Path, Any] = {}
-        self._places = [str(sources.model)]
-        self._place = 0
+        self._locations = [str(sources.model)]
+        self._location = 0
         self._optional = False
         self._evaluate = Evaluator(self._spend, self._xacro.NameSpace)
         self._replace_internals()
@@ -84,11 +86,11 @@ class _Expansion:
             expanded = self._element(document.documentElement)
         except Exception as error:  # xacro raises whatever an expression runs into
             raise self._explained(error) from error
-        for name in self._given.keys() - self._asked_for.keys():
+        for name in self._user_arguments.keys() - self._asked_for.keys():
             cause = unknown("xacro argument", name, self._asked_for)
             raise InvalidValueError(f"{self._sources.model}: {cause}")
         for name in self._asked_for:
-            if name not in self._given and name in self._arguments:
+            if name not in self._user_arguments and name in self._arguments:
                 default = f"{name} = {self._arguments[name]!r:.60}"
                 self._sources.note("Xacro arguments keep their defaults", default)
         if self._macros and expanded.tag == "robot" and expanded.find("link") is None:
@@ -109,7 +111,7 @@ class _Expansion:
         text = " ".join(str(error).split())[:400] or type(cause).__name__
         if isinstance(cause, RecursionError):
             text = "macros, blocks or properties are nested too deeply. Does one use itself?"
-        return FileError(f"{self._places[self._place]}: {text}")
+        return FileError(f"{self._locations[self._location]}: {text}")
 
     def _spend(self, steps: int) -> None:
         self._sources.spend("steps of xacro", steps, MAX_STEPS)
@@ -122,7 +124,9 @@ class _Expansion:
 
         def around(name: str, wrapper: Callable[..., Any]) -> None:
             original = getattr(xacro, name)
-            setattr(xacro, name, lambda *given, **named: wrapper(original, *given, **named))
+            setattr(
+                xacro, name, lambda *positional, **named: wrapper(original, *positional, **named)
+            )
 
         xacro.eval = xacro.open = refuse
         xacro.safe_eval = self._evaluate
@@ -154,16 +158,16 @@ class _Expansion:
             "abs_filename": lambda name: name,
             "dotify": self._xacro.YamlDictWrapper,
         }
-        own = dict.fromkeys(("message", "print_location"), self._xacro.message)
-        own |= dict.fromkeys(("warning", "error"), complain)
-        own |= {"arg": self._argument, "fatal": fatal, "tokenize": _tokenize}
+        commands = dict.fromkeys(("message", "print_location"), self._xacro.message)
+        commands |= dict.fromkeys(("warning", "error"), complain)
+        commands |= {"arg": self._argument, "fatal": fatal, "tokenize": _tokenize}
         python = BUILTINS | {"map": self._evaluate.map}
-        spaces = {"math": MATHS, "python": python, "xacro": files | own}
+        spaces = {"math": MATHS, "python": python, "xacro": files | commands}
         return MATHS | python | files | {name: namespace(each) for name, each in spaces.items()}
 
     def _locate(self, node: minidom.Element, *, keep: bool = False) -> None:
         if node.hasAttribute(WHERE):
-            self._place = int(node.getAttribute(WHERE))
+            self._location = int(node.getAttribute(WHERE))
             if not keep:
                 node.removeAttribute(WHERE)
 
@@ -218,7 +222,7 @@ class _Expansion:
         return self._arguments[name]
 
     def _substitution(self, text: str) -> str:
-        """The value of `$(command ...)`."""
+        """Returns the value of a `$(command ...)` substitution."""
         command, _, rest = text[2:-1].strip().partition(" ")
         rest = rest.strip()
         if command in ("find", "find-pkg-share"):
@@ -229,14 +233,14 @@ class _Expansion:
             return str(Path(self._xacro.filestack[-1]).absolute().parent)
         if command == "eval":
             literal = self._xacro.Table._eval_literal
-            given = {name: literal(value) for name, value in self._arguments.items()}
-            self._asked_for |= {name: None for name in given if name in rest}
-            names = MATHS | BUILTINS | given | {"true": True, "false": False}
+            arguments = {name: literal(value) for name, value in self._arguments.items()}
+            self._asked_for |= {name: None for name in arguments if name in rest}
+            names = MATHS | BUILTINS | arguments | {"true": True, "false": False}
             return str(self._evaluate(rest, names))
         if command in ("env", "optenv"):
             name, _, default = rest.partition(" ")
             self._asked_for[name] = None
-            if name in self._given or (command == "env" and name in self._arguments):
+            if name in self._user_arguments or (command == "env" and name in self._arguments):
                 return self._arguments[name]
             if command == "env":
                 raise RefusedError(
@@ -306,8 +310,8 @@ class _Expansion:
             node = document.createElement(f"xacro:{element.tag}" if old else element.tag)
             for name, value in element.items():
                 node.setAttribute(name, value)
-            node.setAttribute(WHERE, str(len(self._places)))
-            self._places.append(element.attrib[WHERE])
+            node.setAttribute(WHERE, str(len(self._locations)))
+            self._locations.append(element.attrib[WHERE])
             if element.text and element.text.strip():
                 node.appendChild(document.createTextNode(element.text))
             for each in element:
@@ -322,7 +326,7 @@ class _Expansion:
         self._sources.spend("XML elements", 1, MAX_ELEMENTS)
         self._locate(node)
         element = ET.Element(node.tagName, dict(node.attributes.items()))
-        element.set(WHERE, self._places[self._place])
+        element.set(WHERE, self._locations[self._location])
         element.text = "".join(n.data for n in node.childNodes if isinstance(n, minidom.Text))
         element.extend(
             [self._element(n) for n in node.childNodes if isinstance(n, minidom.Element)]

@@ -1,4 +1,4 @@
-"""XML as people save it, parsed without entities, with each element's file and line."""
+"""Parses XML leniently and without entities, and records each element's file and line."""
 
 import re
 import xml.etree.ElementTree as ET
@@ -10,19 +10,19 @@ import numpy as np
 from thenar.core.arrays import Array
 from thenar.core.errors import FileError
 from thenar.core.files import decode_text
-from thenar.robots.formats.sources import MAX_ELEMENTS, MAX_NESTING, MAX_NUMBER, Sources
+from thenar.robots.formats.sources import MAX_ELEMENTS, MAX_NESTING, MAX_NUMBER, SourceFiles
 
 WHERE = "thenar-where"
-"""The attribute that holds an element's file and line. It outlasts copying and macros."""
+"""The attribute that holds an element's file and line. It survives copying and macros."""
 
 _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _DECLARATION = re.compile(r"<\?xml\s[^<>]*>")
 
 
-def parse_xml(path: Path, sources: Sources) -> ET.Element:
-    """The root element. Prefixes stay in the tags, as in `xacro:macro`, declared or not."""
+def parse_xml(path: Path, sources: SourceFiles) -> ET.Element:
+    """Returns the root element. Tags keep their prefixes, as in `xacro:macro`, declared or not."""
     text = decode_text(sources.read(path), path, fallback="cp1252")
-    # Simulators take a late declaration, and `--` in a comment. Strict XML does not.
+    # Simulators accept a late XML declaration, and `--` in a comment. A strict parser does not.
     for pattern in (_COMMENT, _DECLARATION):
         text = pattern.sub(lambda match: "\n" * match[0].count("\n"), text)
     parser, builder, depth = expat.ParserCreate(), ET.TreeBuilder(), 0
@@ -65,7 +65,7 @@ ENTITIES = "uses a DOCTYPE's entities or defaults, which are never expanded. Wri
 
 
 def fault(element: ET.Element, cause: str) -> FileError:
-    """An error that starts with the element's file and line."""
+    """Returns an error that starts with the element's file and line."""
     return FileError(f"{element.get(WHERE)}: {cause}")
 
 
@@ -76,14 +76,14 @@ def required(element: ET.Element, attribute: str) -> str:
 
 
 def child(element: ET.Element, tag: str) -> ET.Element:
-    if (found := element.find(tag)) is None:
+    if (match := element.find(tag)) is None:
         name = f" {element.get('name')!r}" if element.get("name") else ""
         raise fault(element, f"the {element.tag}{name} has no <{tag}>")
-    return found
+    return match
 
 
 def parse_numbers(element: ET.Element, what: str, text: str, *counts: int) -> Array:
-    """The finite numbers in `text`, of which there must be one of `counts`."""
+    """Parses the finite numbers in `text`. Their number must be one of `counts`."""
     words = re.sub(r",\s", " ", text.replace("−", "-")).split()
     try:
         values = np.array([float(word) for word in words if "_" not in word])
@@ -99,14 +99,14 @@ def parse_numbers(element: ET.Element, what: str, text: str, *counts: int) -> Ar
 
 
 def numbers(element: ET.Element | None, attribute: str, default: tuple[float, ...]) -> Array:
-    """An attribute with as many numbers as `default`, which stands in if it is absent."""
+    """Reads an attribute with as many numbers as `default`, which is used if it is absent."""
     if element is None or not (text := element.get(attribute, "").strip()):
         return np.array(default, dtype=np.float64)
     return parse_numbers(element, f"the {attribute} of <{element.tag}>", text, len(default))
 
 
 def number(element: ET.Element | None, attribute: str, default: float | None = None) -> float:
-    """An attribute that is one number. With no `default` it is required."""
+    """Reads an attribute that holds one number. It is required if there is no `default`."""
     if element is not None and default is None:
         required(element, attribute)
     return float(numbers(element, attribute, (default or 0.0,))[0])

@@ -1,1 +1,1 @@
-"""From a model file to a hand: finding its anatomy, and repairing what is untidy."""
+"""Imports a hand from a model file: finds its anatomy, and repairs the model's faults."""

@@ -1,4 +1,4 @@
-"""The same hand in other link frames, or in a mirror. Joint positions keep their meaning."""
+"""Changes an imported hand's link frames, or mirrors it. Joint positions keep their meaning."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,15 +9,19 @@ from numpy.typing import ArrayLike
 from thenar.core.arrays import Array, Vector, vector
 from thenar.kinematics.rotations import matrix_from_rpy, stable_rpy
 from thenar.robots.anatomy import Anatomy, Capsule
-from thenar.robots.description import Assembly, ImportedHand, Inertial, Link, Point
+from thenar.robots.assembly import Assembly, Inertial, Link, Point
+from thenar.robots.description import ImportedHand
 from thenar.robots.solids import Hull, Surface
 
 Changes = Mapping[str, Array]
-"""For each link, the (4, 4) matrix from its old coordinates to its new. Only the root's shifts."""
+"""For each link, the (4, 4) transform from its old coordinates to its new.
+
+Only the root's has a translation.
+"""
 
 
 def moved(transform: ArrayLike, points: ArrayLike) -> Array:
-    """Points (..., 3) through a (4, 4) matrix."""
+    """Applies a (4, 4) transform to points (..., 3)."""
     matrix = np.asarray(transform)
     return np.asarray(points @ matrix[:3, :3].T + matrix[:3, 3])
 
@@ -29,7 +33,7 @@ def transform_of(rotation: Array, position: Array | float = 0.0) -> Array:
 
 
 def mirrored(hand: ImportedHand) -> ImportedHand:
-    """Reflected in y, as a built-in left hand is."""
+    """Returns the opposite hand, reflected in y as a built-in left hand is."""
     changes = dict.fromkeys((k.name for k in hand.assembly.links), np.diag([1.0, -1.0, 1.0, 1.0]))
     x, y, z = hand.anatomy.grasp_centre
     return replace(

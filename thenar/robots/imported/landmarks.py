@@ -1,27 +1,30 @@
-"""MediaPipe's four points along a digit, wherever a model has its joints."""
+"""Places MediaPipe's four landmarks along a digit, whatever joints the model gives it."""
 
 import numpy as np
 
 from thenar.core.arrays import Array, unit, vector
-from thenar.robots.description import Point
+from thenar.robots.assembly import Point
 from thenar.robots.imported.frames import moved
 from thenar.robots.imported.skeleton import Skeleton
 from thenar.robots.imported.structure import Branch
 
 SAME_PLACE = 0.13
-"""Joints within this share of a digit's length of each other are one knuckle."""
+"""Joints closer together than this fraction of a digit's length count as one knuckle."""
 PARALLEL, TWISTING = np.cos(np.radians(30.0)), np.cos(np.radians(35.0))
 _MISSING = {1: (0.42, 0.72), 2: (0.55,)}
-"""For a digit with so many knuckles, how far along its last link the other landmarks go."""
+"""Where the missing landmarks go, as fractions of the last link, by the number of knuckles."""
 
 
 def joint_landmarks(
     skeleton: Skeleton, frames: dict[str, Array], branch: Branch, *, thumb: bool
 ) -> list[Point]:
-    """The three before the tip. Each is on its joint's axis, in line with those after it."""
+    """Returns the three landmarks before the tip.
+
+    Each lies on its joint's axis, in line with the landmarks after it.
+    """
     last = skeleton.names[branch.steps[-1].body]
     tip = ahead = moved(frames[last], branch.end)
-    found: list[tuple[str, Array]] = []
+    knuckles: list[tuple[str, Array]] = []
     bending, near = None, SAME_PLACE * branch.length()
     for step in branch.steps[::-1]:
         link = skeleton.names[step.body]
@@ -36,16 +39,16 @@ def joint_landmarks(
                 continue
             point = point + axis * np.clip(slide, -1.5 * near, 1.5 * near)
         if np.linalg.norm(point - ahead) > near:
-            found.insert(0, (link, point))
+            knuckles.insert(0, (link, point))
             ahead = point
-    if not found:
-        found = [(skeleton.names[branch.steps[0].body], branch.line[0])]
-    found = [found[0], *found[1:][-2:]] if thumb else found[-3:]
-    start = found[-1][1]
-    found += [(last, start + share * (tip - start)) for share in _MISSING.get(len(found), ())]
-    return [Point(link, vector(moved(np.linalg.inv(frames[link]), at))) for link, at in found]
+    if not knuckles:
+        knuckles = [(skeleton.names[branch.steps[0].body], branch.line[0])]
+    knuckles = [knuckles[0], *knuckles[1:][-2:]] if thumb else knuckles[-3:]
+    start = knuckles[-1][1]
+    knuckles += [(last, start + share * (tip - start)) for share in _MISSING.get(len(knuckles), ())]
+    return [Point(link, vector(moved(np.linalg.inv(frames[link]), at))) for link, at in knuckles]
 
 
-def all_21(heel: Point, digits: list[list[Point]]) -> tuple[Point, ...]:
-    """A missing finger repeats its neighbour."""
+def hand_landmarks(heel: Point, digits: list[list[Point]]) -> tuple[Point, ...]:
+    """Returns the heel and the digits' landmarks. A missing finger repeats its neighbour's."""
     return (heel, *(point for k in range(5) for point in digits[min(k, len(digits) - 1)]))

@@ -1,4 +1,4 @@
-"""How a hand lies: its open pose, which digit is which, the way that its palm faces, its side."""
+"""Infers a hand's open pose, the order of its digits, its palm's direction and its side."""
 
 from dataclasses import dataclass
 from itertools import combinations
@@ -8,34 +8,34 @@ from scipy.optimize import minimize
 
 from thenar.core.arrays import Array, Mask, unit, vector
 from thenar.core.errors import InvalidValueError
-from thenar.robots.description import Point
+from thenar.robots.assembly import Point
 from thenar.robots.dimensions import Side
 from thenar.robots.imported.notes import Notes
+from thenar.robots.imported.point_kinematics import PointKinematics
 from thenar.robots.imported.skeleton import Skeleton
 from thenar.robots.imported.structure import Branch
-from thenar.robots.imported.tracker import Tracker
 
-CURLED = 0.97
-"""A digit that is drawn with less than this share of its longest reach is straightened."""
-PULL = 0.02
-"""Keeps a joint that makes no difference to that where it is drawn."""
-SURE = 0.08
-"""The least by which a digit's travel must favour one way, for that to be the way it curls."""
+MIN_REACH = 0.97
+"""A digit is straightened if its reference pose has less than this fraction of its full reach."""
+REGULARISATION = 0.02
+"""The regularisation weight that keeps a joint at its reference if it does not affect reach."""
+MIN_CONFIDENCE = 0.08
+"""The least asymmetry in a digit's travel from which its curl direction is trusted."""
 
 
 @dataclass(frozen=True, eq=False)
 class Limb:
-    """A digit on the open hand. Vectors are in the skeleton's root."""
+    """A digit measured on the open hand. Vectors are in the skeleton's root frame."""
 
     branch: Branch
     moves: Mask
-    """(actuators,): which move it on the palm."""
+    """Which actuators move it relative to the palm, shape (actuators,)."""
     root: Array
     tip: Array
     curl: Array
-    """The way that its tip starts to move when it curls."""
-    sureness: float
-    """From 0, if its limits let it curl as far either way, to 1."""
+    """The direction in which its tip starts to move when it curls."""
+    confidence: float
+    """Confidence in `curl`: from 0, if its limits let it bend as far either way, to 1."""
 
     @property
     def direction(self) -> Array:
@@ -43,6 +43,7 @@ class Limb:
 
 
 def ends_of(skeleton: Skeleton, branch: Branch) -> list[Point]:
+    """Returns a digit's first joint and its tip."""
     first, last = branch.steps[0], branch.steps[-1]
     return [
         Point(skeleton.names[first.body], vector(first.anchor)),
@@ -51,7 +52,7 @@ def ends_of(skeleton: Skeleton, branch: Branch) -> list[Point]:
 
 
 def moving(skeleton: Skeleton, branch: Branch) -> Mask:
-    """The actuators that move a digit, and not the palm with it."""
+    """Returns a mask of the actuators that move a digit relative to the palm."""
     sweeps = _sweeps(skeleton, skeleton.rest, 1.0)
     frames = skeleton.frames(sweeps)
     last = np.linalg.inv(frames["palm"]) @ frames[skeleton.names[branch.steps[-1].body]]
@@ -59,7 +60,7 @@ def moving(skeleton: Skeleton, branch: Branch) -> Mask:
 
 
 def open_pose(skeleton: Skeleton, notes: Notes) -> Array:
-    """The pose that the file draws, with any digit that is curled in it made straight."""
+    """Returns the file's reference pose, with any curled digit straightened."""
     pose = skeleton.rest.copy()
     for branch in skeleton.structure.branches:
         if (straight := _straightened(skeleton, branch, pose)) is not None:
@@ -71,40 +72,48 @@ def open_pose(skeleton: Skeleton, notes: Notes) -> Array:
 
 
 def _straightened(skeleton: Skeleton, branch: Branch, pose: Array) -> Array | None:
+    """Returns `pose` with one digit at its longest reach, or None if it is already straight."""
     joints = [Point(skeleton.names[step.body], vector(step.anchor)) for step in branch.steps]
     track, moves = (
-        Tracker(skeleton.robot, [*joints, ends_of(skeleton, branch)[1]]),
+        PointKinematics(skeleton.robot, [*joints, ends_of(skeleton, branch)[1]]),
         moving(skeleton, branch),
     )
     if not moves.any():
         raise InvalidValueError(f"has no actuator for the digit that ends in {branch.tip!r}.")
 
     def reach(poses: Array) -> Array:
-        """From each joint to the tip."""
+        """Returns the distance from each joint to the tip."""
         points = track(poses)
         return np.asarray(np.linalg.norm(points[:-1] - points[-1], axis=-1))
 
-    def whole(own: Array) -> Array:
+    def whole(positions: Array) -> Array:
         poses = pose.copy()
-        poses[moves] = own
+        poses[moves] = positions
         return poses
 
-    spans, drawn = (skeleton.high - skeleton.low)[moves], reach(pose)
-    found = minimize(
-        lambda own: (
-            PULL * np.square((own - pose[moves]) / spans).sum() - np.sum(reach(whole(own)) / drawn)
+    spans, initial_reach = (skeleton.high - skeleton.low)[moves], reach(pose)
+    solution = minimize(
+        lambda positions: (
+            REGULARISATION * np.square((positions - pose[moves]) / spans).sum()
+            - np.sum(reach(whole(positions)) / initial_reach)
         ),
         pose[moves],
         method="L-BFGS-B",
         bounds=list(zip(skeleton.low[moves], skeleton.high[moves], strict=True)),
     )
-    return whole(found.x) if (drawn < CURLED * reach(whole(found.x))).any() else None
+    return (
+        whole(solution.x) if (initial_reach < MIN_REACH * reach(whole(solution.x))).any() else None
+    )
 
 
 def limbs_of(skeleton: Skeleton, opened: Array) -> list[Limb]:
+    """Measures each digit's base, tip and curl direction in the open pose."""
     limbs = []
     for branch in skeleton.structure.branches:
-        track, moves = Tracker(skeleton.robot, ends_of(skeleton, branch)), moving(skeleton, branch)
+        track, moves = (
+            PointKinematics(skeleton.robot, ends_of(skeleton, branch)),
+            moving(skeleton, branch),
+        )
         root, tip = track(opened)
         ends, nudged = (track(_sweeps(skeleton, opened, share)[:, moves]) for share in (1.0, 0.15))
         along = unit(tip - root)
@@ -121,12 +130,15 @@ def limbs_of(skeleton: Skeleton, opened: Array) -> list[Limb]:
 
 
 def thumb_first(limbs: list[Limb]) -> list[Limb]:
-    """The thumb is the digit without which the others are most alike. The index is next to it."""
+    """Sorts the digits: the thumb, and then the fingers from the one nearest to it.
+
+    The thumb is the digit whose removal leaves the others most alike.
+    """
 
     def unlike(a: Limb, b: Limb) -> float:
         along, size = unit(a.direction + b.direction), a.branch.length() + b.branch.length()
         apart, turn = (a.tip + a.root - b.tip - b.root) / size, float(a.curl @ b.curl)
-        turn = turn if min(a.sureness, b.sureness) > SURE else abs(turn)
+        turn = turn if min(a.confidence, b.confidence) > MIN_CONFIDENCE else abs(turn)
         angles = np.arccos(np.clip([a.direction @ b.direction, turn], -1, 1)).sum()
         return float(angles + 2 * abs(apart @ along) + 2 * abs(apart @ a.curl))
 
@@ -144,15 +156,15 @@ def thumb_first(limbs: list[Limb]) -> list[Limb]:
 
 
 def palm_axes(limbs: list[Limb], knuckles: Array, notes: Notes) -> tuple[Array, Array]:
-    """The directions of the fingers and out of the palm. `knuckles` are the fingers' own."""
+    """Returns unit vectors along the fingers and out of the palm. `knuckles` omits the thumb."""
     thumb, *fingers = limbs
     along = unit(unit(np.array([limb.tip for limb in fingers]) - knuckles).sum(axis=0))
     facing = unit(np.cross(knuckles[0] - knuckles[-1], along))
     curls = np.array([limb.curl for limb in fingers])
-    if np.abs(curls @ facing).mean() < 0.7:  # the knuckles lie in no row across the palm
+    if np.abs(curls @ facing).mean() < 0.7:  # the knuckles do not form a row across the palm
         facing = unit(curls[0] - (curls[0] @ along) * along)
-    favour = np.mean([limb.sureness * limb.curl @ facing for limb in fingers])
-    if abs(favour) < SURE:
+    favour = np.mean([limb.confidence * limb.curl @ facing for limb in fingers])
+    if abs(favour) < MIN_CONFIDENCE:
         notes.add(
             "Its fingers bend as far either way, so the palm was taken to face where the thumb is. "
             "Check the side."
@@ -166,6 +178,9 @@ def side_of(along: Array, facing: Array, knuckles: Array) -> Side:
 
 
 def _sweeps(skeleton: Skeleton, pose: Array, share: float) -> Array:
-    """(2, actuators, actuators): `pose` with each in turn that share of the way to either limit."""
+    """Moves each actuator in turn by `share` of the way from `pose` to each limit.
+
+    Returns poses of shape (2, actuators, actuators).
+    """
     room = np.array([skeleton.low, skeleton.high]) - pose
     return np.asarray(pose + share * room[:, None] * np.eye(len(pose)))

@@ -1,4 +1,4 @@
-"""Giving an imported hand's links the axes that a built-in hand's have."""
+"""Gives an imported hand's links the axis convention of the built-in hands."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from thenar.robots.imported.survey import Survey
 
 
 def link_axes(skeleton: Skeleton, survey: Survey, opened: Array) -> dict[str, Array]:
-    """`Changes` that give the links a built-in hand's axes: z along a bone, x out of its pad."""
+    """Returns the `Changes` that put each link's z along its bone and its x out of its pad."""
     axes = dict.fromkeys(survey.frames, survey.to_palm[:3, :3])
     for number, (limb, digit) in enumerate(zip(survey.limbs, survey.digits, strict=True)):
         points = survey.at(survey.landmarks[number])
@@ -26,12 +26,15 @@ def link_axes(skeleton: Skeleton, survey: Survey, opened: Array) -> dict[str, Ar
             along = unit(end - start)
             if np.linalg.norm(out := np.cross(unit(across), along)) > 0.1:
                 axes[link] = np.array([unit(out), np.cross(along, unit(out)), along])
-    changes = {k: transform_of(own @ survey.frames[k][:3, :3]) for k, own in axes.items()}
+    changes = {
+        k: transform_of(link_rotation @ survey.frames[k][:3, :3])
+        for k, link_rotation in axes.items()
+    }
     return changes | {skeleton.assembly.links[0].name: survey.to_palm}
 
 
 def _thumb_pad(skeleton: Skeleton, survey: Survey, opened: Array) -> Array:
-    """Where its last joint has most travel, or else towards the fingers."""
+    """Guesses where the thumb's pad faces: the way it bends most, or else towards the fingers."""
     limb, points = survey.limbs[0], survey.at(survey.landmarks[0])
     last = limb.branch.steps[-1]
     link = skeleton.names[last.body]
@@ -39,9 +42,9 @@ def _thumb_pad(skeleton: Skeleton, survey: Survey, opened: Array) -> Array:
     if last.axis is not None and joint and joint.limits:
         home = skeleton.homes_at(opened)[joint.name]
         favour = (sum(joint.limits) - 2 * home) / np.ptp(joint.limits)
-        if abs(favour) > layout.SURE:
+        if abs(favour) > layout.MIN_CONFIDENCE:
             hinge = survey.frames[link][:3, :3] @ joint.axis
             return np.asarray(favour * np.cross(hinge, points[3] - points[2]))
-    if limb.sureness > layout.SURE:
+    if limb.confidence > layout.MIN_CONFIDENCE:
         return limb.curl
     return np.asarray(survey.at(survey.landmarks[1])[3] - points[3])

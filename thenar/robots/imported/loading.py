@@ -1,4 +1,4 @@
-"""An imported hand from its model, by way of the cache."""
+"""Imports a hand from its model file, or loads it from the cache."""
 
 import hashlib
 from dataclasses import replace
@@ -15,31 +15,31 @@ from thenar.robots.servos import Servo
 _GENERIC_NAMES = ("scene", "robot", "model", "hand", "main", "urdf", "mjcf", "xml")
 
 
-def import_hand(model: Path, given: HandSettings, servo: Servo | None = None) -> Import:
-    """Raises `SettingError` for a setting that does not fit the model."""
-    if found := cache.recall(model, choices := _choices(given, servo)):
-        return found
+def import_hand(model: Path, stated: HandSettings, servo: Servo | None = None) -> Import:
+    """Imports a hand. Raises `SettingError` if a setting does not fit the model."""
+    if result := cache.load(model, settings_key := _settings_key(stated, servo)):
+        return result
     from thenar.robots.formats.reading import read_model
     from thenar.robots.imported.build import build_hand
 
-    source = read_model(model, given.arguments)
+    source = read_model(model, stated.arguments)
     try:
-        hand, settings = build_hand(source, given, servo)
+        hand, settings = build_hand(source, stated, servo)
     except InvalidValueError as error:
         raise FileError(f"{model}: {error}") from error
-    checksum, complete = cache.checksum_of(source.files), _choices(settings, servo)
+    checksum, complete = cache.checksum_of(source.files), _settings_key(settings, servo)
     digest = hashlib.sha256(checksum.encode() + complete).hexdigest()[:16]
-    found = Import(replace(hand, digest=digest), settings, source.files, checksum)
-    for key in {choices, complete}:
-        cache.keep(model, key, found)
-    return found
+    result = Import(replace(hand, digest=digest), settings, source.files, checksum)
+    for key in {settings_key, complete}:
+        cache.save(model, key, result)
+    return result
 
 
 def name_of(model: Path) -> str:
-    """The file's, or its folder's if the file has a name that any model's might."""
+    """Names a hand after its file, or after a parent folder if the file's name is generic."""
     names = (each.name.partition(".")[0] for each in (model.absolute(), *model.absolute().parents))
     return next((name for name in names if name and name.lower() not in _GENERIC_NAMES), "hand")
 
 
-def _choices(settings: HandSettings, servo: Servo | None) -> bytes:
+def _settings_key(settings: HandSettings, servo: Servo | None) -> bytes:
     return msgspec.json.encode((settings, servo), order="sorted")

@@ -1,4 +1,4 @@
-"""The repairs made to a model, with one note for all the parts that needed the same."""
+"""Collects notes on the repairs made to a model, one for all parts with the same repair."""
 
 from collections.abc import Iterable
 
@@ -10,7 +10,7 @@ class Notes:
         self._parts: dict[str, list[str]] = {note: [] for note in first}
 
     def add(self, note: str, *parts: str) -> None:
-        """`parts` are the links or joints that it is true of."""
+        """Adds a note. `parts` names the links or joints that it applies to."""
         self._parts.setdefault(note, []).extend(parts)
 
     def sentences(self) -> tuple[str, ...]:

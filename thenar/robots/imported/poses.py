@@ -1,4 +1,4 @@
-"""An imported hand's closed pose, and the way that it grips from above."""
+"""Solves for an imported hand's closed pose, and for its grip from above."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,29 +11,34 @@ from thenar.kinematics.least_squares import solve_batch
 from thenar.robots.builtin.stewart import HAND_PITCH
 
 CURL = np.radians([70.0, 140.0, 185.0])
-"""How far each bone of a closed finger has turned."""
+"""The angle of each bone of a closed finger from its open direction, in radians."""
 DOWN = np.array([np.cos(HAND_PITCH), 0, np.sin(HAND_PITCH)])
 FORWARD = np.array([-np.sin(HAND_PITCH), 0, np.cos(HAND_PITCH)])
-"""With `DOWN`, the world's directions in the palm's frame when the hand hangs on the platform."""
+"""`DOWN` and `FORWARD` are world directions in the palm's frame, on the hanging platform."""
 HALF_GAPS = (0.42, 0.3, 0.18, 0.06, -0.06)
-"""Between the thumb and the fingers at each key of a grip, in finger lengths."""
+"""Half the gap between thumb and fingers at each keyframe of a grip, in finger lengths."""
 LEAN = np.radians(12.0)
-"""How far a last bone leans from the vertical, towards what it grips."""
+"""Radians that a distal bone leans from the vertical, towards the object."""
 
 
 @dataclass(frozen=True, eq=False)
 class DigitModel:
-    """One digit, in the palm's frame."""
+    """One digit's forward kinematics, in the palm's frame."""
 
     points: Callable[[Array], Array]
-    """For poses (..., actuators), (..., 6, 3): its four landmarks, the centre of its rounded
-    tip, and the point that is one metre from that out of the pad."""
+    """Maps poses (..., actuators) to six points (..., 6, 3).
+
+    They are the four landmarks, the rounded tip's centre, and a point one metre out of the pad from
+    that centre.
+    """
     moves: Mask
     radius: float
 
 
 @dataclass(frozen=True, eq=False)
-class Poser:
+class PoseSolver:
+    """Finds a hand's reference poses by inverse kinematics, one digit at a time."""
+
     digits: list[DigitModel]
     opened: Array
     low: Array
@@ -41,11 +46,12 @@ class Poser:
 
     @property
     def length(self) -> float:
+        """The mean length of the index and middle fingers, in metres."""
         bones = [np.diff(finger.points(self.opened)[:4], axis=0) for finger in self.digits[1:3]]
         return float(np.linalg.norm(bones, axis=-1).sum() / 2)
 
     def closed(self) -> Array:
-        """Each finger curled in its own plane, and the thumb across the palm."""
+        """Returns a pose with each finger curled in its plane, and the thumb over the palm."""
         thumb, *fingers = self.digits
         pose, length = self.opened.copy(), self.length
         knuckles = np.array([finger.points(self.opened)[0] for finger in fingers[:2]])
@@ -63,18 +69,19 @@ class Poser:
         return pose
 
     def grip(self) -> tuple[Array, Array]:
-        """`Anatomy.grip` and its centre.
+        """Returns `Anatomy.grip` and the grasp's centre.
 
-        The tips close level, like a parallel gripper's jaws, on whichever line the thumb and the
-        first two fingers can follow best. The first key is the widest with the fingers raised.
+        The tips close level, like a parallel gripper's jaws, along whichever line the thumb and the
+        first two fingers can follow best. The first keyframe is the widest, with the fingers
+        raised.
         """
         length, knuckles = self.length, [k.points(self.opened)[0] for k in self.digits[1:]]
         between = (knuckles[0] + knuckles[1]) / 2
         depths, aheads = np.linspace(0.4, 1.0, 7), np.linspace(-0.75, 0.35, 9)
-        spots = np.array(list(product(depths, aheads)))
-        centres = between + length * spots @ np.array([DOWN, FORWARD])
+        offsets = np.array(list(product(depths, aheads)))
+        centres = between + length * offsets @ np.array([DOWN, FORWARD])
         costs = sum(self._jaw(digit, centres, knuckles)[1] for digit in range(3))
-        centre = centres[np.argmin(costs - 0.01 * spots[:, 0])]
+        centre = centres[np.argmin(costs - 0.01 * offsets[:, 0])]
         keys = np.tile(self.opened, (len(HALF_GAPS) + 2, 1))
         for digit in range(len(self.digits))[::-1]:
             moves = self.digits[digit].moves
@@ -86,7 +93,10 @@ class Poser:
         return keys.clip(self.low, self.high), centre - 0.015 * DOWN
 
     def _jaw(self, number: int, centres: Array, knuckles: list[Array]) -> tuple[Array, Array]:
-        """One digit's actuators (keys, centres, own) as it closes on each centre, and the costs."""
+        """Closes one digit on each centre.
+
+        Returns poses (keys, centres, its actuators) and costs.
+        """
         digit, length = self.digits[number], self.length
         outward = FORWARD * (1 if number else -1)
         beside = 0.0
@@ -114,25 +124,25 @@ class Poser:
             poses[key], costs = start, costs + cost * (1.0 if 0 < key < 4 else 0.4)
         return np.array([poses[key] for key in sorted(poses)]), costs
 
-    def _best(self, digit: DigitModel, misses: Callable[[Array], Array]) -> Array:
-        return np.asarray(self._solve(digit, misses, 1, None)[0][0])
+    def _best(self, digit: DigitModel, errors: Callable[[Array], Array]) -> Array:
+        return np.asarray(self._solve(digit, errors, 1, None)[0][0])
 
     def _solve(
-        self, digit: DigitModel, misses: Callable[[Array], Array], count: int, start: Array | None
+        self, digit: DigitModel, errors: Callable[[Array], Array], count: int, start: Array | None
     ) -> tuple[Array, Array]:
-        """`count` problems, from `start` or else from several poses each."""
+        """Solves `count` IK problems, from `start`, or else from several initial poses each."""
         low, high, opened = (each[digit.moves] for each in (self.low, self.high, self.opened))
         near = opened if start is None else start
 
-        def residuals(own: Array) -> Array:
-            pose = np.tile(self.opened, (*own.shape[:-1], 1))
-            pose[..., digit.moves] = own
-            pull = 0.04 * (own - near) / (high - low)
-            return np.concatenate([misses(digit.points(pose)), pull], axis=-1)
+        def residuals(positions: Array) -> Array:
+            pose = np.tile(self.opened, (*positions.shape[:-1], 1))
+            pose[..., digit.moves] = positions
+            pull = 0.04 * (positions - near) / (high - low)
+            return np.concatenate([errors(digit.points(pose)), pull], axis=-1)
 
         if start is None:
             shares = np.random.default_rng(0).uniform(0.15, 0.85, (min(len(low), 4), len(low)))
             start = np.repeat([opened, *(low + shares * (high - low))], count, axis=0)
-        found, costs = solve_batch(residuals, start, low, high, 10)
+        solutions, costs = solve_batch(residuals, start, low, high, 10)
         best = costs.reshape(-1, count).argmin(axis=0) * count + np.arange(count)
-        return found[best], costs[best]
+        return solutions[best], costs[best]

@@ -1,4 +1,4 @@
-"""Robot files of format 2, which refer to a model and state what was guessed about it."""
+"""Reads and writes robot files of format 2, which name a model and record the guesses about it."""
 
 import os
 import re
@@ -33,9 +33,12 @@ _COMMENTS = {
 def read_hand(
     table: Table, source: PathLike, servo: Servo | None, taken: tuple[str, ...]
 ) -> tuple[str, Path, Import]:
-    """A robot file's name, its model and its hand. `taken` are the keys that are not the hand's."""
-    own = {key: value for key, value in table.items() if key not in taken}
-    texts = {key: own.pop(key, "") for key in OWN_KEYS[:3]}
+    """Imports the hand of a robot file. Returns its name, its model's path and the import.
+
+    `taken` are the file's keys that do not describe the hand.
+    """
+    hand_table = {key: value for key, value in table.items() if key not in taken}
+    texts = {key: hand_table.pop(key, "") for key in OWN_KEYS[:3]}
     for key, value in texts.items():
         if not isinstance(value, str) or re.search(r"[\x00-\x1f]", value):
             raise refusal(
@@ -43,7 +46,7 @@ def read_hand(
             )
     if not re.fullmatch(r"[^/\\:]{0,100}", texts["name"]):
         raise refusal(source, ("name",), "`name` must do as a file's, so no / \\ or :", table)
-    given = convert(own, HandSettings, source, taken=(*OWN_KEYS[:3], *taken), given=table)
+    settings = convert(hand_table, HandSettings, source, taken=(*OWN_KEYS[:3], *taken), given=table)
     model = Path(source).parent / texts["model"].replace("\\", "/")
     if not is_file(model):
         message = (
@@ -51,32 +54,32 @@ def read_hand(
         )
         raise refusal(source, ("model",), message, table)
     try:
-        found = import_hand(model, given, servo)
+        result = import_hand(model, settings, servo)
     except SettingError as error:
         hint = " If the model has changed, import it again." if texts["checksum"] else ""
         raise refusal(source, error.keys, f"{str(error).rstrip('.')}.{hint}", table) from None
-    if texts["checksum"] not in ("", found.checksum):
+    if texts["checksum"] not in ("", result.checksum):
         warnings.warn(
             f"{source}: its model {model.name}, or a file of that, has changed since it was "
             "imported, so the guesses may no longer fit. Import it again; or, if they still do, "
-            f'write: checksum = "{found.checksum}"',
+            f'write: checksum = "{result.checksum}"',
             stacklevel=4,
         )
-    return texts["name"] or name_of(model), model, found
+    return texts["name"] or name_of(model), model, result
 
 
-def write_robot_file(path: Path, name: str, model: Path, found: Import, others: Table) -> None:
-    """`others` are its keys that are not the hand's: the servo and the mounts."""
+def write_robot_file(path: Path, name: str, model: Path, result: Import, others: Table) -> None:
+    """Writes an import's robot file. `others` holds its keys for the servo and the mounts."""
     import tomlkit
 
     try:
         where = Path(os.path.relpath(model.resolve(), path.resolve().parent)).as_posix()
     except ValueError:  # on another drive
         where = model.resolve().as_posix()
-    whole = {"format": ROBOT_FORMAT, "model": where, "checksum": found.checksum, "name": name}
-    whole |= msgspec.to_builtins(found.settings) | others
-    text = tomlkit.dumps({k: v for k, v in whole.items() if not isinstance(v, dict)})
-    for key, table in whole.items():
+    document = {"format": ROBOT_FORMAT, "model": where, "checksum": result.checksum, "name": name}
+    document |= msgspec.to_builtins(result.settings) | others
+    text = tomlkit.dumps({k: v for k, v in document.items() if not isinstance(v, dict)})
+    for key, table in document.items():
         if isinstance(table, dict) and table:
             comment = f"# {_COMMENTS[key]}\n" if key in _COMMENTS else ""
             content = {k: _digit(v) for k, v in table.items()} if key == "digits" else _flat(table)
@@ -85,7 +88,7 @@ def write_robot_file(path: Path, name: str, model: Path, found: Import, others: 
 
 
 def _flat(table: Table) -> Any:
-    """With each table in it on one line."""
+    """Formats a table with each sub-table inline, on one line."""
     import tomlkit
 
     outer = tomlkit.table(is_super_table=False)

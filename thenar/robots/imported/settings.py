@@ -1,7 +1,7 @@
-"""The guesses about a model's hand, as a robot file states them. What is left out is guessed.
+"""The schema of an imported hand's robot file. Any setting that is left out is guessed.
 
 Points are in millimetres in the frame of a link of the model, whatever unit the model has. An
-actuator's figures are in degrees and N·m, or in millimetres and newtons if it slides.
+actuator's values are in degrees and N·m, or in millimetres and newtons if it slides.
 """
 
 from typing import Annotated
@@ -30,26 +30,26 @@ class Sphere(Struct, frozen=True):
 class PalmSettings(Struct, frozen=True, omit_defaults=True):
     link: str | None = None
     wrist: tuple[str, ...] | None = None
-    """The joints under the palm that belong to the hand, from the palm outwards."""
+    """The joints of the hand's own wrist, from the palm towards the forearm."""
     along: Triple | None = None
-    """From the heel towards the fingertips."""
+    """The direction from the heel towards the fingertips."""
     facing: Triple | None = None
-    """Out of the palm."""
+    """The direction out of the palm."""
     heel_mm: Triple | None = None
-    """Landmark 0."""
+    """The heel of the palm, which is landmark 0."""
     mount_mm: Triple | None = None
-    """What sits on the forearm or the wrist."""
+    """The point that is attached to the forearm or the wrist."""
 
 
 class DigitSettings(Struct, frozen=True, omit_defaults=True):
     tip: str
-    """A link or a site."""
+    """The name of the fingertip's link or site."""
     tip_mm: Triple | None = None
-    """From `tip`, along its link's axes."""
+    """The fingertip's offset from `tip`, along its link's axes."""
     joints: tuple[Place, Place, Place] | None = None
     """The three landmarks before the tip."""
     spheres: Annotated[tuple[Sphere, ...], Meta(min_length=7, max_length=7)] | None = None
-    """From the knuckle to the tip."""
+    """The collision spheres, from the knuckle to the tip."""
 
 
 class ActuatorSettings(Struct, frozen=True, omit_defaults=True):
@@ -58,11 +58,11 @@ class ActuatorSettings(Struct, frozen=True, omit_defaults=True):
     closed: Position | None = None
     effort: Positive | None = None
     speed: Positive | None = None
-    """For each second."""
+    """Degrees or millimetres per second."""
     servo: str | None = None
-    """One of the catalogue's, in place of `effort` and `speed`."""
+    """A servo from the catalogue, in place of `effort` and `speed`."""
     gearing: Annotated[float, Meta(ge=0.1, le=20)] | None = None
-    """Of a named servo: its travel for each unit of the actuator's."""
+    """The gear ratio of a named servo: its travel for each unit of the actuator's."""
 
 
 class MimicSettings(Struct, frozen=True):
@@ -76,18 +76,18 @@ class HandSettings(Struct, frozen=True, omit_defaults=True):
     metres_per_unit: Annotated[float, Meta(ge=1e-4, le=10)] | None = None
     kilograms_per_unit: Annotated[float, Meta(ge=1e-6, le=1000)] | None = None
     arguments: dict[str, str | bool | int | float] = field(default_factory=dict)
-    """A xacro file's."""
+    """Values for a xacro file's arguments."""
     palm: PalmSettings = PalmSettings()
     digits: dict[str, DigitSettings] = field(default_factory=dict)
     actuators: dict[str, ActuatorSettings] = field(default_factory=dict)
     mimics: dict[str, MimicSettings] = field(default_factory=dict)
-    """By follower. They add to the model's, or take their place."""
+    """Mimic constraints by follower. They add to the model's, or override them."""
     fixed: dict[str, Position] = field(default_factory=dict)
-    """Joints that are locked, and where."""
+    """The joints to lock, each with its position in degrees or millimetres."""
 
 
 class SettingError(Exception):
-    """A setting that does not fit the model. `keys` lead to it in the robot file."""
+    """A setting does not fit the model. `keys` is its path in the robot file."""
 
     def __init__(self, keys: tuple[str, ...], message: str) -> None:
         super().__init__(message)

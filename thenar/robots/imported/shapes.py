@@ -1,4 +1,4 @@
-"""What a model's links look like and collide as."""
+"""Simplifies an imported link's meshes into visual parts and convex collision hulls."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -8,37 +8,40 @@ from scipy.spatial import ConvexHull, QhullError
 
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Indices, Vector, vector
-from thenar.robots.description import Part
-from thenar.robots.formats.model import Shape
+from thenar.robots.assembly import Part
+from thenar.robots.formats.model import ModelShape
 from thenar.robots.materials import PLA, Material
 from thenar.robots.solids import HULL_MARGIN, Hull, Surface
 
-GRAIN = 0.0008
-"""Metres. Vertices that are nearer each other are drawn as one."""
-MOST_FACES = 9000
-"""Of what is drawn for one link, or the grain is made coarser."""
+CELL_SIZE = 0.0008
+"""The cell size in metres of the grid on which a visual mesh's vertices are merged."""
+MAX_FACES = 9000
+"""The most visual triangles for one link. The grid is coarsened until the link fits."""
 DARKEST = 0.6
-"""Black parts are drawn this grey, or their shape would not show."""
+"""Darker colours are lightened to this level, so that a black part's shape still shows."""
 DIGIT_PIECES, PALM_PIECES = 2, 6
 HULL_VERTICES, TIP_VERTICES, TOLERANCE = 32, 96, 0.0002
-SNUG = 1.2
-"""Two pieces are made one, and one is not cut, if that takes at most this much more volume."""
-THINNEST = 0.0025
+MERGE_RATIO = 1.2
+"""Two collision pieces are merged if their joint hull has at most this ratio of their volume."""
+MIN_THICKNESS = 0.0025
+"""Metres. A flatter collision piece is thickened to this."""
 
 _DIRECTIONS, _FEW_DIRECTIONS = hulls.sphere_points(400), hulls.sphere_points(90)
 
 
-def parts_of(shapes: list[Shape]) -> tuple[Part, ...]:
-    """One for each colour."""
-    by_colour: dict[Vector, list[Shape]] = {}
+def parts_of(shapes: list[ModelShape]) -> tuple[Part, ...]:
+    """Merges and decimates `shapes` into one visual part for each colour."""
+    by_colour: dict[Vector, list[ModelShape]] = {}
     for shape in shapes:
-        by_colour.setdefault(_shown(shape.colour or PLA.colour), []).append(shape)
-    grain = GRAIN
+        by_colour.setdefault(_display_colour(shape.colour or PLA.colour), []).append(shape)
+    cell_size = CELL_SIZE
     while True:
-        meshes = {colour: _coarse(*_joined(own), grain) for colour, own in by_colour.items()}
-        if sum(len(faces) for _, faces in meshes.values()) <= MOST_FACES:
+        meshes = {
+            colour: _decimated(*_joined(group), cell_size) for colour, group in by_colour.items()
+        }
+        if sum(len(faces) for _, faces in meshes.values()) <= MAX_FACES:
             break
-        grain *= 1.4
+        cell_size *= 1.4
     return tuple(
         Part(Surface(vertices, faces), _material(colour))
         for colour, (vertices, faces) in meshes.items()
@@ -46,15 +49,15 @@ def parts_of(shapes: list[Shape]) -> tuple[Part, ...]:
     )
 
 
-def convex_pieces(shapes: list[Shape], *, palm: bool, tip: bool) -> list[Hull]:
-    """A few hulls that cover `shapes`, the largest first. A palm's concave meshes are cut up."""
+def convex_pieces(shapes: list[ModelShape], *, palm: bool, tip: bool) -> list[Hull]:
+    """Covers `shapes` with a few convex hulls, largest first. A palm's concave meshes are split."""
     pieces = []
     for shape in shapes:
         large = np.ptp(shape.vertices, axis=0).max() > 0.04
         if palm and large and shape.kind == "mesh" and len(shapes) <= PALM_PIECES:
-            vertices, faces = _coarse(shape.vertices, shape.faces, 0.002)
+            vertices, faces = _decimated(shape.vertices, shape.faces, 0.002)
             edges = np.unique(np.sort(faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0)
-            pieces += _cut_up(vertices[edges], 2) if len(edges) else []
+            pieces += _split(vertices[edges], 2) if len(edges) else []
         else:
             pieces.append(shape.vertices)
     outlines = _merged([_outline(p) for p in pieces], PALM_PIECES if palm else DIGIT_PIECES)
@@ -72,13 +75,13 @@ def volume(points: Array) -> float:
 
 
 def separation(first: Array, second: Array) -> float:
-    """Metres between two hulls, a little short; negative if they overlap."""
+    """Returns a lower bound on the metres between two convex hulls. Overlap is negative."""
     normals = [ConvexHull(first).equations[:, :3], -ConvexHull(second).equations[:, :3]]
     axes = np.concatenate([*normals, _DIRECTIONS]).T
     return float(((second @ axes).min(axis=0) - (first @ axes).max(axis=0)).max())
 
 
-def _shown(colour: Vector) -> Vector:
+def _display_colour(colour: Vector) -> Vector:
     return vector(np.round(np.add(colour, max(DARKEST - max(colour), 0)), 2))
 
 
@@ -87,15 +90,15 @@ def _material(colour: Vector) -> Material:
     return Material(f"colour_{name}", colour, PLA.density, PLA.friction)
 
 
-def _joined(shapes: list[Shape]) -> tuple[Array, Indices]:
+def _joined(shapes: list[ModelShape]) -> tuple[Array, Indices]:
     starts = np.cumsum([0, *(len(shape.vertices) for shape in shapes)])
     faces = [shape.faces + start for shape, start in zip(shapes, starts, strict=False)]
     return np.concatenate([shape.vertices for shape in shapes]), np.concatenate(faces)
 
 
-def _coarse(vertices: Array, faces: Indices, grain: float) -> tuple[Array, Indices]:
-    """With the vertices in each cell of a grid made one."""
-    cells = np.floor((vertices - vertices.min(axis=0)) / grain).astype(np.int64)
+def _decimated(vertices: Array, faces: Indices, cell_size: float) -> tuple[Array, Indices]:
+    """Decimates a mesh by merging the vertices in each cell of a grid."""
+    cells = np.floor((vertices - vertices.min(axis=0)) / cell_size).astype(np.int64)
     _, index, counts = np.unique(
         cells @ [1 << 40, 1 << 20, 1], return_inverse=True, return_counts=True
     )
@@ -107,40 +110,42 @@ def _coarse(vertices: Array, faces: Indices, grain: float) -> tuple[Array, Indic
 
 
 def _outline(points: Array) -> Array:
-    """Those that stick out furthest. What is flat is given a thickness."""
+    """Returns the extreme points of a cloud, thickened if it is flat."""
     if len(points) > len(_DIRECTIONS):
         points = points[np.unique((_DIRECTIONS @ points.T).argmax(axis=1))]
     offsets = points - points.mean(axis=0)
     for axis in np.linalg.eigh(offsets.T @ offsets)[1].T:
-        if (lack := THINNEST - np.ptp(points @ axis)) > 0:
+        if (lack := MIN_THICKNESS - np.ptp(points @ axis)) > 0:
             points = np.concatenate([points - lack / 2 * axis, points + lack / 2 * axis])
     return points
 
 
 def _merged(pieces: list[Array], most: int) -> list[Array]:
-    """Join the two that gain least volume by it, for as long as that is cheap or needed."""
+    """Greedily merges pieces while that adds little volume, or there are more than `most`."""
     pieces = sorted(pieces, key=lambda points: -np.linalg.det(np.cov(points.T)))
-    hosts, small = pieces[: 3 * most], pieces[3 * most :]
-    guests: list[list[Array]] = [[] for _ in hosts]
-    for points in small:  # screws and washers go with what they are nearest
-        apart = [np.linalg.norm(host - points.mean(axis=0), axis=1).min() for host in hosts]
-        guests[np.argmin(apart)].append(points)
-    own = {k: _union(host, *guests[k]) for k, host in enumerate(hosts)}
+    large, small = pieces[: 3 * most], pieces[3 * most :]
+    attached: list[list[Array]] = [[] for _ in large]
+    for points in small:  # screws and washers join the nearest large piece
+        apart = [np.linalg.norm(host - points.mean(axis=0), axis=1).min() for host in large]
+        attached[np.argmin(apart)].append(points)
+    unions = {k: _union(host, *attached[k]) for k, host in enumerate(large)}
     gains: dict[tuple[int, int], float] = {}
-    while len(own) > 1:
-        for a, b in combinations(own, 2):
+    while len(unions) > 1:
+        for a, b in combinations(unions, 2):
             if (a, b) not in gains:
-                gains[a, b] = volume(np.vstack([own[a][1], own[b][1]])) - own[a][2] - own[b][2]
+                gains[a, b] = (
+                    volume(np.vstack([unions[a][1], unions[b][1]])) - unions[a][2] - unions[b][2]
+                )
         a, b = min(gains, key=gains.__getitem__)
-        if len(own) <= most and gains[a, b] > (SNUG - 1) * (own[a][2] + own[b][2]):
+        if len(unions) <= most and gains[a, b] > (MERGE_RATIO - 1) * (unions[a][2] + unions[b][2]):
             break
-        own[a] = _union(own[a][0], own.pop(b)[0])
+        unions[a] = _union(unions[a][0], unions.pop(b)[0])
         gains = {pair: gain for pair, gain in gains.items() if not {a, b} & set(pair)}
-    return [points for points, _, _ in own.values()]
+    return [points for points, _, _ in unions.values()]
 
 
 def _union(*pieces: Array) -> tuple[Array, Array, float]:
-    """Their outline, a rougher one, and its volume."""
+    """Returns the pieces' joint outline, a coarser outline, and the coarser one's volume."""
     points = _outline(np.concatenate(pieces))
     return points, (rough := _rough(points)), volume(rough)
 
@@ -151,8 +156,8 @@ def _rough(points: Array) -> Array:
     return np.asarray(points[np.unique((_FEW_DIRECTIONS @ points.T).argmax(axis=1))])
 
 
-def _cut_up(edges: Array, depth: int) -> list[Array]:
-    """The points of a mesh's `edges` (n, 2, 3), in up to 2^depth groups that are more convex."""
+def _split(edges: Array, depth: int) -> list[Array]:
+    """Splits a mesh's `edges` (n, 2, 3) into up to 2^depth point sets that are more convex."""
     points = edges.reshape(-1, 3)
     if not depth:
         return [points]
@@ -165,10 +170,11 @@ def _cut_up(edges: Array, depth: int) -> list[Array]:
     sizes = [sum(volume(_rough(half.reshape(-1, 3))) for half in cut) for cut in cuts]
     if 1.06 * min(sizes) > volume(_rough(points)):
         return [points]
-    return [piece for half in cuts[np.argmin(sizes)] for piece in _cut_up(half, depth - 1)]
+    return [piece for half in cuts[np.argmin(sizes)] for piece in _split(half, depth - 1)]
 
 
 def _halves(edges: Array, normal: Array, height: float) -> Iterator[Array]:
+    """Yields the edges on each side of a plane, cut where they cross it."""
     above = edges @ normal - height
     crossing = above[:, 0] * above[:, 1] < 0
     ends, heights = edges[crossing], above[crossing]

@@ -1,4 +1,4 @@
-"""The skeleton's links with their shapes and masses, and which of them must not collide."""
+"""Gives the skeleton's links their shapes and masses, and lists the pairs that must not collide."""
 
 from dataclasses import replace
 from itertools import combinations
@@ -7,31 +7,31 @@ import numpy as np
 
 from thenar.core.arrays import Array, unit
 from thenar.robots.anatomy import Digit
+from thenar.robots.assembly import Link
 from thenar.robots.builtin.hand_links import TIP_PATCH
-from thenar.robots.description import Link
-from thenar.robots.formats.model import Body, Shape
+from thenar.robots.formats.model import ModelBody, ModelShape
 from thenar.robots.formats.shapes import placed
 from thenar.robots.imported.frames import moved
-from thenar.robots.imported.masses import SPECK, inertial_of
+from thenar.robots.imported.masses import TOKEN_INERTIAL, inertial_of
 from thenar.robots.imported.notes import Notes
 from thenar.robots.imported.shapes import convex_pieces, parts_of, separation
 from thenar.robots.imported.skeleton import Skeleton
 from thenar.robots.materials import PLA, RUBBER
 from thenar.robots.solids import Hull
 
-Members = list[tuple[Body, Array]]
+Members = list[tuple[ModelBody, Array]]
 
 TOUCHING = 0.0003
-"""Metres. Parts that are nearer each other than this on the open hand are nested."""
+"""Metres. Parts that are closer than this on the open hand count as overlapping."""
 
 
-def own_members(skeleton: Skeleton, notes: Notes) -> dict[str, Members]:
-    """Each link's share of the model's, without the shapes of a forearm, a stand or a floor."""
+def hand_members(skeleton: Skeleton, notes: Notes) -> dict[str, Members]:
+    """Returns the model's links that make up each link, less any forearm, stand or floor."""
     structure = skeleton.structure
-    found = {name: list(body.members) for body, name in skeleton.names.items()}
+    members = {name: list(body.members) for body, name in skeleton.names.items()}
     if structure.wrist:
-        left_out = [k.name for k, _ in found["hand_base"] if k.visuals or k.collisions]
-        found["hand_base"] = []
+        left_out = [k.name for k, _ in members["hand_base"] if k.visuals or k.collisions]
+        members["hand_base"] = []
     else:
         left_out = []
     to_palm = np.linalg.inv(structure.palm.world)
@@ -40,7 +40,7 @@ def own_members(skeleton: Skeleton, notes: Notes) -> dict[str, Members]:
     along = unit(np.median(unit(np.array([line[-1] for line in lines]) - roots), axis=0))
     size, heel = structure.size, (roots @ along).min()
 
-    def belongs(shape: Shape, pose: Array) -> bool:
+    def belongs(shape: ModelShape, pose: Array) -> bool:
         points = moved(pose, shape.vertices)
         nearest = np.linalg.norm(
             np.clip(roots, points.min(axis=0), points.max(axis=0)) - roots, axis=1
@@ -48,10 +48,10 @@ def own_members(skeleton: Skeleton, notes: Notes) -> dict[str, Members]:
         near = (points @ along).max() > heel - 0.55 * size and nearest.min() < size
         return bool(near and np.ptp(points, axis=0).max() < 4 * size)
 
-    kept, strangers = [], _strangers(skeleton)
-    for link, pose in found["palm"]:
+    kept, scenery = [], _scenery_links(skeleton)
+    for link, pose in members["palm"]:
         visuals, collisions = (
-            tuple(shape for shape in shapes if link.name not in strangers and belongs(shape, pose))
+            tuple(shape for shape in shapes if link.name not in scenery and belongs(shape, pose))
             for shapes in (link.visuals, link.collisions)
         )
         whole = (visuals, collisions) == (link.visuals, link.collisions)
@@ -64,11 +64,11 @@ def own_members(skeleton: Skeleton, notes: Notes) -> dict[str, Members]:
             )
     if left_out:
         notes.add("Shapes of a forearm, a stand or the surroundings were left out", *left_out)
-    return found | {"palm": kept}
+    return members | {"palm": kept}
 
 
-def _strangers(skeleton: Skeleton) -> set[str]:
-    """The links that stand beside the hand in a scene, whose own root is no part of anything."""
+def _scenery_links(skeleton: Skeleton) -> set[str]:
+    """Returns the links that stand beside the hand in a scene whose root is only the world."""
     root, *rest = skeleton.bodies.model.bodies
     trees = {root.name: root.name}
     for link in rest:
@@ -84,6 +84,7 @@ def _strangers(skeleton: Skeleton) -> set[str]:
 def solid_link(
     link: Link, members: Members, kilograms: float, notes: Notes, *, tip: bool, rod: bool
 ) -> Link:
+    """Gives a link its visual parts, collision hulls, mass and friction."""
     visuals = [placed(s, pose) for k, pose in members for s in k.visuals or k.collisions]
     solid = [placed(shape, pose) for k, pose in members for shape in k.collisions]
     if rod and visuals and not solid:
@@ -95,7 +96,7 @@ def solid_link(
     return replace(
         with_pieces(link, pieces),
         parts=parts_of(visuals),
-        inertial=inertial_of(members, kilograms, notes) if members else SPECK,
+        inertial=inertial_of(members, kilograms, notes) if members else TOKEN_INERTIAL,
         friction=RUBBER.friction if tip or link.name == "palm" else PLA.friction,
         spinning_friction=TIP_PATCH * tip,
     )
@@ -109,40 +110,44 @@ def pieces_of(link: Link) -> list[Array]:
     return [hull.vertices for hull in link.colliders if isinstance(hull, Hull)]
 
 
-def never_colliding(
+def excluded_pairs(
     skeleton: Skeleton,
     links: list[Link],
     digits: list[Digit],
     frames: dict[str, Array],
     notes: Notes,
 ) -> tuple[tuple[str, str], ...]:
-    """The parts of one digit, a digit's first bone and the palm, and whatever is nested."""
+    """Returns the pairs of links whose collisions are turned off.
+
+    They are the links of one digit or of the palm, a digit's first bone with the palm, the pairs
+    that the model excludes, and those that overlap on the open hand.
+    """
     owner = {link: digit for digit in digits for link in digit.links}
     outer = {link for digit in digits for link in digit.phalanges[1:]}
     outer |= {digit.phalanges[-1] for digit in digits}
-    named = {
+    excluded = {
         frozenset(skeleton.names.get(skeleton.bodies.links[name][0]) for name in pair)
         for pair in skeleton.bodies.model.excluded
     }
     shapes = {k.name: [moved(frames[k.name], p) for p in pieces_of(k)] for k in links if k.collider}
     parents = {frozenset((link.name, link.joint.parent)) for link in links if link.joint}
-    found = []
+    pairs = []
     for first, second in combinations(shapes, 2):
         a, b, pair = owner.get(first), owner.get(second), frozenset((first, second))
         if pair in parents:
             continue
-        if a is b or (not (a and b) and not pair & outer) or pair in named:
-            found.append((first, second))
-        elif any(_nested(one, other) for one in shapes[first] for other in shapes[second]):
-            found.append((first, second))
+        if a is b or (not (a and b) and not pair & outer) or pair in excluded:
+            pairs.append((first, second))
+        elif any(_overlap(one, other) for one in shapes[first] for other in shapes[second]):
+            pairs.append((first, second))
             notes.add(
                 "Parts whose hulls overlap on the open hand do not collide",
                 f"{first} with {second}",
             )
-    return tuple(found)
+    return tuple(pairs)
 
 
-def _nested(first: Array, second: Array) -> bool:
+def _overlap(first: Array, second: Array) -> bool:
     boxes = np.maximum(
         first.min(axis=0) - second.max(axis=0), second.min(axis=0) - first.max(axis=0)
     )

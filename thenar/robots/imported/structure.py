@@ -1,4 +1,4 @@
-"""Finding a palm and its digits in a model's tree. Names play no part."""
+"""Finds the palm and the digits in a model's tree, from its geometry and not from its names."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -17,17 +17,17 @@ from thenar.robots.imported.notes import Notes, listed
 from thenar.robots.imported.settings import HandSettings, SettingError
 
 DIGIT_LENGTHS = (0.025, 0.35)
-"""Metres. What has longer limbs is an arm or an animal."""
+"""The range of a digit's length, in metres. Longer branches belong to an arm or an animal."""
 STUB = 0.4
-"""A branch with less than this share of the usual digit's length is a part of another digit."""
+"""A branch shorter than this fraction of a typical digit is part of another digit."""
 ALONGSIDE = 0.11
-"""So is one that ends within this share of that length of another's centre line."""
+"""So is a short branch that ends within this fraction of that length of another's centre line."""
 MAX_WRIST_TRAVEL = np.radians(220.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
-    """A body of a digit, and the joint that it hangs on, in that body's frame."""
+class BranchStep:
+    """One body of a digit, with the anchor and axis of its joint in that body's frame."""
 
     body: RigidBody
     anchor: Array
@@ -37,18 +37,18 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """A digit, before it is known which one."""
+    """A chain of bodies from the palm to a tip: a digit that has not yet been named."""
 
-    steps: tuple[Step, ...]
+    steps: tuple[BranchStep, ...]
     tip: str
     tip_offset: Array
-    """From the link or site `tip`, along its axes."""
+    """The tip's offset from the link or site `tip`, along its axes."""
     end: Array
-    """The same point, in the last body's frame."""
+    """The tip's position in the last body's frame."""
 
     @property
     def line(self) -> Array:
-        """Its joints and its tip, as the file draws them."""
+        """The positions of its joints and its tip, in the file's reference pose."""
         joints = [moved(step.body.world, step.anchor) for step in self.steps]
         return np.array([*joints, moved(self.steps[-1].body.world, self.end)])
 
@@ -58,6 +58,8 @@ class Branch:
 
 @dataclass(frozen=True, eq=False)
 class Structure:
+    """The bodies of a model that make up its hand."""
+
     palm: RigidBody
     wrist: tuple[RigidBody, ...]
     """The bodies whose joints are the hand's own wrist, starting with the palm."""
@@ -69,27 +71,28 @@ class Structure:
 
     @property
     def bodies(self) -> list[RigidBody]:
-        """All that the hand keeps, parents first."""
+        """The bodies that the hand keeps, parents first."""
         return [*self.palm.lineage()[len(self.wrist) :: -1], *self.palm.descendants()]
 
     @property
     def size(self) -> float:
-        """Metres along the usual digit."""
+        """The median length of a digit, in metres."""
         return float(np.median([branch.length() for branch in self.branches]))
 
 
-def find_structure(bodies: Bodies, given: HandSettings, notes: Notes) -> Structure:
+def find_structure(bodies: Bodies, settings: HandSettings, notes: Notes) -> Structure:
+    """Finds the palm, wrist and digits, from `settings` where they name them."""
     graph = _Graph(bodies)
-    named = given.palm.link and bodies.frame(given.palm.link, ("palm", "link"))[0]
-    if given.digits:
-        palm, branches = _as_given(graph, given, named or None)
+    named = settings.palm.link and bodies.frame(settings.palm.link, ("palm", "link"))[0]
+    if settings.digits:
+        palm, branches = _from_settings(graph, settings, named or None)
     else:
         palm, branches = _search(graph, [named] if named else bodies.all, notes)
-    found = Structure(palm, _wrist(palm, branches, given.palm.wrist), branches)
-    kept = found.bodies[1:]
+    structure = Structure(palm, _wrist(palm, branches, settings.palm.wrist), branches)
+    kept = structure.bodies[1:]
     if dropped := [b.joint.name for b in bodies.all if b.joint and b not in kept]:
         notes.add("Joints of a forearm, a stand or the surroundings were left out", *dropped)
-    return found
+    return structure
 
 
 def _search(
@@ -103,8 +106,8 @@ def _search(
         branches = _without_stubs([graph.branch(body, end) for end in graph.ends(body)])
         if len(branches) < 2 or len({branch.steps[0].body for branch in branches}) < 2:
             continue
-        if objection := _objection(branches):
-            cause = f"the link {body.name!r} {objection}"
+        if reason := _rejection_reason(branches):
+            cause = f"the link {body.name!r} {reason}"
         else:
             hands.append((body, branches))
     if not hands:
@@ -115,7 +118,8 @@ def _search(
     return hands[0]
 
 
-def _objection(branches: tuple[Branch, ...]) -> str:
+def _rejection_reason(branches: tuple[Branch, ...]) -> str:
+    """Returns why these branches cannot be a hand's digits, or "" if they can."""
     lengths = np.array([branch.length() for branch in branches])
     size, roots = float(np.median(lengths)), np.array([branch.line[0] for branch in branches])
     if not 3 <= len(branches) <= 5:
@@ -130,66 +134,77 @@ def _objection(branches: tuple[Branch, ...]) -> str:
 
 
 def _without_stubs(branches: list[Branch]) -> tuple[Branch, ...]:
-    """Push rods, servo horns and hinged covers are branches too."""
+    """Drops the short branches that are push rods, servo horns or hinged covers."""
     kept: list[Branch] = []
     ranked = sorted(branches, key=lambda branch: -branch.length())
     for branch in ranked:
         size = ranked[min(2, len(ranked) - 1, len(kept))].length()
         taken = {step.body for other in kept for step in other.steps}
-        own = next((k for k, step in enumerate(branch.steps) if step.body not in taken), None)
+        first_unshared = next(
+            (k for k, step in enumerate(branch.steps) if step.body not in taken), None
+        )
         end = branch.line[-1]
         apart = [segment_distance(end, end, k.line[:-1], k.line[1:]).min() for k in kept]
         beside = min(apart, default=np.inf) < ALONGSIDE * size and branch.length() < 0.7 * size
-        if own is not None and branch.length(own) > STUB * size and not beside:
+        if (
+            first_unshared is not None
+            and branch.length(first_unshared) > STUB * size
+            and not beside
+        ):
             kept.append(branch)
     return tuple(branch for branch in branches if branch in kept)
 
 
-def _as_given(
-    graph: "_Graph", given: HandSettings, palm: RigidBody | None
+def _from_settings(
+    graph: "_Graph", settings: HandSettings, palm: RigidBody | None
 ) -> tuple[RigidBody, tuple[Branch, ...]]:
-    """In the order of `DIGITS`."""
-    for name in given.digits:
+    """Returns the palm and the branches that the settings name, in the order of `DIGITS`."""
+    for name in settings.digits:
         if name not in DIGITS:
             raise SettingError(("digits", name), unknown("digit", name, DIGITS))
-    if len(given.digits) < 3 or set(given.digits) != set(DIGITS[: len(given.digits)]):
-        message = f"has the digits {listed(given.digits)}, and needs the first three to five of: "
+    if len(settings.digits) < 3 or set(settings.digits) != set(DIGITS[: len(settings.digits)]):
+        message = (
+            f"has the digits {listed(settings.digits)}, and needs the first three to five of: "
+        )
         raise SettingError(("digits",), message + ", ".join(DIGITS))
-    names = DIGITS[: len(given.digits)]
-    tips = [graph.bodies.frame(given.digits[n].tip, ("digits", n, "tip")) for n in names]
+    names = DIGITS[: len(settings.digits)]
+    tips = [graph.bodies.frame(settings.digits[n].tip, ("digits", n, "tip")) for n in names]
     shared = [k for k in tips[0][0].lineage() if all(k in end.lineage() for end, _ in tips)]
     palm = palm or shared[0]
     branches: list[Branch] = []
     for name, (body, pose) in zip(names, tips, strict=True):
-        own, keys = given.digits[name], ("digits", name, "tip")
+        digit, keys = settings.digits[name], ("digits", name, "tip")
         if palm not in body.lineage()[1:]:
-            raise SettingError(keys, f"no joint leads from the palm {palm.name!r} to {own.tip!r}")
+            raise SettingError(keys, f"no joint leads from the palm {palm.name!r} to {digit.tip!r}")
         if any(body is other.steps[-1].body for other in branches):
-            raise SettingError(keys, f"{own.tip!r} is on the tip of another digit")
+            raise SettingError(keys, f"{digit.tip!r} is on the tip of another digit")
         branch = graph.branch(palm, body)
-        offset = np.divide(own.tip_mm or (0, 0, 0), 1000)
+        offset = np.divide(digit.tip_mm or (0, 0, 0), 1000)
         if np.linalg.norm(moved(pose, offset) - branch.steps[-1].anchor) < 1e-3:
             offset = moved(np.linalg.inv(pose), branch.end)  # a tip cannot be on its own joint
-        branches.append(Branch(branch.steps, own.tip, offset, moved(pose, offset)))
+        branches.append(Branch(branch.steps, digit.tip, offset, moved(pose, offset)))
     return palm, tuple(branches)
 
 
 def _wrist(
-    palm: RigidBody, branches: tuple[Branch, ...], given: tuple[str, ...] | None
+    palm: RigidBody, branches: tuple[Branch, ...], joint_names: tuple[str, ...] | None
 ) -> tuple[RigidBody, ...]:
-    """A wrist bends the hand near its heel. A joint that twists it is a forearm's or a stand's."""
+    """Returns the bodies of the hand's own wrist, palm first.
+
+    A wrist joint bends the hand near its heel. One that twists it belongs to a forearm or a stand.
+    """
     above = [body for body in palm.lineage() if body.joint]
-    if given is not None:
+    if joint_names is not None:
         names = [body.joint.name for body in above if body.joint]
-        if list(given) != names[: len(given)]:
+        if list(joint_names) != names[: len(joint_names)]:
             message = f"`wrist` must list joints from the palm outwards: {listed(names) or 'none'}"
             raise SettingError(("palm", "wrist"), message)
-        return tuple(above[: len(given)])
+        return tuple(above[: len(joint_names)])
     lines = [branch.line for branch in branches]
     directions = unit(np.array([line[-1] - line[0] for line in lines]))
     along = unit(np.median(directions, axis=0))
     knuckles, size = np.mean([line[0] for line in lines], axis=0), max(b.length() for b in branches)
-    found = []
+    wrist = []
     for body in above[:2]:
         joint = body.joint
         if not (joint and joint.kind == "revolute" and joint.limits):
@@ -198,24 +213,24 @@ def _wrist(
         near = np.linalg.norm(np.cross(axis, lever)) < 1.3 * size and lever @ along > 0
         if not near or abs(axis @ along) > 0.7 or np.ptp(joint.limits) > MAX_WRIST_TRAVEL:
             break
-        found.append(body)
-    return tuple(found)
+        wrist.append(body)
+    return tuple(wrist)
 
 
 class _Graph:
-    """Bodies, joined by their joints and by the loops that close across the tree."""
+    """The graph of rigid bodies, whose edges are joints and loop closures."""
 
     def __init__(self, bodies: Bodies) -> None:
         self.bodies = bodies
-        self._steps: dict[RigidBody, list[Step]] = defaultdict(list)
+        self._steps: dict[RigidBody, list[BranchStep]] = defaultdict(list)
         self._cluster = {body: {body} for body in bodies.all}
-        """The bodies that move in closed loops with each."""
+        """For each body, the bodies that share closed loops with it."""
         for body in bodies.all:
             if body.parent and body.joint:
                 axis = body.joint.axis if body.joint.kind == "revolute" else None
-                self._steps[body.parent].append(Step(body, np.zeros(3), axis))
+                self._steps[body.parent].append(BranchStep(body, np.zeros(3), axis))
                 above = None if axis is None else body.pose[:3, :3] @ axis
-                self._steps[body].append(Step(body.parent, body.pose[:3, 3], above))
+                self._steps[body].append(BranchStep(body.parent, body.pose[:3, 3], above))
         pins: dict[tuple[RigidBody, RigidBody], list[Array]] = defaultdict(list)
         for loop in bodies.model.loops:
             (first, here), (second, there) = bodies.at(loop.first), bodies.at(loop.second)
@@ -229,20 +244,21 @@ class _Graph:
             anchor, *rest = sorted(points, key=lambda point: np.linalg.norm(point - middle))
             hinged = rest and np.linalg.norm(rest[0] - anchor) > 1e-4
             self._steps[start].append(
-                Step(body, anchor, unit(rest[0] - anchor) if hinged else None)
+                BranchStep(body, anchor, unit(rest[0] - anchor) if hinged else None)
             )
 
     def ends(self, palm: RigidBody) -> list[RigidBody]:
-        """The last body of each branch. Of a linkage, that which reaches furthest."""
-        found = []
+        """Returns each branch's last body. In a linkage, that is the one that reaches furthest."""
+        tips = []
         for body in palm.descendants():
             cluster = [each for each in self.bodies.all if each in self._cluster[body]]
             if body is cluster[0] and all(set(k.children) <= self._cluster[body] for k in cluster):
                 starts = np.mean([k.world[:3, 3] for k in cluster if k.parent not in cluster], 0)
-                found.append(cluster[np.argmax([_reach(each, starts) for each in cluster])])
-        return found
+                tips.append(cluster[np.argmax([_reach(each, starts) for each in cluster])])
+        return tips
 
     def branch(self, palm: RigidBody, end: RigidBody) -> Branch:
+        """Returns the branch from `palm` to `end`, with its tip at a named frame if one is near."""
         steps = self._path(palm, end)
         last, bones = steps[-1], [moved(step.body.world, step.anchor) for step in steps]
         before = next(
@@ -253,8 +269,8 @@ class _Graph:
         frames = [(link.name, pose[:3, 3]) for link, pose in end.members]
         pins = {site.name for k in self.bodies.model.loops for site in (k.first, k.second)}
         for site in self.bodies.model.sites:
-            if site.name not in pins and (found := self.bodies.at(site))[0] is end:
-                frames.append((site.name, found[1]))
+            if site.name not in pins and (located := self.bodies.at(site))[0] is end:
+                frames.append((site.name, located[1]))
         if far is None:
             far = max((xyz for _, xyz in frames), key=lambda p: np.linalg.norm(p - last.anchor))
             if np.linalg.norm(far - last.anchor) < 1e-3 and onward is not None:
@@ -264,10 +280,10 @@ class _Graph:
             return Branch(steps, name, np.zeros(3), xyz)
         return Branch(steps, end.name, far.round(5), far.round(5))
 
-    def _path(self, palm: RigidBody, end: RigidBody) -> tuple[Step, ...]:
-        """With the fewest joints, and then through the largest bodies: phalanges, not rods."""
+    def _path(self, palm: RigidBody, end: RigidBody) -> tuple[BranchStep, ...]:
+        """Finds the path with fewest joints. Ties go to the largest bodies: phalanges, not rods."""
         within, order = set(palm.descendants()), count(1)
-        queue: list[tuple[float, int, RigidBody, tuple[Step, ...]]] = [(0.0, 0, palm, ())]
+        queue: list[tuple[float, int, RigidBody, tuple[BranchStep, ...]]] = [(0.0, 0, palm, ())]
         seen = set()
         while True:
             cost, _, body, steps = heappop(queue)
@@ -293,8 +309,8 @@ def _reach(body: RigidBody, start: Array) -> float:
     return float(np.linalg.norm(points - start, axis=1).max())
 
 
-def _far_end(last: Step) -> Array | None:
-    """The middle of the end of the last body's shape, if it has one."""
+def _far_end(last: BranchStep) -> Array | None:
+    """Returns the centre of the far end of the last body's shape, or None without a shape."""
     shapes = [
         moved(pose, shape.vertices)
         for link, pose in last.body.members

@@ -1,18 +1,19 @@
-"""Noticing the units that a model is in, and bringing it to metres."""
+"""Detects a model's unit of length, and converts the model to metres."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.robots.formats.model import Body, Inertial, Model, ModelSite, Shape
+from thenar.robots.formats.model import Model, ModelBody, ModelInertial, ModelShape, ModelSite
 from thenar.robots.imported.bodies import Bodies
 from thenar.robots.imported.notes import Notes
 
-# The least that a finger's bone measures in each unit. Real ones are 15 to 60 mm.
+# Each unit's name, its metres, and the least that a finger bone measures in it. Real bones are 15
+# to 60 mm long.
 _UNITS = (("millimetres", 0.001, 8.0), ("centimetres", 0.01, 1.8), ("inches", 0.0254, 0.6))
 _ODD_MESH = 150.0
-"""A mesh this many bones long, or this much shorter than one, is in another unit."""
+"""A mesh that is this many times longer or shorter than a bone is in another unit."""
 
 
 def metres_per_unit(model: Model, notes: Notes) -> float:
@@ -27,7 +28,7 @@ def metres_per_unit(model: Model, notes: Notes) -> float:
 
 
 def in_metres(model: Model, scale: float, notes: Notes) -> Model:
-    """Every length times `scale`, and then any mesh that is still a thousandfold out."""
+    """Multiplies every length by `scale`, and rescales meshes that are still 1000 times off."""
     bone = scale * _usual_bone(model)
     sliding = {b.joint.name for b in model.bodies if b.joint and b.joint.kind == "prismatic"}
     sizes = [scale * _size(s) for b in model.bodies for s in (*b.visuals, *b.collisions)]
@@ -36,7 +37,7 @@ def in_metres(model: Model, scale: float, notes: Notes) -> Model:
     def unit_of(joint: str) -> float:
         return scale if joint in sliding else 1.0
 
-    def shape(old: Shape, body: str) -> Shape:
+    def shape(old: ModelShape, body: str) -> ModelShape:
         size, vertices = scale * _size(old), scale * old.vertices
         factor = 0.001 if size > _ODD_MESH * bone else 1000 if all_tiny else 1
         if old.kind == "mesh" and bone and factor != 1:
@@ -44,7 +45,7 @@ def in_metres(model: Model, scale: float, notes: Notes) -> Model:
             vertices = scale * old.origin + factor * (vertices - scale * old.origin)
         return replace(old, vertices=vertices)
 
-    def body(old: Body) -> Body:
+    def body(old: ModelBody) -> ModelBody:
         pose, joint, inertial = old.pose.copy(), old.joint, old.inertial
         pose[:3, 3] *= scale
         if joint and joint.name in sliding:
@@ -55,12 +56,14 @@ def in_metres(model: Model, scale: float, notes: Notes) -> Model:
                 reference=scale * joint.reference,
             )
         if inertial:
-            inertial = Inertial(inertial.mass, scale * inertial.centre, scale**2 * inertial.inertia)
+            inertial = ModelInertial(
+                inertial.mass, scale * inertial.centre, scale**2 * inertial.inertia
+            )
         visuals, collisions = (
             tuple(shape(each, old.name) for each in shapes)
             for shapes in (old.visuals, old.collisions)
         )
-        return Body(old.name, old.parent, pose, joint, inertial, visuals, collisions)
+        return ModelBody(old.name, old.parent, pose, joint, inertial, visuals, collisions)
 
     def site(old: ModelSite) -> ModelSite:
         return replace(old, xyz=scale * old.xyz)
@@ -94,12 +97,12 @@ def _times(limits: tuple[float, float] | None, scale: float) -> tuple[float, flo
     return limits and (scale * limits[0], scale * limits[1])
 
 
-def _size(shape: Shape) -> float:
+def _size(shape: ModelShape) -> float:
     return float(np.ptp(shape.vertices, axis=0).max()) if len(shape.vertices) else 0.0
 
 
 def _usual_bone(model: Model) -> float:
-    """The distance from a joint to the next, among those that are apart."""
+    """Returns the typical distance between consecutive joints, ignoring those that coincide."""
     bodies = Bodies(model).all
     lengths: Array = np.array(
         [np.linalg.norm(each.pose[:3, 3]) for each in bodies if each.parent and each.parent.joint]

@@ -1,4 +1,4 @@
-"""Forward kinematics of a few points, which is quicker than that of a whole hand."""
+"""Forward kinematics of a few points, which is faster than that of the whole hand."""
 
 from collections.abc import Sequence
 
@@ -6,12 +6,13 @@ import numpy as np
 
 from thenar.core.arrays import Array
 from thenar.kinematics.tree import placed
-from thenar.robots.description import Point, RobotDescription
+from thenar.robots.assembly import Point
+from thenar.robots.description import RobotDescription
 from thenar.robots.free_motion import FreeMotion
 
 
-class Tracker:
-    """Gives some points (..., points, 3) for poses (..., actuators), from their links alone."""
+class PointKinematics:
+    """Maps poses (..., actuators) to a few points (..., points, 3), using only their links."""
 
     def __init__(self, robot: RobotDescription, points: Sequence[Point]) -> None:
         needed = {point.link for point in points}
