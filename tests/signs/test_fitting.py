@@ -8,7 +8,7 @@ import thenar
 from tests.signs.people import SHAPES, filmed, raised, shape
 from thenar.robots.hand_model import HandModel
 from thenar.signs import load_alphabet
-from thenar.signs.fitting.examples import gathered, named, screened
+from thenar.signs.fitting.examples import gathered, rename_signs, screened
 from thenar.signs.fitting.fit import fit_alphabet
 from thenar.signs.fitting.handshapes import load_handshapes
 from thenar.signs.fitting.trial import first_reachable
@@ -100,7 +100,12 @@ def test_a_bad_file_of_handshapes_is_refused_with_its_line(write, text, cause):
 
 def test_umlauts_are_read_from_their_spelling_and_announced():
     takes, notes = [take(sign, SHAPES["B"], 1) for sign in ("a", "AE", "UE", "SS")], []
-    assert [each.sign for each in named(takes, {"ss": "SCH"}, notes)] == ["A", "Ä", "Ü", "SCH"]
+    assert [each.sign for each in rename_signs(takes, {"ss": "SCH"}, notes)] == [
+        "A",
+        "Ä",
+        "Ü",
+        "SCH",
+    ]
     assert "AE as Ä" in notes[0] and "SCH" in notes[1]
 
 
