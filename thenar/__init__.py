@@ -55,7 +55,7 @@ __all__ = [
     "teleop",
 ]
 
-_HOMES = {
+_LAZY_IMPORTS = {
     "Robot": "robots",
     "RobotState": "robots",
     "ThenarError": "core.errors",
@@ -68,8 +68,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> object:
-    if name in _HOMES:
-        return getattr(import_module(f"thenar.{_HOMES[name]}"), name)
+    if name in _LAZY_IMPORTS:
+        return getattr(import_module(f"thenar.{_LAZY_IMPORTS[name]}"), name)
     if name in __all__:
         return import_module(f"thenar.{name}")
     raise AttributeError(f"module 'thenar' has no attribute {name!r}")

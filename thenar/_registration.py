@@ -1,7 +1,7 @@
-"""Registering the environments without importing Gymnasium.
+"""Registers the environments without importing Gymnasium.
 
-Importing it takes longer than the whole of ``thenar --help`` may. So if it is not loaded yet,
-the registration waits until it is.
+Importing Gymnasium is too slow for ``thenar --help``. If it is not loaded yet, an import hook
+registers the environments as soon as it is.
 """
 
 import sys
@@ -19,13 +19,14 @@ ENVIRONMENTS = {
     "thenar/Reorient-v0": ("thenar.envs.reorient:ReorientEnv", 500),
     "thenar/Spell-v0": ("thenar.envs.spell:SpellEnv", 400),
 }
+"""Entry point and time limit, in control steps, of each built-in environment."""
 
 
 def register_environments() -> None:
     if "gymnasium" in sys.modules:
         _register(sys.modules["gymnasium"])
     else:
-        sys.meta_path.insert(0, _AfterGymnasium())
+        sys.meta_path.insert(0, _RegistrationHook())
 
 
 def _register(gymnasium: ModuleType) -> None:
@@ -34,8 +35,8 @@ def _register(gymnasium: ModuleType) -> None:
             gymnasium.register(name, entry_point, max_episode_steps=steps)
 
 
-class _AfterGymnasium:
-    """Lets the usual finders locate Gymnasium, and adds the registration to its loading."""
+class _RegistrationHook:
+    """Import hook that registers the environments right after Gymnasium has loaded."""
 
     _searching = False
 

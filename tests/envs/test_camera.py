@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 import thenar
 from tests.envs.test_batch import assert_same_as_single
-from thenar.envs.point_clouds import given_by_user
+from thenar.envs.point_clouds import parse_depth_source
 from thenar.objects import RigidObject
 from thenar.sim import Box, DepthCamera
 from thenar.sim.depth_camera import calibrated_pose, rays
@@ -166,7 +166,7 @@ def test_a_real_robot_takes_the_users_depth_image_or_points(plug_in, form):
 )
 def test_what_is_no_depth_image_is_refused(given, cause):
     with pytest.raises(thenar.ThenarError, match=cause):
-        given_by_user(REAL, given)
+        parse_depth_source(REAL, given)
 
 
 @pytest.mark.parametrize(

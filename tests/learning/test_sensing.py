@@ -31,7 +31,7 @@ def test_each_sensing_has_its_own_pretrained_policy(sensing):
         assert thenar.load_policy(GRASP, "pretrained", sensing=sensing).sensing == sensing
 
 
-def test_a_policy_for_other_sensing_is_announced_or_refused(samples, cli):
+def test_a_policy_for_other_sensing_warns_or_is_refused(samples, cli):
     with pytest.warns(UserWarning, match='trained for sensing="full", and is given sensing="real"'):
         thenar.load_policy(GRASP, samples / "policy-1-grasp.npz", sensing="real")
     with pytest.raises(thenar.ThenarError, match='trained for sensing="camera"'):

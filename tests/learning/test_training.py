@@ -1,4 +1,4 @@
-"""Recording, cloning and practice, which need the train extra."""
+"""Recording, cloning and PPO, which need the train extra."""
 
 import time
 from importlib.util import find_spec
@@ -25,7 +25,7 @@ def score(cli, environment, policy):
     return cli(*command, *FAST, "--workers", 1, "--json").json
 
 
-def test_practice_improves_a_policy_and_leaves_a_curve(cli, tmp_path):
+def test_training_improves_a_policy_and_leaves_a_curve(cli, tmp_path):
     rounds = cli("train", "WristTrack", "--out", tmp_path, "--frames", 30_000, *SMALL).json[
         "rounds"
     ]

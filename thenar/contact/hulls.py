@@ -27,13 +27,16 @@ def triangles(points: Array) -> tuple[Array, Indices]:
 
 
 def height_above(points: Array, hull: Array) -> Array:
-    """How far points are beyond the hull's faces: their depth, negated, if they are inside."""
+    """Returns each point's largest signed distance to the hull's face planes: negative inside."""
     planes = ConvexHull(hull).equations
     return np.asarray((points @ planes[:, :3].T + planes[:, 3]).max(axis=-1))
 
 
 def exits(hull: Array, starts: Array, direction: Array) -> tuple[Array, Array, Mask]:
-    """Where lines through `starts` leave a hull along `direction`, its normals, and which hit."""
+    """Intersects lines through `starts` along `direction` with a hull.
+
+    Returns the points where they leave it, the normals there, and a mask of the lines that hit.
+    """
     planes = ConvexHull(hull).equations
     ahead = planes[planes[:, :3] @ direction > 1e-9]
     lengths = -(starts @ ahead[:, :3].T + ahead[:, 3]) / (ahead[:, :3] @ direction)
@@ -43,7 +46,7 @@ def exits(hull: Array, starts: Array, direction: Array) -> tuple[Array, Array, M
 
 
 def simplified(points: Array, most: int, tolerance: float) -> Array:
-    """At most `most` of the points, whose hull is within `tolerance` of theirs if that suffices."""
+    """Keeps at most `most` vertices, stopping early once their hull is within `tolerance`."""
     points = points[ConvexHull(points).vertices]
     if len(points) <= most:
         return np.asarray(points)
@@ -58,7 +61,7 @@ def simplified(points: Array, most: int, tolerance: float) -> Array:
 
 
 def shrunk(points: Array, margin: float) -> Array:
-    """The hull with every face moved in by `margin`, or nearly to its middle if it is thinner."""
+    """Moves every face inward by `margin`, but at most 90% of the way to the centroid."""
     hull = ConvexHull(points)
     planes, middle = hull.equations.copy(), mass_properties([points])[1]
     room = -(planes[:, :3] @ middle + planes[:, 3])
@@ -68,7 +71,7 @@ def shrunk(points: Array, margin: float) -> Array:
 
 
 def intersection(points: Array, other: Array) -> Array:
-    """The part of one hull that is inside another, or all of it if its middle is not."""
+    """Clips a hull to `other`. It is returned whole if its mean point is outside `other`."""
     middle = points.mean(axis=0)
     if height_above(middle, other) > -1e-5:
         return points
@@ -78,15 +81,15 @@ def intersection(points: Array, other: Array) -> Array:
 
 
 def mass_properties(pieces: Sequence[Array]) -> tuple[float, Array, Array]:
-    """The volume, its centre, and the inertia about that of one kilogram spread through it."""
+    """Returns the volume, the centroid, and the inertia about it for a uniform 1 kg body."""
     corners = np.concatenate([vertices[faces] for vertices, faces in map(triangles, pieces)])
     return solid_properties(corners)
 
 
 def solid_properties(corners: Array) -> tuple[float, Array, Array]:
-    """`mass_properties` of what closed triangles (n, 3, 3) enclose.
+    """Returns `mass_properties` for the solid inside a closed mesh of triangles (n, 3, 3).
 
-    It sums the tetrahedra from the origin. trimesh has this, but costs Grasp 30 MB to import.
+    It sums the tetrahedra from the origin. trimesh has this, but importing it takes 30 MB.
     """
     volumes, sums = np.linalg.det(corners) / 6, corners.sum(axis=1)
     shares = volumes / volumes.sum()
@@ -117,16 +120,16 @@ def surface_points(pieces: Sequence[Array], count: int) -> Array:
 
 
 def narrowest(points: Array) -> float:
-    """The least gap between two parallel plates that hold the hull, one on a face."""
+    """Returns the hull's smallest width, measured along the normals of its faces."""
     normals = ConvexHull(points).equations[:, :3]
     return float(np.ptp(points @ normals.T, axis=0).min())
 
 
 def resting_side(points: Array, preferred: Array, min_tipping: float) -> Array:
-    """The direction that is down when a hull whose centre of mass is the origin lies on a table.
+    """Returns the down direction of a hull at rest on a table, in the hull's frame.
 
-    That is near `preferred` if it then takes a tilt of `min_tipping` radians to topple it.
-    Otherwise it is the way that puts the centre lowest.
+    The centre of mass is the origin. A face near `preferred` is chosen if toppling from it takes a
+    tilt of `min_tipping` radians. Otherwise the face that puts the centre of mass lowest is.
     """
     planes = ConvexHull(points).equations
     normals, heights = planes[:, :3], -planes[:, 3]

@@ -19,7 +19,10 @@ def implicit_function(points: Array, p: Array | float, q: Array | float) -> tupl
 
 
 def implicit_hessian(points: Array, p: float, q: float) -> Array:
-    """(..., 3, 3). Where it is unbounded, on the planes of symmetry, it is merely very large."""
+    """Returns the Hessian (..., 3, 3).
+
+    It is large but finite where the true one diverges, on the planes of symmetry.
+    """
     x, y, z = np.moveaxis(np.where(np.abs(points) < _TINY, _TINY, points), -1, 0)
     ring, by_x, by_y = _norm(x, y, p)
     value, by_ring, _ = _norm(ring, z, q)
@@ -36,7 +39,7 @@ def implicit_hessian(points: Array, p: float, q: float) -> Array:
 
 
 def _norm(first: Array, second: Array, p: Array | float) -> tuple[Array, Array, Array]:
-    """The p-norm of two numbers, and its slope in each."""
+    """Returns the p-norm of two numbers, and its derivative with respect to each."""
     a, b = np.abs(first), np.abs(second)
     larger = np.maximum(np.maximum(a, b), 1e-300)
     length = larger * ((a / larger) ** p + (b / larger) ** p) ** (1 / p)

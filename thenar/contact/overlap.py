@@ -4,12 +4,12 @@ import numpy as np
 import scipy
 
 from thenar.contact.hulls import sphere_points
-from thenar.contact.superellipsoid import PlacedSuperellipsoid
+from thenar.contact.placed import PlacedSuperellipsoid
 from thenar.core.arrays import Array, Mask
 from thenar.core.checks import instance, whole
 
 COLLISION_VOLUME = 15e-9
-"""m³. The thesis lets soft fingertips overlap this much, which is about 0.9 mm deep."""
+"""Overlap in m³ that the thesis allows between soft fingertips. It is about 0.9 mm deep."""
 
 _SEEDS = (np.random.Generator, np.random.SeedSequence, type(None))
 _DIRECTIONS = sphere_points(600)
@@ -18,15 +18,20 @@ _DIRECTIONS = sphere_points(600)
 def overlap_volume(
     first: PlacedSuperellipsoid, second: PlacedSuperellipsoid, samples: int = 20_000, seed: int = 0
 ) -> float:
-    """Algorithm 3, corrected: uniform samples find the overlap, and normal ones around it weigh it.
+    """Estimates the volume that two shapes share, by Monte Carlo (algorithm 3, corrected).
 
-    The first box is where the two bounding boxes meet, which finds far smaller overlaps than the
-    thesis's box around both.
+    Uniform samples locate the overlap, and importance sampling from a normal distribution measures
+    it. The uniform samples fill the intersection of the two bounding boxes, which finds far smaller
+    overlaps than the thesis's box around both.
 
     Args:
-        first, second: The two bodies. The volume is in the cube of their unit.
-        samples: How many points of each kind, from 100 to 10,000,000.
-        seed: The same seed gives the same result.
+        first: One shape.
+        second: The other shape, in the same unit of length.
+        samples: Number of points in each of the two stages, from 100 to 10,000,000.
+        seed: Seed of the samples. The same seed gives the same result.
+
+    Returns:
+        The volume, in the cube of the shapes' unit.
     """
     _require_placed(first, second)
     samples = whole("samples", samples, 100, 10**7)
@@ -53,16 +58,32 @@ def overlap_volume(
 
 
 def collide(first: PlacedSuperellipsoid, second: PlacedSuperellipsoid) -> bool:
-    """The thesis's rule, for fingertips in metres: more than 15 mm³ of overlap."""
+    """Tests whether two fingertips collide by the thesis's rule: over 15 mm³ of overlap.
+
+    Args:
+        first: One shape, in metres.
+        second: The other shape, in metres.
+
+    Returns:
+        True if they collide.
+    """
     return overlap_volume(first, second) > COLLISION_VOLUME
 
 
 def signed_distance(
     first: PlacedSuperellipsoid, second: PlacedSuperellipsoid
 ) -> tuple[float, Array]:
-    """The gap, or minus the penetration depth, and the direction in which `second` moves away.
+    """Computes the gap between two shapes, or minus their penetration depth.
 
-    For convex bodies both are the widest gap between their shadows on any line.
+    For convex bodies both are the largest gap between their projections onto any line.
+
+    Args:
+        first: One shape.
+        second: The other shape, in the same unit of length.
+
+    Returns:
+        The distance in the shapes' unit, and the unit vector of shape (3,) along which `second`
+        moves away from `first`.
     """
     _require_placed(first, second)
     size = float(first.axes.max() + second.axes.max())
@@ -75,17 +96,17 @@ def signed_distance(
         link = between(along := vector / length)
         return -float(link @ along), -(link - (link @ along) * along) / length
 
-    gaps, found = (between(_DIRECTIONS) * _DIRECTIONS).sum(axis=-1), []
-    # Apart there is one best line. Overlapping, there may be a rival on another side.
+    gaps, results = (between(_DIRECTIONS) * _DIRECTIONS).sum(axis=-1), []
+    # Separate shapes have one optimum. Overlapping ones may have a local one on another side.
     for _ in range(1 if gaps.max() > 0 else 3):
         start = _DIRECTIONS[gaps.argmax()]
-        found.append(
+        results.append(
             scipy.optimize.minimize(
                 shortfall, start, jac=True, method="BFGS", options={"gtol": 1e-7}
             )
         )
         gaps = np.where(_DIRECTIONS @ start > 0.85, -np.inf, gaps)
-    best = min(found, key=lambda result: result.fun)
+    best = min(results, key=lambda result: result.fun)
     return -size * float(best.fun), best.x / np.linalg.norm(best.x)
 
 

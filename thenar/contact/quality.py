@@ -1,4 +1,4 @@
-"""Whether a set of frictional contacts holds an object, and how well."""
+"""Force closure and grasp quality of a set of frictional contacts."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,30 +18,40 @@ def ferrari_canny(
     radius: float,
     patch: ArrayLike = 0.0,
 ) -> float:
-    """The largest disturbance in any direction that one newton of normal force, in all, resists.
+    """Computes the L1 grasp quality of Ferrari and Canny (1992).
 
-    This is the L1 measure of Ferrari and Canny (1992), with each friction cone a pyramid inside
-    it. It is above zero exactly when the grasp has force closure.
+    This is the largest disturbance that the grasp resists in every direction, with a total normal
+    force of one newton. Each friction cone is approximated by an inscribed pyramid.
 
     Args:
-        points: (n, 3) contacts, from the object's centre of mass.
-        normals: (n, 3), into the object.
-        friction: Each contact's coefficient, or one for all.
-        radius: The length that torques are divided by, to compare them with forces.
-        patch: For soft contacts, the twisting torque for each newton, in the unit of `radius`.
+        points: Contact points relative to the centre of mass, in the unit of `radius`, shape
+            (n, 3).
+        normals: Dimensionless contact normals, pointing into the object, shape (n, 3).
+        friction: Friction coefficient of each contact, shape (n,), or one for all.
+        radius: Length that torques are divided by to compare them with forces, usually in metres.
+        patch: For soft contacts, the torsional friction torque per newton, in the unit of `radius`.
+            Shape (n,), or one for all.
+
+    Returns:
+        The quality, which is above zero exactly when the grasp has force closure.
     """
     at, inward = _vectors("points", points), unit(_vectors("normals", normals))
     if inward.shape != at.shape:
         raise InvalidValueError(f"normals needs a direction for each of the {len(at)} points")
     radius = positive("radius", radius)
-    grip, twist = _for_each("friction", friction, len(at)), _for_each("patch", patch, len(at))
+    coefficient, torsion = (
+        _for_each("friction", friction, len(at)),
+        _for_each("patch", patch, len(at)),
+    )
     if len(at) < 2:
         return 0.0
-    forces = inward[:, None] + grip * _around(inward)
+    forces = inward[:, None] + coefficient * _around(inward)
     wrenches = np.concatenate([forces, np.cross(at[:, None], forces) / radius], axis=-1)
-    pushes = np.concatenate([inward, np.cross(at, inward) / radius], axis=-1)[:, None]
-    twists = twist * np.concatenate([0 * inward, inward / radius], axis=-1)[:, None]
-    extremes = np.concatenate([wrenches, pushes + twists, pushes - twists], axis=1).reshape(-1, 6)
+    normal_wrenches = np.concatenate([inward, np.cross(at, inward) / radius], axis=-1)[:, None]
+    torsion_wrenches = torsion * np.concatenate([0 * inward, inward / radius], axis=-1)[:, None]
+    extremes = np.concatenate(
+        [wrenches, normal_wrenches + torsion_wrenches, normal_wrenches - torsion_wrenches], axis=1
+    ).reshape(-1, 6)
     if np.linalg.matrix_rank(extremes - extremes[0], tol=1e-7) < 6:
         return 0.0
     try:
@@ -60,7 +70,7 @@ def _vectors(name: str, value: ArrayLike) -> Array:
 
 
 def _for_each(name: str, value: ArrayLike, count: int) -> Array:
-    """(count, 1, 1)."""
+    """Broadcasts one value, or one for each contact, to shape (count, 1, 1)."""
     array = sizes(name, value, batch=True).ravel()
     if len(array) not in (1, count):
         raise InvalidValueError(f"{name} has {len(array)} values, and needs 1 or {count}")
@@ -68,7 +78,7 @@ def _for_each(name: str, value: ArrayLike, count: int) -> Array:
 
 
 def _around(normals: Array) -> Array:
-    """(n, edges, 3) unit vectors across each normal."""
+    """Returns evenly spaced unit tangents (n, edges, 3) around each normal."""
     first = unit(np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=-1)]))
     angles = np.linspace(0, 2 * np.pi, CONE_EDGES, endpoint=False)[:, None]
     second = np.cross(normals, first)

@@ -12,17 +12,18 @@ from thenar.core.checks import instance, not_negative
 from thenar.core.errors import InvalidValueError
 
 MAX_STEP = 0.02
-"""Radians that the object may turn, or a contact move about its body's centre, in one step."""
+"""Largest rotation of the object, or move of a contact about its body, in radians per step."""
 MAX_STEPS = 100_000
 NEAR_POLE = 0.75
-"""The sine of the latitude past which another chart is taken."""
+"""Sine of the latitude beyond which a contact switches to another chart."""
 
 
 @dataclass(frozen=True)
 class _Chart:
-    """Longitude and latitude of the ray to a surface point, about one of the shape's axes.
+    """Surface coordinates: the longitude and latitude of a point's ray, about one axis.
 
-    The thesis's u and v are singular on every plane of symmetry. These are so only at the poles.
+    The thesis's u and v are singular on every plane of symmetry. These are singular only at the
+    poles.
     """
 
     shape: Superellipsoid
@@ -44,11 +45,13 @@ class _Chart:
             [-cos_v * sin_u, cos_v * cos_u, 0],
             [-sin_v * cos_u, -sin_v * sin_u, cos_v],
         ]
-        ray, *slopes = np.roll(rows, self.pole - 2, axis=1) * self.shape.axes
+        ray, *derivatives = np.roll(rows, self.pole - 2, axis=1) * self.shape.axes
         point, normal = self.shape.along(ray)
-        # Each slope of the ray, slid along the ray into the tangent plane.
+        # Each derivative of the ray, projected along the ray onto the tangent plane.
         steps = (
-            (point @ ray) / (ray @ ray) * (slopes - np.outer(slopes @ normal, ray) / (ray @ normal))
+            (point @ ray)
+            / (ray @ ray)
+            * (derivatives - np.outer(derivatives @ normal, ray) / (ray @ normal))
         )
         tangents, curvature, torsion = contact_forms(
             self.shape.curvature(point), normal, np.eye(3)[self.pole]
@@ -57,12 +60,16 @@ class _Chart:
 
 
 class RollingContact:
-    """An object touching a fingertip, followed as it rolls, slides and spins.
+    """Integrates the contact between an object and a fingertip as it rolls, slides and spins.
+
+    It solves Montana's equations of contact. Lengths are in the unit of the two shapes.
 
     Args:
-        object_shape, finger_shape: The two bodies. A ball has equal axes and exponents of 1.
-        on_finger: Where they touch, or any point on the ray there, in the finger's frame.
-        rotation: The object's axes in the finger's frame, as the columns of a matrix.
+        object_shape: The object. A ball has equal semi-axes and exponents of 1.
+        finger_shape: The fingertip.
+        on_finger: The initial contact point in the finger's frame, or any point on the ray to it,
+            in the unit of the shapes, shape (3,).
+        rotation: The object's dimensionless rotation matrix in the finger's frame, shape (3, 3).
     """
 
     _state: Array
@@ -89,16 +96,17 @@ class RollingContact:
 
     @property
     def on_object(self) -> Array:
-        """The contact, in the object's frame."""
+        """The contact point in the object's frame, shape (3,)."""
         return self._charts[0].at(self._state[:2])[0]
 
     @property
     def on_finger(self) -> Array:
+        """The contact point in the finger's frame, shape (3,)."""
         return self._charts[1].at(self._state[2:4])[0]
 
     @property
     def rotation(self) -> Array:
-        """Of the object, in the finger's frame."""
+        """The object's rotation matrix in the finger's frame, shape (3, 3)."""
         ours, theirs = (
             self._charts[0].at(self._state[:2])[1],
             self._charts[1].at(self._state[2:4])[1],
@@ -107,22 +115,22 @@ class RollingContact:
 
     @property
     def position(self) -> Array:
-        """Of the object's centre, in the finger's frame."""
+        """The object's centre in the finger's frame, shape (3,)."""
         return np.asarray(self.on_finger - self.rotation @ self.on_object)
 
     def advance(
         self, angular_velocity: ArrayLike, seconds: float, slip: ArrayLike = (0, 0, 0)
     ) -> None:
-        """Move on by Runge–Kutta steps.
+        """Integrates the contact over an interval, by Runge–Kutta steps.
 
-        Both velocities are the object's, relative to the finger and in the finger's frame. One
-        call may turn the object, or slide it round the larger body, by up to 2,000 radians.
+        Both velocities are the object's, relative to the finger and in the finger's frame. One call
+        may turn the object, or slide it round the larger body, by up to 2,000 radians.
 
         Args:
-            angular_velocity: (3,) in radians a second.
-            seconds: How long it moves for.
-            slip: (3,) the velocity of its material at the contact, in the shapes' unit a second.
-                Any part of it along the normal is ignored.
+            angular_velocity: Angular velocity in rad/s, shape (3,).
+            seconds: Duration in seconds.
+            slip: Velocity of the object's surface at the contact, in the unit of the shapes per
+                second, shape (3,). Its normal component is ignored.
         """
         twist = finite("angular_velocity", angular_velocity, 3), finite("slip", slip, 3)
         left = not_negative("seconds", seconds)
@@ -174,7 +182,7 @@ class RollingContact:
             heading[:2, :2],
         )
         k_seen, rolling = r_psi @ k_f @ r_psi, np.array([-w_y, w_x])
-        # Where two flat spots meet the contact is not a point, and it crosses them all but at once.
+        # Two flat spots make this singular. The small term lets the contact cross them quickly.
         relative = k_o + k_seen + 1e-9 * np.eye(2) / max(shape.axes.max() for shape in self._shapes)
         over_object = np.linalg.solve(relative, rolling - k_seen @ v)
         over_finger = r_psi @ np.linalg.solve(relative, rolling + k_o @ v)
@@ -185,11 +193,11 @@ class RollingContact:
 
 
 def _heading(psi: float) -> Array:
-    """Eq 3.33, with the normals opposed: either contact frame's axes in the other."""
+    """Eq 3.33, with opposed normals: the rotation between the contact frames, in either order."""
     cos, sin = np.cos(psi), np.sin(psi)
     return np.array([[cos, -sin, 0], [-sin, -cos, 0], [0, 0, -1]])
 
 
 def _latitudes(shape: Superellipsoid, point: Array) -> Array:
-    """About each axis, the sine of the point's latitude or its normal's, whichever is higher."""
+    """Returns, for each axis as pole, the larger sine of latitude of the point and its normal."""
     return np.asarray(np.maximum(np.abs(unit(point / shape.axes)), np.abs(shape.along(point)[1])))

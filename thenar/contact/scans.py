@@ -1,16 +1,16 @@
-"""How well a superellipsoid fits a scan, in figures and in a picture."""
+"""Measures and plots how well a superellipsoid fits a scan."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from thenar.contact.superellipsoid import PlacedSuperellipsoid
+from thenar.contact.placed import PlacedSuperellipsoid
 from thenar.core.arrays import Array, Mask, unit
 from thenar.core.files import PathLike
 from thenar.core.plots import ORANGE, RED, TEAL, figure_at
 
 OUTLIER = 3.0
-"""Robust deviations from the surface, past which a point is not counted as on it."""
+"""Distance from the surface, in robust standard deviations, beyond which a point is an outlier."""
 _DRAWN = 3000
 
 
@@ -21,7 +21,7 @@ class FitQuality:
     d_s: float
     """Eq 2.27 over the inliers: the sum of their squared distances."""
     coverage: float
-    """About what part of the surface has points on it."""
+    """Approximate fraction of the surface that has points on it."""
 
 
 def fit_quality(shape: PlacedSuperellipsoid, points: Array) -> FitQuality:
@@ -36,7 +36,7 @@ def fit_quality(shape: PlacedSuperellipsoid, points: Array) -> FitQuality:
 
 
 def plot_fit(shape: PlacedSuperellipsoid, points: Array, inliers: Mask, path: PathLike) -> None:
-    """The points, in millimetres, seen along each of the shape's axes, with its outline."""
+    """Plots the points, in millimetres, and the shape's outline along each of its three axes."""
     every = len(points) // _DRAWN + 1
     local, kept = shape.to_local(points[::every]), inliers[::every]
     around, reach = np.linspace(0, 2 * np.pi, 361), 1.5 * shape.axes.max()

@@ -1,4 +1,4 @@
-"""Controllers. They know a robot only by its description and its state."""
+"""Controllers, which use only a robot's description and its state."""
 
 from thenar.controllers.multipoint import MultiPointController
 from thenar.controllers.pose import PlatformController, WristController
@@ -6,7 +6,7 @@ from thenar.controllers.references import Force, Orientation, Position, Posture,
 from thenar.controllers.rolling import RollingController
 from thenar.controllers.sites import Site
 
-# Released under these names.
+# The name under which `Site` was first released.
 Spot = Site
 
 __all__ = [

@@ -8,8 +8,8 @@ from thenar.controllers.references import (
     Force,
     Posture,
     Reference,
-    SpotReference,
-    SpotState,
+    SiteReference,
+    SiteState,
     cubic,
 )
 from thenar.controllers.sites import SiteReader, locate, taxels
@@ -22,27 +22,40 @@ from thenar.robots import RobotDescription, RobotState, load_robot
 from thenar.robots.chain import chain_of
 from thenar.robots.description import CONTROL_DT
 
-ARM = 0.05
-"""Metres that count as much as a radian, where the two meet in one norm."""
+LENGTH_SCALE = 0.05
+"""Metres per radian: the length scale that lets linear and angular terms share one norm."""
 SINGULAR = 0.004
-"""Metres for each radian below which a direction is damped."""
+"""Singular value, in metres per radian, below which a direction is damped."""
 STRAIN, STRAIN_DAMPING = 0.05, 0.02
-"""Past this many m/s of √E damping rises, or a finger that strains for a far point would flail."""
+"""Once √E exceeds `STRAIN` m/s the damping rises, or a finger reaching too far would flail."""
 LIMIT_SECONDS = 0.06
-"""A joint comes up to a limit with this time constant."""
+"""Time constant, in seconds, with which a joint approaches its limit."""
 SPEED_SHARE = 0.8
+"""Fraction of the top speeds that the rates may use."""
 MAX_LEAD = 0.15
 """Radians by which a command may run ahead of a stalled servo."""
-_ROW_UNITS = np.repeat([1.0, ARM], 3)
+_ROW_UNITS = np.repeat([1.0, LENGTH_SCALE], 3)
 
 
 class MultiPointController:
-    """Stacks every reference's velocity, and integrates the rates that meet them best.
+    """Resolved-rate controller that tracks references at many sites on a hand at once.
+
+    Each reference gives a desired velocity. The controller finds the rates that best meet all of
+    them, by weighted least squares, and integrates these. It works in task values: the robot's
+    actions under ``control="task"``, in radians and metres. Equation numbers are those of Sugiuchi
+    et al.
 
     Args:
-        description: Any robot with a hand. Its wrist and its platform take part.
-        locked: Task values, by their action names, that must not move. One name will do.
+        description: Any robot with a hand. Its wrist and platform are used too.
+        locked: Action name, or names, of the task values that must not move.
+
+    Attributes:
+        rates: Rates of the task values in the last step, in rad/s or m/s, shape (actions,).
+        error: E of equation 11 in the last step, in (m/s)². It is zero if every reference was met.
     """
+
+    rates: Array
+    error: float
 
     def __init__(self, description: RobotDescription, locked: Iterable[str] = ()) -> None:
         description = load_robot(description)
@@ -50,26 +63,28 @@ class MultiPointController:
         self._free = np.ones(len(self._chain.names))
         for name in several("locked", locked, str):
             self._free[self._column(name)] = 0
-        self._units = np.where(self._chain.linear, ARM, 1.0)
+        self._units = np.where(self._chain.linear, LENGTH_SCALE, 1.0)
         self.reset()
 
     def reset(self) -> None:
-        """Forget the references, and start again from wherever the robot is next seen."""
+        """Clears the references. The next `step` starts from the robot's measured state."""
         self._command: Array | None = None
         self.rates = np.zeros(len(self._free))
-        """Of the task values, in the last step."""
         self.error = 0.0
-        """E of equation 11 in the last step, in (m/s)². It is zero if every reference was met."""
         self.follow()
 
     def follow(self, *references: Reference) -> None:
-        """Start on these references, in place of the last ones, at the next `step`."""
+        """Replaces the active references. The new ones start at the next `step`.
+
+        Args:
+            *references: Any number of `Position`, `Orientation`, `Velocity`, `Force` and `Posture`.
+        """
         for reference in references:
             if not isinstance(reference, Reference):
                 raise InvalidValueError(
                     f"{reference!r:.60} is no Position, Orientation, Velocity, Force or Posture"
                 )
-        sites = [r for r in references if isinstance(r, SpotReference)]
+        sites = [r for r in references if isinstance(r, SiteReference)]
         for reference in sites:
             require_choice("frame", reference.frame, self._chain.links)
             if isinstance(reference, Force):
@@ -88,7 +103,15 @@ class MultiPointController:
         self._references, self._time = sites, 0.0
 
     def step(self, state: RobotState) -> Array:
-        """The task values for the next frame. `ActionMap.from_task` makes them an action."""
+        """Advances the controller by one 20 ms control step.
+
+        Args:
+            state: The robot's latest state, from its `read`.
+
+        Returns:
+            Task values in radians or metres, shape (actions,). `ActionMap.from_task` converts them
+            to an action.
+        """
         reading = SiteReader(self._description, state)
         chain, actual = self._chain, self._chain.values(state)
         command = actual if self._command is None else self._command
@@ -106,7 +129,7 @@ class MultiPointController:
         for posture, columns, goal in self._postures:
             first, speed = (values[columns] for values in self._from)
             due = cubic(self._time, posture.seconds, first, goal, (speed, 0.0))[0]
-            weights = posture.weight * ARM / self._units[columns]
+            weights = posture.weight * LENGTH_SCALE / self._units[columns]
             rows.append(weights[:, None] * np.eye(len(command))[columns])
             wanted.append(weights * (due - command[columns]) / CONTROL_DT)
         self._solve(np.concatenate(rows), np.concatenate(wanted), command)
@@ -114,20 +137,27 @@ class MultiPointController:
         self._command = (command + CONTROL_DT * self.rates).clip(actual - lead, actual + lead)
         return self._command.clip(chain.low, chain.high)
 
-    def sense(self, reading: SiteReader) -> tuple[Array, Sequence[SpotState]]:
-        """Each site's Jacobian (6, task values) and state, in its reference's frame."""
+    def sense(self, reading: SiteReader) -> tuple[Array, Sequence[SiteState]]:
+        """Computes the Jacobian and state of each active site, in its reference's frame.
+
+        Args:
+            reading: The robot's state, wrapped in a `SiteReader`.
+
+        Returns:
+            Jacobians from task rates to twists, shape (sites, 6, actions), and each site's state.
+        """
         origins, axes = reading.frames
         points = placed(reading.frames, self._links, self._offsets)
-        into = axes[self._bases].swapaxes(1, 2)
-        whole = self._chain.tree.jacobians(reading.frames, points) * self._between
-        halves = (whole @ self._chain.spread.T).reshape(-1, 2, 3, len(self.rates))
-        jacobians = (into[:, None] @ halves).reshape(-1, 6, len(self.rates))
-        positions = (into @ (points - origins[self._bases])[..., None])[..., 0]
-        rotations = into @ axes[self._links]
+        to_base = axes[self._bases].swapaxes(1, 2)
+        by_joint = self._chain.tree.jacobians(reading.frames, points) * self._between
+        halves = (by_joint @ self._chain.spread.T).reshape(-1, 2, 3, len(self.rates))
+        jacobians = (to_base[:, None] @ halves).reshape(-1, 6, len(self.rates))
+        positions = (to_base @ (points - origins[self._bases])[..., None])[..., 0]
+        rotations = to_base @ axes[self._links]
         normals = (rotations @ self._normals[..., None])[..., 0]
         forces = [reading.force(r.spot) if isinstance(r, Force) else 0.0 for r in self._references]
         columns = positions, rotations, normals, jacobians @ self.rates, forces
-        return jacobians, [SpotState(*row) for row in zip(*columns, strict=True)]
+        return jacobians, [SiteState(*row) for row in zip(*columns, strict=True)]
 
     def _solve(self, jacobian: Array, velocity: Array, command: Array) -> None:
         chain, units = self._chain, self._units
@@ -136,10 +166,10 @@ class MultiPointController:
         high = np.maximum(chain.high - command, 0) * scale
         floor = np.sqrt(SINGULAR**2 + STRAIN_DAMPING * max(np.sqrt(self.error) - STRAIN, 0))
         rates = units * within_limits(jacobian * units, velocity, low, high, floor)
-        # All slow down together, so that every spot keeps its direction.
+        # All slow down together, so that every site keeps its direction.
         self.rates = rates / max((np.abs(rates) / (SPEED_SHARE * chain.speeds)).max(), 1.0)
-        miss = velocity - jacobian @ self.rates
-        self.error = float(miss @ miss)
+        residual = velocity - jacobian @ self.rates
+        self.error = float(residual @ residual)
 
     def _column(self, name: str) -> int:
         require_choice("action name", name, self._chain.names)

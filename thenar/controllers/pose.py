@@ -12,15 +12,15 @@ from thenar.robots.stewart_drive import StewartDrive
 from thenar.robots.wrist_drive import WristDrive
 
 MAX_TRIM = 1 / 3
-"""The most of an actuator's reach that feedback may add, so that a block does not wind it up."""
+"""Anti-windup limit: the largest feedback correction, as a fraction of an actuator's travel."""
 SPEED_SHARE = 0.8
-"""Of the servos' top speed. The rest is for the feedback."""
+"""Fraction of the servos' top speed used by the reference. The rest is left for feedback."""
 
 
 class _PoseController:
     """Inverse kinematics, plus the integral of the measured error mapped through the Jacobian.
 
-    The integral removes what the model does not know: servos mounted off centre, sag and slack.
+    The integral removes unmodelled errors: servos mounted off centre, sag and slack.
     """
 
     def __init__(
@@ -33,11 +33,25 @@ class _PoseController:
         self.reset()
 
     def reset(self) -> None:
+        """Clears the integral. The next `step` starts from the measured pose."""
         self._trim = np.zeros(len(self._drive.task_names))
         self._reference: Array | None = None
 
     def step(self, target: ArrayLike, measured: ArrayLike) -> Array:
-        """The next frame's actuator positions, on a straight path to `target`."""
+        """Advances one 20 ms control step along a straight path to the target.
+
+        Args:
+            target: For a wrist, roll, pitch and yaw in radians, shape (3,). For a platform, x, y, z
+                in metres and those angles, measured from home, shape (6,).
+            measured: The measured pose, in the same units and shape.
+
+        Returns:
+            Actuator positions from home: shaft angles in radians, shape (3,), or leg extensions in
+            metres, shape (6,).
+
+        Raises:
+            UnreachableError: The target is out of reach, and `out_of_reach` is "refuse".
+        """
         drive, size = self._drive, len(self._trim)
         wanted, actual = finite("target", target, size), finite("measured", measured, size)
         goal = drive.clamp(wanted)
@@ -48,7 +62,7 @@ class _PoseController:
                 goal,
             )
         previous = drive.clamp(actual) if self._reference is None else self._reference
-        # Compared with the last reference, not the goal: being on the way is no error.
+        # The error is from the last reference, so the distance still to go is not integrated.
         error = drive.inverse_jacobian(previous) @ drive.difference(actual, previous)
         most = MAX_TRIM * drive.travel
         trim = (self._trim + self._gain * error).clip(-most, most)
@@ -64,13 +78,14 @@ class _PoseController:
 
 
 class WristController(_PoseController):
-    """From a target and a measured roll, pitch and yaw to the three shafts' angles from home.
+    """Closed-loop control of the wrist's orientation: inverse kinematics plus integral action.
 
     Args:
         description: A robot with a wrist.
-        gain: The part of the error that is corrected in each frame.
-        out_of_reach: "clamp" pulls a target within the shafts' travel and the tilt that keeps the
-            Jacobian well conditioned. "refuse" raises `UnreachableError` for one outside them.
+        gain: Fraction of the error that is corrected in each control step, from 0 to 1.
+        out_of_reach: What to do with a target beyond the shafts' travel, or tilted so far that the
+            Jacobian is ill conditioned. "clamp" pulls it within reach, and "refuse" raises
+            `UnreachableError`.
     """
 
     def __init__(
@@ -84,9 +99,15 @@ class WristController(_PoseController):
 
 
 class PlatformController(_PoseController):
-    """From a target and a measured `RobotState.platform_pose` to the six legs' positions.
+    """Closed-loop control of the platform's pose: inverse kinematics plus integral action.
 
-    The arguments are those of `WristController`.
+    Poses are those of `RobotState.platform_pose`.
+
+    Args:
+        description: A robot with a Stewart platform.
+        gain: Fraction of the error that is corrected in each control step, from 0 to 1.
+        out_of_reach: "clamp" pulls an unreachable target within reach, and "refuse" raises
+            `UnreachableError`.
     """
 
     def __init__(

@@ -14,43 +14,59 @@ from thenar.robots import RobotDescription, load_robot
 from thenar.robots.builtin.three_finger import BALL_RADIUS, ThreeFingerModel
 
 MAX_MOVE, MAX_TURN = 0.0003, float(np.radians(0.5))
-"""In one frame."""
+"""Largest motion of the ball in one control step, in metres and radians."""
 CONE_SHARE = 0.7
-"""Of the friction cone that planned forces may use."""
+"""Fraction of the friction cone that planned forces may use."""
 JOINT_MARGIN = float(np.radians(2.0))
 SLIDING_COST = 10.0
-"""Of a newton across a contact, against one along its normal."""
+"""Cost of tangential force at a contact, relative to normal force."""
 MAX_TRIM = np.array([0.003] * 3 + [0.12] * 3)
 _BEYOND_ANY_HAND = 10.0  # metres
 
 
 @dataclass(frozen=True, eq=False)
 class Hold:
-    """The hand and the ball, as the model has them. Contacts are by digit."""
+    """State of the controller's model of the hand and the ball. Arrays have a row per digit.
+
+    Attributes:
+        angles: Joint angles in radians, shape (3, 3).
+        position: The ball's centre in metres, shape (3,).
+        turn: The ball's orientation.
+        on_tips: Contact points in each tip's own frame, in metres, shape (3, 3).
+        points: The same points in the world's frame, shape (3, 3).
+        inward: Unit contact normals, pointing into the ball, shape (3, 3).
+    """
 
     angles: Array
     position: Array
     turn: Rotation
     on_tips: Array
-    """In each tip's own frame."""
     points: Array
     inward: Array
 
 
 class RollingController:
-    """Steps a model of the grip towards a target pose of the ball, and squeezes along that model.
+    """Moves and turns a ball by rolling it between three fingertips.
 
-    Each tip's material at its contact moves with the ball's, and the contacts are then found
-    afresh on the superellipsoids. The model stops where a joint would pass its limit or a force
-    leave its cone. The target is shifted by how far the measured ball is from the model's.
+    It steps a kinematic model of the grip towards the target pose. Each tip's contact point moves
+    with the ball's surface, and the contacts are then recomputed on the superellipsoid tips. The
+    model stops before a joint reaches its limit or a force leaves its friction cone. Feedback
+    shifts the target by the filtered offset between the measured ball and the model's.
 
     Args:
         description: The ``three-finger`` robot, with the ball between its tips at home.
-        mass, friction: The ball's, in kilograms, and its coefficient.
-        squeeze: Newtons at each contact.
-        gain: The part of the error that is corrected in each frame.
-        rolling: If false, each contact is taken to stay put, like a spherical joint.
+        mass: The ball's mass in kilograms.
+        friction: Friction coefficient at the contacts.
+        squeeze: Normal force at each contact, in newtons.
+        gain: Fraction of the error that is corrected in each control step.
+        rolling: If false, each contact is modelled as a fixed spherical joint.
+
+    Attributes:
+        start: The model's state at home, with the ball's `position` and the joint `angles`.
+        hold: The model's current state.
     """
+
+    hold: Hold
 
     def __init__(
         self,
@@ -84,6 +100,7 @@ class RollingController:
         self.reset()
 
     def reset(self) -> None:
+        """Returns the model to `start` and clears the feedback."""
         self.hold, self._trim = self.start, np.zeros(6)
         self._forces = self.forces(self.start)[0]
         self._command = self.command()
@@ -92,9 +109,18 @@ class RollingController:
     def step(
         self, target: tuple[ArrayLike, ArrayLike], measured: tuple[ArrayLike, ArrayLike]
     ) -> Array:
-        """The next frame's actuator positions. Each pose is a position and a quaternion."""
+        """Advances the controller by one 20 ms control step.
+
+        Args:
+            target: The ball's target position in metres, shape (3,), and its quaternion as x, y, z,
+                w, shape (4,).
+            measured: The ball's measured pose, in the same units and shapes.
+
+        Returns:
+            Actuator positions from home in radians, shape (9,).
+        """
         (goal, goal_turn), (position, turn) = _pose("target", target), _pose("measured", measured)
-        # The trim tends to the gap between the real ball and the model's.
+        # The trim is a low-pass estimate of the offset between the real ball and the model's.
         lag = np.concatenate(
             [self.hold.position - position, (self.hold.turn * turn.inv()).as_rotvec()]
         )
@@ -113,13 +139,26 @@ class RollingController:
         return np.asarray(command + self._play * self._sides)
 
     def command(self) -> Array:
-        """The model's joint angles, plus the stretch of the cables that gives its forces."""
+        """Computes the actuator positions that hold the model's current grip.
+
+        Returns:
+            The model's joint angles from home, plus the cable stretch that produces its contact
+            forces, in radians, shape (9,).
+        """
         jacobians = self._model.jacobians(self.hold.angles, self.hold.points)
         torques = (self._forces[:, None] @ jacobians)[:, 0]
         return np.ravel(self.hold.angles - self._model.home + torques / self._stiffness)
 
     def can_reach(self, position: Array, turn: Rotation) -> bool:
-        """Whether a straight path from the start keeps within the joints' limits and the cones."""
+        """Tests whether the ball can be rolled straight from `start` to a pose.
+
+        Args:
+            position: The ball's centre in metres, shape (3,).
+            turn: The ball's rotation from its start.
+
+        Returns:
+            True if the whole path stays within the joint limits and the friction cones.
+        """
         hold, position = self.start, finite("position", position, 3)
         instance("turn", turn, Rotation, "a scipy.spatial.transform.Rotation")
         if np.abs(position).max() > _BEYOND_ANY_HAND:
@@ -134,6 +173,17 @@ class RollingController:
         return True
 
     def towards(self, hold: Hold, position: Array, turn: Rotation, frames: int = 1) -> Hold:
+        """Moves a model state towards a pose of the ball, at the controller's top speed.
+
+        Args:
+            hold: The state to start from, such as `start` or `hold`.
+            position: The ball's target centre in metres, shape (3,).
+            turn: The ball's target rotation.
+            frames: Number of 20 ms control steps of motion to take at once.
+
+        Returns:
+            The new state. It is not checked against joint limits or friction cones.
+        """
         move, spin = position - hold.position, (turn * hold.turn.inv()).as_rotvec()
         needed = max(np.linalg.norm(move) / MAX_MOVE, np.linalg.norm(spin) / MAX_TURN)
         move, spin = (part * frames / max(needed, frames) for part in (move, spin))
@@ -144,27 +194,38 @@ class RollingController:
         pose = hold.position + move, turned * hold.turn
         if self._rolling:
             return self._touching(angles, *pose, hold.on_tips)
-        frames_now = self._model.tip_frames(angles)
+        tip_frames = self._model.tip_frames(angles)
         points = np.array(
-            [at + axes @ p for (at, axes), p in zip(frames_now, hold.on_tips, strict=True)]
+            [at + axes @ p for (at, axes), p in zip(tip_frames, hold.on_tips, strict=True)]
         )
         return Hold(angles, *pose, hold.on_tips, points, turned.apply(hold.inward))
 
     def forces(self, hold: Hold) -> tuple[Array, float]:
-        """The forces (digit, 3) that carry the ball, and the most of a cone that one of them uses.
+        """Computes the contact forces that carry the ball's weight.
 
-        They are the nearest to a pure squeeze, where force across a contact costs the most.
+        They are the closest to a pure squeeze, in a norm that penalises tangential force most.
+
+        Args:
+            hold: A state of the model.
+
+        Returns:
+            Each digit's force on the ball in newtons, shape (3, 3), and the largest fraction of its
+            friction cone that any of them uses.
         """
         along = hold.inward[:, :, None] * hold.inward[:, None, :]
-        give = np.einsum(
+        compliance = np.einsum(
             "kij,kl->kilj", along + (np.eye(3) - along) / SLIDING_COST, np.eye(3)
         ).reshape(9, 9)
         grasp, pure = grasp_map(-hold.inward), self._squeeze * hold.inward.ravel()
-        mend = give @ grasp.T @ np.linalg.solve(grasp @ give @ grasp.T, self._weight - grasp @ pure)
-        forces = (pure + mend).reshape(3, 3)
-        pressing = (forces * hold.inward).sum(axis=-1)
-        sliding = np.linalg.norm(forces - pressing[:, None] * hold.inward, axis=-1)
-        return forces, float((sliding / np.maximum(self._friction * pressing, 1e-9)).max())
+        correction = (
+            compliance
+            @ grasp.T
+            @ np.linalg.solve(grasp @ compliance @ grasp.T, self._weight - grasp @ pure)
+        )
+        forces = (pure + correction).reshape(3, 3)
+        normal = (forces * hold.inward).sum(axis=-1)
+        tangential = np.linalg.norm(forces - normal[:, None] * hold.inward, axis=-1)
+        return forces, float((tangential / np.maximum(self._friction * normal, 1e-9)).max())
 
     def _touching(self, angles: Array, position: Array, turn: Rotation, near: Array | None) -> Hold:
         on_tips, points = np.zeros((2, 3, 3))

@@ -1,4 +1,4 @@
-"""Routes between hand poses on which no finger runs into another."""
+"""Plans collision-free routes between hand poses."""
 
 from itertools import pairwise
 
@@ -10,14 +10,16 @@ from thenar.robots.description import CONTROL_DT
 from thenar.robots.hand_model import HandModel
 
 CLEARANCE = 0.003
-"""Metres kept between parts, unless an end of the route has them closer already. Friction
-in its joints leaves a fingertip about this far from where the model has it."""
-BRUSH = 0.0007
-"""Metres by which such parts may come closer still. Tendons give that much."""
-CORNER_FRAMES = 3
-"""Servos trail their commands, and would cut a corner without this wait."""
+"""Gap in metres kept between parts, unless they are closer at an end of the route.
 
-_AMPLE = 0.009
+Joint friction leaves a fingertip about this far from where the model puts it.
+"""
+GAP_SLACK = 0.0007
+"""Metres by which parts that are already close may come closer. Tendons stretch that much."""
+CORNER_STEPS = 3
+"""Control steps to wait at a waypoint. Servos lag their commands, and would cut the corner."""
+
+_GAP_CAP = 0.009
 _CHECKS = np.linspace(0, 1, 32)[1:-1, None]
 _CANDIDATES = 160
 _ROUNDS = 4
@@ -25,15 +27,16 @@ _BATCH = 24
 
 
 def least_gaps(first: Array, last: Array, shares: Array) -> Array:
-    """The metres to keep at `shares` of the way along a move, given the gaps at its two ends."""
-    first, last = np.minimum(first, _AMPLE), np.minimum(last, _AMPLE)
-    return np.asarray(np.minimum(first + shares * (last - first) - BRUSH, CLEARANCE))
+    """Returns the required gaps in metres at fractions `shares` of a move, from its end gaps."""
+    first, last = np.minimum(first, _GAP_CAP), np.minimum(last, _GAP_CAP)
+    return np.asarray(np.minimum(first + shares * (last - first) - GAP_SLACK, CLEARANCE))
 
 
 class Router:
-    """Finds the quickest of a set of detours, each of which moves some actuators before others.
+    """Samples detours that move some actuators before others, and picks the fastest clear one.
 
-    So the thumb steps aside for a closing finger, and crossed fingers uncross before they bend.
+    For example, the thumb moves aside for a closing finger, and crossed fingers uncross before they
+    bend.
     """
 
     def __init__(self, description: RobotDescription) -> None:
@@ -43,34 +46,34 @@ class Router:
         self._thumb, bends = self.model.moves[0], self.model.bends
         firsts = bends.argmax(axis=1)[bends.argmax(axis=0)]
         self._leaders = np.where(bends.any(axis=0), firsts, range(bends.shape[1]))
-        """For an actuator that bends a digit, the first that does."""
-        self._known: dict[bytes, list[Array]] = {}
+        """For each actuator that bends a digit, the index of the first that bends that digit."""
+        self._cache: dict[bytes, list[Array]] = {}
 
     def motion(self, start: Array, goal: Array) -> Array:
-        """A row of task values for each frame of a smooth move from `start` to `goal`."""
+        """Returns task values (steps, actions) for each control step of a smooth move to `goal`."""
         poses = self.route(start[self._hand], goal[self._hand])
         waypoints = np.linspace(start, goal, len(poses))
         waypoints[:, self._hand] = poses
         return np.concatenate([self.stroke(a, b) for a, b in pairwise(waypoints)])
 
     def stroke(self, start: Array, goal: Array, min_seconds: float = 0.1) -> Array:
-        """The frames of a straight move, eased in and out, that the servos can keep up with."""
+        """Returns the control steps of a straight, eased move within the servos' speed limits."""
         seconds = max(1.35 * float((np.abs(goal - start) / self._speeds).max()), min_seconds)
         count = int(np.ceil(seconds / CONTROL_DT))
-        phase = np.minimum(np.arange(1, count + CORNER_FRAMES + 1) / count, 1.0)[:, None]
+        phase = np.minimum(np.arange(1, count + CORNER_STEPS + 1) / count, 1.0)[:, None]
         return np.asarray(start + phase**2 * (3 - 2 * phase) * (goal - start))
 
     def route(self, start: Array, goal: Array) -> list[Array]:
-        """Poses from `start` to `goal` with clear straight moves between them.
+        """Returns waypoints from `start` to `goal`, joined by collision-free straight moves.
 
         If none is found the route is direct, and the fingers push against each other.
         """
         key = np.round([start, goal], 4).tobytes()
-        if key not in self._known:
-            if len(self._known) > 2000:
-                self._known.clear()
-            self._known[key] = self._search(start, goal)
-        return [start, *self._known[key], goal]
+        if key not in self._cache:
+            if len(self._cache) > 2000:
+                self._cache.clear()
+            self._cache[key] = self._search(start, goal)
+        return [start, *self._cache[key], goal]
 
     def _search(self, start: Array, goal: Array) -> list[Array]:
         home = self.model.home
@@ -80,9 +83,9 @@ class Router:
         return [*self.route(start, home)[1:], *self.route(home, goal)[1:-1]]
 
     def _detour(self, start: Array, goal: Array) -> list[Array] | None:
-        """No stop, one or two that make the way clear, or None."""
+        """Returns zero, one or two waypoints that make the move collision-free, or None."""
         ends = self.model.gaps(np.array([start, goal])).min(axis=0)
-        floor = np.minimum(ends - BRUSH, CLEARANCE)
+        floor = np.minimum(ends - GAP_SLACK, CLEARANCE)
         if self._clear(start[None], goal[None])[0]:
             return []
         random = np.random.default_rng(0)
@@ -105,7 +108,7 @@ class Router:
     def _stops(
         self, start: Array, goal: Array, random: np.random.Generator, *, whole_digits: bool
     ) -> Array:
-        """Poses in which each actuator is at its start or its goal, or else out of the way."""
+        """Samples waypoints, with each actuator at its start, at its goal or out of the way."""
         shape, low, high = (_CANDIDATES, len(start)), self.model.low, self.model.high
 
         leaders, home = self._leaders if whole_digits else slice(None), self.model.home
@@ -120,13 +123,13 @@ class Router:
         return np.asarray(np.where(self._thumb & some(0, 0.6, 1), anywhere, stops).clip(low, high))
 
     def _cost(self, start: Array, goal: Array) -> Array:
-        """Seconds, with a little for every actuator that moves so that none does so idly."""
+        """Returns a move's duration in seconds, plus a penalty that discourages needless motion."""
         seconds = np.abs(goal - start) / self.model.speeds
         stop = 0.1 * seconds.any(axis=-1)
         return np.asarray(seconds.max(axis=-1) + 0.3 * seconds.sum(axis=-1) + stop)
 
     def _clear(self, starts: Array, goals: Array) -> Mask:
-        """Parts may be close at an end of a move, but must not brush past each other on it."""
+        """Tests straight moves for collisions. Parts may be close at the ends, but not between."""
         first, last = (self.model.gaps(ends[:, None]) for ends in (starts, goals))
         floor = least_gaps(first, last, _CHECKS)
         poses = starts[:, None] + _CHECKS * (goals - starts)[:, None]

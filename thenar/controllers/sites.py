@@ -1,4 +1,4 @@
-"""Places on a hand, and what a reading says about them."""
+"""Sites on a hand's links, and their positions and forces in a robot's state."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -33,8 +33,9 @@ class Site:
     Args:
         link: "palm", or a digit's "proximal", "middle" or "distal" link.
         side: "pad", "back", "radial" (towards the thumb), "ulnar" or "end".
-        along: From 0 at the link's near end to 1 at its far end.
-        xyz: Metres in the link's frame, in place of the point that `side` and `along` give.
+        along: Fraction of the link's length, between 0 at its near end and 1 at its far end.
+        xyz: A point in the link's frame in metres, shape (3,). It overrides the point that `side`
+            and `along` give, and `side` then sets only the normal.
     """
 
     link: str
@@ -60,7 +61,7 @@ def require_site(name: str, value: object) -> Site:
 
 
 def require_state(name: str, value: object, description: RobotDescription) -> RobotState:
-    """A reading of this robot."""
+    """Checks that `value` is a `RobotState` with this robot's number of actuators."""
     state = instance(name, value, RobotState, "a RobotState, from robot.read()")
     if len(state.actuators) != len(description.actuators):
         raise InvalidValueError(
@@ -70,8 +71,8 @@ def require_state(name: str, value: object, description: RobotDescription) -> Ro
     return state
 
 
-def _on_own_link(description: RobotDescription, spot: Site) -> Site:
-    """An imported hand's links have its model's names, and answer to their roles too."""
+def _resolve_link(description: RobotDescription, spot: Site) -> Site:
+    """Resolves a role such as "index_distal" to the link's name in an imported hand's model."""
     roles = {
         f"{digit.name}_{phalanx}": link
         for digit in digits_of(description)
@@ -83,8 +84,8 @@ def _on_own_link(description: RobotDescription, spot: Site) -> Site:
 
 @lru_cache(maxsize=1024)
 def locate(description: RobotDescription, spot: Site) -> tuple[int, Array, Array]:
-    """The number of a site's link in the robot's `Chain`, and its point and normal there."""
-    links, spot = chain_of(description).links, _on_own_link(description, spot)
+    """Returns a site's link index in the robot's `Chain`, and its point and normal in that link."""
+    links, spot = chain_of(description).links, _resolve_link(description, spot)
     require_choice("link", spot.link, links)
     normal = np.multiply(
         SIDES[spot.side], (1.0, 1 if description.dimensions.side == "right" else -1, 1)
@@ -101,15 +102,15 @@ def locate(description: RobotDescription, spot: Site) -> tuple[int, Array, Array
 
 @lru_cache(maxsize=1024)
 def taxels(description: RobotDescription, spot: Site) -> Array:
-    """One for each taxel that is on a site's side of its link, and zero for the others."""
-    skin, spot = skin_of(description), _on_own_link(description, spot)
+    """Returns a mask (taxels,) that is 1 on the site's side of its link, and 0 elsewhere."""
+    skin, spot = skin_of(description), _resolve_link(description, spot)
     require_choice("link with skin", spot.link, skin.links)
     facing = skin.normals @ locate(description, spot)[2] > FACING
     return np.where(skin.on(spot.link) & facing, 1.0, 0.0)
 
 
 class SiteReader:
-    """A robot's state, asked about sites. A `frame` is "world" or the name of a link."""
+    """Computes sites' positions and forces from one state. A `frame` is "world" or a link."""
 
     def __init__(self, description: RobotDescription, state: RobotState) -> None:
         self.description = instance("description", description, RobotDescription)
@@ -117,16 +118,36 @@ class SiteReader:
 
     @cached_property
     def frames(self) -> tuple[Array, Array]:
+        """Every link's world position in metres (links, 3) and rotation matrix (links, 3, 3)."""
         return self._chain.tree.frames(self._chain.angles(self.state))
 
     def position(self, spot: Site, frame: str = "world") -> Array:
+        """Computes where a site is.
+
+        Args:
+            spot: The site.
+            frame: "world", or the name of the link to measure from.
+
+        Returns:
+            The position in that frame in metres, shape (3,).
+        """
         link, offset, _ = locate(self.description, require_site("spot", spot))
         require_choice("frame", frame, self._chain.links)
         (origins, axes), base = self.frames, self._chain.links[frame]
         return np.asarray((origins[link] + axes[link] @ offset - origins[base]) @ axes[base])
 
     def force(self, spot: Site) -> float:
-        """Newtons on the site's side of its link."""
+        """Sums the skin's forces on the site's side of its link.
+
+        Args:
+            spot: The site.
+
+        Returns:
+            The force in newtons.
+
+        Raises:
+            ThenarError: The robot was connected without ``skin=True``.
+        """
         require_site("spot", spot)
         if not len(self.state.touch):
             raise InvalidValueError("a force is read from the skin. Connect with skin=True.")

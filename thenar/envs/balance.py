@@ -10,7 +10,7 @@ from PIL import ImageDraw
 from thenar.core.arrays import Array, Image, Mask
 from thenar.core.errors import InvalidValueError
 from thenar.envs.env import TaskEnv
-from thenar.envs.state import NOISE_ARM, TaskState
+from thenar.envs.state import POSITION_NOISE_SCALE, TaskState
 from thenar.envs.task import Info, Task, box
 from thenar.envs.tracking import ObjectPose
 from thenar.robots.builtin.stewart import PLATE_TOP, TRAY_RADII
@@ -20,15 +20,24 @@ from thenar.sim import Ball, World
 
 BALL_RADIUS, BALL_MASS = 0.015, 0.03
 TOLERANCE, HOLD_SECONDS = 0.01, 1.0
-"""Success is the ball this near the goal for this long."""
+"""Success is the ball within `TOLERANCE` metres of the goal for `HOLD_SECONDS`."""
 SPREAD = 0.55
-"""Of the plate's radius, within which the start and the goal lie."""
+"""The start and the goal lie within this fraction of the plate's radius."""
 MAX_PUSH = 0.04
-"""m/s along each axis that the ball may start with."""
+"""The ball's largest initial speed along each axis, in m/s."""
 
 
 class Balance(Task):
-    """Positions and velocities of the ball and the goal are along the plate's x and y."""
+    """Roll a ball to a goal on the platform's plate, and keep it there.
+
+    The ball's position and velocity, and the goal, are along the plate's x and y axes.
+
+    Args:
+        robot: A Stewart platform with no hand: a name, a robot file or a `RobotDescription`.
+        object_pose: On a real robot, a function that returns the ball's position in metres, shape
+            (3,), and its quaternion as x, y, z, w, shape (4,).
+        **options: The keywords of every environment. See `Settings`.
+    """
 
     default_robot = "stewart"
     max_steps = 300
@@ -48,9 +57,9 @@ class Balance(Task):
     def reset(self, world: World, rng: np.random.Generator, options: Info) -> Info:
         start = goal = np.zeros(2)
         while np.linalg.norm(start - goal) < 0.3 * self._radius:
-            spots = np.sqrt(rng.random(2)) * np.exp(2j * np.pi * rng.random(2))
-            start, goal = SPREAD * self._radius * np.column_stack([spots.real, spots.imag])
-        if self._centre is None:  # the same in every world, and slow to ask of each
+            points = np.sqrt(rng.random(2)) * np.exp(2j * np.pi * rng.random(2))
+            start, goal = SPREAD * self._radius * np.column_stack([points.real, points.imag])
+        if self._centre is None:  # cached: it is the same in every world, and slow to read
             self._centre = world.link_frames(("stewart_top",))[0][0]
         x, y = rng.uniform(-MAX_PUSH, MAX_PUSH, 2)
         world.add(
@@ -63,7 +72,7 @@ class Balance(Task):
         return {"goal": goal, "frames_near": 0}
 
     def update(self, state: TaskState) -> Info:
-        """The ball is its centre and its velocity, along the plate's axes."""
+        """The variable ``ball`` (worlds, 2, 3) is its position and velocity in the plate frame."""
         centre, axes = state.link_pose("stewart_top")
         motion = np.concatenate([state.pose("ball")[0] - centre, state.velocity("ball")[0]], axis=1)
         ball = motion.reshape(-1, 2, 3) @ axes
@@ -73,17 +82,17 @@ class Balance(Task):
             (np.hypot(x, y) > self._radius) | (z < PLATE_TOP),
         )
         near = (error < TOLERANCE) & (z < PLATE_TOP + BALL_RADIUS + 0.002) & ~fallen
-        frames = (state.episode["frames_near"] + 1) * near
-        return {"ball": ball, "error": error, "fallen": fallen, "frames_near": frames}
+        steps_near = (state.episode["frames_near"] + 1) * near
+        return {"ball": ball, "error": error, "fallen": fallen, "frames_near": steps_near}
 
     def observe(self, state: TaskState) -> Array:
-        ball = state.noisy(state.episode["ball"][..., :2].reshape(-1, 4), NOISE_ARM)
+        ball = state.noisy(state.episode["ball"][..., :2].reshape(-1, 4), POSITION_NOISE_SCALE)
         return np.concatenate(
             [ball, state.episode["goal"], state.platform_pose, state.actuators], 1
         )
 
     def reward(self, state: TaskState) -> Array:
-        """Positive, so that dropping the ball is never a way to cut a loss."""
+        """The reward is positive, so dropping the ball to end the episode never pays."""
         return np.asarray(~state.episode["fallen"] * np.exp(state.episode["error"] / -0.03))
 
     def sparse_reward(self, state: TaskState) -> Mask:
@@ -99,7 +108,7 @@ class Balance(Task):
         return {"error": state.episode["error"]}
 
     def draw(self, picture: Image, world: World, episode: Mapping[str, Any]) -> Image:
-        """A ring around the goal."""
+        """Draws a ring around the goal."""
         (centre,), (axes,) = world.link_frames(("stewart_top",))
         ring = complex(*episode["goal"]) + 2 * TOLERANCE * np.exp(2j * np.pi * np.arange(33) / 32)
         on_plate = np.column_stack([ring.real, ring.imag, np.full(len(ring), PLATE_TOP)])

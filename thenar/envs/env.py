@@ -25,9 +25,9 @@ class EnvSnapshot:
 
 
 class TaskEnv(gymnasium.Env[Any, Any]):
-    """A batch of one. It also has its task's own public members, such as `compute_reward`.
+    """Runs a task in one world, and forwards its public members, such as `compute_reward`.
 
-    A copy or a pickle of it is independent, and carries on from the same moment.
+    A copy or a pickle of it is independent, and continues from the same state.
     """
 
     metadata: ClassVar[dict[str, Any]] = {  # type: ignore[misc]
@@ -37,7 +37,7 @@ class TaskEnv(gymnasium.Env[Any, Any]):
     dt = CONTROL_DT
     """Seconds in one step."""
     task_type: ClassVar[Callable[..., Task]]
-    """A subclass may set this, and then takes that task's arguments."""
+    """The task class. A subclass that sets it takes that task's arguments."""
 
     def __init_subclass__(cls) -> None:
         cls.__signature__ = inspect.signature(cls.task_type)  # type: ignore[attr-defined]
@@ -91,7 +91,7 @@ class TaskEnv(gymnasium.Env[Any, Any]):
         self._episodes.robots.close()
 
     def snapshot(self) -> EnvSnapshot:
-        """This moment, to come back to with `restore`. Wrappers' step counts are not in it."""
+        """Saves the current state for `restore`. Wrappers' step counts are not saved."""
         return EnvSnapshot(self._episodes.snapshot(), self._observations)
 
     def restore(self, snapshot: EnvSnapshot) -> Any:
@@ -104,6 +104,6 @@ class TaskEnv(gymnasium.Env[Any, Any]):
 
 
 def without_touch(observation: Action | dict[str, Action]) -> Array:
-    """An observation that is an array, which ``skin=True`` wraps in a dictionary."""
+    """Returns an array observation, unwrapped from the dictionary that ``skin=True`` adds."""
     values = observation["observation"] if isinstance(observation, dict) else observation
     return values.astype(float)

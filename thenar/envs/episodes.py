@@ -1,4 +1,4 @@
-"""A task's episodes in a batch of worlds. The environment and its vector form both run on this."""
+"""Runs a task's episodes in a batch of worlds, for both the single and the vector environment."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Action, Array, Image, Indices, Mask
 from thenar.core.errors import InvalidValueError, require_choice
-from thenar.envs.results import Observations, Results, Variables
+from thenar.envs.results import Observations, ResultChecker, Variables
 from thenar.envs.robots import Robots
-from thenar.envs.state import Noise, Sources, TaskState, noise_scales
+from thenar.envs.state import Noise, StateSources, TaskState, noise_scales
 from thenar.envs.task import Info, Task, box
 from thenar.envs.tracking import tracker_for
 from thenar.robots.description import CONTROL_DT
@@ -27,16 +27,16 @@ from thenar.sim.randomizer import Randomizer
 MAX_TOUCH = 50.0
 """Newtons at which an observed taxel saturates."""
 MAX_SPEED = 1000.0
-"""rad/s of a joint, and m/s of an object, past which a world has diverged."""
+"""Speed of a joint or an object, in rad/s or m/s, above which a world counts as diverged."""
 
 
 class Outcome(NamedTuple):
-    """Each has a row for every world."""
+    """The results of one step. Each field has a row for every world."""
 
     rewards: Array
     terminated: Mask
     info: Variables
-    """With ``is_success`` and ``diverged``."""
+    """The task's info, plus ``is_success`` and ``diverged``."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +49,12 @@ class EpisodesSnapshot:
 
 
 class Episodes:
-    """After `reset` or `step`, call `score` once, and then `observe` if need be.
+    """Resets, steps, scores and observes a batch of worlds.
 
-    Where a method takes `worlds`, in rising order, it leaves the others as they were. Its results
-    still have a row for each, which means nothing.
+    After each `reset` or `step`, call `score` once, and then `observe` if it is needed.
+
+    A method that takes `worlds`, as ascending indices, leaves the other worlds unchanged. Its
+    results still have rows for those, which are meaningless.
     """
 
     def __init__(self, task: Task, count: int = 1, threads: int = 1) -> None:
@@ -63,7 +65,10 @@ class Episodes:
         name = type(task).__name__
         needed = self._real and (settings.sensing != "camera" or settings.object_pose is not None)
         self._tracker = tracker_for(name, task.tracked_object, needed, settings.object_pose)
-        self.robots, self._results = Robots(robot, settings, count, threads), Results(task, count)
+        self.robots, self._results = (
+            Robots(robot, settings, count, threads),
+            ResultChecker(task, count),
+        )
         for world in self.robots.worlds:
             world.camera = task.camera()
         self.estimated = self.robots.estimated
@@ -72,10 +77,10 @@ class Episodes:
         self.steps = np.zeros(count, np.intp)
         self.started = np.zeros(count, bool)
         self._deviations, self._noise_scales = np.zeros(count), noise_scales(robot)
-        self._diverged = self._nobody = np.zeros(count, bool)
+        self._diverged = self._none_diverged = np.zeros(count, bool)
         self._state: TaskState | None = None
         try:
-            self._task_space = task.observation_space or self._found_space()
+            self._task_space = task.observation_space or self._infer_space()
         except BaseException:
             self.robots.close()
             raise
@@ -86,8 +91,8 @@ class Episodes:
             touch = spaces.Box(0, MAX_TOUCH, (len(self.robots.skin),), np.float32)
             self.observation_space = spaces.Dict(parts | {"touch": touch})
 
-    def _found_space(self) -> spaces.Space[Any]:
-        """From a trial in the simulation alone, which moves no real robot."""
+    def _infer_space(self) -> spaces.Space[Any]:
+        """Infers the observation space from a simulated reset, which moves no real robot."""
         for world in range(len(self.steps)):
             self._set_up(world, {})
         state = self._read()
@@ -125,7 +130,10 @@ class Episodes:
         )
 
     def step(self, actions: ArrayLike, worlds: Indices | None = None) -> None:
-        """A world that diverges is reset, and the next `score` says so."""
+        """Runs one control step.
+
+        A world that diverges is reset, and flagged in the next `score`.
+        """
         if np.count_nonzero(self.started) < len(self.started):
             raise InvalidValueError("reset the environment before its first step")
         failed = self.robots.send(actions, worlds)
@@ -160,8 +168,8 @@ class Episodes:
         success = results.flags("success", task.success(state))
         rewards = results.numbers(method, getattr(task, method)(state))
         terminated = results.flags("terminated", task.terminated(state))
-        diverged, self._diverged = self._diverged, self._nobody
-        if diverged is not self._nobody:
+        diverged, self._diverged = self._diverged, self._none_diverged
+        if diverged is not self._none_diverged:
             rewards = np.where(diverged, 0.0, rewards)
             terminated, success = terminated & ~diverged, success & ~diverged
         info = {"is_success": success} | results.finite(
@@ -190,17 +198,19 @@ class Episodes:
             elif noise:
                 readings = noise.added_to_robot(readings, self._noise_scales)
             state = replace(state, **readings._asdict(), estimated=self.estimated, sources=sources)
-        seen = self._results.observations(self.task.observe(state), self._task_space)
+        observations = self._results.observations(self.task.observe(state), self._task_space)
         if self.robots.skin is not None:
-            seen = seen if isinstance(seen, dict) else {"observation": seen}
-            seen["touch"] = np.minimum(touch, MAX_TOUCH, dtype=np.float32)
-        return seen
+            observations = (
+                observations if isinstance(observations, dict) else {"observation": observations}
+            )
+            observations["touch"] = np.minimum(touch, MAX_TOUCH, dtype=np.float32)
+        return observations
 
     def privileged(self) -> dict[str, Action]:
-        """The task's privileged state, after `score`, and each world's ``randomization``."""
+        """Returns the task's privileged state and each world's ``randomization``, after `score`."""
         assert self._state is not None
-        given = self.task.privileged(self._state)
-        named = given if isinstance(given, Mapping) else {"observation": given}
+        returned = self.task.privileged(self._state)
+        named = returned if isinstance(returned, Mapping) else {"observation": returned}
         parts = self._results.finite("privileged", self._results.variables("privileged", named))
         samples = [world.randomization for world in self.robots.worlds]
         count = len(self.task.description.actuators)
@@ -214,7 +224,7 @@ class Episodes:
         return self.task.draw(world.render(), world, self.episode(index))
 
     def episode(self, index: int) -> Info:
-        """One world's variables."""
+        """Returns one world's episode variables."""
         return {key: array[index] for key, array in self.variables.items()}
 
     def snapshot(self) -> EpisodesSnapshot:
@@ -261,7 +271,7 @@ class Episodes:
             batch.touches(robots.skin),
             self.variables,
             self._real and self.estimated,
-            Sources(
+            StateSources(
                 batch,
                 batch,
                 robots.worlds,
@@ -276,19 +286,19 @@ class Episodes:
 
 @lru_cache(maxsize=2048)
 def _flattened(sample: RandomizationSample, actuators: int) -> Array:
-    """Mass, friction and latency; then each servo's offset, backlash, slack and strength."""
+    """Flattens to mass, friction, latency, then the servos' offset, backlash, slack, strength."""
     each = sample.servo_offset, sample.backlash, sample.tendon_slack, sample.servo_strength
     shared = sample.mass, sample.friction, np.mean(sample.latency)
     return np.concatenate([shared, *(np.broadcast_to(values, actuators) for values in each)])
 
 
 def _too_fast(velocities: Array) -> Mask:
-    """NaN counts too."""
+    """Flags the worlds that have a velocity of `MAX_SPEED` or more, or NaN."""
     return np.asarray(~(np.maximum.reduce(np.abs(velocities), 1) < MAX_SPEED))
 
 
 def row_of(info: Variables, index: int) -> Info:
-    """One world's entries, as plain Python values."""
+    """Returns one world's info, with scalars as Python values and masked entries left out."""
     return {
         key: array.item(index) if array.ndim == 1 else array[index].copy()
         for key, array in info.items()

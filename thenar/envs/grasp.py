@@ -14,7 +14,7 @@ from thenar.core.arrays import Array, Mask, clip
 from thenar.core.errors import InvalidValueError
 from thenar.envs.camera_rig import CameraRig, DepthSource
 from thenar.envs.env import TaskEnv
-from thenar.envs.state import NOISE_ARM, TaskState
+from thenar.envs.state import POSITION_NOISE_SCALE, TaskState
 from thenar.envs.task import Info, Task, box
 from thenar.envs.tracking import ObjectPose
 from thenar.objects import RigidObject, load_object
@@ -29,20 +29,20 @@ from thenar.robots.hand_model import HandModel, digits_of
 from thenar.sim import Box, Camera, Cylinder, DepthCamera, Physics, World
 
 LIFT, HOLD_SECONDS = 0.03, 2.0
-"""Success is the object's lowest point this high for this long, touching only the robot."""
+"""Success is the object's lowest point `LIFT` metres up for this long, touching only the robot."""
 HOLD_STEPS = round(HOLD_SECONDS / CONTROL_DT)
 SCATTER = 0.02
-"""Metres either way from the platform's axis that an object may be put, at any heading."""
+"""Largest offset of the object from the platform's axis along x and y, in metres."""
 TABLE_DEPTH, HEAD_GAP = 0.04, 0.012
-"""The table is set at least so far under the grasp's centre, and the object under the open hand."""
+"""Least gaps in metres: table to grasp centre, and top of the object to the open hand."""
 OBJECT_FRICTION = 0.8  # assumed: rubber on wood
 APERTURE_SHARE = 0.8
-"""Of the widest gap between thumb and finger that an object may take up."""
+"""Fraction of the hand's widest opening that an object's width may take up."""
 REACH_SCALE = 0.15
-"""Metres from the fingertips to the object at which the reward for nearing it runs out."""
+"""Distance from the fingertips to the object, in metres, at which the reach reward is zero."""
 
 GRASP_PHYSICS = Physics(iterations=60)
-"""In PyBullet at ``exact``. With fewer iterations, a long object creeps in the hand."""
+"""For PyBullet at ``exact`` fidelity. With fewer iterations, a long object creeps in the hand."""
 SETS = ("paper", *SPLITS)
 
 
@@ -56,7 +56,27 @@ def set_table(world: World, top: Array, turn: Rotation) -> None:
 
 
 class Grasp(Task):
-    """Each episode puts one of `objects` on the table, the way that it would lie by itself."""
+    """Pick an object off a table and hold it. The object starts at rest, at any heading.
+
+    Args:
+        robot: A hand: a name, a robot file or a `RobotDescription`. It hangs from the platform.
+        side: "right" or "left".
+        mount: "wrist", to put one between the platform and the hand.
+        objects: What each episode draws from: the sets "train", "test", "hard" or "paper", or one
+            or more of anything that `load_object` takes.
+        units: The unit of the mesh files: "m", "cm", "mm" or "in". By default it is guessed.
+        mass: Every object's mass in kilograms. The default is that of `load_object`.
+        fidelity: "exact", or "fast" for longer physics steps and simpler shapes.
+        physics: Solver settings. In PyBullet at "exact", the default has 60 iterations.
+        object_pose: On a real robot, a function that returns the object's position in metres, shape
+            (3,), and its quaternion as x, y, z, w, shape (4,).
+        camera: The depth camera for ``sensing="camera"``. A real robot needs its calibration here.
+        images: Images to add to the camera's observation: "depth", "colour" or both.
+        depth_source: On a real robot, a function that returns a depth image of shape
+            (height, width), as float metres or integer millimetres, or points in the camera's frame
+            in metres, shape (n, 3). With a colour image it returns ``(depth, colour)``.
+        **options: The keywords of every environment. See `Settings`.
+    """
 
     default_mount = "stewart"
     max_steps = 600
@@ -102,7 +122,7 @@ class Grasp(Task):
             raise InvalidValueError("on a real robot, objects= names the one that is on the table")
         owners = {link: k for k, digit in enumerate(digits_of(description)) for link in digit.links}
         self._digits = np.eye(6)[[owners.get(link, 5) for link in description.link_columns]]
-        """For each link, which digit it is part of. The sixth is the palm and all else."""
+        """One-hot (links, 6): the digit of each link. The last column is the palm and the rest."""
         self._under_hand: float | None = None
         body = box(10.0, len(description.actuators) + 3 + 6 + 63 + 6)
         parts: Info = {"object": box(100.0, 18), "surface": box(1.0, 6 * SURFACE_POINTS)}
@@ -112,8 +132,8 @@ class Grasp(Task):
             parts = self._rig.observed_spaces
         elif camera or images or depth_source:
             raise InvalidValueError('camera, images and depth_source need sensing="camera"')
-        self._judged = not real or object_pose is not None
-        if self._rig and not self._judged:
+        self._measures_lift = not real or object_pose is not None
+        if self._rig and not self._measures_lift:
             warnings.warn(
                 "with no object_pose, nothing measures the lift: is_success stays False, the "
                 "reward is -1, and episodes run to their time limit",
@@ -133,7 +153,7 @@ class Grasp(Task):
         return item
 
     def scene(self, world: World) -> None:
-        if self._under_hand is None:  # the same in every world, and slow to ask of each
+        if self._under_hand is None:  # cached: the same in every world, and slow to read
             self._under_hand = float(world.landmarks()[:, 2].min())
 
     def camera(self) -> Camera:
@@ -171,7 +191,7 @@ class Grasp(Task):
     def update(self, state: TaskState) -> Info:
         rig = self._rig
         camera = {"stream": rig.advanced(state.episode["stream"], state)} if rig else {}
-        return camera | (self._progress(state) if self._judged else {})
+        return camera | (self._progress(state) if self._measures_lift else {})
 
     def _progress(self, state: TaskState) -> Info:
         episode, pose = state.episode, np.concatenate(state.pose("object"), axis=1)
@@ -210,7 +230,7 @@ class Grasp(Task):
         episode = state.episode
         pose, velocity, touch = episode["pose"], episode["velocity"], episode["forces"] / 10
         if state.sources.robot is state.sources.scene:
-            pose = state.noisy(pose, NOISE_ARM)
+            pose = state.noisy(pose, POSITION_NOISE_SCALE)
         else:  # sensing="real"
             pose, velocity, touch = episode["start"], 0 * velocity, 0 * touch
         return {
@@ -222,8 +242,8 @@ class Grasp(Task):
         }
 
     def reward(self, state: TaskState) -> Array:
-        """From −1 to 0 in four equal parts: nearing, an opposed grip, lift, and holding."""
-        if not self._judged:
+        """From −1 to 0, in four equal terms: reaching, an opposed grip, lifting and holding."""
+        if not self._measures_lift:
             return self.sparse_reward(state)
         episode, tips = state.episode, state.landmarks[:, 4:13:4]
         offset = np.add.reduce(tips, 1) / 3 - episode["pose"][:, :3]
@@ -242,7 +262,7 @@ class Grasp(Task):
     terminated = success
 
     def info(self, state: TaskState) -> Info:
-        if not self._judged:
+        if not self._measures_lift:
             return {}
         episode = state.episode
         info = {
@@ -267,7 +287,7 @@ class GraspEnv(TaskEnv):
     task_type = Grasp
 
     def grasp_quality(self) -> float:
-        """The Ferrari–Canny measure of the robot's grip now. Above zero, it has force closure."""
+        """Returns the Ferrari–Canny quality of the current grip: above zero in force closure."""
         if self.task.settings.real:
             raise InvalidValueError("a real hand cannot sense its contacts")
         return grip_quality(self.world, self.episode.item)
@@ -300,7 +320,7 @@ def _lowest(item: RigidObject, pose: list[float]) -> float:
 
 
 def _aperture(description: RobotDescription) -> float:
-    """Metres between the thumb's tip and the middle finger's, opposed and slightly bent."""
+    """Returns the gap in metres between the thumb's and middle finger's tips, slightly bent."""
     model = HandModel(description)
     closure = (0, 0, 1 / 6, 0, 0) if description.imported else (0.08, 0, 0.34, 0, 0)
     tips = model.landmarks(model.gripping(np.array(closure)))

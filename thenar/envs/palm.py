@@ -1,4 +1,4 @@
-"""The upturned palm: where a cube is laid on it, and the frame that the cube is measured in."""
+"""The upturned palm: where a cube is placed on it, and the frame that the cube is measured in."""
 
 from functools import lru_cache
 
@@ -14,17 +14,19 @@ from thenar.robots.chain import hand_links, tree_of
 from thenar.robots.hand_model import KNUCKLES
 
 TOWARDS_HEEL = 0.2
-"""The share of the way from the knuckles to the heel at which a cube is laid."""
+"""A cube is placed at this fraction of the way from the knuckles to the heel of the hand."""
 GRID = 41
 """Points along each side of the height map."""
 
 
 class Palm:
-    """Its frame moves with the hand. At home it has the world's axes, and z is up.
+    """A height map of the open hand, and a frame that moves with the palm.
+
+    At home the frame has the world's axes, with z up.
 
     Args:
         robot: A hand on the stand.
-        side: Metres along the cube's edge.
+        side: The cube's edge length in metres.
     """
 
     def __init__(self, robot: RobotDescription, side: float) -> None:
@@ -38,17 +40,17 @@ class Palm:
         middle = (knuckles + TOWARDS_HEEL * (landmarks[0] - knuckles))[:2]
         steps = np.linspace(-side, side, GRID)
         self._side, self._grid = side, (steps[:, None] + 1j * steps).ravel()
-        spots = np.zeros((GRID**2, 3))
-        spots[:, :2] = middle + np.column_stack([self._grid.real, self._grid.imag])
-        self._heights = np.full(len(spots), -np.inf)
+        samples = np.zeros((GRID**2, 3))
+        samples[:, :2] = middle + np.column_stack([self._grid.real, self._grid.imag])
+        self._heights = np.full(len(samples), -np.inf)
         hand = [columns[link.name] for link in hand_links(robot)]
         for k in hand:
             for collider in links[k].colliders:
                 hull = positions[k] + collider.mesh().vertices @ rotations[k].T
-                tops, _, hit = hulls.exits(hull, spots, np.eye(3)[2])
+                tops, _, hit = hulls.exits(hull, samples, np.eye(3)[2])
                 self._heights[hit] = np.maximum(self._heights[hit], tops[hit, 2])
         self.origin: Array = np.array([*middle, self.resting_height(np.zeros(2), 0.0)])
-        """In the world, at home: the centre of a cube that lies square in the middle."""
+        """World position, at home, of the centre of an unrotated cube resting mid-palm."""
         if not np.isfinite(self.origin).all():
             raise InvalidValueError(f"{robot.name} has no palm to lay a cube on")
         self._link, self._axes = links[hand[0]].name, rotations[hand[0]].T
@@ -61,13 +63,13 @@ class Palm:
             offset: (2,) metres from the origin.
             heading: Radians about the vertical.
         """
-        own = (self._grid - complex(*offset)) * np.exp(-1j * heading)
+        local = (self._grid - complex(*offset)) * np.exp(-1j * heading)
         reach = self._side / 2 + 2 * self._side / GRID
-        under = np.maximum(abs(own.real), abs(own.imag)) < reach
+        under = np.maximum(abs(local.real), abs(local.imag)) < reach
         return float(self._heights[under].max() + self._side / 2)
 
     def frame(self, state: TaskState) -> tuple[Array, Array]:
-        """Its origins (worlds, 3) and its axes (worlds, 3, 3), as columns, in the world."""
+        """Returns the palm frame's world positions (worlds, 3) and rotations (worlds, 3, 3)."""
         position, rotation = state.link_pose(self._link)
         return position + rotation @ self._offset, rotation @ self._axes
 

@@ -1,6 +1,6 @@
-"""What a rig makes of a depth image: the points that are neither its table nor its own robot.
+"""Converts a depth image to the object's point cloud, by removing the table and the robot.
 
-Simulated and real images go the same way. Nothing here knows which pixel belongs to what.
+Simulated and real images are processed alike, with no segmentation labels.
 """
 
 from typing import Any, NamedTuple
@@ -17,9 +17,9 @@ from thenar.sim.ray_casting import link_pieces
 
 POINTS = 256
 REACH, CEILING = 0.19, WORK_HEIGHT + 0.06
-"""Metres: points count within so far of the platform's axis, and between the floor and this."""
+"""Points are kept within `REACH` metres of the platform's axis, and below the height `CEILING`."""
 CELL = 0.003
-"""Metres. One point is kept in each cube of this size, whatever the camera's resolution."""
+"""Voxel size in metres. One point is kept per voxel, whatever the camera's resolution."""
 TABLE_MARGIN, ROBOT_MARGIN = 0.005, 0.006
 """Metres above the table, and around each link's box, in which points are dropped."""
 MAX_INPUT_POINTS, MAX_DEPTH = 2048**2, 65.0
@@ -30,15 +30,15 @@ Points = NDArray[np.float32]
 
 class PointCloud(NamedTuple):
     points: Points
-    """(`POINTS`, 3) in the world. If fewer were seen they repeat, and if none they are zero."""
+    """World points (`POINTS`, 3). They repeat if fewer were seen, and are zero if none were."""
     seen: int
-    """How many there were."""
+    """The number of points before resampling."""
     table: float
-    """Its height, or 0 if it was not seen."""
+    """The table's height in metres, or 0 if it was not seen."""
 
 
 def deprojected(camera: DepthCamera, depth: Depth) -> Points:
-    """(3, n) in the camera's frame, for the pixels that have a depth."""
+    """Returns points (3, n) in the camera's frame, for the pixels that have a depth."""
     flat = depth.ravel()
     return np.asarray((rays(camera) * flat).compress(flat > 0, axis=1))
 
@@ -46,7 +46,7 @@ def deprojected(camera: DepthCamera, depth: Depth) -> Points:
 def point_cloud(
     camera: DepthCamera, seen: Points, robot: RobotDescription, links: tuple[Array, Array]
 ) -> PointCloud:
-    """From points (3, n) in the camera's frame, and where the rig believes its `links` to be."""
+    """Filters points (3, n) in the camera's frame, given the sensed poses of the robot's links."""
     position, axes = (part.astype(np.float32) for part in calibrated_pose(camera))
     x, y, z = points = axes @ seen + position[:, None]
     points = points.compress((x * x + y * y < REACH**2) & (z > CELL) & (z < CEILING), axis=1)
@@ -62,11 +62,11 @@ def point_cloud(
 
 
 def _table_height(heights: Points) -> float:
-    """The lowest level that is nearly as crowded as any, since a box's top may be the most."""
+    """Finds the lowest strong peak among the heights. The strongest may be the top of a box."""
     if not len(heights):
         return 0.0
-    crowds = np.convolve(np.bincount((heights / CELL).astype(np.intp)), np.ones(3))[1:-1]
-    level = (np.argmax(crowds > crowds.max() / 2) + 1.5) * CELL
+    histogram = np.convolve(np.bincount((heights / CELL).astype(np.intp)), np.ones(3))[1:-1]
+    level = (np.argmax(histogram > histogram.max() / 2) + 1.5) * CELL
     near = heights[np.abs(heights - level) < 2 * CELL]
     return float(near.mean()) if len(near) else float(level)
 
@@ -85,10 +85,10 @@ def _on_robot(
     return np.asarray((np.abs(scaled).max(axis=1) < 1).any(axis=0))
 
 
-def given_by_user(camera: DepthCamera, given: Any) -> tuple[Depth | None, Points]:
-    """The depth image that a user's function returned, if it did, and the points in either case."""
+def parse_depth_source(camera: DepthCamera, returned: Any) -> tuple[Depth | None, Points]:
+    """Parses the result of `depth_source` into a depth image, or None, and points (3, n)."""
     try:
-        array = np.asarray(given)
+        array = np.asarray(returned)
         values = array.astype(np.float32)
     except (TypeError, ValueError):
         array = values = np.zeros((), np.float32)
@@ -101,9 +101,9 @@ def given_by_user(camera: DepthCamera, given: Any) -> tuple[Depth | None, Points
         _require_metres(depth[depth > 0])
         return depth, deprojected(camera, depth)
     if array.ndim not in (2, 3) or array.shape[-1] != 3 or array.size > 3 * MAX_INPUT_POINTS:
-        found = f"shape {array.shape}" if array.ndim else f"{given!r:.60}"
+        actual = f"shape {array.shape}" if array.ndim else f"{returned!r:.60}"
         raise InvalidValueError(
-            f"depth_source gave {found}, and needs a depth image of the camera's {shape}, or up "
+            f"depth_source gave {actual}, and needs a depth image of the camera's {shape}, or up "
             f"to {MAX_INPUT_POINTS:,} points (n, 3). camera=DepthCamera(size=…) sets the size."
         )
     points = values.reshape(-1, 3)
@@ -113,8 +113,8 @@ def given_by_user(camera: DepthCamera, given: Any) -> tuple[Depth | None, Points
 
 
 def _require_metres(depths: Points) -> None:
-    if len(depths) and (usual := np.median(depths)) > MAX_DEPTH:
+    if len(depths) and (median := np.median(depths)) > MAX_DEPTH:
         raise InvalidValueError(
-            f"depth_source gave depths of about {usual:.0f}, and needs metres. Only an image of "
+            f"depth_source gave depths of about {median:.0f}, and needs metres. Only an image of "
             "integers is read as millimetres."
         )

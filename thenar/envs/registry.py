@@ -1,4 +1,4 @@
-"""Tasks by their environments' ids."""
+"""Registers tasks, and looks them up by environment id."""
 
 import importlib
 import inspect
@@ -18,15 +18,19 @@ from thenar.envs.task import Task
 
 _ENTRY_POINT = "thenar.envs.env:TaskEnv"
 _IMPORTED: dict[str, str] = {}
-"""The module that a ``module:Id`` named for each id."""
+"""For each id that was given as ``module:Id``, the module's name."""
 
 
 def register(env_id: str, task: type[Task]) -> None:
-    """Make a task of your own known to `gymnasium.make`, `make_vec`, scenes and the commands.
+    """Registers your own task with `gymnasium.make`, `make_vec`, scenes and the commands.
 
     Args:
-        env_id: Such as "Pinch-v0". Commands take it after its module, as "pinch_task:Pinch-v0".
+        env_id: The environment's id, such as "Pinch-v0". On the command line it follows its
+            module's name, as in "pinch_task:Pinch-v0".
         task: A subclass of `Task`.
+
+    Raises:
+        ThenarError: The id is malformed or built in, or the task lacks a required method.
     """
     if not (isinstance(task, type) and issubclass(task, Task)):
         raise InvalidValueError(f"task is {task!r:.60}, and needs a subclass of Task")
@@ -38,7 +42,7 @@ def register(env_id: str, task: type[Task]) -> None:
         raise InvalidValueError(f"{env_id} is built in. Give your task another id.")
     if not isinstance(task.max_steps, int) or task.max_steps < 1:
         raise InvalidValueError(f"{task.__name__}.max_steps needs a whole number, 1 or more")
-    # By name where it has one, as a dataset stores its environment's spec as JSON.
+    # Name the class if possible, because a dataset stores its environment's spec as JSON.
     named = "<locals>" not in task.__qualname__ and task.__module__ in sys.modules
     keywords = {"task": f"{task.__module__}:{task.__qualname__}" if named else task}
     gymnasium.register(env_id, _ENTRY_POINT, max_episode_steps=task.max_steps, kwargs=keywords)
@@ -49,7 +53,7 @@ def short_name(env_id: str) -> str:
 
 
 def environment_id(name: str, folders: Sequence[Path] | None = None) -> str:
-    """``thenar/WristTrack-v0`` from itself, from ``WristTrack`` or from ``wrist-track``.
+    """Resolves a name such as ``WristTrack`` or ``wrist-track`` to ``thenar/WristTrack-v0``.
 
     The module of a ``module:Id`` is imported first, from the working folder or as installed. With
     `folders`, it has to be in one of those, or else imported already.
@@ -59,18 +63,20 @@ def environment_id(name: str, folders: Sequence[Path] | None = None) -> str:
     module, _, bare = name.rpartition(":")
     if module:
         _import(module, folders)
-    own = [key for key, spec in gymnasium.registry.items() if spec.entry_point == _ENTRY_POINT]
-    known = [*own, *ENVIRONMENTS] if module else [*ENVIRONMENTS, *own]
+    registered = [
+        key for key, spec in gymnasium.registry.items() if spec.entry_point == _ENTRY_POINT
+    ]
+    known = [*registered, *ENVIRONMENTS] if module else [*ENVIRONMENTS, *registered]
     version = "".join(re.findall(r"-v\d+$", bare))
-    near = [key for key in known if _plain(key) == _plain(bare) and key.endswith(version)]
-    if not near:
+    matches = [key for key in known if _plain(key) == _plain(bare) and key.endswith(version)]
+    if not matches:
         hint = "" if module else " A task of your own goes after its module: pinch_task:Pinch-v0."
-        listed = own if module and own else map(short_name, known)
+        listed = registered if module and registered else map(short_name, known)
         raise InvalidValueError(unknown("environment", bare, listed) + hint)
-    found = bare if bare in near else near[0]
+    env_id = bare if bare in matches else matches[0]
     if module:
-        _IMPORTED.setdefault(found, module)
-    return found
+        _IMPORTED.setdefault(env_id, module)
+    return env_id
 
 
 def portable_id(env_id: str) -> str:
@@ -91,14 +97,14 @@ def make_task(env_id: str, **options: Any) -> Task:
 
 
 def keywords_of(env_id: str) -> list[str]:
-    """Those that its task names, besides the ones that every environment takes."""
-    found: list[str] = []
+    """Returns the keyword arguments that the task's constructor declares by name."""
+    keywords: list[str] = []
     for kind in task_type(env_id).__mro__[:-2]:
         named = inspect.signature(kind).parameters.values()
-        found += [each.name for each in named if each.kind != each.VAR_KEYWORD]
+        keywords += [each.name for each in named if each.kind != each.VAR_KEYWORD]
         if env_id in ENVIRONMENTS or all(each.kind != each.VAR_KEYWORD for each in named):
             break
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(keywords))
 
 
 def max_steps_of(env_id: str) -> int:

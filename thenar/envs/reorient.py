@@ -23,34 +23,38 @@ from thenar.robots.hand_model import anatomy_of
 from thenar.sim import Box, World
 
 CUBE_SIDE, CUBE_DENSITY, CUBE_FRICTION = 0.05, 500.0, 0.5
-"""Metres in a hand of the printed one's size, kg/m³ and a coefficient. Assumed: printed PLA."""
+"""Edge in metres for a hand of the printed size, kg/m³, and friction. Assumed: printed PLA."""
 TOLERANCE = 0.2
-"""Radians."""
+"""Heading error in radians within which a goal counts as met."""
 LEAST_TURN = np.pi / 4
-"""Radians from the cube, either way, that a goal lies when it is set. Any more is as likely."""
+"""A new goal is drawn uniformly from this many radians to π, either way from the cube."""
 HOLD_STEPS = 15
-"""For which the cube must stay at a goal before the next is set."""
+"""Control steps that the cube must stay at a goal before the next one is set."""
 SCATTER, CLEARANCE = 0.1, 0.02
-"""Of the cube's side: how far either way from the middle it starts, and how far above the hand."""
+"""The cube's largest initial offset, and its gap above the hand, as fractions of its edge."""
 DROPPED, TOPPLED = 1.5, np.radians(45.0)
-"""A cube is lost at this many of its sides from the middle, or once another face is on top."""
+"""The cube is dropped beyond this many edge lengths from the middle, or past this tilt."""
 DROP_REWARD = -100.0
-"""What −1 at every step is worth at a discount of 0.99, so a drop is no way to cut a loss."""
+"""The return of −1 per step at a discount of 0.99, so dropping the cube never pays."""
 MAX_GOALS, MAX_OBSERVED = 100, 10.0
 PROGRESS_STEPS = 5
-"""Over which ``info["progress"]`` is taken."""
+"""Control steps over which ``info["progress"]`` is measured."""
 
 
 class Reorient(Task):
-    """The cube is measured in the palm's frame, so turning the whole hand does not turn it.
+    """Turn a cube in the upturned hand to a series of headings.
+
+    The cube is measured in the palm's frame, so turning the whole hand does not turn it.
 
     Args:
-        robot: Any hand with a palm. It is put on the stand.
+        robot: Any hand with a palm: a name, a robot file or a `RobotDescription`. It is mounted on
+            the stand.
         side: "right" or "left".
         mount: "wrist", to put one between the stand and the hand.
-        goals: How many headings an episode asks for, one after another.
-        object_pose: On a real robot, a function that gives the cube's position and quaternion.
-        **options: The keywords of every environment.
+        goals: Number of headings in an episode, from 1 to 100.
+        object_pose: On a real robot, a function that returns the cube's position in metres, shape
+            (3,), and its quaternion as x, y, z, w, shape (4,).
+        **options: The keywords of every environment. See `Settings`.
     """
 
     default_robot = "dexterous"
@@ -99,7 +103,7 @@ class Reorient(Task):
         }
 
     def update(self, state: TaskState) -> Info:
-        """`remaining` is the turning still to do for all goals, now and at earlier steps."""
+        """``remaining`` is the radians left to turn for all goals, now and at earlier steps."""
         episode, first = state.episode, state.steps == 0
         position, turn = _cube_in(self._palm.frame(state), state)
         heading, tilt = heading_and_tilt(turn)
@@ -107,12 +111,12 @@ class Reorient(Task):
         dropped = episode["dropped"] | away | (tilt > TOPPLED)
         achieved = _direction(heading)
         near = (abs(turn_to(achieved, episode["goal"])) < TOLERANCE) & ~dropped & ~first
-        frames = (episode["frames_near"] + 1) * near
-        reached = np.minimum(episode["goals_reached"] + (frames == HOLD_STEPS), self.goals)
-        fresh = first | ((frames == HOLD_STEPS) & (reached < self.goals))
+        steps_near = (episode["frames_near"] + 1) * near
+        reached = np.minimum(episode["goals_reached"] + (steps_near == HOLD_STEPS), self.goals)
+        new_goal = first | ((steps_near == HOLD_STEPS) & (reached < self.goals))
         turns, order = episode["turns"], np.arange(self.goals) - reached[:, None]
-        coming = _direction(heading + (turns * (order == 0)).sum(axis=1))
-        goal = np.where(fresh[:, None], coming, episode["goal"])
+        next_goal = _direction(heading + (turns * (order == 0)).sum(axis=1))
+        goal = np.where(new_goal[:, None], next_goal, episode["goal"])
         error = abs(turn_to(achieved, goal))
         remaining = (error + (abs(turns) * (order > 0)).sum(axis=1))[:, None]
         earlier = np.where(first[:, None], remaining, episode["remaining"][:, :-1])
@@ -121,7 +125,7 @@ class Reorient(Task):
             "goal": goal,
             "error": error,
             "goals_reached": reached,
-            "frames_near": frames * ~fresh,
+            "frames_near": steps_near * ~new_goal,
             "dropped": dropped,
             "remaining": np.concatenate([remaining, earlier], axis=1),
         }
@@ -141,7 +145,7 @@ class Reorient(Task):
         }
 
     def privileged(self, state: TaskState) -> Info:
-        """With the goals that are left, the radians to turn for them, and the steps near one."""
+        """Adds ``course``: the goals left, the radians left, and the steps spent at the goal."""
         episode = state.episode
         left = self.goals - episode["goals_reached"], episode["remaining"][:, 0]
         return self.observe(state) | {"course": np.column_stack([*left, episode["frames_near"]])}
@@ -169,7 +173,17 @@ class Reorient(Task):
         return {key: episode[key] for key in keys} | {"progress": progress}
 
     def compute_reward(self, achieved_goal: ArrayLike, desired_goal: ArrayLike, info: Any) -> Array:
-        """The reward for goals (..., 2). It depends on nothing else, so HER can relabel."""
+        """Computes the reward from goals alone, for hindsight experience replay.
+
+        Args:
+            achieved_goal: Cosine and sine of the cube's heading, or zeros if dropped, shape
+                (..., 2).
+            desired_goal: Cosine and sine of the goal heading, shape (..., 2).
+            info: Unused.
+
+        Returns:
+            Rewards, shape (...).
+        """
         achieved = finite("achieved_goal", achieved_goal, 2, batch=True)
         desired = finite("desired_goal", desired_goal, 2, batch=True)
         # A goal that was relabelled from after a drop is no heading, and cannot be met.
@@ -185,11 +199,11 @@ class Reorient(Task):
     def compute_truncated(
         self, achieved_goal: ArrayLike, desired_goal: ArrayLike, info: Any
     ) -> Any:
-        """Never: only the time limit truncates."""
+        """Returns false for every goal: only the time limit truncates."""
         return np.zeros(np.shape(achieved_goal)[:-1], dtype=bool)[()]
 
     def draw(self, picture: Image, world: World, episode: Mapping[str, Any]) -> Image:
-        """On the cube's top: a white line that turns with it, and a wedge for the goal."""
+        """Marks the cube's top with a white line for its heading, and a wedge for the goal."""
         position, quaternion = world.pose("cube")
         turn, marked = Rotation.from_quat(quaternion), Pillow.fromarray(picture)
 
@@ -211,7 +225,7 @@ class ReorientEnv(TaskEnv):
 
 
 def cube_side(robot: RobotDescription) -> float:
-    """In metres."""
+    """Returns the cube's edge length in metres, scaled to the hand."""
     return CUBE_SIDE * anatomy_of(robot).scale
 
 
@@ -222,18 +236,18 @@ def heading_and_tilt(quaternions: Array) -> tuple[Array, Array]:
 
 
 def turn_to(achieved: ArrayLike, desired: ArrayLike) -> Array:
-    """Radians anticlockwise, from −π to π, between headings that are cosines and sines (..., 2)."""
+    """Returns the signed angle in radians between headings given as (cos, sin), shape (..., 2)."""
     (a, b), (c, d) = (np.moveaxis(np.asarray(k, np.float64), -1, 0) for k in (achieved, desired))
     return np.asarray(np.arctan2(a * d - b * c, a * c + b * d))
 
 
 def _direction(headings: Array) -> Action:
-    """As it is observed, so that `compute_reward` gives the step's reward to the last bit."""
+    """Returns (cos, sin) in float32, as observed, so that `compute_reward` matches the step's."""
     return np.column_stack([np.cos(headings), np.sin(headings)]).astype(np.float32)
 
 
 def _cube_in(frame: tuple[Array, Array], state: TaskState) -> tuple[Array, Array]:
-    """Its positions (worlds, 3) and quaternions (worlds, 4) in the palm's frame."""
+    """Returns the cube's positions (worlds, 3) and quaternions (worlds, 4) in the palm's frame."""
     (origin, axes), (position, quaternion) = frame, state.pose("cube")
     turn = Rotation.from_matrix(axes.swapaxes(1, 2) @ Rotation.from_quat(quaternion).as_matrix())
     return ((position - origin)[:, None] @ axes)[:, 0], turn.as_quat(canonical=True)

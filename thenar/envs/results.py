@@ -1,4 +1,4 @@
-"""Checking what a task's methods return, so that a mistake names the method that made it."""
+"""Validates what a task's methods return, so that an error names the method at fault."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -22,14 +22,16 @@ class TaskError(InvalidValueError):
         super().__init__(f"{type(task).__name__}.{method} returned {problem}")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return InvalidValueError, self.args  # for its way back from a worker
+        return InvalidValueError, self.args  # so that it unpickles when a worker raises it
 
 
-class Results:
+class ResultChecker:
+    """Converts a task's return values to arrays with a row per world, or raises `TaskError`."""
+
     def __init__(self, task: Task, count: int) -> None:
         self._task, self._count = task, count
         self._bounds: dict[str, float] = {}
-        """For each part of an observation, how large a value needs no clipping."""
+        """For each part of an observation, the magnitude below which clipping can be skipped."""
 
     def numbers(self, method: str, value: Any, *shape: int) -> Array:
         array = self._rows(method, value, shape, np.float64)
@@ -45,23 +47,23 @@ class Results:
             return array.astype(bool)
         return array
 
-    def variables(self, method: str, given: Any) -> Variables:
-        found = self.mapping(method, given).items()
-        return {key: self._rows(method, value, None, key=key) for key, value in found}
+    def variables(self, method: str, returned: Any) -> Variables:
+        items = self.mapping(method, returned).items()
+        return {key: self._rows(method, value, None, key=key) for key, value in items}
 
     def finite(self, method: str, variables: Variables) -> Variables:
         for key, array in variables.items():
             self._require_finite(method, array, key)
         return variables
 
-    def mapping(self, method: str, given: Any) -> Mapping[str, Any]:
-        if given is not None and not isinstance(given, dict | Mapping):
-            raise TaskError(self._task, method, f"{given!r:.60}, and needs a dictionary")
-        return given or {}
+    def mapping(self, method: str, returned: Any) -> Mapping[str, Any]:
+        if returned is not None and not isinstance(returned, dict | Mapping):
+            raise TaskError(self._task, method, f"{returned!r:.60}, and needs a dictionary")
+        return returned or {}
 
-    def store(self, variables: Variables, world: int, given: Any) -> None:
-        """Put what `reset` gave into one world's row of each variable."""
-        for key, value in self.mapping("reset", given).items():
+    def store(self, variables: Variables, world: int, returned: Any) -> None:
+        """Writes the variables that `reset` returned into one world's rows."""
+        for key, value in self.mapping("reset", returned).items():
             row = np.asarray(value) if np.iterable(value) or np.isscalar(value) else np.array(None)
             if row.dtype.kind in "biuf":
                 self._require_finite("reset", row[None], key)
@@ -77,8 +79,8 @@ class Results:
                 variables[key] = variables[key].astype(np.result_type(variables[key], row))
             variables[key][world] = row[()]
 
-    def space_of(self, given: Any) -> spaces.Space[Any]:
-        """The space without bounds that has what `observe` gave."""
+    def space_of(self, observed: Any) -> spaces.Space[Any]:
+        """Returns an unbounded space with the shapes that `observe` returned."""
 
         def unbounded(value: Any, key: str = "") -> spaces.Box:
             shape = self._rows("observe", value, None, np.float32, key).shape[1:]
@@ -87,17 +89,17 @@ class Results:
                 raise TaskError(self._task, "observe", problem)
             return box(float(np.finfo(np.float32).max), *shape)
 
-        if isinstance(given, Mapping):
-            return spaces.Dict({key: unbounded(value, key) for key, value in given.items()})
-        return unbounded(given)
+        if isinstance(observed, Mapping):
+            return spaces.Dict({key: unbounded(value, key) for key, value in observed.items()})
+        return unbounded(observed)
 
-    def observations(self, given: Any, space: spaces.Space[Any]) -> Observations:
+    def observations(self, observed: Any, space: spaces.Space[Any]) -> Observations:
         if not isinstance(space, spaces.Dict):
-            return self._within(given, space)
-        if not isinstance(given, dict | Mapping) or given.keys() != space.spaces.keys():
-            found = sorted(given) if isinstance(given, Mapping) else "no dictionary"
-            raise TaskError(self._task, "observe", f"{found}, and needs the keys {sorted(space)}")
-        return {key: self._within(given[key], part, key) for key, part in space.spaces.items()}
+            return self._within(observed, space)
+        if not isinstance(observed, dict | Mapping) or observed.keys() != space.spaces.keys():
+            keys = sorted(observed) if isinstance(observed, Mapping) else "no dictionary"
+            raise TaskError(self._task, "observe", f"{keys}, and needs the keys {sorted(space)}")
+        return {key: self._within(observed[key], part, key) for key, part in space.spaces.items()}
 
     def _within(self, value: Any, space: Any, key: str = "") -> Action:
         array = self._rows("observe", value, space.shape, space.dtype, key)

@@ -1,4 +1,4 @@
-"""The robots under a task: a batch of simulated ones, or one on any backend; and their twins."""
+"""The robots that a task runs on: a simulated batch, or one robot on any backend."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,11 +19,13 @@ from thenar.sim.world import DivergedError
 
 
 class Robots:
+    """Sends actions to the robots and reads them, and keeps their nominal twins in step."""
+
     def __init__(
         self, robot: RobotDescription, settings: Settings, count: int, threads: int
     ) -> None:
         self.only: ConnectedRobot | None = None
-        """The robot, if there is just one."""
+        """The connected robot if the batch has just one, and otherwise None."""
         self._board = settings.backend != "sim"
         if count == 1:
             self.only = connect(
@@ -45,15 +47,18 @@ class Robots:
             self.batch = WorldBatch(robot, count, *solver, threads)
             self.worlds = [World._within(self.batch, index) for index in range(count)]
         self.twin: WorldBatch | None = None
-        """All that a real hand knows: a nominal robot with nothing in its way, which follows what
-        bus servos measure, and the commands of hobby servos, since those report nothing."""
+        """Nominal robots in empty worlds, which stand for what a real hand can sense.
+
+        A twin follows the measured positions of bus servos. Hobby servos report nothing, so for
+        those it follows the commands.
+        """
         self._steps = np.array([_encoder_step(actuator) for actuator in robot.actuators])
         if settings.sensing != "full" and not settings.real:
             self.twin = WorldBatch(robot, count, settings.fidelity, None, settings.engine, threads)
         self.estimated = (
             not self._steps.all() if self.twin else bool(self.only and not self.only.measures)
         )
-        """Whether a policy is shown any servo's position that was not measured."""
+        """Whether any observed servo position is estimated rather than measured."""
         self._home = self.actions.action()
         self._nothing = np.zeros((count, 0))
         self.applied = np.tile(self._home.astype(np.float64), (count, 1))
@@ -71,7 +76,7 @@ class Robots:
         self.applied[world] = self._home
 
     def send(self, actions: ArrayLike, worlds: Indices | None) -> list[int]:
-        """One action for each of some worlds, or of all. Returns those that diverged."""
+        """Sends one action to each of `worlds`, or to all. Returns the worlds that diverged."""
         if self.only:
             return self._send_one(self.only, actions[0])  # type: ignore[index]
         rows = finite(
@@ -95,7 +100,7 @@ class Robots:
         return self.batch.engine.read(), self._nothing, self._nothing
 
     def _encoders(self) -> Array:
-        """(worlds, actuators): what the simulated servos would measure, if they could."""
+        """Returns the simulated servos' true encoder positions, shape (worlds, actuators)."""
         return inference_of(self.batch.description).encoders(self.batch.engine.read())
 
     def sensed(self, twin: WorldBatch, noise: Noise | None) -> RobotReadings:
@@ -110,7 +115,7 @@ class Robots:
         )
 
     def _measured(self, actuators: Array, otherwise: Array) -> Array:
-        """To the nearest step, where there is an encoder. A world that diverged has no reading."""
+        """Rounds to encoder steps. Uses `otherwise` with no encoder, or in a diverged world."""
         steps = np.where(self._steps > 0, self._steps, np.nan)
         rounded = np.round(actuators / steps) * steps
         return np.where(np.isfinite(rounded), rounded, otherwise)
@@ -125,7 +130,7 @@ class Robots:
     def resolve(self, actions: Array) -> tuple[Array, Array]:
         if self.batch.engine.vectorized:
             return self.actions.resolve_batch(actions)
-        # Row by row, to the last bit as one robot does.
+        # Resolve row by row, so that the result is bit for bit that of a single robot.
         applied, commands = zip(*map(self.actions.resolve, actions), strict=True)
         return np.array(applied), np.array(commands)
 
@@ -145,5 +150,5 @@ class Robots:
 
 
 def _encoder_step(actuator: Actuator) -> float:
-    """In the actuator's radians, or 0 if its servo reports nothing."""
+    """Returns the encoder's resolution in actuator radians, or 0 if the servo has none."""
     return float(np.radians(getattr(actuator.servo, "step_deg", 0.0)) / actuator.gearing)

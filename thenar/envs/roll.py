@@ -9,7 +9,7 @@ from thenar.controllers import RollingController
 from thenar.core.arrays import Action, Array, Mask, unit
 from thenar.core.errors import InvalidValueError
 from thenar.envs.env import TaskEnv
-from thenar.envs.state import NOISE_ARM, TaskState
+from thenar.envs.state import POSITION_NOISE_SCALE, TaskState
 from thenar.envs.task import Info, Task, box
 from thenar.envs.tracking import ObjectPose
 from thenar.robots import ActionMap
@@ -21,13 +21,22 @@ BALL_MASS, BALL_FRICTION = 0.02, 0.8
 DISTANCES, MAX_ANGLE = (0.005, 0.01), np.radians(15.0)
 TOLERANCE, ANGLE_TOLERANCE = 0.002, np.radians(3.0)
 DROPPED = 0.03
-"""Metres from its start at which the ball has been lost."""
-GRIP_FRAMES = 10
+"""Distance from its start, in metres, beyond which the ball counts as dropped."""
+GRIP_STEPS = 10
 MAX_DRAWS = 200
 
 
 class Roll(Task):
-    """Each episode starts with the ball gripped, and has a goal that rolling can reach."""
+    """Move and turn a ball in three fingertips.
+
+    Each episode starts with the ball gripped, and has a goal that rolling can reach.
+
+    Args:
+        robot: The three-finger hand: a name, a robot file or a `RobotDescription`.
+        object_pose: On a real robot, a function that returns the ball's position in metres, shape
+            (3,), and its quaternion as x, y, z, w, shape (4,).
+        **options: The keywords of every environment. See `Settings`.
+    """
 
     default_robot = "three-finger"
     max_steps = 150
@@ -59,7 +68,7 @@ class Roll(Task):
 
     def warm_up(self) -> Action:
         grip = ActionMap(self.description, self.settings.control).encode(self._planner.command())
-        return np.tile(grip, (GRIP_FRAMES, 1))
+        return np.tile(grip, (GRIP_STEPS, 1))
 
     def update(self, state: TaskState) -> Info:
         (position, quaternion), episode = state.pose("ball"), state.episode
@@ -74,12 +83,12 @@ class Roll(Task):
 
     def observe(self, state: TaskState) -> Array:
         episode = state.episode
-        ball = state.noisy(episode["position"], NOISE_ARM), state.noisy(episode["turn"])
+        ball = state.noisy(episode["position"], POSITION_NOISE_SCALE), state.noisy(episode["turn"])
         goal = episode["goal"], episode["goal_turn"]
         return np.concatenate([*ball, *goal, state.joints, state.actuators], axis=1)
 
     def reward(self, state: TaskState) -> Array:
-        """Positive, so that dropping the ball is never a way to cut a loss."""
+        """The reward is positive, so dropping the ball to end the episode never pays."""
         episode = state.episode
         miss = episode["error"] / TOLERANCE + episode["angle_error"] / ANGLE_TOLERANCE
         return np.asarray(np.exp(-miss / 4) * ~episode["dropped"])

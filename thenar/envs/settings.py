@@ -17,6 +17,31 @@ RENDER_MODES = ("rgb_array", "human")
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """The keywords that every environment takes, besides its task's own.
+
+    Attributes:
+        backend: "sim" for a simulation, or any other backend of `thenar.connect`.
+        control: "task" for actions on fingers, wrist angles and platform pose, or "motor" for one
+            action per servo.
+        fidelity: "exact", or "fast" for longer physics steps and simpler shapes.
+        randomize: Domain randomisation at each reset. True varies every quantity. A dictionary
+            varies those it names, as in ``{"friction": (0.4, 1), "mass": True}``. A path to a file
+            from `thenar hw identify` simulates those servos.
+        sensing: "full" observes the true state. "real" observes only what a real hand could report.
+            "camera" is "real" with the object seen by a depth camera, and only Grasp has it.
+        privileged: Whether to add the true state to ``info["privileged"]``, as a flat array. It
+            needs a simulation.
+        skin: Whether to add ``"touch"`` to the observation: each taxel's force in newtons, shape
+            (taxels,). An array observation then moves under ``"observation"``.
+        reward_type: "dense" or "sparse".
+        physics: The solver's settings and gravity. The default depends on the engine and fidelity.
+        render_mode: None, "rgb_array" for pictures without a display, or "human" for a window.
+        engine: "pybullet" or "mujoco".
+        object_pose: On a real robot, a function that returns the pose of the task's
+            `tracked_object`: its position in metres, shape (3,), and its quaternion as x, y, z, w,
+            shape (4,). It is called once in each control step.
+    """
+
     backend: str = "sim"
     control: str = "task"
     fidelity: str = "exact"
@@ -40,8 +65,9 @@ class Settings:
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> "Settings":
-        if strange := set(options) - set(SETTINGS):
-            raise InvalidValueError(unknown("keyword", min(strange), SETTINGS))
+        """Builds the settings from keywords, and refuses any that is unknown."""
+        if extra := set(options) - set(SETTINGS):
+            raise InvalidValueError(unknown("keyword", min(extra), SETTINGS))
         return cls(**options)
 
     @property

@@ -1,37 +1,43 @@
 """``thenar/Sign-v0``: shape the hand like a given set of landmarks."""
 
-from collections.abc import Iterable
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from gymnasium import spaces
 from numpy.typing import ArrayLike
 
-from thenar.backends import connect
-from thenar.core.arrays import Action, Array, Mask
+from thenar.core.arrays import Array, Mask
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.envs.env import TaskEnv
+from thenar.envs.landmark_goals import (
+    REACH,
+    REWARD_SCALE,
+    TOLERANCE,
+    landmark_errors,
+    letters_of,
+    measured_goals,
+)
 from thenar.envs.state import TaskState
 from thenar.envs.task import Info, Task, box
-from thenar.robots import RobotDescription
 from thenar.robots.catalog import Mount, RobotLike
 from thenar.robots.hand_model import HandModel
-from thenar.signs import Alphabet, load_alphabet
+from thenar.signs import load_alphabet
 from thenar.signs.alphabet import AlphabetLike
-from thenar.signs.spelling import planner
 from thenar.sim import World
-
-TOLERANCE = 0.01
-"""Metres within which every landmark must be. U, V and R are further apart than this."""
-REWARD_SCALE = 0.1
-"""Metres of mean landmark error that cost 1."""
-REACH = 2.0
-SETTLE_FRAMES = 25
 
 
 class Sign(Task):
-    """Each episode starts from the open hand, and asks for one of an alphabet's still signs."""
+    """Shape the hand like one of an alphabet's still signs, starting from the open hand.
+
+    ``reset(options={"letter": "L"})`` chooses the sign.
+
+    Args:
+        robot: A hand: a name, a robot file or a `RobotDescription`.
+        side: "right" or "left".
+        mount: What to mount the hand on: "wrist", "stewart", "both" or "stand".
+        alphabet: An alphabet's name, an alphabet file or an `Alphabet`.
+        **options: The keywords of every environment. See `Settings`.
+    """
 
     reset_options = ("letter",)
 
@@ -67,7 +73,7 @@ class Sign(Task):
     def update(self, state: TaskState) -> Info:
         achieved = state.landmarks.reshape(-1, 63).astype(np.float32)
         errors = landmark_errors(achieved, state.episode["goal"])
-        return {"error": np.maximum.reduce(errors, -1), "closeness": _closeness(errors)}
+        return {"error": np.maximum.reduce(errors, -1), "closeness": _dense_reward(errors)}
 
     def observe(self, state: TaskState) -> Info:
         body = state.actuators, state.wrist_rpy, state.joints, state.joint_velocities / 10
@@ -87,16 +93,25 @@ class Sign(Task):
         return {"letter": state.episode["letter"], "error": state.episode["error"]}
 
     def compute_reward(self, achieved_goal: ArrayLike, desired_goal: ArrayLike, info: Any) -> Array:
-        """The reward for goals (..., 63). It depends on nothing else, so HER can relabel."""
+        """Computes the reward from goals alone, for hindsight experience replay.
+
+        Args:
+            achieved_goal: The hand's 21 landmarks in metres, shape (..., 63).
+            desired_goal: The sign's landmarks in metres, shape (..., 63).
+            info: Unused.
+
+        Returns:
+            Rewards, shape (...).
+        """
         errors = landmark_errors(achieved_goal, desired_goal)
         if self.settings.reward_type == "sparse":
             return np.asarray((errors.max(axis=-1) < TOLERANCE) - 1.0)
-        return np.asarray(_closeness(errors))
+        return np.asarray(_dense_reward(errors))
 
     def compute_terminated(
         self, achieved_goal: ArrayLike, desired_goal: ArrayLike, info: Any
     ) -> Any:
-        """Never: the sign has to be held."""
+        """Returns false for every goal: the sign has to be held until the time limit."""
         return np.zeros(np.shape(achieved_goal)[:-1], dtype=bool)[()]
 
     compute_truncated = compute_terminated
@@ -106,40 +121,5 @@ class SignEnv(TaskEnv):
     task_type = Sign
 
 
-def letters_of(alphabet: Alphabet) -> list[str]:
-    """Its signs, without ASL's own digits: 0, 2, 6 and 9 are near enough O, V, W and F."""
-    asl = load_alphabet("asl").signs
-    found = [k for k, sign in alphabet.signs.items() if not (k.isdigit() and sign == asl.get(k))]
-    return found or list(alphabet.signs)
-
-
-def landmark_errors(achieved: ArrayLike, desired: ArrayLike) -> Array:
-    """Metres between matching landmarks of goals (..., 63), as (..., 21)."""
-    squares = np.square(np.subtract(achieved, desired, dtype=np.float64))
-    return np.asarray(np.sqrt(squares[..., 0::3] + squares[..., 1::3] + squares[..., 2::3]))
-
-
-def _closeness(errors: Array) -> Any:
+def _dense_reward(errors: Array) -> Any:
     return np.add.reduce(errors, -1) / (-21 * REWARD_SCALE)
-
-
-def measured_goals(robot: RobotDescription, poses: Iterable[Array]) -> list[Action]:
-    """Where poses' landmarks end up on a second, nominal robot, so that each goal is reachable.
-
-    That robot is always a fast one in PyBullet, so every engine and fidelity has the same goals.
-    """
-    known, keys = _known_goals(robot), [tuple(pose.tolist()) for pose in poses]
-    if new := [key for key in dict.fromkeys(keys) if key not in known]:
-        with connect(robot, fidelity="fast") as hand:
-            for key in new:
-                hand.reset()
-                motion = planner(robot).motion(robot.home, np.array(key))
-                for values in (*motion, *[motion[-1]] * SETTLE_FRAMES):
-                    hand.send(hand.actions.encode(values))
-                known[key] = hand.read().landmarks.astype(np.float32).ravel()
-    return [known[key] for key in keys]
-
-
-@lru_cache(maxsize=32)
-def _known_goals(robot: RobotDescription) -> dict[tuple[float, ...], Action]:
-    return {}

@@ -9,7 +9,7 @@ from gymnasium import spaces
 from thenar.core.arrays import Array, Mask
 from thenar.core.errors import InvalidValueError
 from thenar.envs.env import TaskEnv
-from thenar.envs.sign import (
+from thenar.envs.landmark_goals import (
     REACH,
     REWARD_SCALE,
     TOLERANCE,
@@ -29,19 +29,28 @@ from thenar.signs.words import WORDS
 from thenar.sim import World
 
 HOLD_STATES = round(0.1 / CONTROL_DT) + 1
-"""In a row within tolerance, so that the first and the last are 0.1 s apart."""
+"""Consecutive states within tolerance that form a letter. The first and last are 0.1 s apart."""
 MAX_GOALS = 128
 TIME_COST, LETTER_REWARD, COLLISION_COST = 0.1, 1.0, 0.5
-"""For each step, each letter, and each step in which two parts of the hand press on each other."""
+"""Reward weights: per step, per letter formed, and per step with the hand in self-collision."""
 TOUCHING = 0.0005
-"""Metres. A collision counts from this far apart, and in full from as far inside."""
+"""The collision cost rises from zero at this gap, in metres, to its full value at this depth."""
 
 
 class Spell(Task):
-    """A text becomes a row of goals, each of which gives way to the next once it is met.
+    """Form the letters of a text in order, as quickly as possible.
 
-    A still letter is one goal, held for 0.1 s. A moving one is a goal for each stroke, of which the
-    last is held. Between double letters the hand has to step back, and at a space to open.
+    The text becomes a sequence of goals, and meeting one brings up the next. A still letter is one
+    goal, held for 0.1 s. A moving letter has a goal for each stroke, and only the last is held. The
+    hand must relax between double letters, and open at a space. ``reset(options={"text": "HI"})``
+    chooses the text.
+
+    Args:
+        robot: A hand: a name, a robot file or a `RobotDescription`.
+        side: "right" or "left".
+        mount: What to mount the hand on: "wrist", "stewart", "both" or "stand".
+        alphabet: An alphabet's name, an alphabet file or an `Alphabet`.
+        **options: The keywords of every environment. See `Settings`.
     """
 
     max_steps = 400
@@ -73,7 +82,7 @@ class Spell(Task):
         )
 
     def reset(self, world: World, rng: np.random.Generator, options: Info) -> Info:
-        """Without a text: a common word, or as often a few letters at random, as a name may be."""
+        """With no text given, draws a common word or, equally often, five random letters."""
         if "text" in options:
             letters = self._alphabet.split(options["text"])
         elif self._words and rng.random() < 0.5:
@@ -107,11 +116,11 @@ class Spell(Task):
 
     def update(self, state: TaskState) -> Info:
         episode, worlds = state.episode, np.arange(len(state))
-        at, going = episode["at"], episode["at"] <= episode["count"]
+        at, unfinished = episode["at"], episode["at"] <= episode["count"]
         errors = landmark_errors(state.landmarks.reshape(-1, 63), episode["goals"][worlds, at])
         held = np.where(errors.max(axis=-1) < TOLERANCE, episode["held"] + 1, 0)
         ends = episode["ends_letter"][worlds, at]
-        met = going & (held >= np.where(ends, HOLD_STATES, 1))
+        met = unfinished & (held >= np.where(ends, HOLD_STATES, 1))
         overlap = (self._floor - self._model.gaps_at(state.joints)).max(axis=-1)
         return {
             "at": at + met,

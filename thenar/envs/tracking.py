@@ -1,4 +1,4 @@
-"""An object's pose from a user's own tracker, where the robot cannot sense it."""
+"""Reads an object's pose from the user's own tracker, since a real robot cannot sense it."""
 
 from collections.abc import Callable
 
@@ -12,13 +12,13 @@ from thenar.robots.description import CONTROL_DT
 ObjectPose = Callable[[], tuple[ArrayLike, ArrayLike]]
 
 
-class Tracker:
-    """Asks the callback once a step. The velocity is the difference between two steps."""
+class ObjectTracker:
+    """Calls ``object_pose`` once per control step, and differences positions for the velocity."""
 
     def __init__(self, name: str, callback: ObjectPose) -> None:
         self.name, self._callback = name, callback
         self.state: Array = np.eye(13)[6]
-        """Position, quaternion, linear velocity, and zeros for the angular."""
+        """Position, quaternion, linear velocity, and zeros for the angular velocity: (13,)."""
 
     def update(self, *, first: bool = False) -> None:
         answer = self._callback()
@@ -34,8 +34,8 @@ class Tracker:
 
 def tracker_for(
     task: str, name: str | None, real: bool, callback: ObjectPose | None
-) -> Tracker | None:
-    """Checked before the robot is connected, so that a refusal moves nothing."""
+) -> ObjectTracker | None:
+    """Returns the task's tracker, or None. Call it before connecting, so an error moves nothing."""
     if real and name and callback is None:
         raise InvalidValueError(
             f"{task} needs the object's pose, which a real robot cannot sense. In Python, give "
@@ -47,4 +47,4 @@ def tracker_for(
         raise InvalidValueError("object_pose is for a real robot. A simulation knows the pose.")
     if not name:
         raise InvalidValueError(f"{task} has no tracked_object, so it takes no object_pose")
-    return Tracker(name, callback)
+    return ObjectTracker(name, callback)

@@ -33,7 +33,7 @@ class VectorSnapshot:
 
 
 class TaskVectorEnv(VectorEnv[Any, Any, Any]):
-    """`make_vec` makes one. A copy or a pickle of it is independent."""
+    """The vector environment that `make_vec` returns. A copy or a pickle is independent."""
 
     dt = CONTROL_DT
     """Seconds in one step."""
@@ -63,9 +63,10 @@ class TaskVectorEnv(VectorEnv[Any, Any, Any]):
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: Info | None = None
     ) -> tuple[Any, Info]:
-        """World i is seeded with ``seed + i``, or with ``seed[i]``.
+        """Resets the worlds. World i is seeded with ``seed + i``, or with ``seed[i]``.
 
-        ``options["reset_mask"]``, (worlds,) of bool, resets only some. The rest go to the task.
+        ``options["reset_mask"]``, booleans of shape (worlds,), resets only some of them. The other
+        options go to the task.
         """
         options, count = dict(options or {}), self.num_envs
         mask = np.asarray(options.pop("reset_mask", np.ones(count, bool)))
@@ -79,9 +80,9 @@ class TaskVectorEnv(VectorEnv[Any, Any, Any]):
             seeds = range(first, first + count)
         if len(seeds) != count:
             raise InvalidValueError(f"seed needs one number, or one for each of {count} worlds")
-        for world, own in enumerate(seeds):
-            if mask[world] and own is not None:
-                self.episodes.rngs[world] = np_random(whole("seed", own, 0))[0]
+        for world, world_seed in enumerate(seeds):
+            if mask[world] and world_seed is not None:
+                self.episodes.rngs[world] = np_random(whole("seed", world_seed, 0))[0]
         info = self._restart(mask, options)
         return _copied(self._observations), info
 
@@ -95,14 +96,17 @@ class TaskVectorEnv(VectorEnv[Any, Any, Any]):
             if not ended.all():
                 episodes.step(self._checked(actions)[~ended], np.flatnonzero(~ended))
             episodes.reset(np.flatnonzero(ended).tolist())
-        rewards, terminated, own = episodes.score()
+        rewards, terminated, task_info = episodes.score()
         self._observations = observations = episodes.observe()
-        truncated = self.truncated(own)
+        truncated = self.truncated(task_info)
         if restarted:
             rewards, terminated = np.where(ended, 0.0, rewards), terminated & ~ended
-        self._ended, info = terminated | truncated, self._masked(own, np.ones(self.num_envs, bool))
+        self._ended, info = (
+            terminated | truncated,
+            self._masked(task_info, np.ones(self.num_envs, bool)),
+        )
         if self._autoreset == AutoresetMode.SAME_STEP and self._ended.any():
-            info = self._restart_now(own, info)
+            info = self._restart_now(task_info, info)
             observations = self._observations
         return _copied(observations), rewards.copy(), terminated.copy(), truncated, info
 
@@ -113,11 +117,11 @@ class TaskVectorEnv(VectorEnv[Any, Any, Any]):
     def _checked(self, actions: ArrayLike) -> Array:
         return finite("actions", actions, self.num_envs, len(self.action_names))
 
-    def _restart_now(self, own: Variables, info: Info) -> Info:
+    def _restart_now(self, task_info: Variables, info: Info) -> Info:
         ended, final = self._ended, np.full(self.num_envs, None)
         for world in np.flatnonzero(ended).tolist():
             final[world] = observation_of(self._observations, world)
-        last = {"final_obs": final, "final_info": self._masked(own, ended)}
+        last = {"final_obs": final, "final_info": self._masked(task_info, ended)}
         fresh = self._restart(ended, {})
         both = {key: merged(ended, fresh[key], info[key]) for key in info.keys() & fresh.keys()}
         return info | both | last | {"_final_obs": ended, "_final_info": ended.copy()}
@@ -126,19 +130,21 @@ class TaskVectorEnv(VectorEnv[Any, Any, Any]):
         episodes, chosen = self.episodes, np.flatnonzero(mask)
         episodes.reset(chosen.tolist(), options)
         worlds: Indices | None = None if mask.all() else chosen
-        info, seen = episodes.score(worlds).info, episodes.observe(worlds)
-        self._observations = seen if worlds is None else merged(mask, seen, self._observations)
+        info, observed = episodes.score(worlds).info, episodes.observe(worlds)
+        self._observations = (
+            observed if worlds is None else merged(mask, observed, self._observations)
+        )
         self._ended = self._ended & ~mask
         return self._masked(info, mask)
 
-    def _masked(self, own: Variables, mask: Mask) -> Info:
-        """Gymnasium's form, in which ``_name`` says which worlds have ``name``."""
+    def _masked(self, task_info: Variables, mask: Mask) -> Info:
+        """Converts info to Gymnasium's form: ``_name`` marks the worlds that have ``name``."""
         info: Info = {}
         for key, array in (
-            own | {"estimated": np.full(len(mask), self.episodes.estimated)}
+            task_info | {"estimated": np.full(len(mask), self.episodes.estimated)}
         ).items():
             if key[0] != "_":
-                info[key], info["_" + key] = array.copy(), mask & own.get("_" + key, True)
+                info[key], info["_" + key] = array.copy(), mask & task_info.get("_" + key, True)
         return info
 
     def render(self) -> tuple[Image, ...] | None:
@@ -147,7 +153,7 @@ class TaskVectorEnv(VectorEnv[Any, Any, Any]):
         return tuple(self.episodes.render(world) for world in range(self.num_envs))
 
     def snapshot(self) -> VectorSnapshot:
-        """This moment of every world, to come back to with `restore`."""
+        """Saves the current state of every world for `restore`."""
         return VectorSnapshot(self.episodes.snapshot(), self._observations, self._ended)
 
     def restore(self, snapshot: VectorSnapshot) -> Any:
@@ -170,17 +176,20 @@ def make_vec(
     threads: int | None = None,
     **options: Any,
 ) -> TaskVectorEnv:
-    """Many worlds of one task, stepped as one batch in this process.
+    """Makes a vector environment whose worlds are stepped as one batch, in this process.
 
-    World i behaves as ``gymnasium.make(env_id, engine=engine)`` does with its seed.
+    Each world behaves exactly like ``gymnasium.make(env_id, engine=engine)`` with the same seed.
 
     Args:
-        env_id: Such as "thenar/Sign-v0", or "my_module:Pinch-v0" for a task of your own.
-        num_envs: How many worlds, up to 16,384 in MuJoCo and 256 in PyBullet.
-        engine: "mujoco", or "pybullet", which steps them one by one.
-        threads: That MuJoCo steps them on. By default, one a core.
+        env_id: An id such as "thenar/Sign-v0", or "my_module:Pinch-v0" for a task of your own.
+        num_envs: Number of worlds, up to 16,384 in MuJoCo and 256 in PyBullet.
+        engine: "mujoco", or "pybullet", which steps the worlds one by one.
+        threads: Number of threads for MuJoCo. The default is one per core.
         **options: The environment's keywords, `max_episode_steps`, and Gymnasium's
             `autoreset_mode`, which is next-step by default.
+
+    Returns:
+        A Gymnasium vector environment, which also has `snapshot` and `restore`.
     """
     require_choice("engine", engine, MAX_WORLDS)
     count = whole("num_envs", num_envs, 1, MAX_WORLDS[engine])

@@ -18,13 +18,23 @@ from thenar.sim import World
 AMPLITUDES = np.radians([15.0, 30.0])
 PERIODS = (3.0, 5.0)
 TOLERANCE = np.radians(2.0)
-"""Of the error at a step for the sparse reward, and of its RMS so far for success."""
+"""Bound in radians on a step's error for the sparse reward, and on the RMS error for success."""
 REWARD_SCALE = np.radians(20.0)
-"""The error that costs 1."""
+"""The error, in radians, that gives a reward of −1."""
 
 
 class WristTrack(Task):
-    """The observation is the orientation, the target now and a step on, and the shaft angles."""
+    """Follow a figure-eight with the wrist.
+
+    The observation is the orientation, the targets for this step and the next, and the shaft
+    angles.
+
+    Args:
+        robot: A robot with a wrist: a name, a robot file or a `RobotDescription`.
+        side: "right" or "left", if the robot has a hand.
+        mount: What to mount a hand on: "wrist", "stewart", "both" or "stand".
+        **options: The keywords of every environment. See `Settings`.
+    """
 
     default_robot = "wrist"
     max_steps = 200

@@ -14,22 +14,28 @@ from thenar.kinematics.rotations import wrap
 
 @dataclass(frozen=True)
 class FingerChain:
-    """`rigid_end` is the human finger's fixed last joint γ. It then bends at its first two.
+    """Serial chain of one finger: the human model, or the Salisbury finger.
 
-    With None it is the Salisbury finger, whose first link only swings.
+    The human finger bends at the bases of its first two links. The Salisbury finger's first link
+    only swings, and it bends at the other two.
+
+    Attributes:
+        lengths: The three link lengths in metres, from the base.
+        rigid_end: The human finger's fixed last joint angle γ in radians, or None for the Salisbury
+            finger.
     """
 
     lengths: tuple[float, float, float]
     rigid_end: float | None = None
 
     def frames(self, angles: Array) -> tuple[Array, Array, Array]:
-        """The three joints' positions and axes (..., 3, 3), and the last link's frame (..., 4, 4).
+        """Returns the joints' positions and axes (..., 3, 3) and the tip frame (..., 4, 4).
 
-        That frame is at the finger's end, with z along the link and x out of the pad.
+        The tip frame is at the finger's end, with z along the last link and x out of the pad.
         """
         swing, first, second = np.moveaxis(angles, -1, 0)
         zero, human = 0 * swing, self.rigid_end is not None
-        slopes = (
+        pitches = (
             [first, first + second, first + second + (self.rigid_end or 0)]
             if human
             else [zero, first, first + second]
@@ -37,7 +43,7 @@ class FingerChain:
         outward = np.stack([np.cos(swing), np.sin(swing), zero], axis=-1)
         up = np.stack([zero, zero, zero + 1], axis=-1)
         side = np.cross(up, outward)
-        links = [np.cos(s)[..., None] * outward - np.sin(s)[..., None] * up for s in slopes]
+        links = [np.cos(s)[..., None] * outward - np.sin(s)[..., None] * up for s in pitches]
         ends = np.cumsum(
             [0 * up] + [n * link for n, link in zip(self.lengths, links, strict=True)], axis=0
         )
@@ -48,20 +54,20 @@ class FingerChain:
         return np.moveaxis(joints, 0, -2), np.stack([up, side, side], axis=-2), last
 
     def forward(self, angles: Array) -> Array:
-        """Eqs 3.13–3.15 or 3.38, corrected: the finger's end."""
+        """Eqs 3.13–3.15 or 3.38, corrected: the fingertip's position (..., 3)."""
         return self.frames(angles)[2][..., :3, 3]
 
     def jacobian(self, angles: Array, point: Array | None = None) -> Array:
-        """(..., 3, 3): the velocity of a `point` on the last link, by default its end."""
+        """Linear Jacobian (..., 3, 3) of a `point` on the last link, by default the fingertip."""
         joints, axes, last = self.frames(angles)
         at = last[..., :3, 3] if point is None else point
         return np.swapaxes(np.cross(axes, at[..., None, :] - joints), -1, -2)
 
     def solve(self, point: Array) -> tuple[Array, Mask]:
-        """Both solutions (..., 2, 3) that bend the natural way, and where they exist (..., 2).
+        """Inverse kinematics: two solutions (..., 2, 3), and a mask (..., 2) of those that exist.
 
-        The thesis eliminates to a quartic. Two links that are fixed to each other are one link, so
-        the law of cosines is enough. The second solution reaches backwards under the base.
+        Both bend the natural way, and the second reaches backwards under the base. The thesis
+        solves a quartic, but two rigidly joined links act as one, so the law of cosines is enough.
         """
         x, y, z = np.moveaxis(point[..., None, :], -1, 0)
         first, second, third = self.lengths

@@ -4,9 +4,11 @@ import math
 
 
 def four_bar_angle(pot: float, ground: float, crank: float, coupler: float, rocker: float) -> float:
-    """Equation 2: α for the potentiometer's angle, or NaN where links g, b, f and a cannot close.
+    """Equation 2: the angle α for the potentiometer's angle `pot`, both in radians.
 
-    The printed first term is an arccos, which is wrong where the potentiometer's angle is negative.
+    The other arguments are the lengths of the paper's links g, b, f and a. The result is NaN if the
+    linkage cannot close. The paper prints the first term as an arccos, which is wrong for a
+    negative potentiometer angle.
     """
     x, y = ground + crank * math.cos(pot), crank * math.sin(pot)
     diagonal = math.hypot(x, y)

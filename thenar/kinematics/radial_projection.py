@@ -15,10 +15,15 @@ from thenar.kinematics.thumbs import QUARTER, TWIST, RobotThumb
 
 @dataclass(frozen=True)
 class RadialProjection:
-    """Points the end of the robot thumb's first two links where the human metacarpal points.
+    """Maps the direction of a human metacarpal to the robot thumb's first two joint angles.
 
-    The paper minimises a cross product from (0, 0), which is itself a false minimum past about
-    75° of abduction. This is the closed form, so it has no start.
+    The end of the robot thumb's second link then lies in that direction from its base. The paper
+    minimises a cross product starting from (0, 0), which is a false minimum past about 75° of
+    abduction. This is the closed form, which needs no starting point.
+
+    Attributes:
+        first: Length of the robot thumb's first link, in metres.
+        second: Length of its second link, in metres.
     """
 
     first: float = RobotThumb.lengths[0]
@@ -30,18 +35,23 @@ class RadialProjection:
 
     @property
     def bounds(self) -> Array:
-        """Rows for flexion and abduction: the box around the directions that the robot reaches.
+        """Lower and upper bounds of the reachable directions in radians, shape (2, 2).
 
-        The paper rounds them to (0°, 70°) and (−10°, 90°).
+        The rows are flexion and abduction. The paper rounds them to (0°, 70°) and (−10°, 90°).
         """
         outward = math.hypot(self.first, self.second)
         lowest = -math.asin(self.second * math.cos(TWIST) / outward)
         return np.array([[0, TWIST], [lowest, QUARTER]])
 
     def map(self, flexion: ArrayLike, abduction: ArrayLike) -> Array:
-        """θ1 and θ2 (..., 2) for the mapped angles of equation 6, in radians.
+        """Computes the robot's joint angles for a direction, or for the nearest reachable one.
 
-        A direction that is out of reach gives the nearest one that is not.
+        Args:
+            flexion: The mapped flexion of equation 6 in radians, of any shape.
+            abduction: The mapped abduction in radians, of a shape that broadcasts with `flexion`.
+
+        Returns:
+            θ1 and θ2 in radians, shape (..., 2).
         """
         try:
             pairs = np.stack(np.broadcast_arrays(flexion, abduction), axis=-1)
@@ -68,7 +78,7 @@ class RadialProjection:
         return max(edges, key=lambda angles: self._cosine(d, *angles))
 
     def _end(self, second: float) -> tuple[float, float, float]:
-        """Equations 11 to 13 at θ1 = 0."""
+        """Equations 11 to 13: the position of the second link's end at θ1 = 0."""
         drop = self.second * math.cos(second)
         return (
             self.first + self.second * math.sin(second),
@@ -77,23 +87,24 @@ class RadialProjection:
         )
 
     def _azimuth(self, d: Vector, second: float) -> float:
-        """The θ1 that comes nearest to `d` at this θ2."""
+        """Returns the θ1 that points closest to direction `d`, with θ2 fixed at `second`."""
         x, y, _ = self._end(second)
         return math.atan2(x * d[1] - y * d[0], x * d[0] + y * d[1])
 
     def _elevation(self, d: Vector, first: float) -> float:
-        """The θ2 that comes nearest to `d` at this θ1, where the end stays in one plane."""
-        x, y, z = _turned_back(d, first)
+        """Returns the θ2 that points closest to `d`. With θ1 fixed, the end moves in a plane."""
+        x, y, z = _unrotated(d, first)
         angle = math.atan2(-y * math.cos(TWIST) - z * math.sin(TWIST), x)
         angle = min(max(angle, 0.0), math.atan2(self.second, self.first))
         return _within(math.acos(self.first * math.sin(angle) / self.second) - angle)
 
     def _cosine(self, d: Vector, first: float, second: float) -> float:
         end = self._end(second)
-        return sum(map(mul, _turned_back(d, first), end)) / math.hypot(*end)
+        return sum(map(mul, _unrotated(d, first), end)) / math.hypot(*end)
 
 
-def _turned_back(d: Vector, angle: float) -> Vector:
+def _unrotated(d: Vector, angle: float) -> Vector:
+    """Rotates `d` about z by minus `angle`."""
     cos, sin = math.cos(angle), math.sin(angle)
     return cos * d[0] + sin * d[1], cos * d[1] - sin * d[0], d[2]
 

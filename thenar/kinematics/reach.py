@@ -1,4 +1,4 @@
-"""Pulling a pose that is out of reach back along a line until it is within reach."""
+"""Projects an unreachable pose back along a line until it is reachable."""
 
 from collections.abc import Callable
 
@@ -9,13 +9,13 @@ from thenar.core.arrays import Array, Mask
 _STEPS = np.linspace(0.0, 1.0, 33)
 _NEAR, _TINY, _ROUNDS = 5e-4, 1e-300, 30
 _FEW = 2
-"""So many poses take less time one by one."""
+"""With this many poses or fewer, the scalar code is faster than the batched."""
 
 
 def pull_back(
     pose: Array, anchor: Array, reachable: Callable[[Array], Mask], rounds: int = 2
 ) -> Array:
-    """The last reachable point on the line from the reachable `anchor` to one `pose`.
+    """Returns the last reachable point on the line from a reachable `anchor` to one `pose`.
 
     Each round is one batched call of `reachable`, and narrows the boundary 32 times.
     """
@@ -32,24 +32,25 @@ def pull_back(
 
 
 def shrink(pose: list[float], load: Callable[[list[float]], float]) -> list[float]:
-    """`pose`, scaled down if need be until its `load` is within a thousandth under 1.
+    """Scales `pose` towards the origin until its `load` is between 0.999 and 1.
 
-    The load is 0 at the origin and grows about in proportion, so a few secants find the place. One
-    that leaves the shares that are known to be inside and outside gives way to their middle.
+    A pose whose load is at most 1 is returned as it is. The load is 0 at the origin and roughly
+    linear in the scale, so the secant method converges in a few steps. A step that leaves the
+    bracket is replaced by bisection.
     """
-    share, found = 1.0, load(pose)
-    if found <= 1 + 1e-9:
+    scale, ratio = 1.0, load(pose)
+    if ratio <= 1 + 1e-9:
         return pose
-    inside, outside, last_share, last_found = 0.0, 1.0, 0.0, 0.0
+    inside, outside, last_scale, last_ratio = 0.0, 1.0, 0.0, 0.0
     for _ in range(_ROUNDS):
-        guess = share + (share - last_share) * (1 - _NEAR - found) / (found - last_found + _TINY)
-        last_share, last_found = share, found
-        share = guess if inside < guess < outside else (inside + outside) / 2
-        found = load(scaled := [share * value for value in pose])
-        if found > 1:
-            outside = share
-        elif found < 1 - 2 * _NEAR:
-            inside = share
+        guess = scale + (scale - last_scale) * (1 - _NEAR - ratio) / (ratio - last_ratio + _TINY)
+        last_scale, last_ratio = scale, ratio
+        scale = guess if inside < guess < outside else (inside + outside) / 2
+        ratio = load(scaled := [scale * value for value in pose])
+        if ratio > 1:
+            outside = scale
+        elif ratio < 1 - 2 * _NEAR:
+            inside = scale
         else:
             return scaled
     return [inside * value for value in pose]
@@ -58,23 +59,23 @@ def shrink(pose: list[float], load: Callable[[list[float]], float]) -> list[floa
 def shrink_batch(
     poses: Array, loads: Callable[[Array], Array], load: Callable[[list[float]], float]
 ) -> Array:
-    """`shrink` for poses (n, k), given their `loads` all at once as well as the `load` of one."""
-    found = loads(poses)
-    rows = np.flatnonzero(found > 1 + 1e-9)
-    result, found, share = poses.copy(), found[rows], np.ones(len(rows))
-    inside, outside, last_share, last_found = 0 * share, share, 0 * share, 0 * share
+    """Applies `shrink` to poses (n, k). `loads` is the batched form of `load`."""
+    ratio = loads(poses)
+    rows = np.flatnonzero(ratio > 1 + 1e-9)
+    result, ratio, scale = poses.copy(), ratio[rows], np.ones(len(rows))
+    inside, outside, last_scale, last_ratio = 0 * scale, scale, 0 * scale, 0 * scale
     for _ in range(_ROUNDS):
         if len(rows) <= _FEW:
             break
-        guess = share + (share - last_share) * (1 - _NEAR - found) / (found - last_found + _TINY)
-        last_share, last_found = share, found
-        share = np.where((inside < guess) & (guess < outside), guess, (inside + outside) / 2)
-        result[rows] = scaled = share[:, None] * poses[rows]
-        over = (found := loads(scaled)) > 1
-        bounds = np.where(over, inside, share), np.where(over, share, outside)
-        left = over | (found < 1 - 2 * _NEAR)
-        kept = np.array([*bounds, share, found, last_share, last_found])[:, left]
-        rows, (inside, outside, share, found, last_share, last_found) = rows[left], kept
+        guess = scale + (scale - last_scale) * (1 - _NEAR - ratio) / (ratio - last_ratio + _TINY)
+        last_scale, last_ratio = scale, ratio
+        scale = np.where((inside < guess) & (guess < outside), guess, (inside + outside) / 2)
+        result[rows] = scaled = scale[:, None] * poses[rows]
+        over = (ratio := loads(scaled)) > 1
+        bounds = np.where(over, inside, scale), np.where(over, scale, outside)
+        left = over | (ratio < 1 - 2 * _NEAR)
+        kept = np.array([*bounds, scale, ratio, last_scale, last_ratio])[:, left]
+        rows, (inside, outside, scale, ratio, last_scale, last_ratio) = rows[left], kept
     for row in rows:
         result[row] = shrink(poses[row].tolist(), load)
     return result

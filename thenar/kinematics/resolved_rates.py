@@ -1,4 +1,4 @@
-"""The joint rates that come nearest to some velocities. Sugiuchi et al., section 3.3."""
+"""Resolved-rate control: joint rates that best meet given velocities. Sugiuchi et al., §3.3."""
 
 import numpy as np
 
@@ -6,10 +6,10 @@ from thenar.core.arrays import Array
 
 
 def minimum_norm(jacobian: Array, velocity: Array, floor: float) -> Array:
-    """Equation 12, for a Jacobian and a velocity that are already weighted by C.
+    """Equation 12: minimum-norm rates, for a Jacobian and a velocity already weighted by C.
 
-    It is exact where the singular values are above `floor`. Below that the gain 1/σ gives way
-    to σ/floor², so rates fade near a singularity where the paper's grow without bound.
+    The result is exact for singular values above `floor`. Below it, the gain 1/σ is replaced by
+    σ/floor², so the rates fade near a singularity, where the paper's grow without bound.
     """
     squares, directions = np.linalg.eigh(jacobian.T @ jacobian)
     along = velocity @ jacobian @ directions
@@ -17,7 +17,7 @@ def minimum_norm(jacobian: Array, velocity: Array, floor: float) -> Array:
 
 
 def within_limits(jacobian: Array, velocity: Array, low: Array, high: Array, floor: float) -> Array:
-    """`minimum_norm`, where a rate that would pass its bound stays on it and the rest make up."""
+    """Solves `minimum_norm` with bounds: a saturated rate is fixed, and the rest solved again."""
     rates, free = np.zeros(len(low)), jacobian.any(axis=0) & (low < high)
     while free.any():
         rates[free] = 0

@@ -7,7 +7,7 @@ from thenar.core.arrays import Array
 
 
 def matrix_from_rpy(rpy: Array) -> Array:
-    """(..., 3) angles to (..., 3, 3). Written out: this runs every frame, and SciPy's is slow."""
+    """Converts angles (..., 3) to matrices (..., 3, 3). SciPy is too slow for a control step."""
     (cr, cp, cy), (sr, sp, sy) = np.cos(rpy).T, np.sin(rpy).T
     columns = [
         [cy * cp, sy * cp, -sp],
@@ -18,14 +18,14 @@ def matrix_from_rpy(rpy: Array) -> Array:
 
 
 def rpy_from_matrix(matrix: Array) -> Array:
-    """(..., 3, 3) to (..., 3), with pitch within ±90°."""
+    """Converts matrices (..., 3, 3) to angles (..., 3), with pitch within ±90°."""
     x, y, z = matrix.T
     roll, yaw = np.arctan2(y[2], z[2]), np.arctan2(x[1], x[0])
     return np.array([roll, np.arctan2(-x[2], np.hypot(x[0], x[1])), yaw]).T
 
 
 def stable_rpy(matrix: Array) -> Array:
-    """`rpy_from_matrix` of one matrix, which also holds at a pitch of ±90°."""
+    """Converts one matrix to angles. Unlike `rpy_from_matrix`, it is valid at ±90° of pitch."""
     yaw = np.arctan2(matrix[1, 0], matrix[0, 0])
     rest = matrix_from_rpy(np.array([0, 0, -yaw])) @ matrix
     return np.array([np.arctan2(-rest[1, 2], rest[1, 1]), np.arctan2(-rest[2, 0], rest[0, 0]), yaw])
@@ -46,5 +46,5 @@ def rotation_between(start: Array, end: Array) -> Array:
 
 
 def wrap(angle: Array) -> Array:
-    """Angles into [−π, π)."""
+    """Wraps angles into [−π, π)."""
     return (angle + np.pi) % (2 * np.pi) - np.pi

@@ -1,7 +1,7 @@
-"""The wrist's and the platform's legs at a single pose, in plain floats.
+"""Inverse kinematics of the wrist and the platform for a single pose, in plain floats.
 
-These repeat `SphericalWrist` and `StewartPlatform`, and are tested against them. They run several
-times in every frame, where NumPy would spend ten times as long on its calls as on its sums.
+This duplicates `SphericalWrist` and `StewartPlatform`, and is tested against them. It runs several
+times in each control step, where NumPy's call overhead would be ten times the arithmetic.
 """
 
 from collections.abc import Sequence
@@ -14,13 +14,13 @@ from thenar.kinematics.wrist import SphericalWrist
 
 
 class Legs(NamedTuple):
-    """Positions are measured from home."""
+    """The state of a parallel mechanism's legs at one pose. Positions are measured from home."""
 
     actuators: list[float]
     joints: list[float]
-    """Driven and passive, leg by leg, and then those between the first leg and the platform."""
+    """Driven and passive joints, leg by leg, then those between the first leg and the platform."""
     jacobian: list[list[float]]
-    """Of each actuator against each coordinate of the pose."""
+    """Derivative of each actuator position with respect to each coordinate of the pose."""
 
 
 def axes(roll: float, pitch: float, yaw: float) -> tuple[Vector, Vector, Vector]:
@@ -34,7 +34,7 @@ def axes(roll: float, pitch: float, yaw: float) -> tuple[Vector, Vector, Vector]
 
 
 class WristLegs:
-    """A pose is roll, pitch and yaw. A leg's joints are its shaft and its elbow."""
+    """Scalar wrist IK. A pose is roll, pitch and yaw. A leg's joints are its shaft and elbow."""
 
     def __init__(self, wrist: SphericalWrist) -> None:
         self._arc = arc = wrist.proximal_angle
@@ -70,7 +70,10 @@ class WristLegs:
 
 
 class PlatformLegs:
-    """A pose is from home, along the world's axes. A leg's joints are φ, ψ and its extension."""
+    """Scalar platform IK.
+
+    A pose is measured from home along the world's axes. A leg's joints are φ, ψ and its extension.
+    """
 
     def __init__(self, platform: StewartPlatform, hanging: bool) -> None:
         self._sign, self._height = -1.0 if hanging else 1.0, float(platform.home[2])
@@ -119,7 +122,7 @@ class PlatformLegs:
         return Legs(joints[2::3], joints + self._ball(top, joints[0], joints[1]), jacobian)
 
     def lean(self, pose: Sequence[float]) -> float:
-        """The most that a universal or a spherical joint is turned, as a share of its limit."""
+        """Returns the largest universal or spherical joint angle, as a fraction of its limit."""
         px, py, pz, *rpy = self._in_base(pose)
         (ax, ay, az), (bx, by, bz), (cx, cy, cz) = axes(*rpy)
         below = above = 0.0
@@ -150,7 +153,7 @@ class PlatformLegs:
 
 
 def _lean(x: float, y: float, z: float, out_x: float, out_y: float) -> float:
-    """The larger of a leg's two angles, at a joint (out_x, out_y) from its plate's centre."""
+    """Returns the larger of a leg's two tilt angles, for a joint at (out_x, out_y) on its plate."""
     radius = hypot(out_x, out_y)
     outward, around = (x * out_x + y * out_y) / radius, (y * out_x - x * out_y) / radius
     return max(abs(atan2(outward, z)), abs(atan2(around, hypot(outward, z))))

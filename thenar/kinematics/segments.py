@@ -1,4 +1,4 @@
-"""The distance between line segments, which is how capsules are kept apart."""
+"""Distance between line segments, for collision checks between capsules."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from thenar.core.arrays import Array
 
 
 def segment_distance(start_a: Array, end_a: Array, start_b: Array, end_b: Array) -> Array:
-    """The least distance between segments given by (..., 3) end points. Points are allowed."""
+    """Returns the least distance between segments with ends (..., 3). A length may be zero."""
 
     def dot(left: Array, right: Array) -> Array:
         return np.asarray(np.einsum("...i,...i->...", left, right))

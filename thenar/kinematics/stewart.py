@@ -19,27 +19,36 @@ from thenar.kinematics.rotations import matrix_from_rpy, rates_to_angular_veloci
 _PAIRS = np.repeat(np.radians([0.0, 120.0, 240.0]), 2)
 _SIDES = np.tile([-1.0, 1.0], 3)
 _SLACK = 1e-9  # so that a pose on a limit is within it
-_MAX_TURN = 0.5  # radians in one Newton step, beyond which it may jump to another assembly
+_MAX_TURN = 0.5  # radians in one Newton step, beyond which it may change assembly mode
 
 
 @dataclass(frozen=True)
 class StewartPlatform:
-    """Lengths are in metres and angles in radians. The defaults are the ``stewart`` robot's."""
+    """Kinematics of a six-legged Stewart platform. The defaults are the ``stewart`` robot's.
+
+    A pose is x, y, z, roll, pitch and yaw of the top's centre in the base's frame.
+
+    Attributes:
+        base_radius: Radius of the circle of base joints, in metres.
+        top_radius: Radius of the circle of top joints, in metres.
+        base_angle: α, the angle between the two joints at a corner of the base, in radians.
+        top_angle: β, the same angle on the top, in radians.
+        retracted: Shortest leg length from joint to joint, in metres.
+        stroke: Travel of each leg, in metres.
+        crossed: Whether the two legs from each corner of the base cross on their way up.
+        universal_limit: Largest angle of a base joint in radians. The default is from table 4.8.
+        spherical_limit: Largest angle of a top joint in radians. The default is from table 4.8.
+    """
 
     base_radius: float = 0.16
     top_radius: float = 0.08
     base_angle: float = float(np.radians(20.0))
-    """α, between the two joints at a corner of the base."""
     top_angle: float = float(np.radians(24.0))
-    """β, the same on the top."""
     retracted: float = 0.23
-    """The shortest leg, from joint to joint."""
     stroke: float = 0.14
     crossed: bool = False
-    """Whether the two legs from each corner of the base cross on their way up."""
     universal_limit: float = float(np.radians(60.0))
     spherical_limit: float = float(np.radians(45.0))
-    """Both are from table 4.8."""
 
     def __post_init__(self) -> None:
         for name in ("base_radius", "top_radius", "retracted", "stroke"):
@@ -62,26 +71,28 @@ class StewartPlatform:
 
     @cached_property
     def base_bearings(self) -> Array:
+        """Angle of each base joint about z in radians, shape (6,)."""
         return np.asarray(_PAIRS + _SIDES * self.base_angle / 2)
 
     @cached_property
     def top_bearings(self) -> Array:
+        """Angle of each top joint about the top's z axis in radians, shape (6,)."""
         spread = (np.pi / 3 - self.top_angle / 2) * (-1 if self.crossed else 1)
         return np.asarray(_PAIRS + _SIDES * spread)
 
     @cached_property
     def base_joints(self) -> Array:
-        """(6, 3) in the base's frame."""
+        """Positions of the base joints in the base's frame, in metres, shape (6, 3)."""
         return self.base_radius * _outward(self.base_bearings)
 
     @cached_property
     def top_joints(self) -> Array:
-        """(6, 3) in the top's frame."""
+        """Positions of the top joints in the top's frame, in metres, shape (6, 3)."""
         return self.top_radius * _outward(self.top_bearings)
 
     @cached_property
     def home(self) -> Array:
-        """The level pose with every leg at half stroke."""
+        """The level pose with every leg at half stroke, in metres and radians, shape (6,)."""
         height = np.sqrt((self.retracted + self.stroke / 2) ** 2 - self._span**2)
         return np.array([0, 0, height, 0, 0, 0])
 
@@ -90,7 +101,15 @@ class StewartPlatform:
         return float(np.linalg.norm(self.top_joints[0] - self.base_joints[0]))
 
     def solve(self, pose: ArrayLike) -> tuple[Array, Mask]:
-        """`inverse` without the error: leg lengths, and a mask of where all limits are kept."""
+        """Computes leg lengths like `inverse`, but flags unreachable poses and does not raise.
+
+        Args:
+            pose: Poses in metres and radians, shape (..., 6).
+
+        Returns:
+            Leg lengths in metres, shape (..., 6), and a mask of shape (...) that is true where
+            every stroke and joint limit is met.
+        """
         legs, _, rotation = self._legs(finite("pose", pose, 6, batch=True))
         lengths = np.linalg.norm(legs, axis=-1)
         in_stroke = np.abs(lengths - self.retracted - self.stroke / 2) <= self.stroke / 2 + _SLACK
@@ -99,7 +118,18 @@ class StewartPlatform:
         return lengths, np.asarray((in_stroke & in_joints).all(axis=-1))
 
     def inverse(self, pose: ArrayLike) -> Array:
-        """Eq 4.15: the six leg lengths for poses (..., 6), or `UnreachableError`."""
+        """Computes the leg lengths for poses (eq 4.15).
+
+        Args:
+            pose: Poses in metres and radians, shape (..., 6).
+
+        Returns:
+            Leg lengths in metres, shape (..., 6).
+
+        Raises:
+            UnreachableError: A pose exceeds a stroke or joint limit. The error's `nearest` has the
+                poses pulled back towards home.
+        """
         lengths, reachable = self.solve(pose)
         if not reachable.all():
             poses = np.array(pose, dtype=np.float64).reshape(-1, 6)
@@ -118,50 +148,92 @@ class StewartPlatform:
         return lengths
 
     def passive_angles(self, pose: ArrayLike) -> Array:
-        """(..., leg, 4): φ and ψ of the universal joint, then θ and ζ of the spherical one.
+        """Computes the angles of the passive joints at both ends of each leg.
 
-        Each pair is the leg's lean from its plate's normal: outward, and then clockwise.
+        Each pair of angles is the leg's tilt from its plate's normal: outward, then clockwise.
+
+        Args:
+            pose: Poses in metres and radians, shape (..., 6).
+
+        Returns:
+            φ and ψ of the universal joint, then θ and ζ of the spherical joint, in radians, shape
+            (..., 6, 4).
         """
         legs, _, rotation = self._legs(finite("pose", pose, 6, batch=True))
         return self._passive(legs, rotation)
 
     def forward(self, lengths: ArrayLike) -> Array:
-        """The pose for leg lengths (..., 6), in the assembly that home is in."""
+        """Computes the pose for leg lengths, in the same assembly mode as home.
+
+        Args:
+            lengths: Leg lengths in metres, shape (..., 6).
+
+        Returns:
+            Poses in metres and radians, shape (..., 6).
+
+        Raises:
+            UnreachableError: The platform cannot be assembled with these lengths.
+        """
         wanted = sizes("lengths", lengths, 6, batch=True)
-        pose, closed = self.newton(wanted)
-        if not closed.all():
+        pose, converged = self.newton(wanted)
+        if not converged.all():
             raise UnreachableError(
                 f"the platform cannot be assembled with legs of "
-                f"{wanted[~closed][0].round(4).tolist()} m",
+                f"{wanted[~converged][0].round(4).tolist()} m",
                 np.broadcast_to(self.inverse(self.home), wanted.shape),
             )
         return pose
 
     def newton(self, lengths: Array, iterations: int = 40) -> tuple[Array, Mask]:
-        """`forward` without the error: poses, and a mask of where the legs closed."""
+        """Solves the forward kinematics by Newton's method from home, and does not raise.
+
+        Args:
+            lengths: Leg lengths in metres, shape (..., 6).
+            iterations: The most Newton steps to take.
+
+        Returns:
+            Poses in metres and radians, shape (..., 6), and a mask of shape (...) that is true
+            where the solver converged with the top above the base.
+        """
         pose = np.broadcast_to(self.home, lengths.shape).copy()
         for _ in range(iterations):
-            current, slope = self._lengths_and_slope(pose)
-            miss = np.abs(current - lengths).max(axis=-1) / self.retracted
-            if (miss < 1e-14).all():
+            current, jacobian = self._lengths_and_jacobian(pose)
+            error = np.abs(current - lengths).max(axis=-1) / self.retracted
+            if (error < 1e-14).all():
                 break
-            slope[..., 3:] = slope[..., 3:] @ rates_to_angular_velocity(pose[..., 3:])
-            slope += 1e-13 * np.eye(6)
-            step = np.linalg.solve(slope, (lengths - current)[..., None])[..., 0]
+            jacobian[..., 3:] = jacobian[..., 3:] @ rates_to_angular_velocity(pose[..., 3:])
+            jacobian += 1e-13 * np.eye(6)
+            step = np.linalg.solve(jacobian, (lengths - current)[..., None])[..., 0]
             turn = np.abs(step[..., 3:]).max(axis=-1, keepdims=True)
             pose += step * _MAX_TURN / np.maximum(turn, _MAX_TURN)
         pose[..., 3:] = wrap(pose[..., 3:])
-        return pose, np.asarray((miss < 1e-12) & (pose[..., 2] > 0))
+        return pose, np.asarray((error < 1e-12) & (pose[..., 2] > 0))
 
     def inverse_jacobian(self, pose: ArrayLike) -> Array:
-        """(..., 6, 6), with leg rates = J (v, ω) for the top's velocity in the base's frame."""
-        return self._lengths_and_slope(finite("pose", pose, 6, batch=True))[1]
+        """Computes the matrix J for which leg rates = J (v, ω).
+
+        Args:
+            pose: Poses in metres and radians, shape (..., 6).
+
+        Returns:
+            J, shape (..., 6, 6), for the top's twist in the base's frame, in m/s and rad/s.
+        """
+        return self._lengths_and_jacobian(finite("pose", pose, 6, batch=True))[1]
 
     def jacobian(self, pose: ArrayLike) -> Array:
-        """Eqs 4.27 and 4.28 stacked: (v, ω) = J × leg rates.
+        """Computes the matrix J for which (v, ω) = J × leg rates (eqs 4.27 and 4.28, stacked).
 
-        The thesis eliminates twelve passive rates to get these. Inverting the leg rates' own
-        matrix gives the same.
+        The thesis derives it by eliminating twelve passive rates. Inverting `inverse_jacobian`
+        gives the same matrix.
+
+        Args:
+            pose: Poses in metres and radians, shape (..., 6).
+
+        Returns:
+            J, shape (..., 6, 6), for leg rates in m/s.
+
+        Raises:
+            ThenarError: The platform is singular at a pose.
         """
         try:
             return np.asarray(np.linalg.inv(self.inverse_jacobian(pose)))
@@ -172,18 +244,25 @@ class StewartPlatform:
             ) from None
 
     def condition(self, pose: ArrayLike) -> tuple[Array, Array]:
-        """κ_V and κ_ω: the 2-norm condition numbers for translation and for rotation."""
+        """Computes the 2-norm condition numbers of the Jacobian's linear and angular halves.
+
+        Args:
+            pose: Poses in metres and radians, shape (..., 6).
+
+        Returns:
+            κ_V for translation and κ_ω for rotation, each of shape (...).
+        """
         jacobian = self.jacobian(pose)
         linear, angular = (np.linalg.cond(part) for part in np.split(jacobian, 2, axis=-2))
         return np.asarray(linear), np.asarray(angular)
 
     def _legs(self, pose: Array) -> tuple[Array, Array, Array]:
-        """Eq 4.14: each leg, and each top joint from the top's centre; and the top's rotation."""
+        """Eq 4.14: leg vectors, top joints relative to the top's centre, and its rotation."""
         rotation = matrix_from_rpy(pose[..., 3:])
         arms = self.top_joints @ np.swapaxes(rotation, -1, -2)
         return pose[..., None, :3] + arms - self.base_joints, arms, rotation
 
-    def _lengths_and_slope(self, pose: Array) -> tuple[Array, Array]:
+    def _lengths_and_jacobian(self, pose: Array) -> tuple[Array, Array]:
         legs, arms, _ = self._legs(pose)
         lengths = np.linalg.norm(legs, axis=-1)
         along = legs / np.maximum(lengths, 1e-300)[..., None]

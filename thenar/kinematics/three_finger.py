@@ -24,10 +24,19 @@ Triple = tuple[float, float, float]
 
 @dataclass(frozen=True)
 class ThreeFingerHand:
-    """The "human" or the "salisbury" hand, in metres. Angles are (..., digit, 3).
+    """Kinematics of an index finger, a middle finger and a thumb, with three joints each.
 
-    The fingers start at (0, ∓`half_width`, `palm`) and the thumb at the origin. The thesis leaves
-    signs open: here the thumb dips 45° and bends up, and the fingers bend down to meet it.
+    Arrays list the digits in that order, and each digit's swing comes before its two bends. In the
+    palm's frame the fingers start at (0, ∓`half_width`, `palm`), and the thumb at the origin. The
+    thesis leaves the signs open: here the thumb dips 45° and bends up, and the fingers bend down to
+    meet it.
+
+    Attributes:
+        model: "human" or "salisbury".
+        lengths: Three link lengths for each digit in metres, shape (3, 3).
+        half_width: Half the distance between the two fingers' bases, in metres.
+        palm: Height of the fingers' bases above the thumb's, in metres.
+        rigid_end: The fixed angle γ of a human finger's last joint, in radians.
     """
 
     model: str = "human"
@@ -52,29 +61,46 @@ class ThreeFingerHand:
 
     @cached_property
     def fingers(self) -> tuple[FingerChain, ...]:
+        """The serial chains of the index finger, the middle finger and the thumb."""
         bent = self.rigid_end if self.model == "human" else None
         return tuple(map(FingerChain, self.lengths, (bent, bent, None)))
 
     @cached_property
     def bases(self) -> Array:
-        """Eq 3.37."""
+        """Each digit's base in the palm's frame, in metres, shape (3, 3) (eq 3.37)."""
         return np.array(
             [[0, -self.half_width, self.palm], [0, self.half_width, self.palm], [0, 0, 0]]
         )
 
     @cached_property
     def turns(self) -> Array:
-        """(digit, 3, 3), from each finger's frame to the palm's."""
+        """Rotations from each digit's frame to the palm's, shape (3, 3, 3)."""
         return matrix_from_rpy(np.array([[0, 0, 0], [0, 0, 0], [np.pi, np.pi / 4, 0]]))
 
     def forward(self, angles: ArrayLike) -> Array:
-        """The three ends (..., digit, xyz)."""
+        """Computes the fingertip positions.
+
+        Args:
+            angles: Joint angles in radians, shape (..., 3, 3): digit, then joint.
+
+        Returns:
+            Positions in the palm's frame in metres, shape (..., 3, 3): digit, then xyz.
+        """
         at = finite("angles", angles, 3, 3, batch=True)
         local = np.stack([f.forward(at[..., k, :]) for k, f in enumerate(self.fingers)], axis=-2)
         return np.asarray(self.bases + (self.turns @ local[..., None])[..., 0])
 
     def solve(self, points: ArrayLike, limits: Array | None = None) -> tuple[Array, Mask]:
-        """`inverse` without the error: the angles, and a mask of where all are within limits."""
+        """Computes joint angles like `inverse`, but flags unreachable points and does not raise.
+
+        Args:
+            points: Fingertip positions in the palm's frame in metres, shape (..., 3, 3).
+            limits: Joint limits in radians, shape (3, 3, 2), as for `inverse`.
+
+        Returns:
+            Angles in radians, clipped to the limits, shape (..., 3, 3), and a mask of shape (...)
+            that is true where all three points are reached.
+        """
         local = (
             (finite("points", points, 3, 3, batch=True) - self.bases)[..., None, :] @ self.turns
         )[..., 0, :]
@@ -90,7 +116,19 @@ class ThreeFingerHand:
         return np.stack(chosen, axis=-2), np.all(reached, axis=0)
 
     def inverse(self, points: ArrayLike, limits: Array | None = None) -> Array:
-        """The angles for three ends, in closed form, within the thesis's limits or others."""
+        """Computes the joint angles for three fingertip positions, in closed form.
+
+        Args:
+            points: Fingertip positions in the palm's frame in metres, shape (..., 3, 3).
+            limits: Lower and upper limit of each digit's joints in radians, shape (3, 3, 2).
+                Infinity means no limit. The default is the thesis's.
+
+        Returns:
+            Joint angles in radians, shape (..., 3, 3).
+
+        Raises:
+            UnreachableError: A point cannot be reached within the limits.
+        """
         angles, reached = self.solve(points, limits)
         if not reached.all():
             raise UnreachableError(
@@ -99,7 +137,15 @@ class ThreeFingerHand:
         return angles
 
     def jacobians(self, angles: ArrayLike) -> Array:
-        """(..., digit, 3, 3): each end's velocity for its finger's joint rates."""
+        """Computes each fingertip's linear Jacobian with respect to its own three joints.
+
+        Args:
+            angles: Joint angles in radians, shape (..., 3, 3).
+
+        Returns:
+            Jacobians in the palm's frame in metres per radian, shape (..., 3, 3, 3): digit, xyz,
+            joint.
+        """
         at = finite("angles", angles, 3, 3, batch=True)
         return np.asarray(
             self.turns
@@ -107,9 +153,16 @@ class ThreeFingerHand:
         )
 
     def equivalent_jacobians(self, angles: ArrayLike) -> tuple[Array, Array]:
-        """Eqs 3.20–3.25: the velocity of the ends' mean, and the object's ω, each (..., 3, 6).
+        """Computes the held object's Jacobians for the six driven joints (eqs 3.20–3.25).
 
-        The columns are the six driven joints in order. The other three keep the ends' triangle.
+        The other three joints are passive, and move so as to keep the fingertips' triangle rigid.
+
+        Args:
+            angles: Joint angles in radians, shape (..., 3, 3).
+
+        Returns:
+            The Jacobian of the fingertips' centroid in metres per radian, and that of the object's
+            angular velocity, each of shape (..., 3, 6). Columns are the driven joints in order.
         """
         ends, blocks = self.forward(angles), self.jacobians(angles)
         rates = np.einsum("...kij,kl->...kilj", blocks, np.eye(3)).reshape(*ends.shape, 9)
@@ -126,7 +179,7 @@ class ThreeFingerHand:
 
 
 def _checked_limits(limits: ArrayLike) -> Array:
-    """Infinity stands for no limit."""
+    """Validates joint limits. Infinity means no limit."""
     try:
         ends = np.asarray(limits, dtype=np.float64)
     except (TypeError, ValueError):
@@ -137,9 +190,15 @@ def _checked_limits(limits: ArrayLike) -> Array:
 
 
 def grasp_map(points: ArrayLike) -> Array:
-    """G (..., 6, 3n): the force and torque on an object from forces at n points about its centre.
+    """Computes the grasp matrix G, which maps contact forces to the wrench on an object.
 
-    Its transpose gives those points' velocities from the object's (v, ω).
+    Its transpose maps the object's twist (v, ω) to the velocities of the contact points.
+
+    Args:
+        points: Contact points relative to the object's centre in metres, shape (..., n, 3).
+
+    Returns:
+        G, shape (..., 6, 3n). Its rows are force and then torque.
     """
     at = np.atleast_2d(finite("points", points, 3, batch=True))
     turning = np.cross(at[..., None, :], np.eye(3))

@@ -12,10 +12,13 @@ _IDENTITY = np.eye(4)
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """Joint k carries link k + 1. Link 0 is the root, and a parent comes before its children."""
+    """A kinematic tree.
+
+    Joint k moves link k + 1, link 0 is the root, and parents come before their children.
+    """
 
     parents: Indices
-    """(joints,) the link that each joint is on."""
+    """Index of each joint's parent link, shape (joints,)."""
     origins: Array
     """(joints, 3) in the parent link's frame, in metres."""
     rotations: Array
@@ -23,7 +26,7 @@ class Tree:
     axes: Array
     """(joints, 3) unit vectors in the child link's frame."""
     sliding: Mask | None = None
-    """(joints,) which slide along their axis, and do not turn about it."""
+    """True for prismatic joints, shape (joints,). None if all are revolute."""
 
     def frames(self, angles: Array) -> tuple[Array, Array]:
         """Every link's position (..., links, 3) and rotation (..., links, 3, 3) in the root."""
@@ -39,32 +42,33 @@ class Tree:
         return poses[..., :3, 3], poses[..., :3, :3]
 
     def points(self, angles: Array, links: Indices, offsets: Array) -> Array:
-        """Points (n, 3) fixed in `links` (n,), as (..., n, 3) in the root's frame."""
+        """Transforms points (n, 3) fixed in `links` (n,) to the root's frame, as (..., n, 3)."""
         return placed(self.frames(angles), links, offsets)
 
     def velocities(self, frames: tuple[Array, Array], points: Array) -> Array:
-        """(..., n, 3, joints): what each joint would do to `points` (..., n, 3) in the root.
+        """Linear Jacobians (..., n, 3, joints) of `points` (..., n, 3) in the root's frame.
 
-        Multiply by a row of `carries` for a point that is fixed in one link.
+        Every joint is treated as moving every point. For a point fixed in one link, multiply by
+        that link's row of `carries`.
         """
-        axes = self._turned_axes(frames)[..., None, :, :]
+        axes = self._root_axes(frames)[..., None, :, :]
         moves = cross(axes, points[..., None, :] - frames[0][..., None, 1:, :])
         if self.sliding is not None:
             moves = np.where(self.sliding[:, None], axes, moves)
         return moves.swapaxes(-1, -2)
 
     def jacobians(self, frames: tuple[Array, Array], points: Array) -> Array:
-        """`velocities`, and then three rows of angular velocity."""
-        linear, spins = self.velocities(frames, points), self._turned_axes(frames).swapaxes(-1, -2)
+        """Returns `velocities` with three rows of angular velocity below, (..., n, 6, joints)."""
+        linear, spins = self.velocities(frames, points), self._root_axes(frames).swapaxes(-1, -2)
         spins = spins if self.sliding is None else spins * ~self.sliding
         return np.concatenate([linear, np.broadcast_to(spins[..., None, :, :], linear.shape)], -2)
 
-    def _turned_axes(self, frames: tuple[Array, Array]) -> Array:
+    def _root_axes(self, frames: tuple[Array, Array]) -> Array:
         return np.asarray((frames[1][..., 1:, :, :] @ self.axes[..., None])[..., 0])
 
     @cached_property
     def carries(self) -> Array:
-        """(links, joints): one where the joint is between the root and the link."""
+        """Ancestor mask (links, joints): 1 where the joint lies between the root and the link."""
         rows = np.eye(len(self.parents) + 1, len(self.parents), -1)
         for joint, parent in enumerate(self.parents):
             rows[joint + 1] += rows[parent]
@@ -72,7 +76,7 @@ class Tree:
 
     @cached_property
     def _generations(self) -> list[tuple[Indices, Indices, Indices]]:
-        """The joints at each depth, which can be worked out together, and the links they join."""
+        """Joints grouped by depth, with their parent and child links. Each group is one batch."""
         depths = self.carries[1:].sum(axis=1)
         groups = (np.flatnonzero(depths == depth) for depth in np.unique(depths))
         return [(joints, self.parents[joints], joints + 1) for joints in groups]
@@ -92,7 +96,7 @@ class Tree:
 
 
 def placed(frames: tuple[Array, Array], links: Indices, offsets: Array) -> Array:
-    """Points (n, 3) fixed in `links` (n,), where `Tree.frames` has those links."""
+    """Transforms points (n, 3) fixed in `links` (n,) by link poses from `Tree.frames`."""
     positions, rotations = frames
     turned = (rotations.take(links, -3) @ offsets[..., None])[..., 0]
     return np.asarray(positions.take(links, -2) + turned)

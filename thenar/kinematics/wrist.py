@@ -23,23 +23,28 @@ from thenar.kinematics.rotations import (
 
 _HOME = np.radians([0.0, -120.0, 120.0])
 _HOME_V = np.stack([-np.sin(_HOME), np.cos(_HOME), np.zeros(3)], axis=-1)
-_CLOSED = 1e-12  # the gradient at which the dogleg stops
-# Tilts to start again from, should the level start fall into another assembly of the legs.
+_GRADIENT_TOLERANCE = 1e-12
+# Initial tilts to retry from, if the level start converges to another assembly mode.
 _STARTS = np.radians([[0, 0], [40, 0], [-40, 0], [0, 55], [0, -55], [40, 40], [-40, -40]])
 
 
 @dataclass(frozen=True)
 class SphericalWrist:
-    """The ideal mechanism: no shaft limits and no collisions between links.
+    """Kinematics of the ideal spherical parallel wrist, without shaft limits or collisions.
 
-    Orientations are roll, pitch and yaw, and shaft angles are the paper's q1; all in radians.
+    Each of three legs turns about the common z axis at its shaft, about w at its elbow and about v
+    at the platform. Orientations are roll, pitch and yaw. Shaft angles are the q1 of Bulgarelli et
+    al. (2016), whose equations are cited below.
+
+    Attributes:
+        proximal_angle: α1, the arc of a proximal link in radians. The platform can tilt this far in
+            every direction.
+        home: Shaft angles of the level platform in radians, shape (3,).
     """
 
     proximal_angle: float = float(np.radians(60.0))
-    """α1, the arc of a proximal link. The platform can tilt this far in every direction."""
 
     home: ClassVar[Array] = _HOME
-    """The shaft angles of the level platform."""
 
     def __post_init__(self) -> None:
         store(self, proximal_angle=number("proximal_angle", self.proximal_angle))
@@ -49,20 +54,41 @@ class SphericalWrist:
             )
 
     def elbow_axes(self, shafts: Array) -> Array:
-        """Eq 5: w as (..., leg, xyz). The elbow itself lies along −w."""
+        """Computes each leg's elbow axis w (eq 5). The elbow itself lies along −w.
+
+        Args:
+            shafts: Shaft angles in radians, shape (..., 3).
+
+        Returns:
+            Unit vectors, shape (..., 3, 3): leg, then xyz.
+        """
         sin, cos = np.sin(self.proximal_angle), np.cos(self.proximal_angle)
         return np.stack(
             [-sin * np.cos(shafts), -sin * np.sin(shafts), np.full_like(shafts, cos)], axis=-1
         )
 
     def platform_axes(self, rpy: Array) -> Array:
-        """Eq 6: v as (..., leg, xyz)."""
+        """Computes the axis v at which each leg meets the platform (eq 6).
+
+        Args:
+            rpy: Roll, pitch and yaw in radians, shape (..., 3).
+
+        Returns:
+            Unit vectors, shape (..., 3, 3): leg, then xyz.
+        """
         return np.asarray(_HOME_V @ np.swapaxes(matrix_from_rpy(rpy), -1, -2))
 
     def solve(self, rpy: ArrayLike) -> tuple[Array, Mask]:
-        """`inverse` without the error: the shaft angles, and a mask of where they hold.
+        """Computes shaft angles like `inverse`, but flags unreachable poses and does not raise.
 
         This is eqs 11 and 12 in one step, with A = −cos α1 where the paper prints a length.
+
+        Args:
+            rpy: Roll, pitch and yaw in radians, shape (..., 3).
+
+        Returns:
+            Shaft angles in radians, shape (..., 3), and a mask of shape (...) that is true where
+            the orientation is reachable.
         """
         v = self.platform_axes(finite("rpy", rpy, 3, batch=True))
         x, y, z = v[..., 0], v[..., 1], v[..., 2]
@@ -71,7 +97,18 @@ class SphericalWrist:
         return shafts, np.asarray((np.abs(cosine) <= 1 + 1e-12).all(axis=-1))
 
     def inverse(self, rpy: ArrayLike) -> Array:
-        """Shaft angles in [−π, π) for orientations (..., 3), or `UnreachableError`."""
+        """Computes the shaft angles for orientations.
+
+        Args:
+            rpy: Roll, pitch and yaw in radians, shape (..., 3).
+
+        Returns:
+            Shaft angles in radians within [−π, π), shape (..., 3).
+
+        Raises:
+            UnreachableError: An orientation is out of reach. The error's `nearest` has the closest
+                reachable ones.
+        """
         shafts, reachable = self.solve(rpy)
         if not reachable.all():
             poses = np.array(rpy, dtype=np.float64).reshape(-1, 3)
@@ -87,16 +124,35 @@ class SphericalWrist:
         return shafts
 
     def forward(self, shafts: ArrayLike) -> Array:
-        """Orientations for shaft angles (..., 3); `UnreachableError` if the legs cannot close."""
+        """Computes the orientation for shaft angles.
+
+        Args:
+            shafts: Shaft angles in radians, shape (..., 3).
+
+        Returns:
+            Roll, pitch and yaw in radians, shape (..., 3).
+
+        Raises:
+            UnreachableError: The legs cannot close at these angles.
+        """
         angles = finite("shafts", shafts, 3, batch=True)
         poses = [self.dogleg(row)[0] for row in angles.reshape(-1, 3)]
         return np.reshape(poses, angles.shape)
 
     def dogleg(self, shafts: Array) -> tuple[Array, int]:
-        """Eqs 13–20 for one set of shaft angles: the orientation, and the iterations it took.
+        """Solves the forward kinematics for one pose by the dogleg method (eqs 13–20).
 
         The paper starts from zero, which fails beyond 75° of yaw. Turning all shafts together is
-        pure yaw, so their circular mean is the start here.
+        pure yaw, so this starts from their circular mean.
+
+        Args:
+            shafts: Shaft angles in radians, shape (3,).
+
+        Returns:
+            Roll, pitch and yaw in radians, shape (3,), and the number of iterations taken.
+
+        Raises:
+            UnreachableError: The legs cannot close at these angles.
         """
         w = self.elbow_axes(shafts)
         yaw = np.angle(np.exp(1j * (shafts - _HOME)).sum())
@@ -106,12 +162,12 @@ class SphericalWrist:
             return (w * v).sum(axis=-1), np.cross(v, w) @ rates_to_angular_velocity(rpy)
 
         def cost(rpy: Array) -> tuple[float, Array]:
-            residual, slope = closure(rpy)
-            return float(residual @ residual) / 2, slope.T @ residual
+            residual, jacobian = closure(rpy)
+            return float(residual @ residual) / 2, jacobian.T @ residual
 
         def curvature(rpy: Array) -> Array:
-            slope = closure(rpy)[1]
-            return slope.T @ slope + 1e-14 * np.eye(3)
+            jacobian = closure(rpy)[1]
+            return jacobian.T @ jacobian + 1e-14 * np.eye(3)
 
         iterations = 0
         for tilt in _STARTS:
@@ -121,7 +177,7 @@ class SphericalWrist:
                 method="dogleg",
                 jac=True,
                 hess=curvature,
-                options={"gtol": _CLOSED, "maxiter": 50},
+                options={"gtol": _GRADIENT_TOLERANCE, "maxiter": 50},
             )
             iterations += result.nit
             rpy = rpy_from_matrix(matrix_from_rpy(result.x))
@@ -135,23 +191,45 @@ class SphericalWrist:
         )
 
     def inverse_jacobian(self, rpy: ArrayLike) -> Array:
-        """Eq 27: J (..., 3, 3) with shaft rates = J ω, for ω in the fixed frame."""
+        """Computes the matrix J for which shaft rates = J ω, with ω in the fixed frame (eq 27).
+
+        Args:
+            rpy: Roll, pitch and yaw in radians, shape (..., 3).
+
+        Returns:
+            The dimensionless J, shape (..., 3, 3).
+        """
         shafts = self.inverse(rpy)
         a, b = self._terms(np.asarray(rpy, dtype=np.float64), shafts)
         with np.errstate(divide="ignore", invalid="ignore"):
             return -a / b[..., None]
 
     def condition(self, rpy: ArrayLike) -> Array:
-        """The 2-norm condition number of J: √6 at home."""
+        """Computes the 2-norm condition number of `inverse_jacobian`, which is √6 at home.
+
+        Args:
+            rpy: Roll, pitch and yaw in radians, shape (..., 3).
+
+        Returns:
+            Condition numbers, shape (...).
+        """
         return np.asarray(np.linalg.cond(self.inverse_jacobian(rpy)))
 
     def singularity_margins(
         self, rpy: ArrayLike, shafts: ArrayLike | None = None
     ) -> tuple[Array, Array]:
-        """Eqs 28–30: min |B_ii| and |det A|, which vanish at type I and type II singularities.
+        """Measures the distance from type I and type II singularities (eqs 28–30).
 
         At type I a leg is folded or stretched, and the platform loses a direction of motion. At
-        type II the platform can move with the shafts locked. `shafts` defaults to `inverse(rpy)`.
+        type II the platform can move with the shafts locked.
+
+        Args:
+            rpy: Roll, pitch and yaw in radians, shape (..., 3).
+            shafts: Shaft angles in radians, shape (..., 3). The default is `inverse(rpy)`.
+
+        Returns:
+            min |B_ii|, which is zero at type I, and |det A|, which is zero at type II. Each has
+            shape (...).
         """
         pose = finite("rpy", rpy, 3, batch=True)
         angles = self.inverse(pose) if shafts is None else finite("shafts", shafts, 3, batch=True)

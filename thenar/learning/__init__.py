@@ -1,3 +1,3 @@
-"""Experts, trained policies, training and datasets. `thenar.load_policy` is the way in."""
+"""Experts, trained policies, training and datasets. The public entry is `thenar.load_policy`."""
 
 __all__: list[str] = []

@@ -1,4 +1,4 @@
-"""Checks what a policy is called with, so that no policy has to."""
+"""Validates observations in one place, so that individual policies need not."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -16,14 +16,14 @@ from thenar.robots import RobotDescription
 
 
 class CheckedPolicy:
-    """`policy`, with its other members, behind a check of each observation."""
+    """Wraps a policy to validate each observation, and forwards its other members."""
 
     def __init__(
         self, policy: Callable[[Any], Action], env_id: str, robot: RobotDescription, sensing: str
     ) -> None:
         self._policy, self._env_id, self._robot = policy, env_id, robot
         self.sensing = sensing
-        """That which it is for."""
+        """The sensing mode that the policy expects."""
 
     def __getattr__(self, name: str) -> Any:
         if name == "_policy":  # while it is being unpickled
@@ -40,27 +40,29 @@ class CheckedPolicy:
             return self._policy(observation)
         except (LookupError, ValueError, TypeError, AttributeError) as error:
             if space is None and not isinstance(error, ThenarError):
-                # A user's task may leave its shapes to be found by a trial, which is slow.
+                # Inferring a user's task's space needs a slow reset, so do it only on failure.
                 with make(self._env_id, robot=self._robot, sensing=self.sensing) as env:
                     self._checked(observation, env.observation_space)
             raise
 
-    def _checked(self, given: Any, space: spaces.Space[Any] | None) -> Any:
+    def _checked(self, observation: Any, space: spaces.Space[Any] | None) -> Any:
         try:
-            if not isinstance(given, dict):
+            if not isinstance(observation, dict):
                 if isinstance(space, spaces.Dict):
                     raise InvalidValueError(f"this is not a dictionary of {', '.join(space)}")
-                return _numbers("the observation", given, space)
+                return _numbers("the observation", observation, space)
             parts = {}
             if isinstance(space, spaces.Dict):
                 parts = space.spaces
             elif space is not None:
-                if "touch" not in given:  # the skin wraps an array in a dictionary
+                if "touch" not in observation:  # the skin wraps an array in a dictionary
                     raise InvalidValueError(f"this is a dictionary, not an array of {space.shape}")
                 parts = {"observation": space}
-            if missing := [key for key in parts if key not in given]:
+            if missing := [key for key in parts if key not in observation]:
                 raise InvalidValueError(f"this has no {', '.join(missing)}")
-            return {key: _numbers(repr(key), part, parts.get(key)) for key, part in given.items()}
+            return {
+                key: _numbers(repr(key), part, parts.get(key)) for key, part in observation.items()
+            }
         except InvalidValueError as error:
             raise InvalidValueError(
                 f"this policy takes one observation of {short_name(self._env_id)} on the robot "
@@ -77,7 +79,10 @@ def _numbers(name: str, value: Any, space: spaces.Space[Any] | None) -> Any:
 
 @lru_cache(maxsize=32)
 def _declared_space(env_id: str, robot: RobotDescription, camera: bool) -> spaces.Space[Any] | None:
-    """That of a user's task only if it is its class's, since its keywords may change it."""
+    """Returns the observation space, or None if finding it needs an environment.
+
+    For a user's task only the class attribute is trusted, since keywords may change the space.
+    """
     declared = task_type(env_id).observation_space
     if declared is None and env_id in ENVIRONMENTS:
         return make_task(

@@ -33,7 +33,7 @@ def dataset_id(folder: PathLike) -> str:
 def write_dataset(
     folder: PathLike, env: gymnasium.Env[Any, Any], source: str, episodes: Iterable[Episode]
 ) -> Iterator[Episode]:
-    """Yield each of `episodes` once it is stored. Whenever this stops, the dataset is whole."""
+    """Stores and yields each episode. The dataset is valid wherever this is interrupted."""
     require_unused(folder)
     import minari
     from minari.data_collector import EpisodeBuffer
@@ -46,13 +46,13 @@ def write_dataset(
     storage.update_metadata(names | {"minari_version": minari.__version__})
     try:
         for episode in episodes:
-            seen, last = episode.observations, np.arange(len(episode.actions))[::-1] == 0
+            observed, last = episode.observations, np.arange(len(episode.actions))[::-1] == 0
             buffer = EpisodeBuffer(
                 seed=episode.info["seed"],
                 observations=(
-                    {key: np.array([each[key] for each in seen]) for key in seen[0]}
-                    if isinstance(seen[0], dict)
-                    else np.array(seen)
+                    {key: np.array([each[key] for each in observed]) for key in observed[0]}
+                    if isinstance(observed[0], dict)
+                    else np.array(observed)
                 ),
                 actions=np.array(episode.actions),
                 rewards=episode.rewards,
@@ -74,13 +74,13 @@ def write_dataset(
 def read_successes(
     folder: PathLike, observation_space: gymnasium.Space[Any], action_space: gymnasium.Space[Any]
 ) -> Iterator[tuple[Any, Action]]:
-    """Of each episode that is not marked as a failure: a batch of observations, and the actions."""
+    """Yields the observations and actions of each episode that is not marked as a failure."""
     minari = import_extra("minari", "train", _PURPOSE)
     data = Path(folder) if Path(folder, "metadata.json").exists() else Path(folder, "data")
     try:
         # Without these two, Minari would import and call whatever the dataset names.
-        about = json.loads((data / "metadata.json").read_text(encoding="utf-8"))
-        about["observation_space"], about["action_space"]
+        metadata = json.loads((data / "metadata.json").read_text(encoding="utf-8"))
+        metadata["observation_space"], metadata["action_space"]
         dataset = minari.MinariDataset(data)
         if (dataset.observation_space, dataset.action_space) != (observation_space, action_space):
             raise FileError(f"{folder}: was recorded in another environment, or on another robot")

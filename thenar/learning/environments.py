@@ -1,4 +1,4 @@
-"""Making an environment from a command's options, and the robot that it would use."""
+"""Makes an environment, or just its robot's description, from a command's options."""
 
 from typing import Any
 
@@ -13,10 +13,10 @@ from thenar.robots.catalog import Mount, RobotLike
 
 
 def given_options(env_id: str, **options: Any) -> dict[str, Any]:
-    """Those that are not None. One that the environment does not take is named."""
+    """Drops the options that are None, and refuses any that the environment does not take."""
     given = {key: value for key, value in options.items() if value is not None}
-    if strange := set(given) - {*keywords_of(env_id), *SETTINGS, "max_episode_steps"}:
-        raise InvalidValueError(f"{short_name(env_id)} takes no {min(strange)}")
+    if extra := set(given) - {*keywords_of(env_id), *SETTINGS, "max_episode_steps"}:
+        raise InvalidValueError(f"{short_name(env_id)} takes no {min(extra)}")
     return given
 
 

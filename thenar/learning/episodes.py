@@ -24,10 +24,10 @@ _POLICY_OPTIONS = ("robot", "side", "mount", "control", "sensing")
 
 @dataclass
 class Episode:
-    """There is one more observation than there are actions."""
+    """One episode's result. If its steps were kept, it has one more observation than actions."""
 
     info: Info
-    """The last, with `seed`, `steps` and `return`, and a Grasp expert's `grip` and `attempts`."""
+    """The last info, plus `seed`, `steps`, `return`, and a Grasp expert's `grip` and `attempts`."""
     terminated: bool = False
     observations: list[Any] = field(default_factory=list)
     actions: list[Action] = field(default_factory=list)
@@ -35,7 +35,7 @@ class Episode:
 
 
 class _Recorder:
-    """Follows one policy through one episode."""
+    """Runs one policy through one episode, and records the result."""
 
     def __init__(self, policy: Policy, seed: int, observation: Any, keep: bool) -> None:
         getattr(policy, "seed", lambda _: None)(seed)
@@ -47,7 +47,7 @@ class _Recorder:
         self._action = self._policy(self._observation)
         return self._action
 
-    def saw(self, observation: Any, reward: float) -> None:
+    def record(self, observation: Any, reward: float) -> None:
         self._observation, self._steps = observation, self._steps + 1
         self._total += reward
         if self._keep:
@@ -55,7 +55,7 @@ class _Recorder:
             self._episode.actions.append(self._action)
             self._episode.rewards.append(reward)
 
-    def ended(self, terminated: bool, info: Info) -> Episode:
+    def finish(self, terminated: bool, info: Info) -> Episode:
         names = {"grip": "kind", "attempts": "attempts"}
         grip = {k: getattr(self._policy, v) for k, v in names.items() if hasattr(self._policy, v)}
         totals = {"seed": self._seed, "steps": self._steps, "return": self._total}
@@ -65,7 +65,7 @@ class _Recorder:
 def make_with_policy(
     env_id: str, name: PolicyLike = "expert", **options: Any
 ) -> tuple[gymnasium.Env[Any, Any], Policy]:
-    """The policy comes first, so that a bad one is refused before a real robot is started."""
+    """Loads the policy and then the environment, so a bad policy never starts a real robot."""
     policy = _policy(env_id, name, options)
     return make(env_id, **options), policy
 
@@ -83,36 +83,36 @@ def run_episode(
     *,
     keep: bool = False,
 ) -> Episode:
-    """Its steps are in the result only if `keep`."""
+    """Runs one episode. Its observations, actions and rewards are stored only if `keep` is set."""
     recorder = _Recorder(policy, seed, env.reset(seed=seed)[0], keep)
     while True:
         observation, reward, terminated, truncated, info = env.step(recorder.act())
-        recorder.saw(observation, float(reward))
+        recorder.record(observation, float(reward))
         if on_step:
             on_step(info)
         if terminated or truncated:
-            return recorder.ended(terminated, info)
+            return recorder.finish(terminated, info)
 
 
 def run_batch(
     envs: TaskVectorEnv, policies: Sequence[Policy], seeds: Sequence[int], *, keep: bool = False
 ) -> list[Episode]:
-    """`run_episode` in a world for each seed. One that has ended is not stepped again."""
-    seen, _ = envs.reset(seed=[*seeds, *[seeds[0]] * (envs.num_envs - len(seeds))])
+    """Runs an episode for each seed, each in its own world. Finished worlds are not stepped."""
+    observed, _ = envs.reset(seed=[*seeds, *[seeds[0]] * (envs.num_envs - len(seeds))])
     episodes, ended = envs.episodes, {}
-    going = {
-        k: _Recorder(policies[k], s, observation_of(seen, k), keep) for k, s in enumerate(seeds)
+    running = {
+        k: _Recorder(policies[k], s, observation_of(observed, k), keep) for k, s in enumerate(seeds)
     }
-    while going:
-        worlds = np.array(list(going))
-        episodes.step([recorder.act() for recorder in going.values()], worlds)
-        (rewards, terminated, info), seen = episodes.score(worlds), episodes.observe(worlds)
-        over = terminated | envs.truncated(info)
+    while running:
+        worlds = np.array(list(running))
+        episodes.step([recorder.act() for recorder in running.values()], worlds)
+        (rewards, terminated, info), observed = episodes.score(worlds), episodes.observe(worlds)
+        done = terminated | envs.truncated(info)
         for world in worlds.tolist():
-            going[world].saw(observation_of(seen, world), rewards.item(world))
-            if over[world]:
+            running[world].record(observation_of(observed, world), rewards.item(world))
+            if done[world]:
                 last = row_of(info, world) | {"estimated": episodes.estimated}
-                ended[world] = going.pop(world).ended(terminated.item(world), last)
+                ended[world] = running.pop(world).finish(terminated.item(world), last)
     return [ended[world] for world in range(len(seeds))]
 
 
@@ -126,7 +126,10 @@ def run_episodes(
     batch: int = 1,
     **options: Any,
 ) -> Iterator[Episode]:
-    """`run_episode` for each seed, `batch` of them in each job. Neither changes any result."""
+    """Yields an episode for each seed. ResultChecker do not depend on `workers` or `batch`.
+
+    Each worker's job runs `batch` seeds at once.
+    """
     if robot_type(options.get("backend", "sim")).real_time or options.get("render_mode") == "human":
         workers = 1  # there is one port, or one window
     batch, threads = max(min(batch, len(seeds)), 1), None if str(workers) == "1" else 1
@@ -139,21 +142,21 @@ def run_episodes(
         ):
             yield from episodes
     finally:
-        if _kept.cache_info().currsize:
-            _kept(job.args[0])[0].close()
-            _kept.cache_clear()
+        if _worker_env.cache_info().currsize:
+            _worker_env(job.args[0])[0].close()
+            _worker_env.cache_clear()
 
 
 def _run_job(setting: bytes, keep: bool, seeds: Sequence[int]) -> list[Episode]:
-    env, policies = _kept(setting)
+    env, policies = _worker_env(setting)
     if isinstance(env, TaskVectorEnv):
         return run_batch(env, policies, seeds, keep=keep)
     return [run_episode(env, policies[0], seeds[0], keep=keep)]
 
 
 @lru_cache(maxsize=1)
-def _kept(setting: bytes) -> tuple[gymnasium.Env[Any, Any] | TaskVectorEnv, list[Policy]]:
-    """A worker's environment and policies, which serve all of its episodes."""
+def _worker_env(setting: bytes) -> tuple[gymnasium.Env[Any, Any] | TaskVectorEnv, list[Policy]]:
+    """Builds a worker's environment and policies once, for all of its episodes."""
     environment, name, options, batch, threads = pickle.loads(setting)
     env_id = environment_id(environment)
     if batch == 1:

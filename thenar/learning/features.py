@@ -1,6 +1,6 @@
-"""What a network is shown of a batch of observations, as (worlds, numbers of about one).
+"""Features: a network's input (worlds, features), scaled to about unit size.
 
-A policy file names its features. To change ones that a released policy names is to break it.
+A policy file refers to its features by name, so changing released features breaks its policies.
 """
 
 from typing import Any
@@ -12,28 +12,31 @@ from thenar.robots import RobotDescription
 
 
 class Features:
-    """For a user's task, the whole observation. Training scales each number by its own spread."""
+    """Base class, which flattens the whole observation. A user's task uses it unchanged.
+
+    Training standardises each feature by its own mean and deviation.
+    """
 
     def __init__(self, description: RobotDescription) -> None:
         self._robot, self._count = description, len(description.actuators)
 
     def __call__(self, observations: Any) -> Array:
-        """It changes nothing. What must be kept from one decision to the next is `remember`'s."""
+        """Computes the features, without side effects. Any state is updated in `remember`."""
         if isinstance(observations, dict):
             return rows(*(observations[key] for key in sorted(observations)))
         return rows(observations)
 
     def remember(self, observations: Any, worlds: Mask, *, first: bool) -> None:
-        """Take in the observations of `worlds`, once before each of their decisions.
+        """Updates any state kept between decisions. It is called once before each decision.
 
         Args:
-            observations: Those of every world.
-            worlds: (worlds,) of bool. The others' memory must stay as it is.
-            first: Whether their episodes begin here.
+            observations: The observations of every world.
+            worlds: Boolean mask (worlds,) of those to update. The others' state must not change.
+            first: Whether the episodes of those worlds start here.
         """
 
     def start(self, observations: Any) -> Array | None:
-        """The task values that each robot was last sent when its episode begins, if not home."""
+        """Returns the task values that commands start from in an episode, or None for home."""
         return None
 
 
@@ -45,5 +48,5 @@ def as_batch(observation: Any) -> Any:
 
 
 def rows(*parts: Any) -> Array:
-    """Arrays (worlds, ...) side by side."""
+    """Flattens arrays (worlds, ...) and concatenates them to (worlds, n)."""
     return np.concatenate([part.reshape(len(part), -1) for part in parts], 1, dtype=np.float64)

@@ -13,14 +13,14 @@ from thenar.core.checks import file_path
 from thenar.core.errors import InvalidValueError, require_choice, unknown
 from thenar.core.files import PathLike
 from thenar.envs.registry import environment_id, make_task, portable_id, short_name, task_type
-from thenar.envs.results import Results
+from thenar.envs.results import ResultChecker
 from thenar.envs.settings import SENSING
 from thenar.envs.task import Task
 from thenar.learning.checked_policy import CheckedPolicy
 from thenar.learning.environments import given_options, robot_of
 from thenar.learning.features import as_batch
 from thenar.learning.setups import setup_of
-from thenar.learning.trained import Trained, TrainedPolicy, read_policy
+from thenar.learning.trained import PolicyFile, TrainedPolicy, read_policy
 from thenar.robots import RobotDescription
 from thenar.robots.actions import CONTROLS
 from thenar.robots.catalog import Mount, RobotLike
@@ -28,11 +28,11 @@ from thenar.robots.catalog import Mount, RobotLike
 PRETRAINED = Path(__file__).parents[1] / "assets" / "policies"
 NAMES = ("expert", "pretrained", "random")
 
-PolicyLike = str | PathLike | Trained
+PolicyLike = str | PathLike | PolicyFile
 
 
 class Policy(Protocol):
-    """Sees only the observation. Call `reset` when the environment is reset."""
+    """Maps an observation to an action. Call `reset` whenever the environment is reset."""
 
     def __call__(self, observation: Any) -> Action: ...
 
@@ -48,20 +48,20 @@ class RandomPolicy:
         self._random = np.random.default_rng([seed, self._size])
 
     def reset(self) -> None:
-        """The numbers run on."""
+        """Does nothing: the random sequence continues across episodes."""
 
     def __call__(self, observation: Any) -> Action:
         return self._random.uniform(-1, 1, self._size).astype(np.float32)
 
 
 class TaskExpert:
-    """The `expert` method of a user's task."""
+    """Wraps the `expert` method of a user's task as a policy."""
 
     def __init__(self, task: Task) -> None:
-        self._task, self._results = task, Results(task, 1)
+        self._task, self._results = task, ResultChecker(task, 1)
 
     def reset(self) -> None:
-        """It has no memory."""
+        """Does nothing: the expert is stateless."""
 
     def __call__(self, observation: Any) -> Action:
         actions, size = (
@@ -85,42 +85,49 @@ def load_policy(
     control: str = "task",
     sensing: str | None = None,
 ) -> Policy:
-    """A policy for an environment. Give the keywords that the environment was given.
+    """Loads a policy for an environment. Pass the same keywords as you gave the environment.
 
     Args:
-        env_id: Such as "thenar/Sign-v0", or "my_module:Pinch-v0" for a task of your own.
+        env_id: An id such as "thenar/Sign-v0", or "my_module:Pinch-v0" for a task of your own.
         name: "expert", "pretrained", "random", or a file or folder from `thenar train`.
-        robot: A name, a robot file or a `RobotDescription`. By default, the task's own.
+        robot: A name, a robot file or a `RobotDescription`. The default is the task's.
         side: "right" or "left".
         mount: "wrist", "stewart", "both" or "stand".
         control: "task" or "motor".
-        sensing: "full", "real" or "camera". It chooses among the experts and the pretrained
-            policies, and one that was trained for another is announced. By default a file's is
-            its own, and the others' is "full".
+        sensing: "full", "real" or "camera". It selects the expert or the pretrained policy. A
+            policy trained for another mode gives a warning, or an error if either mode is "camera".
+            The default is a file's own mode, and otherwise "full".
+
+    Returns:
+        A callable from one observation to one action of shape (actions,). Call its `reset()` at the
+        start of each episode.
+
+    Raises:
+        ThenarError: There is no such policy, or it was trained for another environment or robot.
     """
     env_id = environment_id(env_id)
-    if not isinstance(name, Trained):
+    if not isinstance(name, PolicyFile):
         file_path("name", name, f"{', '.join(NAMES)}, or a file or folder from `thenar train`")
     require_choice("control", control, CONTROLS)
     if sensing is not None:
         require_choice("sensing", sensing, SENSING)
-    description, given = robot_of(env_id, robot, side, mount), {"robot": robot, "side": side}
+    description, hand = robot_of(env_id, robot, side, mount), {"robot": robot, "side": side}
     policy: Policy
     if name == "expert":
-        policy = _expert(env_id, description, control, sensing, given | {"mount": mount})
+        policy = _expert(env_id, description, control, sensing, hand | {"mount": mount})
     elif name == "random":
         policy = RandomPolicy(len(description.actuators))
     else:
         trained = _trained(env_id, name, sensing)
         policy = TrainedPolicy(trained, env_id, description, control)
-        if not isinstance(name, Trained):  # which was announced when it was read
-            _announce(trained, sensing)
+        if not isinstance(name, PolicyFile):  # a loaded one was checked when it was read
+            _check_sensing(trained, sensing)
         sensing = trained.about.sensing
     return CheckedPolicy(policy, env_id, description, sensing or "full")
 
 
 def _expert(
-    env_id: str, robot: RobotDescription, control: str, sensing: str | None, given: dict[str, Any]
+    env_id: str, robot: RobotDescription, control: str, sensing: str | None, hand: dict[str, Any]
 ) -> Policy:
     if not has_expert(env_id):
         raise InvalidValueError(
@@ -132,36 +139,35 @@ def _expert(
     if make := setup_of(env_id).expert:
         expert: Policy = make(robot, control=control, **camera)
         return expert
-    return TaskExpert(
-        make_task(env_id, **given_options(env_id, control=control, **given, **camera))
-    )
+    return TaskExpert(make_task(env_id, **given_options(env_id, control=control, **hand, **camera)))
 
 
-def _announce(trained: Trained, sensing: str | None) -> None:
-    if sensing in (None, own := trained.about.sensing):
+def _check_sensing(trained: PolicyFile, sensing: str | None) -> None:
+    """Warns if a policy was trained for another sensing mode, or raises if it cannot run."""
+    if sensing in (None, expected := trained.about.sensing):
         return
-    said = f'the policy was trained for sensing="{own}", and is given sensing="{sensing}"'
-    if "camera" in (own, sensing):
-        raise InvalidValueError(f"{said}, whose observation is another")
-    warnings.warn(f"{said}. It may do far worse.", stacklevel=3)
+    message = f'the policy was trained for sensing="{expected}", and is given sensing="{sensing}"'
+    if "camera" in (expected, sensing):
+        raise InvalidValueError(f"{message}, whose observation is another")
+    warnings.warn(f"{message}. It may do far worse.", stacklevel=3)
 
 
 def portable(env_id: str, name: PolicyLike, sensing: str | None = None) -> PolicyLike:
-    """`name`, in a form that workers on other machines can use."""
-    if name in ("expert", "random") or isinstance(name, Trained):
+    """Loads a policy's file into memory, so that workers on other machines can use it."""
+    if name in ("expert", "random") or isinstance(name, PolicyFile):
         return name
-    _announce(trained := _trained(env_id, name, sensing), sensing)
+    _check_sensing(trained := _trained(env_id, name, sensing), sensing)
     return trained
 
 
-def _trained(env_id: str, name: PolicyLike, sensing: str | None) -> Trained:
-    if isinstance(name, Trained):
+def _trained(env_id: str, name: PolicyLike, sensing: str | None) -> PolicyFile:
+    if isinstance(name, PolicyFile):
         return name
     path = Path(name)
     if name == "pretrained":
         path = PRETRAINED / f"{short_name(env_id).lower()}.npz"
-        if (own := path.with_stem(f"{path.stem}-{sensing}")).exists():
-            path = own
+        if (for_sensing := path.with_stem(f"{path.stem}-{sensing}")).exists():
+            path = for_sensing
         if env_id not in ENVIRONMENTS or not path.exists():
             wanted = short_name(env_id) if env_id in ENVIRONMENTS else portable_id(env_id)
             raise InvalidValueError(

@@ -1,4 +1,4 @@
-"""A policy's success against each randomised quantity, from its training range to far past it."""
+"""Sweeps each randomised quantity far past its training range, and scores a policy on it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ from thenar.sim.randomization_sample import NOMINAL
 from thenar.sim.randomizer import Quantity, quantities_of, usual_range
 
 MULTIPLES = (1, 2, 4, 8)
-"""Of the way from nominal to the end of the training range. For a factor they are powers."""
+"""Multiples of the distance from nominal to the training range's end. For a factor, exponents."""
 UNITS = {
     "tendon_slack": "rad",
     "servo_offset": "of travel",
@@ -28,7 +28,7 @@ UNITS = {
     "latency": "s",
     "sensor_noise": "rad",
 }
-"""The others are factors."""
+"""Units of the quantities that are not factors."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Level:
 
     quantity: str
     direction: str
-    """"more", "less", or "spread" if each servo draws its own from within ±`value` of nominal."""
+    """Either "more", "less", or "spread", where each servo is drawn within ±`value` of nominal."""
     multiple: int
     value: float
 
@@ -47,7 +47,7 @@ class Level:
 
     @property
     def ends(self) -> tuple[float, float]:
-        """As ``randomize`` takes them."""
+        """The range to pass to ``randomize``."""
         nominal = getattr(NOMINAL, self.quantity)
         if self.direction == "spread":
             return nominal - self.value, nominal + self.value
@@ -58,7 +58,7 @@ class Level:
 
 
 def levels_for(robot: RobotDescription, names: Sequence[str] = ()) -> list[Level]:
-    """Of the quantities that are named, or else of all that can change this robot."""
+    """Lists the levels of the named quantities, or of all that affect this robot."""
     quantities = quantities_of(robot)
     if not any(actuator.pulleys for actuator in robot.actuators):
         if "tendon_slack" in names:
@@ -115,11 +115,11 @@ def _score(
 
 def first_failures(baseline: Score, scores: dict[Level, Score]) -> list[Level]:
     """For each quantity and direction, the mildest level that is clearly worse. Worst first."""
-    found: dict[tuple[str, str], Level] = {}
+    failures: dict[tuple[str, str], Level] = {}
     for level in sorted(scores, key=lambda level: (level.multiple, scores[level].rate)):
         if scores[level].is_below(baseline):
-            found.setdefault((level.quantity, level.direction), level)
-    return list(found.values())
+            failures.setdefault((level.quantity, level.direction), level)
+    return list(failures.values())
 
 
 def plot_scores(path: PathLike, title: str, baseline: Score, scores: dict[Level, Score]) -> None:
@@ -130,20 +130,25 @@ def plot_scores(path: PathLike, title: str, baseline: Score, scores: dict[Level,
     with figure_at(path, (max(2.5 * columns, 6), 0.7 + 2.2 * rows)) as figure:
         panels = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
         for axes, name in zip(panels, names, strict=False):
-            own = sorted((k for k in scores if k.quantity == name), key=lambda level: level.value)
-            values, rates = [k.value for k in own], np.array([100 * scores[k].rate for k in own])
-            bars = abs(100 * np.array([scores[level].ci95 for level in own]).T - rates)
-            nominal = 0.0 if own[0].direction == "spread" else getattr(NOMINAL, name)
-            trained = [nominal, *(level.value for level in own if level.multiple == 1)]
+            levels = sorted(
+                (k for k in scores if k.quantity == name), key=lambda level: level.value
+            )
+            values, rates = (
+                [k.value for k in levels],
+                np.array([100 * scores[k].rate for k in levels]),
+            )
+            bars = abs(100 * np.array([scores[level].ci95 for level in levels]).T - rates)
+            nominal = 0.0 if levels[0].direction == "spread" else getattr(NOMINAL, name)
+            trained = [nominal, *(level.value for level in levels if level.multiple == 1)]
             axes.axvspan(min(trained), max(trained), color=TEAL, alpha=0.15, linewidth=0)
             axes.axhline(100 * baseline.rate, color=ORANGE, linestyle="--", linewidth=1)
             axes.errorbar(values, rates, bars, color=TEAL, marker="o", markersize=4, elinewidth=0.7)
-            if len({level.direction for level in own}) == 2:
+            if len({level.direction for level in levels}) == 2:
                 axes.set_xscale("log")
-                axes.set_xticks([values[0], 1, values[-1]], [str(own[0]), "1", str(own[-1])])
+                axes.set_xticks([values[0], 1, values[-1]], [str(levels[0]), "1", str(levels[-1])])
                 axes.minorticks_off()
-            sign = "± " * (own[0].direction == "spread")
-            axes.set(title=name, xlabel=sign + own[0].unit, ylim=(-4, 104))
+            sign = "± " * (levels[0].direction == "spread")
+            axes.set(title=name, xlabel=sign + levels[0].unit, ylim=(-4, 104))
             axes.grid(alpha=0.3)
         for axes in panels[len(names) :]:
             axes.remove()

@@ -1,4 +1,4 @@
-"""A success rate and how sure it is."""
+"""A success rate and its confidence interval."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,7 +14,7 @@ class Score(NamedTuple):
 
     @classmethod
     def of(cls, infos: Sequence[Info]) -> "Score":
-        """From each episode's last info."""
+        """Counts successes from each episode's last info."""
         return cls(sum(bool(info["is_success"]) for info in infos), len(infos))
 
     @property
@@ -23,10 +23,10 @@ class Score(NamedTuple):
 
     @property
     def ci95(self) -> tuple[float, float]:
-        """Wilson's interval."""
+        """The 95% Wilson score interval."""
         low, high = binomtest(*self).proportion_ci(method="wilson")
         return float(low), float(high)
 
     def is_below(self, other: "Score") -> bool:
-        """Whether its whole interval is under the other's."""
+        """Whether this score's confidence interval lies wholly below that of `other`."""
         return self.ci95[1] < other.ci95[0]

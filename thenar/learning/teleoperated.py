@@ -1,4 +1,4 @@
-"""A person, as a policy."""
+"""Teleoperation as a policy, for recording demonstrations."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -9,7 +9,7 @@ from thenar.teleop.live import Follower, Interpreter
 
 
 class Teleoperated:
-    """Takes one reading a step, and raises `EOFError` when they run out."""
+    """Acts on one operator reading per step, and raises `EOFError` when they run out."""
 
     def __init__(self, robot: Robot, interpreter: Interpreter, readings: Iterable[Array]) -> None:
         self._robot, self._interpreter, self._readings = robot, interpreter, iter(readings)

@@ -20,16 +20,18 @@ from thenar.learning.setups import setup_of
 from thenar.robots import ActionMap, RobotDescription
 
 MAX_FEATURE = 10.0
-"""In deviations from the mean."""
+"""Standardised features are clipped to this many deviations from the mean."""
 
 
-class About(Struct, frozen=True):
+class PolicyMetadata(Struct, frozen=True):
+    """A policy file's metadata. The fields' names are the file's keys."""
+
     environment: str
     robot: str
     side: str
     actions: tuple[str, ...]
     hold: Annotated[int, Meta(ge=1, le=100)]
-    """Frames from one decision to the next."""
+    """Control steps from one decision to the next."""
     made_by: str = ""
     sensing: Literal["full", "real", "camera"] = "full"
     features: str = ""
@@ -37,8 +39,10 @@ class About(Struct, frozen=True):
 
 
 @dataclass(frozen=True, eq=False)
-class Trained:
-    about: About
+class PolicyFile:
+    """The contents of a policy file: a multilayer perceptron, with its input and output scaling."""
+
+    about: PolicyMetadata
     action_scale: ActionScale
     mean: Array
     deviation: Array
@@ -58,11 +62,11 @@ class Trained:
         write_archive(path, msgspec.to_builtins(self.about), arrays)
 
 
-def read_policy(path: PathLike) -> Trained:
+def read_policy(path: PathLike) -> PolicyFile:
     table, arrays = read_archive(path, "policy")
     if "settings" in table:
         raise FileError(f"{path}: is a checkpoint, and the policy is the policy.npz beside it")
-    about = convert(table, About, path)
+    about = convert(table, PolicyMetadata, path)
     if about.environment == "thenar/Sign-v0" and "sensing" not in table:  # format 1
         warnings.warn(
             f"{path} was trained on earlier poses of the letters, and forms few of today's. "
@@ -71,7 +75,7 @@ def read_policy(path: PathLike) -> Trained:
         )
     try:
         numbers = takewhile(lambda number: f"weights_{number}" in arrays, count())
-        trained = Trained(
+        trained = PolicyFile(
             about,
             ActionScale(
                 *(arrays[name].reshape(len(about.actions)) for name in ActionScale._fields)
@@ -91,8 +95,10 @@ def read_policy(path: PathLike) -> Trained:
 
 
 class TrainedPolicy:
+    """Runs a trained network as a policy, one control step at a time."""
+
     def __init__(
-        self, trained: Trained, env_id: str, description: RobotDescription, control: str
+        self, trained: PolicyFile, env_id: str, description: RobotDescription, control: str
     ) -> None:
         about, names = trained.about, ActionMap(description).names
         if about.environment != env_id:
@@ -111,8 +117,8 @@ class TrainedPolicy:
             )
         self._trained, self._actions = trained, ActionMap(description, control)
         self.sensing = about.sensing
-        pace = trained.action_scale, about.hold, about.history
-        self._repeat = ActionRepeat(known[about.features](description), description, *pace)
+        timing = trained.action_scale, about.hold, about.history
+        self._repeat = ActionRepeat(known[about.features](description), description, *timing)
         self.reset()
 
     def reset(self) -> None:
@@ -120,13 +126,13 @@ class TrainedPolicy:
         self._queue: list[Action] = []
 
     def follow(self, command: Array) -> None:
-        """Decide afresh at the next call, from this task action, which another policy sent."""
+        """Takes over from another policy's task action, and decides again at the next call."""
         self._repeat.commands, self._queue = command[None].copy(), []
 
     def __call__(self, observation: Any) -> Action:
         if not self._queue:
-            take_in = self._repeat.observe if self._started else self._repeat.reset
-            features, self._started = take_in(as_batch(observation)), True
+            featurize = self._repeat.observe if self._started else self._repeat.reset
+            features, self._started = featurize(as_batch(observation)), True
             if features.shape[1] != len(self._trained.mean):
                 raise InvalidValueError("the policy was trained on another observation than this")
             self._queue = list(self._repeat.ramp(self._trained(features))[:, 0])

@@ -11,12 +11,12 @@ ROLLING = 5 / 7 * 9.81
 """A solid ball's acceleration for each radian of slope, in m/s²."""
 BANDWIDTH = 2.2  # rad/s; any faster asks for more than the legs' speed
 MAX_SLOPE = np.radians(3.5)
-LEARNING = 0.06
-"""Of the unexplained acceleration, the part that is put down to a slope in each frame."""
+BIAS_GAIN = 0.06
+"""Filter gain per control step of the slope bias, estimated from unexplained acceleration."""
 
 
 class BalanceExpert:
-    """Tilts the plate as a critically damped spring would pull, and learns where level is."""
+    """A critically damped PD controller on the plate's tilt, with an estimate of its bias."""
 
     def __init__(self, robot: RobotLike = "stewart", control: str = "task") -> None:
         self._actions = ActionMap(load_robot(robot), control)
@@ -29,8 +29,8 @@ class BalanceExpert:
     def __call__(self, observation: Action) -> Action:
         position, velocity, goal = np.reshape(observation[:6], (3, 2))
         if self._velocity is not None:
-            felt = (velocity - self._velocity) / CONTROL_DT / ROLLING
-            self._bias += LEARNING * (felt - self._slope - self._bias)
+            apparent_slope = (velocity - self._velocity) / CONTROL_DT / ROLLING
+            self._bias += BIAS_GAIN * (apparent_slope - self._slope - self._bias)
         self._velocity = velocity
         wanted = (BANDWIDTH**2 * (goal - position) - 2 * BANDWIDTH * velocity) / ROLLING
         change = (wanted - self._bias).clip(-MAX_SLOPE, MAX_SLOPE) - self._slope

@@ -15,21 +15,22 @@ from thenar.robots import ActionMap, load_robot
 from thenar.robots.catalog import Mount, RobotLike
 from thenar.robots.hand_model import HandModel
 
-WAIT_FRAMES, TRIM_GAIN = 10, 0.25
+WAIT_STEPS, TRIM_GAIN = 10, 0.25
 CHECK_RISE, LEFT_BEHIND = 0.028, 0.01
-"""A lift has failed if the hand has risen the first, and the object is under the second. Metres."""
+"""A lift fails if the hand rises `CHECK_RISE` metres with the object under `LEFT_BEHIND`."""
 SAFE = LIFT + 0.006
-"""Metres from the table under which an object is lifted further, if the platform can."""
-RELEASE_FRAMES, SETTLE_FRAMES = 14, 14
+"""An object lower than this above the table, in metres, is lifted further if the platform can."""
+RELEASE_STEPS, SETTLE_STEPS = 14, 14
 SAME_GRIP, SAME_HEADING = 0.007, np.radians(15.0)
-"""Within which a grip counts as one that has been tried: metres, or for what is heavy, radians."""
+"""A grip counts as already tried within this distance or, for a heavy object, this heading."""
 
 
 class GraspExpert:
-    """Finds grips on the observed surface, simulates the best, and carries out one that holds.
+    """Finds grips on the observed surface, simulates the best, and executes one that holds.
 
-    If the object stays on the table, it lets go, looks again and tries another. `kind` is "power"
-    or "precision", or None if no grip fits and the hand stays as it is. `attempts` counts them.
+    If the object stays on the table, the expert lets go, looks again and tries another grip. `kind`
+    is "power" or "precision", or None if no grip fits and the hand stays still. `attempts` counts
+    the grips tried.
     """
 
     def __init__(
@@ -53,10 +54,10 @@ class GraspExpert:
         self.attempts = 0
         self._object = self._perception()
         self._grip: Grip | None = None
-        """That which is being carried out."""
+        """The grip being executed."""
         self._tried: list[tuple[PalmOrientation, Array]] = []
         self._plan: Array | None = None
-        self._frame = self._arrival = self._lift = 0
+        self._step = self._arrival = self._lift = 0
         self._trim = np.zeros(len(self._actions.names))
         self._looking, self._raised_further = True, False
 
@@ -65,19 +66,19 @@ class GraspExpert:
         if self._plan is None:
             self._follow(now[None])
         assert self._plan is not None
-        if self._looking and self._frame >= len(self._plan) - 1:
+        if self._looking and self._step >= len(self._plan) - 1:
             self._attempt(observation, now)
-        elif self._grip and self._frame >= self._lift:
+        elif self._grip and self._step >= self._lift:
             self._watch(observation, now, self._grip)
-        wanted = self._plan[min(self._frame, len(self._plan) - 1)]
-        if self._arrival - WAIT_FRAMES + 3 <= self._frame < self._arrival:
+        wanted = self._plan[min(self._step, len(self._plan) - 1)]
+        if self._arrival - WAIT_STEPS + 3 <= self._step < self._arrival:
             arm = slice(self._description.hand_slice.stop, None)
             self._trim[arm] += TRIM_GAIN * (wanted - now)[arm]
-        self._frame += 1
+        self._step += 1
         return self._actions.from_task(wanted + self._trim)
 
     def _follow(self, plan: Array, arrival: int = -1) -> None:
-        self._plan, self._frame, self._arrival = plan, 0, arrival
+        self._plan, self._step, self._arrival = plan, 0, arrival
 
     def _attempt(self, observation: Observation, start: Array) -> None:
         if (target := self._object.look(observation)) is None:
@@ -88,10 +89,10 @@ class GraspExpert:
         grip, squeeze = chosen
         approach = self._planner.approach(start - self._trim, grip, target)
         poses = closing(grip, squeeze)
-        there = np.tile(approach[-1], (WAIT_FRAMES + len(poses), 1))
-        there[WAIT_FRAMES:, self._description.hand_slice] = poses
+        there = np.tile(approach[-1], (WAIT_STEPS + len(poses), 1))
+        there[WAIT_STEPS:, self._description.hand_slice] = poses
         lift = self._planner.lift(there[-1])
-        self._follow(np.concatenate([approach, there, lift]), len(approach) + WAIT_FRAMES)
+        self._follow(np.concatenate([approach, there, lift]), len(approach) + WAIT_STEPS)
         self._grip, self._lift, self._raised_further = grip, len(approach) + len(there), False
         self._floor = float(there[-1, self._planner.height])
         self._tried.append((grip.orientation, grip.origin - target.position))
@@ -108,16 +109,16 @@ class GraspExpert:
         )
 
     def _watch(self, observation: Observation, now: Array, grip: Grip) -> None:
-        """While lifting and holding."""
+        """Monitors the lift and hold. Releases after a failure, or lifts a low object further."""
         assert self._plan is not None
-        ended, sent = self._frame >= len(self._plan), self._plan[: self._frame + 1][-1]
+        ended, sent = self._step >= len(self._plan), self._plan[: self._step + 1][-1]
         if not ended and now[self._planner.height] - self._floor < CHECK_RISE:
             return
         if len(left := self._object.below(observation, LEFT_BEHIND)):
             self._object.failed(left)
-            plan = np.tile(sent, (RELEASE_FRAMES + SETTLE_FRAMES, 1))
+            plan = np.tile(sent, (RELEASE_STEPS + SETTLE_STEPS, 1))
             hand = plan[:, self._description.hand_slice]
-            hand += np.minimum(np.arange(len(plan)) / RELEASE_FRAMES, 1)[:, None] * (
+            hand += np.minimum(np.arange(len(plan)) / RELEASE_STEPS, 1)[:, None] * (
                 grip.opened - hand
             )
             self._follow(plan)

@@ -13,7 +13,7 @@ from thenar.robots.catalog import RobotLike
 
 
 class RollExpert:
-    """The rolling controller, aimed at the goal. `settings` are that controller's."""
+    """Runs a `RollingController` towards the goal. `settings` are passed to the controller."""
 
     def __init__(
         self, robot: RobotLike = "three-finger", control: str = "task", **settings: Any

@@ -12,13 +12,14 @@ from thenar.robots.hand_model import HandModel
 from thenar.signs.spelling import planner, router
 
 _ON_PALM = [0, 1, 5, 9]  # ring and pinky knuckles fold with the palm
-TRIM_GAIN, MAX_TRIM, TRIM_FRAMES = 0.7, np.radians(10.0), 10
+TRIM_GAIN, MAX_TRIM, TRIM_STEPS = 0.7, np.radians(10.0), 10
 
 
 class SignExpert:
-    """Reads the pose from the goal's landmarks, and takes a clear route to it.
+    """Fits a pose to the goal's landmarks, and follows a collision-free route to it.
 
-    Then, every few frames, it reads its own landmarks the same way and trims the difference.
+    Then, every few control steps, it fits its own landmarks the same way and corrects the
+    difference.
     """
 
     def __init__(
@@ -42,9 +43,9 @@ class SignExpert:
         goal, now = (observation[key].reshape(21, 3) for key in ("desired_goal", "achieved_goal"))
         if self._goal is None or not np.array_equal(goal, self._goal):
             self._plan(observation, goal.astype(float), now.astype(float))
-        self._frame += 1
-        waited = self._frame - len(self._motion)
-        if waited > 0 and waited % TRIM_FRAMES == 0:
+        self._step += 1
+        waited = self._step - len(self._motion)
+        if waited > 0 and waited % TRIM_STEPS == 0:
             error = self._motion[-1] - self._values(now.astype(float))
             self._trim = (self._trim + TRIM_GAIN * error).clip(-MAX_TRIM, MAX_TRIM)
         return self._actions.from_task(self._motion[min(waited, 0) - 1] + self._trim)
@@ -54,7 +55,7 @@ class SignExpert:
         wrist_rpy = observation["observation"][count : count + 3]
         self._upright = self._fit(now)[1] * Rotation.from_euler("xyz", wrist_rpy).inv()
         self._motion = self._planner.motion(self._values(now), self._values(goal))
-        self._goal, self._frame, self._trim = goal, 0, np.zeros(count)
+        self._goal, self._step, self._trim = goal, 0, np.zeros(count)
 
     def _values(self, landmarks: Array) -> Array:
         """The task values of the hand that has these landmarks."""
@@ -65,7 +66,7 @@ class SignExpert:
         return values
 
     def _fit(self, landmarks: Array) -> tuple[Array, Rotation]:
-        """The hand's pose, and how its palm is turned."""
+        """Fits the hand's pose and the palm's rotation to landmarks (21, 3)."""
         model = self._model
         rest, points = model.landmarks(model.home)[_ON_PALM], landmarks[_ON_PALM]
         palm = Rotation.align_vectors(points - points.mean(axis=0), rest - rest.mean(axis=0))[0]
@@ -83,8 +84,8 @@ class SignExpert:
 
 
 def _fit_with_palm(model: HandModel, landmarks: Array) -> tuple[Array, Rotation]:
-    """For a hand whose joints are coupled, and whose knuckles may move on its palm."""
-    free, anatomy, nudge = model.moves.any(axis=0), model.anatomy, np.full(3, 0.5)
+    """Fits pose and palm rotation together, for a hand with coupled joints or moving knuckles."""
+    free, anatomy, max_turn = model.moves.any(axis=0), model.anatomy, np.full(3, 0.5)
 
     def misfit(unknowns: Array) -> Array:
         pose = np.where(free, unknowns[..., 3:], model.home)
@@ -93,7 +94,7 @@ def _fit_with_palm(model: HandModel, landmarks: Array) -> tuple[Array, Rotation]
         return np.reshape(misses, (*pose.shape[:-1], 63))
 
     poses = [*np.linspace(model.home, anatomy.closed, 4), *anatomy.grip[::3]]
-    low, high = np.r_[-nudge, model.low], np.r_[nudge, model.high]
-    found, costs = solve_batch(misfit, np.pad(poses, ((0, 0), (3, 0))), low, high, 25)
-    best = found[costs.argmin()]
+    low, high = np.r_[-max_turn, model.low], np.r_[max_turn, model.high]
+    solutions, costs = solve_batch(misfit, np.pad(poses, ((0, 0), (3, 0))), low, high, 25)
+    best = solutions[costs.argmin()]
     return np.where(free, best[3:], model.home), Rotation.from_euler("xyz", best[:3])

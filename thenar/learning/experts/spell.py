@@ -8,19 +8,22 @@ from thenar.robots.description import CONTROL_DT
 from thenar.signs.spelling import planner
 
 BERTH = 0.007
-"""Metres between digits that pass each other, as a robot's servos may be faster or slower."""
+"""Clearance in metres between passing digits, since real servos' speeds differ from nominal."""
 MAX_SLACK = np.radians(3.5)
-"""Of a tendon. A servo that is further ahead of its finger than this is pushing on something."""
+"""Largest tendon slack in radians. A servo further ahead of its finger is pushing on something."""
 TRIM_GAIN, MAX_TRIM = 0.2, np.radians(6.0)
 MAX_LEAD = 5
-"""Frames of the path by which the commands may be ahead of the hand, on taking over."""
+"""On taking over, the command may lead the hand by this many control steps of the path."""
 RESTING = 0.6
-"""Radians a second under which an error is trimmed, and is no longer only the servo's lag."""
+"""Speed in rad/s below which an error is corrected. Above it, the error is just servo lag."""
 
 
-def felt(robot: RobotDescription, observed: Array) -> tuple[Array, Array, Array]:
-    """From Spell's ``observation`` (..., n): the task values that the joints show, the speeds of
-    the hand's, and the slack between those and its servos. Each is (..., actuators)."""
+def sensed_values(robot: RobotDescription, observed: Array) -> tuple[Array, Array, Array]:
+    """Extracts task values, their speeds and the tendons' slack from Spell's ``observation``.
+
+    The values are those that the joint angles imply. Speeds and slack are zero outside the hand.
+    Each result has shape (..., actuators).
+    """
     count, joints, hand = len(robot.actuators), len(robot.joints), robot.hand_slice
     angles, rates = observed[..., count + 3 : -joints], 10 * observed[..., -joints:]
     values, speeds, slack = np.zeros((3, *observed.shape[:-1], count))
@@ -34,10 +37,10 @@ def felt(robot: RobotDescription, observed: Array) -> tuple[Array, Array, Array]
 
 
 class SpellExpert:
-    """Follows the quickest clear path from each pose to the next, with the tendons' slack added.
+    """Follows the fastest clear path from each pose to the next, compensating for tendon slack.
 
-    It goes on from the nearest point of that path, so it can take over from another policy. At the
-    end it trims what error is left.
+    It can take over from another policy, by resuming from the nearest point of the path. At the end
+    of a path it corrects the remaining error.
     """
 
     def __init__(self, robot: RobotDescription, control: str = "task") -> None:
@@ -52,30 +55,32 @@ class SpellExpert:
         self._ends = b""
         self._command, self._slack = self._robot.home, 0 * self._robot.home
         self._before = self._robot.home
-        self._frame: int | None = 0
+        self._step: int | None = 0
 
     def follow(self, command: Array) -> None:
-        """Go on from this task action, which another policy sent."""
-        self._command, self._frame = self._task.decode(command), None
+        """Takes over from the task action that another policy sent."""
+        self._command, self._step = self._task.decode(command), None
 
     def _nearest(self, values: Array) -> int:
         return int(np.square((self._path - values) / self._steps).sum(axis=1).argmin())
 
     def __call__(self, observation: dict[str, Action]) -> Action:
         start, goal = observation["poses"][:2].astype(np.float64)
-        values, speeds, slack = felt(self._robot, observation["observation"].astype(np.float64))
+        values, speeds, slack = sensed_values(
+            self._robot, observation["observation"].astype(np.float64)
+        )
         wrist = self._robot.wrist_slice
         speeds[wrist], self._before = (values - self._before)[wrist] / CONTROL_DT, values
         self._slack = self._slack + (slack - self._slack) / 2
         if (ends := observation["poses"][:2].tobytes()) != self._ends:
             self._path = np.vstack([start, self._planner.motion(start, goal)])
-            self._ends, self._frame = ends, self._frame and 0
-        if self._frame is None:
+            self._ends, self._step = ends, self._step and 0
+        if self._step is None:
             sent = self._nearest(self._command - self._slack)
-            self._frame = min(sent, self._nearest(values) + MAX_LEAD)
-        self._frame += 1
-        wanted = self._path[min(self._frame, len(self._path) - 1)] + self._slack
-        if self._frame >= len(self._path):
+            self._step = min(sent, self._nearest(values) + MAX_LEAD)
+        self._step += 1
+        wanted = self._path[min(self._step, len(self._path) - 1)] + self._slack
+        if self._step >= len(self._path):
             trim = self._command - wanted + TRIM_GAIN * (goal - values)
             kept = np.where(np.abs(speeds) < RESTING, trim, (self._command - wanted) / 2)
             wanted = wanted + kept.clip(-MAX_TRIM, MAX_TRIM)

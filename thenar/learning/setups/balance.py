@@ -1,4 +1,4 @@
-"""How ``thenar/Balance-v0`` is learnt."""
+"""Features, PPO config and expert for ``thenar/Balance-v0``."""
 
 from dataclasses import replace
 from typing import Any
@@ -22,7 +22,7 @@ class BalanceFeatures(Features):
 
 
 def _shape_balance(observations: Any, rewards: Array, info: Info) -> tuple[Array, bool]:
-    """The task's own reward is nearly flat over the last millimetres."""
+    """Adds a sharp bonus, since the task's reward is nearly flat over the last millimetres."""
     return rewards + np.exp(-info["error"] / 0.006), False
 
 
@@ -37,6 +37,6 @@ FIRST_CONFIG = PPOConfig(
     worlds=32,
 )
 CONFIG = replace(FIRST_CONFIG, hold=4, history=2, discount=0.96, privileged_critic=True)
-"""What its last commands did shows the network this build's latency, backlash and slope."""
+"""The history of commands lets the network infer the robot's latency, backlash and slope."""
 
 SETUP = Setup(lambda robot, sensing: CONFIG, {"": BalanceFeatures}, BalanceExpert, FIRST_CONFIG)

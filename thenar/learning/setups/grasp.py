@@ -1,4 +1,4 @@
-"""How ``thenar/Grasp-v0`` is learnt."""
+"""Features, PPO config and expert for ``thenar/Grasp-v0``."""
 
 from dataclasses import replace
 from typing import Any
@@ -18,13 +18,13 @@ from thenar.learning.training.ppo_configs import PPOConfig
 from thenar.robots import RobotDescription
 from thenar.robots.builtin.stewart import WORK_HEIGHT
 
-HELD_FRAMES = 60
-"""In training a grasp ends once it has held this long, which is when nearly all are decided."""
+HELD_STEPS = 60
+"""A training episode ends after holding for this many control steps. Few grasps fail later."""
 OUTLINE_POINTS = 256
 ON_TABLE = 0.015
 """Metres above the table under which a point counts as not lifted."""
 _UNSEEN = np.array([0, 0, WORK_HEIGHT - 0.02]) + 0.02 * sphere_points(OUTLINE_POINTS)
-"""What stands in for an object until the camera sees one."""
+"""A placeholder outline, used until the camera sees an object."""
 _TIPS = [4, 8, 12, 16, 20]
 _GRIPPING = [0, 3, 4, 7, 8, 11, 12, 16, 20]
 _RINGS = [(0.0, 12), (0.8, 6), (-0.8, 6)]
@@ -38,7 +38,7 @@ _BEARINGS = np.array(
 
 
 class GraspFeatures(Features):
-    """The hand and the object's outline, from the object's centre and along the hand's heading."""
+    """The hand and the object's outline, relative to the object's centre and the hand's heading."""
 
     def __call__(self, observations: dict[str, Action]) -> Array:
         row = observations["object"].astype(float)
@@ -47,7 +47,10 @@ class GraspFeatures(Features):
         return self._of(observations["observation"], row[:, :3], upright, row[:, 17:], row[:, 16])
 
     def _of(self, body: Action, centre: Array, upright: Array, table: Array, mass: Array) -> Array:
-        """`upright` is the surface (worlds, points, 3) from `centre`, along the world's axes."""
+        """Computes the features.
+
+        `upright` (worlds, points, 3) is the surface relative to `centre`, along the world's axes.
+        """
         landmarks = body[:, -69:-6].reshape(-1, 21, 3).astype(float)
         x, y, _ = (landmarks[:, 9] - landmarks[:, 0]).T
         heading = np.arctan2(y, x)
@@ -57,7 +60,7 @@ class GraspFeatures(Features):
         apart = (points * points).sum(axis=2)[:, None] - 2 * tips @ points.swapaxes(1, 2)
         nearest = np.take_along_axis(points, apart.argmin(axis=2)[..., None], 1) - tips
         flat, rise = upright[..., 0] + 1j * upright[..., 1], upright[..., 2]
-        across = -(flat**2).sum(1) / (np.abs(flat) ** 2).sum(1)  # twice the narrow way's angle
+        across = -(flat**2).sum(1) / (np.abs(flat) ** 2).sum(1)  # twice the short axis's angle
         askew = across * np.exp(-2j * heading)
         heights = centre[:, 2:] - table + rows(0 * x, rise.min(axis=1), rise.max(axis=1))
         lengths = rows(
@@ -87,7 +90,7 @@ class CriticFeatures(GraspFeatures):
 
 
 class CameraFeatures(GraspFeatures):
-    """The object as the first image showed it, and what is still on the table in the latest."""
+    """The object's outline from the first image, and what remains on the table in the latest."""
 
     def remember(self, observations: dict[str, Action], worlds: Mask, *, first: bool) -> None:
         if not hasattr(self, "_outlines"):
@@ -120,7 +123,7 @@ class CameraFeatures(GraspFeatures):
 
 
 def _shape_grasp(observations: Any, rewards: Array, info: Info) -> tuple[Array, Mask]:
-    held = info["is_success"] = info["frames_held"] >= HELD_FRAMES
+    held = info["is_success"] = info["frames_held"] >= HELD_STEPS
     lost = (info["lift"] < -0.02) | (np.hypot(*observations["object"][:, :2].T) > 0.09)
     return np.where(held, 5.0, 0.1 * (rewards + 1)), held | lost
 
@@ -148,7 +151,7 @@ FIRST_CONFIG = PPOConfig(
 )
 
 
-BLIND_CONFIG = replace(
+NO_TOUCH_CONFIG = replace(
     FIRST_CONFIG,
     frames=1_000_000,
     episode=320,
@@ -161,16 +164,16 @@ BLIND_CONFIG = replace(
     last_noise=0.1,
     epochs=4,
 )
-"""For a policy that feels nothing, and sees the object only as it was put down, or by camera."""
+"""For a policy with no touch, which sees only the object's initial pose, or a camera's points."""
 
 
 def _config(robot: RobotDescription, sensing: str) -> PPOConfig:
     if sensing == "full":
         return FIRST_CONFIG
-    own: Info = {"features": "camera"} if sensing == "camera" else {"frames": 250_000}
-    config = replace(BLIND_CONFIG, **own)
-    taught = (robot.name, robot.dimensions.side) == ("parloma", "right")
-    return config if taught else replace(config, teacher=None)
+    changes: Info = {"features": "camera"} if sensing == "camera" else {"frames": 250_000}
+    config = replace(NO_TOUCH_CONFIG, **changes)
+    has_teacher = (robot.name, robot.dimensions.side) == ("parloma", "right")
+    return config if has_teacher else replace(config, teacher=None)
 
 
 SETUP = Setup(

@@ -1,4 +1,4 @@
-"""How ``thenar/Reorient-v0`` is learnt."""
+"""Features, PPO config and expert for ``thenar/Reorient-v0``."""
 
 from typing import Any
 
@@ -22,19 +22,21 @@ from thenar.robots import RobotDescription
 from thenar.robots.hand_model import HandModel
 
 CRADLE = np.array([0.6, 0.55, 0.55, 0.55, 0.55])
-"""How far each digit is closed in the pose that the network's moves are about. Exploration from
-there touches the cube, and from the open hand it does not."""
-SETTLED_FRAMES = 40
-"""In training an episode ends once the cube has stayed at its last goal for this long."""
+"""Each digit's closure in the pose that the network's actions are centred on.
+
+Exploration from this pose touches the cube, and from the open hand it does not.
+"""
+SETTLED_STEPS = 40
+"""A training episode ends after the cube stays at its last goal for this many control steps."""
 _LAST_TWO_JOINTS = [3, 4, 7, 8, 11, 12, 15, 16, 19, 20]
 _POSITION, _QUATERNION, _VELOCITY = slice(-13, -10), slice(-10, -6), slice(-6, None)
 
 
 class ReorientFeatures(Features):
-    """The turn that is left, the cube's pose, and how each digit lies against it.
+    """The remaining turn, the cube's pose, and each digit's position against the cube.
 
-    The cube's heading is taken four times over, since its sides are alike. Velocities are left
-    out, as a tracker gives them badly.
+    The cube's heading is multiplied by four, since its four sides are alike. Velocities are left
+    out, because a real tracker measures them poorly.
     """
 
     def __init__(self, description: RobotDescription) -> None:
@@ -47,19 +49,19 @@ class ReorientFeatures(Features):
         position, axes = body[:, _POSITION], Rotation.from_quat(body[:, _QUATERNION]).as_matrix()
         landmarks = body[:, self._count : self._count + 63].reshape(-1, 21, 3)
         points = (landmarks[:, _LAST_TWO_JOINTS] - position[:, None]) / self._half
-        nearest = (own := points @ axes).clip(-1, 1)
-        gaps = np.linalg.norm(outward := own - nearest, axis=-1)
+        nearest = (local := points @ axes).clip(-1, 1)
+        gaps = np.linalg.norm(outward := local - nearest, axis=-1)
         # The moment about the cube's vertical of a push from each point.
         levers = np.cross(outward, nearest)[..., 2] / (gaps + 0.04)
         turn = turn_to(observations["achieved_goal"], observations["desired_goal"])
-        way, corner = np.tanh(turn / 0.15), 4 * heading_and_tilt(body[:, _QUATERNION])[0]
+        direction, corner = np.tanh(turn / 0.15), 4 * heading_and_tilt(body[:, _QUATERNION])[0]
         sided = rows(np.cos(corner), np.sin(corner), levers[:, 1::2])
         return rows(
             np.tanh(turn / 0.6),
-            way,
+            direction,
             np.tanh(abs(turn) / TOLERANCE),
             sided,
-            way[:, None] * sided,
+            direction[:, None] * sided,
             levers[:, ::2],
             2.5 * position / self._half,
             5 * axes[:, :2, 2],
@@ -72,7 +74,7 @@ class ReorientFeatures(Features):
 
 
 class ReorientCritic(Features):
-    """What is left to do, how the cube moves, and the build's mass, friction and latency."""
+    """The remaining goals, the cube's velocity, and the randomised mass, friction and latency."""
 
     def __call__(self, observations: dict[str, Action]) -> Array:
         velocity = observations["observation"][:, _VELOCITY] * np.repeat([20, 1], 3)
@@ -81,12 +83,12 @@ class ReorientCritic(Features):
 
 
 def _shape_reorient(privileged: Any, rewards: Array, info: Info) -> tuple[Array, Mask]:
-    """Turning earns most. A cube that strays or tilts is hard to get back, and so costs."""
+    """Rewards turning most, and penalises drift and tilt, which are hard to recover from."""
     body, dropped = privileged["observation"], info["dropped"]
     stray = np.linalg.norm(body[:, _POSITION][:, :2], axis=1) / 0.03
     tilt = heading_and_tilt(body[:, _QUATERNION])[1]
     still = (info["frames_near"] > 0) * np.exp(-((info["error"] / TOLERANCE) ** 2))
-    settled = info["is_success"] & (info["frames_near"] >= SETTLED_FRAMES)
+    settled = info["is_success"] & (info["frames_near"] >= SETTLED_STEPS)
     gains = 3 * info["progress"].clip(-0.25, 0.25) * ~dropped + 0.25 * still + 2 * settled + 0.03
     return gains - 0.1 * stray**2 - 0.15 * tilt**2 - 3 * dropped, settled
 

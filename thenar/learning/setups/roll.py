@@ -1,4 +1,4 @@
-"""How ``thenar/Roll-v0`` is learnt."""
+"""Features, PPO config and expert for ``thenar/Roll-v0``."""
 
 from dataclasses import replace
 from typing import Any
@@ -17,7 +17,7 @@ from thenar.robots import RobotDescription
 
 HOLD = 4
 INTEGRAL_GAIN, MAX_INTEGRAL = 0.22, 1.2
-"""For each decision, and in `_UNITS`."""
+"""The integral's gain per decision, and its bound in `_UNITS`."""
 _UNITS = np.repeat([0.003, 0.1], 3)  # metres and radians
 _STRIDES = HOLD * np.array([0.0003, np.radians(0.5)]) / _UNITS[::3]  # as fast as the expert
 
@@ -36,8 +36,8 @@ class RollFeatures(Features):
 class TrackingFeatures(Features):
     """A reference that moves steadily to the goal, and the integral of the ball's error from it.
 
-    With the integral a network can make up for a build's offsets, which it cannot see. Each is a
-    position and a rotation vector, in `_UNITS`.
+    The integral lets the network cancel servo offsets that it cannot observe. Both are a position
+    and a rotation vector, in `_UNITS`.
     """
 
     def __init__(self, description: RobotDescription) -> None:

@@ -1,4 +1,4 @@
-"""How ``thenar/Sign-v0`` is learnt."""
+"""Features, PPO config and expert for ``thenar/Sign-v0``."""
 
 from dataclasses import replace
 from typing import Any
@@ -18,7 +18,7 @@ _DAMPING = 0.015  # metres for each radian
 
 
 class SignFeatures(Features):
-    """The goal and the error, with the hand's shape kept apart from which way it faces."""
+    """The goal and the error, with the hand's shape separated from its orientation."""
 
     def __init__(self, description: RobotDescription) -> None:
         super().__init__(description)
@@ -26,20 +26,20 @@ class SignFeatures(Features):
 
     def __call__(self, observations: dict[str, Action]) -> Array:
         (goal_axes, axes), points = in_palm(observations)
-        (wanted, now), turn = _shape(points), axes.swapaxes(1, 2) @ goal_axes
+        (wanted, now), turn = _hand_shape(points), axes.swapaxes(1, 2) @ goal_axes
         twist = (turn - turn.swapaxes(1, 2))[:, [2, 0, 1], [1, 2, 0]]
         servos = observations["observation"][:, self._robot.hand_slice]
-        seen = rows(wanted, goal_axes[:, :, 2], np.tanh(3 * rows(wanted - now, twist)), servos)
+        features = rows(wanted, goal_axes[:, :, 2], np.tanh(3 * rows(wanted - now, twist)), servos)
         if self._model is None:
-            return seen
+            return features
         errors = _in_actuator_terms(self._model, servos.astype(np.float64), points[0] - points[1])
-        return rows(seen, np.tanh(errors / 0.4), np.tanh(errors / 0.08))
+        return rows(features, np.tanh(errors / 0.4), np.tanh(errors / 0.08))
 
 
 def in_palm(observations: dict[str, Action]) -> tuple[Array, Array]:
-    """For Sign's goal and then its hand: the palm's axes as columns, and the landmarks in them.
+    """Returns the palm's rotation and the landmarks in its frame, for the goal and then the hand.
 
-    They are (2, worlds, 3, 3) and (2, worlds, 21, 3).
+    The shapes are (2, worlds, 3, 3) and (2, worlds, 21, 3).
     """
     both = np.array([observations["desired_goal"], observations["achieved_goal"]], np.float64)
     points = both.reshape(2, -1, 21, 3)
@@ -49,7 +49,7 @@ def in_palm(observations: dict[str, Action]) -> tuple[Array, Array]:
 
 
 def _palm_axes(points: Array) -> Array:
-    """Of landmarks (..., 21, 3) from the heel."""
+    """Returns the palm's rotation, from landmarks (..., 21, 3) relative to the heel of the hand."""
     thumb, index, middle = points[..., 1, :], points[..., 5, :], points[..., 9, :]
     along = unit(index + middle)
     out = unit(cross(thumb + index - middle, along))
@@ -57,19 +57,20 @@ def _palm_axes(points: Array) -> Array:
 
 
 def _in_actuator_terms(model: HandModel, poses: Array, errors: Array) -> Array:
-    """Landmark errors (worlds, 21, 3) in the palm's axes, through the Jacobian's damped inverse.
+    """Maps landmark errors (worlds, 21, 3) in the palm's frame to actuator errors.
 
-    An imported hand's joints may turn about any axes, which its bones' angles would not show.
+    It uses the Jacobian's damped inverse. An imported hand's joints may turn about any axes, so the
+    angles between its bones would not show their errors.
     """
     points, jacobian = model.points_and_jacobian(poses)
     errors = errors @ _palm_axes(points[:, :21] - points[:, :1]).swapaxes(1, 2)
-    slopes = jacobian[:, :21].reshape(len(poses), 63, -1) * model.moves.any(axis=0)
-    normal = slopes.swapaxes(1, 2) @ slopes + _DAMPING**2 * np.eye(poses.shape[1])
-    steps = np.linalg.solve(normal, slopes.swapaxes(1, 2) @ errors.reshape(-1, 63, 1))
+    masked = jacobian[:, :21].reshape(len(poses), 63, -1) * model.moves.any(axis=0)
+    normal = masked.swapaxes(1, 2) @ masked + _DAMPING**2 * np.eye(poses.shape[1])
+    steps = np.linalg.solve(normal, masked.swapaxes(1, 2) @ errors.reshape(-1, 63, 1))
     return np.asarray(steps[..., 0])
 
 
-def _shape(points: Array) -> Array:
+def _hand_shape(points: Array) -> Array:
     """The direction of each digit's first bone, and how far its other two joints bend."""
     lead = points.shape[:2]
     bones = unit(np.diff(points[:, :, 1:].reshape(*lead, 5, 4, 3), axis=3))
@@ -78,7 +79,7 @@ def _shape(points: Array) -> Array:
 
 
 def _shape_sign(observations: Any, rewards: Array, info: Info) -> tuple[Array, bool]:
-    """Each digit is scored in the palm's frame, or the wrist's errors would drown the fingers'."""
+    """Scores digits in the palm's frame, so that the wrist's error does not swamp theirs."""
     (goal_axes, axes), (goal, now) = in_palm(observations)
     digits = np.linalg.norm(goal - now, axis=-1)[:, 1:].reshape(-1, 5, 4).max(axis=2)
     turn = np.linalg.norm(goal_axes - axes, axis=(1, 2)) / 2**0.5
@@ -106,8 +107,10 @@ CONFIG = replace(
     last_noise=0.06,
     clones_routes=True,
 )
-"""PPO from nothing misses letters whose digits must move in order. With sixteen or more joints
-that can tangle, it takes millions of frames."""
+"""Starts by cloning routes, as PPO from scratch misses letters whose digits must move in order.
+
+With sixteen or more joints that can tangle, PPO from scratch takes millions of control steps.
+"""
 IMPORTED_CONFIG = replace(CONFIG, frames=300_000)
 
 SETUP = Setup(

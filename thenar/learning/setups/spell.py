@@ -1,9 +1,9 @@
-"""How ``thenar/Spell-v0`` is learnt."""
+"""Features, PPO config and expert for ``thenar/Spell-v0``."""
 
 import numpy as np
 
 from thenar.core.arrays import Action, Array
-from thenar.learning.experts.spell import SpellExpert, felt
+from thenar.learning.experts.spell import SpellExpert, sensed_values
 from thenar.learning.features import Features, rows
 from thenar.learning.setups import Setup
 from thenar.learning.training.ppo_configs import PPOConfig
@@ -12,13 +12,13 @@ from thenar.robots.hand_model import HandModel
 from thenar.robots.hand_slopes import HandSlopes
 
 _LOOKS = (0.0, 0.2)
-"""Radians that each actuator has gone towards the goal, in the poses whose gaps are seen."""
+"""Look-ahead distances: gaps are computed with each actuator this many radians nearer the goal."""
 _WAVES = np.array([5.0, 14.0])  # radians of phase for each radian of a pose
 _CLOSE = 0.01  # metres
 
 
 class SpellFeatures(Features):
-    """The last pose and the goal's, the error at three scales, and which way collisions lie."""
+    """The last and goal poses, the error at three scales, and directions out of collision."""
 
     def __init__(self, description: RobotDescription) -> None:
         super().__init__(description)
@@ -26,22 +26,24 @@ class SpellFeatures(Features):
 
     def __call__(self, observations: dict[str, Action]) -> Array:
         start, goal, _ = observations["poses"].swapaxes(0, 1)
-        values, speeds, slack = felt(self._robot, observations["observation"].astype(np.float64))
+        values, speeds, slack = sensed_values(
+            self._robot, observations["observation"].astype(np.float64)
+        )
         error, hand = goal - values, self._robot.hand_slice
         near = np.tanh(error / 0.06)
-        seen = start, goal, error, np.tanh(error / 0.3), near, speeds[:, hand], slack[:, hand]
+        parts = start, goal, error, np.tanh(error / 0.3), near, speeds[:, hand], slack[:, hand]
         ahead = [values + error.clip(-step, step) for step in _LOOKS]
-        # Letters with similar angles need different ways round. Waves set them far apart.
+        # Letters with similar angles may need different routes. Fourier features separate them.
         phases = _WAVES * np.stack([start[:, hand], goal[:, hand]], axis=1)[..., None]
         return rows(
-            *seen, np.sin(phases), np.cos(phases), *(self._away(each[:, hand]) for each in ahead)
+            *parts, np.sin(phases), np.cos(phases), *(self._away(each[:, hand]) for each in ahead)
         )
 
     def _away(self, poses: Array) -> Array:
-        """The way in which each actuator would part the digits that are close in these poses."""
-        gaps, slopes = self._slopes.gaps(self._slopes.place(poses))
+        """Returns the direction for each actuator that separates the digits close in `poses`."""
+        gaps, gradients = self._slopes.gaps(self._slopes.place(poses))
         closeness = (1 - gaps / _CLOSE).clip(0, 2)
-        return np.asarray(np.tanh(15 * (closeness[:, None] @ slopes)[:, 0]))
+        return np.asarray(np.tanh(15 * (closeness[:, None] @ gradients)[:, 0]))
 
 
 CONFIG = PPOConfig(
@@ -58,6 +60,6 @@ CONFIG = PPOConfig(
     teaching_frames=500_000,
     teaching_noise=0.15,
 )
-"""It is all distilled. Any `--frames` of PPO come after that."""
+"""Distillation only. Any `--frames` of PPO come after it."""
 
 SETUP = Setup(lambda robot, sensing: CONFIG, {"": SpellFeatures}, SpellExpert)

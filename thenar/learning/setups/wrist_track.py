@@ -1,4 +1,4 @@
-"""How ``thenar/WristTrack-v0`` is learnt."""
+"""Features, PPO config and expert for ``thenar/WristTrack-v0``."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""An actor and a critic, of which the critic may see more. Importing this needs the train extra."""
+"""An asymmetric actor-critic, whose critic has extra inputs. It needs the train extra."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from stable_baselines3.common.policies import ActorCriticPolicy
 
 
 class _LeadingLinear(torch.nn.Linear):  # type: ignore[misc]
-    """It reads only as many of its input's first columns as it has weights for."""
+    """A linear layer that reads only the first `in_features` columns of its input."""
 
     def forward(self, features: Any) -> Any:
         return super().forward(features[..., : self.in_features])

@@ -1,4 +1,4 @@
-"""Behaviour cloning: fitting a network to what demonstrations did next."""
+"""Behaviour cloning: fits a network to the actions in demonstrations."""
 
 from typing import Any
 
@@ -13,15 +13,15 @@ from thenar.learning.training.wrapper import TrainingWrapper
 
 UPDATES, BATCH, RATE = 8000, 256, 2e-3
 JITTER = 0.15
-"""Deviations of noise on each feature. Without it the network only continues its own command."""
+"""Deviation of the noise on standardised features. Without it the network repeats its command."""
 MAX_EXAMPLES = 500_000
 
 
 def examples(folder: PathLike, batch: TrainingWrapper, config: PPOConfig) -> tuple[Array, Array]:
-    """Features, and the outputs that head for where the demonstration soon was."""
+    """Returns features, and outputs that aim for the action demonstrated shortly afterwards."""
     features, outputs, count = [], [], 0
     spaces = batch.envs.single_observation_space, batch.envs.single_action_space
-    # Each world of this batch makes its decisions at other steps of the episode.
+    # Each row of this batch decides at a different offset within the hold.
     phases = np.arange(0, config.hold, 2)
     repeat = batch.new_repeat(len(phases))
     for observations, actions in read_successes(folder, *spaces):
@@ -49,17 +49,17 @@ def fit(actor: Any, features: Array, outputs: Array, most: int = UPDATES) -> flo
     """Train a torch module on standardised features, and return its mean absolute error."""
     import torch
 
-    inputs, wanted = (torch.as_tensor(each, dtype=torch.float32) for each in (features, outputs))
+    inputs, targets = (torch.as_tensor(each, dtype=torch.float32) for each in (features, outputs))
     optimizer = torch.optim.AdamW(actor.parameters(), RATE, weight_decay=0.05)
     updates = min(most, len(inputs))
     schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimizer, updates)
     for _ in range(updates):
         rows = torch.randint(len(inputs), (BATCH,))
-        said = actor(inputs[rows] + JITTER * torch.randn(BATCH, inputs.shape[1]))
-        # Not squared: where demonstrations go two ways, the mean of them is neither.
-        loss = torch.nn.functional.smooth_l1_loss(said, wanted[rows], beta=0.1)
+        predicted = actor(inputs[rows] + JITTER * torch.randn(BATCH, inputs.shape[1]))
+        # L1, because a squared loss would average demonstrations that go different ways.
+        loss = torch.nn.functional.smooth_l1_loss(predicted, targets[rows], beta=0.1)
         optimizer.zero_grad()
         loss.backward()
         optimizer.step()
         schedule.step()
-    return float((actor(inputs) - wanted).abs().mean().detach())
+    return float((actor(inputs) - targets).abs().mean().detach())

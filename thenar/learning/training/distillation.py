@@ -1,7 +1,7 @@
-"""Distilling a teacher that sees the privileged state, by DAgger (Ross et al., 2011).
+"""Distils a teacher that sees the privileged state, by DAgger (Ross et al., 2011).
 
-The student drives more of the worlds in each round, and learns what the teacher would have done
-wherever it got to. So it also learns to recover from mistakes that the teacher never makes.
+The student controls more of the episodes in each round, and the teacher labels every state that is
+visited. The student thus learns to recover from mistakes that the teacher never makes.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,22 +15,22 @@ from thenar.learning.training.ppo import PPOTrainer
 from thenar.learning.training.ppo_configs import PPOConfig
 from thenar.learning.training.wrapper import TrainingWrapper
 
-TEACHERS_SHARES = (1.0, 0.5, 0.25, 0.0, 0.0)
-"""Of the episodes that the teacher drives, in each round."""
+TEACHER_SHARES = (1.0, 0.5, 0.25, 0.0, 0.0)
+"""Fraction of the episodes that the teacher controls, in each round."""
 UPDATES = 2500
-"""After each round but the last, which gets all of cloning's."""
+"""Gradient steps after each round. The last round gets `cloning.UPDATES`."""
 
 OnRound = Callable[[int, float], object]
-"""Takes the frames so far, and the share of the round's episodes that succeeded."""
+"""Takes the control steps so far, and the fraction of the round's episodes that succeeded."""
 
 
-class _Teaching:
-    """Asks each world's teacher at every control step, and lets it drive where it is `driving`."""
+class _TeacherOverride:
+    """Queries each world's teacher at every control step, and uses its action where `driving`."""
 
     def __init__(self, batch: TrainingWrapper, teachers: Sequence[Policy]) -> None:
         self._batch, self._teachers = batch, teachers
         self.driving = np.ones(len(teachers), bool)
-        self.advice = np.zeros_like(batch.repeat.commands)
+        self.labels = np.zeros_like(batch.repeat.commands)
         self._keys = getattr(batch.envs.single_observation_space, "spaces", None)
 
     def begin_decision(self, fresh: Mask) -> None:
@@ -42,13 +42,13 @@ class _Teaching:
             elif hasattr(teacher, "follow"):
                 teacher.follow(sent)
 
-    def __call__(self, actions: Action, going: Mask) -> Action:
-        known = self._batch.envs.episodes.privileged()
-        del known["randomization"]
-        seen = known if self._keys else known["observation"]
-        for world in np.flatnonzero(going).tolist():
-            self.advice[world] = self._teachers[world](observation_of(seen, world))
-        return np.where(self.driving[:, None], self.advice, actions).astype(np.float32)
+    def __call__(self, actions: Action, running: Mask) -> Action:
+        privileged = self._batch.envs.episodes.privileged()
+        del privileged["randomization"]
+        observations = privileged if self._keys else privileged["observation"]
+        for world in np.flatnonzero(running).tolist():
+            self.labels[world] = self._teachers[world](observation_of(observations, world))
+        return np.where(self.driving[:, None], self.labels, actions).astype(np.float32)
 
 
 def distil(
@@ -60,29 +60,26 @@ def distil(
     on_round: OnRound | None = None,
 ) -> None:
     """Fit `trainer`'s policy to `teachers`, of which there is one for each world of `batch`."""
-    random, teaching, repeat = np.random.default_rng(seed), _Teaching(batch, teachers), batch.repeat
+    random, repeat = np.random.default_rng(seed), batch.repeat
+    teaching = _TeacherOverride(batch, teachers)
     features: list[Array] = []
     outputs: list[Array] = []
-    seen, fresh, frames = batch.reset(seed), np.ones(len(teachers), bool), 0
-    for number, share in enumerate(TEACHERS_SHARES, 1):
+    current, fresh, steps = batch.reset(seed), np.ones(len(teachers), bool), 0
+    for number, share in enumerate(TEACHER_SHARES, 1):
         outcomes: list[bool] = []
-        while frames < config.teaching_frames * number / len(TEACHERS_SHARES):
+        while steps < config.teaching_frames * number / len(TEACHER_SHARES):
             teaching.driving[fresh] = random.random(np.count_nonzero(fresh)) < share
             teaching.begin_decision(fresh)
-            said, nothing = trainer.act(seen), repeat.outputs_for(0 * repeat.commands)
-            noise = config.teaching_noise * random.normal(size=said.shape)
-            decision = batch.step((said + noise).astype(np.float32), teaching)
-            features.append(seen.astype(np.float64))
-            outputs.append(nothing + (teaching.advice / _scales(batch))[:, repeat.outputs])
-            seen, fresh = decision.features, decision.terminated | decision.truncated
+            # Labels are relative to the commands before the step, which changes them.
+            predicted, offset = trainer.act(current), repeat.outputs_for(0 * repeat.commands)
+            noise = config.teaching_noise * random.normal(size=predicted.shape)
+            decision = batch.step((predicted + noise).astype(np.float32), teaching)
+            features.append(current.astype(np.float64))
+            outputs.append(offset + repeat.in_output_units(teaching.labels))
+            current, fresh = decision.features, decision.terminated | decision.truncated
             outcomes += decision.success[fresh].tolist()
-            frames += int(decision.frames.sum())
-        last = {} if number == len(TEACHERS_SHARES) else {"most": UPDATES}
+            steps += int(decision.steps.sum())
+        last = {} if number == len(TEACHER_SHARES) else {"most": UPDATES}
         trainer.clone(np.concatenate(features), np.concatenate(outputs), **last)
         if on_round:
-            on_round(frames, float(np.mean(outcomes or [False])))
-
-
-def _scales(batch: TrainingWrapper) -> Array:
-    scale = batch.repeat.action_scale.scale
-    return np.where(scale, scale, 1.0)
+            on_round(steps, float(np.mean(outcomes or [False])))

@@ -16,19 +16,19 @@ from thenar.envs.registry import environment_id
 from thenar.learning.environments import robot_of
 from thenar.learning.policies import load_policy, portable
 from thenar.learning.setups import ppo_config
-from thenar.learning.trained import About, Trained
+from thenar.learning.trained import PolicyFile, PolicyMetadata
 from thenar.learning.training import cloning, runs
 from thenar.learning.training.distillation import OnRound, distil
 from thenar.learning.training.ppo import PPOTrainer
 from thenar.learning.training.processes import TrainingProcesses
 from thenar.learning.training.runs import Round, Run
 from thenar.learning.training.sign_routes import route_examples
-from thenar.learning.training.wrapper import Decision, TrainingWrapper
+from thenar.learning.training.wrapper import StepResult, TrainingWrapper
 
 CRITIC_ROUNDS = 4
-"""After cloning, rounds in which only the critic learns. Its first guesses would undo the rest."""
-LAST_PACE = 0.05
-"""The learning rate falls evenly to this share of the config's."""
+"""Rounds after cloning in which only the critic learns. An untrained one would ruin the actor."""
+FINAL_RATE_FACTOR = 0.05
+"""The learning rate falls linearly to this fraction of the config's."""
 
 
 def train(
@@ -38,9 +38,9 @@ def train(
     on_round: Callable[[Round], object] | None = None,
     on_teaching: OnRound | None = None,
 ) -> None:
-    """Carry `run` on to its last frame, from the `saved` arrays of a checkpoint if it has one.
+    """Trains until `run` reaches its number of control steps, resuming from `saved` if given.
 
-    The folder is brought up to date after every round, so it can be stopped at any time.
+    The folder is saved after every round, so training can be stopped at any time.
     """
     import_extra("stable_baselines3", "train", "Training")
     settings, env_id = run.settings, environment_id(run.settings.environment)
@@ -59,29 +59,33 @@ def train(
         made_by = f"{run.frames} frames, seed {settings.seed}"
         kind = env_id, robot.name, robot.dimensions.side, repeat.actions.names
         network = trainer.network()
-        sees = settings.sensing, config.features, config.history
-        trained = Trained(About(*kind, config.hold, made_by, *sees), repeat.action_scale, *network)
+        inputs = settings.sensing, config.features, config.history
+        trained = PolicyFile(
+            PolicyMetadata(*kind, config.hold, made_by, *inputs), repeat.action_scale, *network
+        )
         runs.save_checkpoint(folder, run, trainer.state())
         trained.save(Path(folder, runs.POLICY))
 
     with ExitStack() as stack:
         setting = env_id, config, settings.options
-        own = TrainingWrapper(*setting, settings.simulations if processes == 1 or teachers else 1)
-        batch: TrainingWrapper | TrainingProcesses = stack.enter_context(closing(own))
-        robot, repeat, lessons = own.envs.task.description, own.repeat, None
+        wrapper = TrainingWrapper(
+            *setting, settings.simulations if processes == 1 or teachers else 1
+        )
+        batch: TrainingWrapper | TrainingProcesses = stack.enter_context(closing(wrapper))
+        robot, repeat, examples = wrapper.envs.task.description, wrapper.repeat, None
         if settings.demonstrations and saved is None:
-            lessons = cloning.examples(settings.demonstrations, own, config)
+            examples = cloning.examples(settings.demonstrations, wrapper, config)
         elif config.clones_routes and saved is None:
-            lessons = route_examples(*setting, seed)
+            examples = route_examples(*setting, seed)
         if processes > 1:
             batch = TrainingProcesses(*setting, settings.simulations, processes)
             stack.callback(batch.close)
         trainer = PPOTrainer(batch, len(repeat.outputs), config, seed)
         require_writable(make_folder(folder) / runs.CHECKPOINT)
-        if lessons:
-            trainer.clone(*lessons)
+        if examples:
+            trainer.clone(*examples)
         if teachers:
-            distil(trainer, own, teachers, config, seed + settings.simulations, on_teaching)
+            distil(trainer, wrapper, teachers, config, seed + settings.simulations, on_teaching)
             trainer.restart(seed)
         if saved is not None:
             try:
@@ -105,15 +109,15 @@ def train(
 
 def _one_round(trainer: PPOTrainer, run: Run, started: float, *, cloned: bool) -> Round:
     progress = run.frames / run.settings.frames
-    pace = 1 - (1 - LAST_PACE) * progress
+    rate_factor = 1 - (1 - FINAL_RATE_FACTOR) * progress
     warming = cloned and len(run.rounds) < CRITIC_ROUNDS
-    decisions = trainer.learn(5.0 if warming else pace, progress, critic_only=warming)
-    done = Decision(*map(np.concatenate, zip(*decisions, strict=True)))
+    decisions = trainer.learn(5.0 if warming else rate_factor, progress, critic_only=warming)
+    done = StepResult(*map(np.concatenate, zip(*decisions, strict=True)))
     ended = done.terminated | done.truncated
     count = int(ended.sum())
     success, total = (
         float(each[ended].sum()) / (count or 1) for each in (done.success, done.returns)
     )
     return Round(
-        run.frames + int(done.frames.sum()), time.monotonic() - started, count, success, total
+        run.frames + int(done.steps.sum()), time.monotonic() - started, count, success, total
     )

@@ -11,10 +11,10 @@ from thenar.learning.trained import MAX_FEATURE
 from thenar.learning.training import cloning
 from thenar.learning.training.ppo_configs import PPOConfig
 from thenar.learning.training.processes import TrainingProcesses
-from thenar.learning.training.wrapper import Decision, TrainingWrapper
+from thenar.learning.training.wrapper import StepResult, TrainingWrapper
 
-LEAST_VARIANCE = 0.01
-"""Added to each feature's, so that one which has not yet varied is not blown up when it does."""
+VARIANCE_FLOOR = 0.01
+"""Added to each feature's variance, so a feature that has been constant is not amplified later."""
 _MOMENTS = ("mean", "var", "count")
 
 
@@ -27,18 +27,18 @@ class PPOTrainer:
         from thenar.learning.training.vec_env import TrainingVecEnv
 
         self._torch = torch = import_extra("torch", "train", "Training")
-        torch.set_num_threads(1)  # the networks are small, and the cores are the simulation's
-        torch.distributions.Distribution.set_default_validate_args(False)  # a fifth of an update
+        torch.set_num_threads(1)  # the networks are small, and the simulation needs the cores
+        torch.distributions.Distribution.set_default_validate_args(False)  # 20% of update time
         self._batch = TrainingVecEnv(batch, outputs, seed)
         self._envs = library.common.vec_env.VecNormalize(
-            self._batch, clip_obs=MAX_FEATURE, gamma=config.discount, epsilon=LEAST_VARIANCE
+            self._batch, clip_obs=MAX_FEATURE, gamma=config.discount, epsilon=VARIANCE_FLOOR
         )
         steps = max(config.rollout // self._batch.num_envs, 2)
         # The last minibatch is as large as the others.
         size = steps * self._batch.num_envs
         parts = max(size // config.batch, 1)
         parts = next(n for n in range(parts, 0, -1) if size % n == 0)
-        self._config, self._rate, self._seen = config, config.rate, batch.actor_features
+        self._config, self._rate, self._actor_features = config, config.rate, batch.actor_features
         self._model = library.PPO(
             AsymmetricPolicy,
             self._envs,
@@ -63,13 +63,19 @@ class PPOTrainer:
         self._actor = torch.nn.Sequential(policy.mlp_extractor.policy_net, policy.action_net)
 
     def clone(self, features: Array, outputs: Array, most: int = cloning.UPDATES) -> float:
-        """`features` may leave out the critic's, which are then scaled as the batch's are now."""
-        moments, own = self._envs.obs_rms, slice(self._seen)
+        """Fits the actor to examples, and freezes the feature scaling at their statistics.
+
+        `features` may omit the critic's columns, which are then scaled by the batch's first
+        features.
+        """
+        moments, actor = self._envs.obs_rms, slice(self._actor_features)
         moments.mean, moments.var = self._batch.features.mean(0), self._batch.features.var(0)
-        given = slice(features.shape[1])
-        moments.mean[given], moments.var[given] = features.mean(0), features.var(0)
-        moments.count = 1e9  # so large a count holds the scaling that the network is fitted with
-        scaled = (features[:, own] - moments.mean[own]) / np.sqrt(moments.var[own] + LEAST_VARIANCE)
+        supplied = slice(features.shape[1])
+        moments.mean[supplied], moments.var[supplied] = features.mean(0), features.var(0)
+        moments.count = 1e9  # a huge count stops the running statistics from moving
+        scaled = (features[:, actor] - moments.mean[actor]) / np.sqrt(
+            moments.var[actor] + VARIANCE_FLOOR
+        )
         return cloning.fit(self._actor, scaled.clip(-MAX_FEATURE, MAX_FEATURE), outputs, most)
 
     def act(self, features: Action) -> Array:
@@ -83,25 +89,25 @@ class PPOTrainer:
         """Begin new episodes, after something else has stepped the batch."""
         self._batch.restart(seed)
 
-    def learn(self, pace: float, progress: float, *, critic_only: bool) -> list[Decision]:
-        """One round, `progress` of the way through a run, at `pace` times the config's rate."""
+    def learn(self, rate_factor: float, progress: float, *, critic_only: bool) -> list[StepResult]:
+        """Runs one round at `rate_factor` times the config's rate. `progress` is from 0 to 1."""
         model = self._model
         for parameter in (*self._actor.parameters(), model.policy.log_std):
             parameter.requires_grad_(not critic_only)
         if (last := self._config.last_noise) is not None:
             ceiling = self._config.noise * (last / self._config.noise) ** progress
             model.policy.log_std.data.clamp_(max=np.log(ceiling))
-        self._rate = pace * self._config.rate
+        self._rate = rate_factor * self._config.rate
         model.learn(1, log_interval=None, reset_num_timesteps=False)
         decisions, self._batch.decisions = self._batch.decisions, []
         return decisions
 
     def network(self) -> tuple[Array, Array, list[tuple[Array, Array]]]:
-        """These fields of a `Trained`: mean, deviation and layers."""
+        """Returns the actor's feature mean, feature deviation and layers, for a policy file."""
         linear = [each for each in self._actor.modules() if hasattr(each, "weight")]
         layers = [(_array(each.weight).T, _array(each.bias)) for each in linear]
-        moments, own = self._envs.obs_rms, slice(self._seen)
-        return moments.mean[own].copy(), np.sqrt(moments.var[own] + LEAST_VARIANCE), layers
+        moments, actor = self._envs.obs_rms, slice(self._actor_features)
+        return moments.mean[actor].copy(), np.sqrt(moments.var[actor] + VARIANCE_FLOOR), layers
 
     def state(self) -> Arrays:
         policy, arrays = self._model.policy, {}
@@ -115,7 +121,7 @@ class PPOTrainer:
         return arrays
 
     def restore(self, arrays: Arrays) -> None:
-        """Raises `KeyError` or `ValueError` if they are not those of a `state` like this one's."""
+        """Loads arrays from `state`. Raises `KeyError` or `ValueError` for another network's."""
         policy, tensor = self._model.policy, self._torch.tensor
         for name, parameter in policy.named_parameters():
             parameter.data.copy_(tensor(arrays[f"network/{name}"].reshape(parameter.shape)))

@@ -1,4 +1,4 @@
-"""The settings of a training run. Rewards here only guide; success is the environment's."""
+"""PPO configs. Reward shaping only guides training: the environment still defines success."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -16,32 +16,34 @@ from thenar.envs.task import Info
 from thenar.learning.action_repeat import MAX_HISTORY, ActionScale
 
 RewardShaping = Callable[[Any, Array, Info], tuple[Array, Mask | bool]]
-"""From a decision's last observations, mean rewards and last infos: rewards, and which to end.
+"""Maps a decision's last observations, mean rewards and last infos to rewards and terminations.
 
-With a privileged critic, the privileged state stands in for the observations.
+With a privileged critic, it gets the privileged state in place of the observations.
 """
 
 
-def _as_given(observations: Any, rewards: Array, info: Info) -> tuple[Array, bool]:
+def _unshaped(observations: Any, rewards: Array, info: Info) -> tuple[Array, bool]:
     return rewards, False
 
 
 @dataclass(frozen=True)
 class PPOConfig:
+    """The hyperparameters of a training run. Its "frames" are 20 ms control steps."""
+
     frames: int
-    """Of simulation, in all."""
+    """Control steps of PPO, summed over all worlds."""
     hold: int
-    """Frames from one decision to the next."""
+    """Control steps from one decision to the next."""
     episode: int
-    """Frames after which a training episode is cut short."""
+    """Control steps after which a training episode is truncated."""
     action_scale: Mapping[str, tuple[float, float, float]]
-    """`ActionScale` for the actions that match each pattern. The first that matches counts."""
+    """The `ActionScale` fields for each pattern of action names. The first match is used."""
     discount: float
-    shaping: RewardShaping = _as_given
+    shaping: RewardShaping = _unshaped
     hidden: tuple[int, ...] = (64, 64)
     rate: float = 1e-3
     noise: float = 0.5
-    """The deviation of the network's outputs at first."""
+    """Initial standard deviation of the exploration noise."""
     last_noise: float | None = None
     """If given, that deviation is kept under a ceiling that falls steadily to this."""
     rollout: int = 2048
@@ -49,23 +51,23 @@ class PPOConfig:
     batch: int = 256
     epochs: int = 8
     worlds: int = 64
-    """In MuJoCo's batch."""
+    """Default number of worlds in MuJoCo."""
     ahead: int = 0
-    """When cloning, frames beyond the hold at which the demonstration's action is copied."""
+    """In cloning, the target action is taken this many control steps after the hold ends."""
     clones_routes: bool = False
     """Whether a run with no demonstrations starts by cloning `route_examples`."""
     features: str = ""
-    """Which of its task's `Setup.features` the network sees."""
+    """The key in the task's `Setup.features` of the network's features."""
     history: int = 0
-    """How many earlier decisions' features it also sees."""
+    """Number of earlier decisions whose features the network also sees."""
     privileged_critic: bool = False
     """Whether the critic also sees the privileged state."""
     teacher: str | None = None
     """The policy that a run with no demonstrations starts by distilling."""
     teaching_frames: int = 200_000
-    """Of simulation under a teacher. They come before `frames`."""
+    """Control steps of distillation, before the `frames` of PPO."""
     teaching_noise: float = 0.1
-    """The deviation added to the outputs that are carried out under a teacher."""
+    """Standard deviation of the noise on the student's outputs during distillation."""
 
     def action_scale_for(self, names: tuple[str, ...]) -> ActionScale:
         rows = [
@@ -82,8 +84,8 @@ class PPOConfig:
         return ActionScale(*np.array(rows, dtype=float).T)
 
 
-class _Changes(Struct):
-    """What a task's `training` may say."""
+class _TrainingOverrides(Struct):
+    """The keys that `Task.training` may have, with their defaults."""
 
     frames: Annotated[int, Meta(ge=1)] = 600_000
     hold: Annotated[int, Meta(ge=1, le=100)] = 4
@@ -96,23 +98,25 @@ class _Changes(Struct):
     privileged_critic: bool = False
 
 
-def own_config(env_id: str) -> PPOConfig:
-    """For a user's task: the defaults, with the changes that it asks for."""
+def user_task_config(env_id: str) -> PPOConfig:
+    """Returns the config of a user's task: the defaults, overridden by `Task.training`."""
     task, steps = task_type(env_id), max_steps_of(env_id)
     for key in task.training:
-        require_choice(f"key of {task.__name__}.training", key, _Changes.__struct_fields__)
+        require_choice(
+            f"key of {task.__name__}.training", key, _TrainingOverrides.__struct_fields__
+        )
     try:
-        own = msgspec.convert(dict(task.training), _Changes)
+        chosen = msgspec.convert(dict(task.training), _TrainingOverrides)
     except msgspec.ValidationError as error:
         raise InvalidValueError(f"{task.__name__}.training: {error}") from error
     return PPOConfig(
-        own.frames,
-        own.hold,
+        chosen.frames,
+        chosen.hold,
         steps,
-        dict.fromkeys(own.actions, (1, own.action_scale, 2 * own.action_scale)),
-        own.discount or max(1 - 3 * own.hold / steps, 0.5),  # it looks a third of an episode ahead
-        hidden=own.hidden,
-        rate=own.rate,
-        history=own.history,
-        privileged_critic=own.privileged_critic,
+        dict.fromkeys(chosen.actions, (1, chosen.action_scale, 2 * chosen.action_scale)),
+        chosen.discount or max(1 - 3 * chosen.hold / steps, 0.5),  # a third of an episode's horizon
+        hidden=chosen.hidden,
+        rate=chosen.rate,
+        history=chosen.history,
+        privileged_critic=chosen.privileged_critic,
     )

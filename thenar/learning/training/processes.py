@@ -3,6 +3,7 @@
 import multiprocessing
 import signal
 import sys
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -12,11 +13,11 @@ from thenar.core.arrays import Action
 from thenar.core.errors import ThenarError
 from thenar.envs.registry import environment_id, portable_id
 from thenar.learning.training.ppo_configs import PPOConfig
-from thenar.learning.training.wrapper import Decision, TrainingWrapper
+from thenar.learning.training.wrapper import StepResult, TrainingWrapper
 
 
 class TrainingProcesses:
-    """It acts as one `TrainingWrapper` of `count` worlds does."""
+    """Behaves like one `TrainingWrapper` of `count` worlds, split over worker processes."""
 
     def __init__(
         self, env_id: str, config: PPOConfig, options: dict[str, Any], count: int, processes: int
@@ -33,15 +34,14 @@ class TrainingProcesses:
             theirs.close()
 
     def reset(self, seed: int) -> Action:
-        features = np.concatenate(self._call("reset", [seed + int(s[0]) for s in self._shares]))
-        self.actor_features: int = self._call(
-            "__getattribute__", ["actor_features"] * len(self._pipes)
-        )[0]
-        return features
+        seeds = [seed + int(share[0]) for share in self._shares]
+        features, widths = zip(*self._call(_reset, seeds), strict=True)
+        self.actor_features: int = widths[0]
+        return np.concatenate(features)
 
-    def step(self, outputs: Action) -> Decision:
-        parts = self._call("step", [outputs[share] for share in self._shares])
-        return Decision(*map(np.concatenate, zip(*parts, strict=True)))
+    def step(self, outputs: Action) -> StepResult:
+        parts = self._call(TrainingWrapper.step, [outputs[share] for share in self._shares])
+        return StepResult(*map(np.concatenate, zip(*parts, strict=True)))
 
     def close(self) -> None:
         for process, pipe in zip(self._processes, self._pipes, strict=True):
@@ -49,7 +49,8 @@ class TrainingProcesses:
             process.join()
             pipe.close()
 
-    def _call(self, method: str, arguments: list[Any]) -> list[Any]:
+    def _call(self, method: Callable[..., Any], arguments: list[Any]) -> list[Any]:
+        """Runs ``method(wrapper, argument)`` in every worker, and returns the results in order."""
         for pipe, argument in zip(self._pipes, arguments, strict=True):
             pipe.send((method, argument))
         answers = [pipe.recv() for pipe in self._pipes]
@@ -59,6 +60,10 @@ class TrainingProcesses:
         return answers
 
 
+def _reset(wrapper: TrainingWrapper, seed: int) -> tuple[Action, int]:
+    return wrapper.reset(seed), wrapper.actor_features
+
+
 def _serve(pipe: Connection, other_end: Connection, name: str, *arguments: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # or Ctrl-C prints a traceback from each
     other_end.close()
@@ -66,7 +71,7 @@ def _serve(pipe: Connection, other_end: Connection, name: str, *arguments: Any) 
     while True:
         try:
             method, argument = pipe.recv()
-            pipe.send(getattr(wrapper, method)(argument))
+            pipe.send(method(wrapper, argument))
         except ThenarError as error:
             pipe.send(error)
         except (EOFError, ConnectionError):

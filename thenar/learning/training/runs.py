@@ -20,7 +20,7 @@ CHECKPOINT, POLICY = "checkpoint.npz", "policy.npz"
 
 
 class Settings(Struct, frozen=True):
-    """With the PPO config, all that decides what a run learns."""
+    """The options of a run, as its checkpoint stores them. `frames` counts control steps."""
 
     environment: str
     frames: Annotated[int, Meta(ge=0)]
@@ -45,11 +45,13 @@ class Settings(Struct, frozen=True):
 
 
 class Round(Struct, frozen=True, array_like=True):
-    """One rollout, with exploration's noise, and the updates after it."""
+    """Statistics of one rollout, with exploration noise, and the updates that follow it.
+
+    `frames` counts control steps. It and `seconds` are totals since the run began.
+    """
 
     frames: int
     seconds: float
-    """Both are since the run began."""
     episodes: int
     success_rate: float
     mean_return: float
@@ -76,7 +78,7 @@ def load_checkpoint(folder: PathLike) -> tuple[Run, Arrays]:
 
 
 def write_curve(folder: PathLike, run: Run) -> None:
-    """As ``curve.csv`` and ``curve.png``."""
+    """Writes the learning curve as ``curve.csv`` and ``curve.png``."""
     rows = np.array([msgspec.structs.astuple(each) for each in run.rounds]).reshape(-1, 5)
     header = ",".join(Round.__struct_fields__)
     np.savetxt(text := io.StringIO(), rows, "%.8g", ",", header=header, comments="")

@@ -1,4 +1,4 @@
-"""Examples to start a Sign network from: a hand that is sent along each letter's planned route."""
+"""Generates cloning examples for Sign, by driving the hand along each letter's planned route."""
 
 from contextlib import closing
 from dataclasses import replace
@@ -12,17 +12,17 @@ from thenar.learning.training.ppo_configs import PPOConfig
 from thenar.learning.training.wrapper import TrainingWrapper
 from thenar.signs.spelling import router
 
-WORLDS, EPISODES, FRAMES = 48, 8, 100
-MOST_NOISE = 0.35
-"""On the outputs that are carried out, so that the examples show the way back to a route too."""
+WORLDS, EPISODES, STEPS = 48, 8, 100
+MAX_NOISE = 0.35
+"""Largest deviation of the noise on executed outputs, so the examples also show recovery."""
 
 
 def route_examples(
     env_id: str, config: PPOConfig, options: dict[str, Any], seed: int
 ) -> tuple[Array, Array]:
-    """Features, and the outputs that head for where the route is one decision later."""
+    """Returns features, and outputs that aim for the route's pose one decision later."""
     random, features, outputs = np.random.default_rng(seed), [], []
-    endless = replace(config, episode=2 * FRAMES)
+    endless = replace(config, episode=2 * STEPS)
     with closing(TrainingWrapper(env_id, endless, options, WORLDS)) as batch:
         task, repeat = batch.envs.task, batch.repeat
         assert isinstance(task, Sign)
@@ -31,14 +31,14 @@ def route_examples(
             letter: repeat.actions.encode(router(robot).motion(robot.home, pose))
             for letter, pose in task.poses.items()
         }
-        noise = np.linspace(0, MOST_NOISE, WORLDS)[:, None]
+        noise = np.linspace(0, MAX_NOISE, WORLDS)[:, None]
         for episode in range(EPISODES):
-            seen = batch.reset(seed + episode * WORLDS)
-            own = [routes[letter] for letter in batch.first_info["letter"]]
-            for frame in range(config.hold, FRAMES, config.hold):
-                wanted = repeat.outputs_for(np.array([way[:frame][-1] for way in own]))
-                features.append(seen)
+            current = batch.reset(seed + episode * WORLDS)
+            world_routes = [routes[letter] for letter in batch.first_info["letter"]]
+            for step in range(config.hold, STEPS, config.hold):
+                wanted = repeat.outputs_for(np.array([route[:step][-1] for route in world_routes]))
+                features.append(current)
                 outputs.append(wanted)
-                done = wanted + noise * random.normal(size=wanted.shape)
-                seen = batch.step(done.astype(np.float32)).features
+                noisy = wanted + noise * random.normal(size=wanted.shape)
+                current = batch.step(noisy.astype(np.float32)).features
     return np.concatenate(features).astype(np.float64), np.concatenate(outputs)

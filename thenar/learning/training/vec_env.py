@@ -8,16 +8,17 @@ from stable_baselines3.common.vec_env import VecEnv
 from thenar.envs.task import box
 from thenar.learning.action_repeat import MAX_OUTPUT
 from thenar.learning.training.processes import TrainingProcesses
-from thenar.learning.training.wrapper import Decision, TrainingWrapper
+from thenar.learning.training.wrapper import StepResult, TrainingWrapper
 
 
 class TrainingVecEnv(VecEnv):  # type: ignore[misc]
     def __init__(self, batch: TrainingWrapper | TrainingProcesses, outputs: int, seed: int) -> None:
         self._batch = batch
         self.restart(seed)
-        self.decisions: list[Decision] = []
-        """Each is added here, for whoever reports on the training to take away."""
+        self.decisions: list[StepResult] = []
+        """The results of each step, which the trainer collects and clears after a round."""
         count, features = self.features.shape
+        """The features at the last restart, shape (worlds, features)."""
         super().__init__(count, box(np.inf, features), box(MAX_OUTPUT, outputs))
 
     def restart(self, seed: int) -> None:

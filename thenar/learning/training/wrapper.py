@@ -15,24 +15,25 @@ from thenar.learning.environments import given_options
 from thenar.learning.setups import setup_of
 from thenar.learning.training.ppo_configs import PPOConfig
 
-Steer = Callable[[Action, Mask], Action]
-"""From one control step's actions, and which worlds are going: the actions to send instead."""
+ActionOverride = Callable[[Action, Mask], Action]
+"""Takes one control step's actions and the running worlds' mask, and returns actions to send."""
 
 
-class Decision(NamedTuple):
-    """What came of one. Each has a row for every world."""
+class StepResult(NamedTuple):
+    """The result of one policy step. Each field has a row for every world."""
 
     features: Action
-    """Of the next episode, where one ended."""
+    """Where an episode ended, these are the next episode's first features."""
     rewards: Array
     terminated: Mask
     truncated: Mask
     last_features: Action
-    """From before any reset."""
-    frames: Indices
+    """The features before any reset."""
+    steps: Indices
+    """The number of control steps that each world ran."""
     success: Mask
     returns: Array
-    """The task's own, of the episode so far."""
+    """The unshaped return of the episode so far."""
 
 
 class TrainingWrapper:
@@ -54,7 +55,7 @@ class TrainingWrapper:
         self._critic = self._setup.critic(envs.task.description)
 
     def new_repeat(self, count: int) -> ActionRepeat:
-        """One like `repeat`, for another number of worlds."""
+        """Builds an `ActionRepeat` like `repeat`, for `count` worlds."""
         robot, config = self.envs.task.description, self._config
         features = self._setup.features[config.features](robot)
         return ActionRepeat(features, robot, self._scale, config.hold, config.history, count)
@@ -65,49 +66,58 @@ class TrainingWrapper:
         self._returns[:] = 0
         features = self.repeat.reset(observations)
         self.actor_features = features.shape[1]
-        """How many of the features, from the first, are the policy's. The rest are the critic's."""
-        return self._with_critics(features, self._privileged())
+        """Number of leading features that the actor sees. The rest are for the critic only."""
+        return self._with_critic_features(features, self._privileged())
 
     def _privileged(self) -> dict[str, Action] | None:
         return self.envs.episodes.privileged() if self._config.privileged_critic else None
 
-    def _with_critics(self, features: Array, privileged: dict[str, Action] | None) -> Action:
+    def _with_critic_features(
+        self, features: Array, privileged: dict[str, Action] | None
+    ) -> Action:
         parts = [features] if privileged is None else [features, self._critic(privileged)]
         return np.concatenate(parts, axis=1, dtype=np.float32)
 
-    def step(self, outputs: Action, steer: Steer | None = None) -> Decision:
-        """A world whose episode ends waits for the others, and is then reset."""
+    def step(self, outputs: Action, override: ActionOverride | None = None) -> StepResult:
+        """Runs one policy step. A world that ends early waits for the others, and is then reset."""
         episodes, count = self.envs.episodes, len(outputs)
-        going, frames, total = np.ones(count, bool), np.zeros(count, np.intp), np.zeros(count)
+        running, steps, total = np.ones(count, bool), np.zeros(count, np.intp), np.zeros(count)
         last: dict[str, Any] = {}
         for actions in self.repeat.ramp(outputs.astype(np.float64)):
-            worlds = None if going.all() else np.flatnonzero(going)
-            if steer:
-                actions = steer(actions, going)
+            worlds = None if running.all() else np.flatnonzero(running)
+            if override:
+                actions = override(actions, running)
                 self.repeat.commands = actions.astype(np.float64)
-            episodes.step(actions[going], worlds)
+            episodes.step(actions[running], worlds)
             rewards, terminated, info = episodes.score(worlds)
             info = info | {"terminated": terminated}
             kept = {key: info[key] for key in info.keys() & last.keys()}
-            last = info if worlds is None else merged(going, kept, last)
-            frames, total = frames + going, total + going * rewards
-            going &= ~(terminated | info["diverged"]) & (episodes.steps < self._config.episode)
-            if not going.any():
+            last = info if worlds is None else merged(running, kept, last)
+            steps, total = steps + running, total + running * rewards
+            running &= ~(terminated | info["diverged"]) & (episodes.steps < self._config.episode)
+            if not running.any():
                 break
         observations, privileged = episodes.observe(), self._privileged()
-        rewards, over = self._config.shaping(privileged or observations, total / frames, last)
-        features = last_features = self._with_critics(self.repeat.observe(observations), privileged)
-        # What follows a world that diverged is another episode, so it must not count as its future.
-        terminated, returns = last["terminated"] | last["diverged"] | over, self._returns + total
-        ended = terminated | ~going
+        rewards, cut_short = self._config.shaping(privileged or observations, total / steps, last)
+        features = last_features = self._with_critic_features(
+            self.repeat.observe(observations), privileged
+        )
+        # A diverged world was reset, so terminate it: its next value is of another episode.
+        terminated, returns = (
+            last["terminated"] | last["diverged"] | cut_short,
+            self._returns + total,
+        )
+        ended = terminated | ~running
         self._returns = returns * ~ended
         if ended.any():
             observations, _ = self.envs.reset(options={"reset_mask": ended})
-            fresh = self._with_critics(self.repeat.reset(observations, ended), self._privileged())
+            fresh = self._with_critic_features(
+                self.repeat.reset(observations, ended), self._privileged()
+            )
             features = merged(ended, fresh, features)
         ends = terminated, ended & ~terminated
-        return Decision(
-            features, rewards, *ends, last_features, frames, last["is_success"], returns
+        return StepResult(
+            features, rewards, *ends, last_features, steps, last["is_success"], returns
         )
 
     def close(self) -> None:

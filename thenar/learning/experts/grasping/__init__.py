@@ -1,1 +1,1 @@
-"""The steps of the Grasp expert: where the hand can be, which grips fit, and which of them hold."""
+"""The Grasp expert's parts: perception, grip search, simulated trials and trajectories."""

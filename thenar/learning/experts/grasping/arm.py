@@ -17,7 +17,7 @@ from thenar.robots.wrist_drive import WristDrive
 
 HEADINGS = np.radians(np.arange(-100.0, 101.0, 10.0))
 PITCHES = np.radians([-14.0, -4.0, 6.0, 16.0])
-"""From the mounting's, with positive dipping the fingers."""
+"""Palm pitches relative to the mounting's, in radians. Positive dips the fingers."""
 ROLLS = np.radians([-10.0, 0.0, 10.0])
 _YAWS = np.radians(np.arange(-60.0, 61.0, 5.0))
 
@@ -34,7 +34,7 @@ class PalmOrientation:
 
 
 class Arm:
-    """The platform stays level, since tilting it costs the stroke that lifting needs."""
+    """Kinematics of the palm. The platform stays level, to save its stroke for lifting."""
 
     def __init__(self, description: RobotDescription) -> None:
         dimensions = description.dimensions
@@ -71,7 +71,11 @@ class Arm:
         return self.platform.reachable(self.pose(orientation, origins))
 
     def _share(self, heading: float, pitch: float, roll: float) -> PalmOrientation | None:
-        """The split that leaves the legs the most stroke, with the grasp on the platform's axis."""
+        """Splits an orientation between the wrist and the platform's yaw, or returns None.
+
+        It picks the split that leaves the legs the most stroke, with the grasp on the platform's
+        axis.
+        """
         if not self._wrist:
             return None
         rotation = matrix_from_rpy(np.array([roll, pitch, heading])) @ self._level

@@ -1,10 +1,11 @@
-"""A guess at a whole object, from the side of it that one camera sees.
+"""Shape completion: estimates a whole object from the side that one camera sees.
 
-Most things that lie on a table are nearly symmetric about a point, in any upright slice. The
-middle of such a slice is at half the object's height, on the line of sight halfway between the
-slice's top and bottom in the image. The far side is the near side, turned about that point.
+Most objects lying on a table are nearly point-symmetric in any vertical slice. A slice's centre is
+at half the object's height, on the line of sight midway between its top and bottom in the image.
+The far side is the near side reflected through that centre.
 
-Policies for ``sensing="camera"`` were trained on this guess. A better one needs new features.
+The policies for ``sensing="camera"`` were trained on this estimate, so a better one must come with
+new features.
 """
 
 import numpy as np
@@ -14,17 +15,17 @@ from scipy.spatial import KDTree
 from thenar.core.arrays import Action, Array, Indices
 
 SLICE = 0.006
-"""Metres across each slice."""
+"""Width of each slice in metres."""
 LINK = 0.02
-"""Points further than this from the rest are strays."""
+"""Clustering distance in metres. Points further than this from the rest are outliers."""
 NEIGHBOURS, SMOOTHING = 5, 0.007
-"""Each point moves to the mean of up to so many, within so many metres, to lessen the noise."""
+"""To reduce noise, a point is averaged with up to `NEIGHBOURS` within `SMOOTHING` metres."""
 MIN_SLOPE = 0.1
 """A camera has to look down at least this steeply for a line of sight to give a range."""
 MOST_HIDDEN = 0.4
-"""Of its height, how far an object may reach past what is seen of it, as a ball does."""
-FEWEST = 8
-"""Points that make an object."""
+"""How far an object may extend behind its visible points, as a fraction of its height."""
+MIN_POINTS = 8
+"""The fewest points that count as an object."""
 
 
 def seen_points(points: Action, count: float) -> Array:
@@ -34,16 +35,16 @@ def seen_points(points: Action, count: float) -> Array:
 
 
 def largest_cluster(points: Array) -> Array:
-    if len(points) < FEWEST:
+    if len(points) < MIN_POINTS:
         return points[:0]
     tree = KDTree(points)
     groups: Indices = connected_components(tree.sparse_distance_matrix(tree, LINK), False)[1]
     kept = points[groups == np.bincount(groups).argmax()]
-    return kept if len(kept) >= FEWEST else points[:0]
+    return kept if len(kept) >= MIN_POINTS else points[:0]
 
 
 def completed(points: Array, table: float, eye: Array) -> Array:
-    """`points` (n, 3), smoothed, and then as many on the side that a camera at `eye` cannot see."""
+    """Smooths `points` (n, 3), and appends their n reflections on the side hidden from `eye`."""
     x, y, z = (points - eye).T
     ahead = complex(x.mean(), y.mean())
     bearings, ranges = np.angle((x + 1j * y) / ahead), np.hypot(x, y)

@@ -12,18 +12,18 @@ from thenar.learning.experts.grasping.target import Target
 from thenar.robots.hand_model import HandModel
 
 STEPS = 32
-"""Flexions at which each digit is tried."""
+"""Number of closures at which each digit is tested."""
 CLEARANCE = 0.005
 """Metres between the opened hand and the object, on the way down."""
 SCRAPE = 0.0015
 """Metres by which a free fingertip may dip under the table's top. A real one slides on it."""
 TRIPODS_FIRST = 7
-ENOUGH = 70
-"""Grips to choose from, after which no more headings are tried."""
+MAX_GRIPS = 70
+"""No more headings are searched once this many grips have been found."""
 POWER_WIDTH, POWER_LENGTH, POWER_ALONE = 0.03, 0.09, 0.06
-"""The whole hand is used on what is this wide and this long, or that wide at any length."""
+"""In metres: a power grip needs both this width and this length, or the width `POWER_ALONE`."""
 HEAVY_PITCH = np.radians(10.0)
-"""Steeper or flatter than this, no grip held a hammer in some hundreds of rollouts."""
+"""Largest pitch for heavy objects. Beyond it, no grip held a hammer in hundreds of rollouts."""
 
 _FORWARD = np.arange(-0.02, 0.031, 0.01)
 _SIDEWAYS, _WIDER = np.array([-0.008, 0.004]), np.array([0.002, 0.016])
@@ -32,7 +32,7 @@ _HEIGHTS = np.linspace(0, 1, 10) ** 1.3
 
 @dataclass(frozen=True, eq=False)
 class Grip:
-    """Poses are the hand's actuator positions."""
+    """A candidate grip. `opened`, `ready` and `touching` are the hand's actuator positions."""
 
     kind: str
     """Either "power", with all the digits that reach, or "precision", with the first three."""
@@ -43,7 +43,7 @@ class Grip:
     """Just short of `touching`. Fingers reach deeper when open, so the hand sinks as they close."""
     touching: Array
     used: Array
-    """One for each digit that squeezes."""
+    """Mask (5,) that is 1 for each digit that squeezes."""
     score: float
 
 
@@ -63,35 +63,37 @@ class GripFinder:
         self._palm, self._palm_radii = model.palm_spheres()
 
     def __call__(self, target: Target) -> list[Grip]:
-        """The best few for each way of turning the hand, best first."""
+        """Returns the best few grips for each palm orientation searched, best first."""
         kind = grip_kind(target)
         headings = {orientation.heading for orientation in self._arm.orientations}
         grips: list[Grip] = []
-        # Across the narrow way, and of equal ways the least turned.
+        # Prefer closing across the object's narrowest width, and then the smallest turn.
         for heading in sorted(headings, key=lambda h: target.width(h) + 0.004 * abs(h)):
             orientations = (a for a in self._arm.orientations if a.heading == heading)
             grips += [
                 grip for orientation in orientations for grip in self._at(orientation, target, kind)
             ]
-            if len(grips) >= ENOUGH:
+            if len(grips) >= MAX_GRIPS:
                 break
         grips.sort(key=lambda grip: -grip.score)
         if kind == "precision" and max(map(target.width, headings)) >= POWER_LENGTH:
-            # Something long swings slowly about a pinch of two, too slowly for a rollout to show.
+            # A long object swings about a two-finger pinch, too slowly for a rollout to show.
             tripods = [grip for grip in grips if grip.used.sum() > 2][:TRIPODS_FIRST]
             grips = tripods + [grip for grip in grips if grip not in tripods]
         return grips
 
     def from_every_side(self, target: Target) -> list[Grip]:
-        """The best power grips for each way of turning the hand, best first."""
+        """Returns the best power grips at every heading, best first."""
         level = [each for each in self._arm.orientations if abs(each.pitch) < HEAVY_PITCH]
-        found = (self._at(each, target, "power", _WIDER) for each in level)
-        return sorted((grip for own in found for grip in own), key=lambda grip: -grip.score)
+        by_orientation = (self._at(each, target, "power", _WIDER) for each in level)
+        return sorted(
+            (grip for grips in by_orientation for grip in grips), key=lambda grip: -grip.score
+        )
 
     def _at(
         self, orientation: PalmOrientation, target: Target, kind: str, sideways: Array = _SIDEWAYS
     ) -> list[Grip]:
-        spheres = self._spheres @ orientation.rotation.T  # (step, digit, bead, xyz)
+        spheres = self._spheres @ orientation.rotation.T  # (step, digit, sphere, xyz)
         lowest = (spheres[..., 2] - self._radii).min(axis=-1)
         origins = self._origins(orientation, target, float(lowest[2 * STEPS // 3, 0]), sideways)
         palm = origins[:, None] + self._palm @ orientation.rotation.T
@@ -114,11 +116,11 @@ class GripFinder:
 
         row, digit = np.arange(len(origins))[:, None], np.arange(5)
         touch = touch.clip(0, STEPS - 1)
-        bead = gaps[row, touch, digit].argmin(axis=-1)
-        centres = placed[row, touch, digit, bead]
+        sphere = gaps[row, touch, digit].argmin(axis=-1)
+        centres = placed[row, touch, digit, sphere]
         normals = target.normals(centres)
         scores = _score(
-            centres - self._radii[digit, bead, None] * normals - target.position, normals, used
+            centres - self._radii[digit, sphere, None] * normals - target.position, normals, used
         )
         best = [index for index in np.argsort(-scores) if fits[index]][:2]
         return [
@@ -142,10 +144,10 @@ class GripFinder:
         cos, sin = np.cos(orientation.heading), np.sin(orientation.heading)
         side = np.sign(self._arm.centre[1])
         across = np.array(list(product(_FORWARD, side * sideways))) @ [[cos, sin], [-sin, cos]]
-        spots = target.position[:2] + across - (orientation.rotation @ self._arm.centre)[:2]
+        positions = target.position[:2] + across - (orientation.rotation @ self._arm.centre)[:2]
         rises = _HEIGHTS * (np.ptp(target.points[:, 2]) + 0.01)
         heights = target.table - thumb_depth - 0.007 + rises
-        origins = np.array([(*spot, height) for spot in spots for height in heights])
+        origins = np.array([(*spot, height) for spot in positions for height in heights])
         raised = origins + np.array([0, 0, LIFT + 0.012])
         return np.asarray(
             origins[
@@ -163,7 +165,7 @@ def _first(flags: Mask) -> Indices:
 
 
 def _score(points: Array, normals: Array, used: Mask) -> Array:
-    """High where many fingers oppose the thumb, low on the object, either side of its centre."""
+    """Scores grips: many fingers opposing the thumb, low on the object and across its centre."""
     weights = used[:, 1:, None] / np.maximum(used[:, 1:].sum(axis=1), 1)[:, None, None]
     fingers, facing = (points[:, 1:] * weights).sum(axis=1), (normals[:, 1:] * weights).sum(axis=1)
     axis = unit(fingers - points[:, 0])

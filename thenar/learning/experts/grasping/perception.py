@@ -1,4 +1,4 @@
-"""What the expert knows of the object: all that an observation states, or what a camera shows."""
+"""The Grasp expert's model of the object, from the observed state or from a camera's points."""
 
 from dataclasses import replace
 
@@ -15,20 +15,23 @@ from thenar.objects.rigid_object import DENSITY, SURFACE_POINTS
 Observation = dict[str, Action]
 
 SLAB, OVERLAP = 0.03, 0.005
-"""Metres along an object that each convex piece of its model spans, and shares with the next."""
+"""Length of each convex piece of the model, and its overlap with the next, in metres."""
 CONVEX = 0.8
-"""If those pieces fill this share of their hull, the hull is the model."""
+"""If the pieces fill this fraction of the object's hull, the hull is used instead."""
 STRAYS = 2
-"""Points that may be noise."""
+"""This many points or fewer are treated as noise."""
 FITS, FITTING_SHARE = 0.005, 0.75
-"""The model is found again if this share of the points is within so many metres of it."""
+"""The previous model is reused if `FITTING_SHARE` of the points lie within `FITS` metres of it."""
 HEAVIER, TOWARDS_LOW_END, LOPSIDED = 1.5, 0.5, 0.02
-"""After a failed lift the mass is guessed higher. If what stayed on the table was over `LOPSIDED`
-metres along the object from the centre of mass, that is guessed to lie part of the way there."""
+"""Updates to the model after a failed lift.
+
+The mass is multiplied by `HEAVIER`. If the part left on the table is over `LOPSIDED` metres along
+the object from the centre of mass, that centre moves `TOWARDS_LOW_END` of the way to it.
+"""
 
 
 class KnownObject:
-    """For ``sensing="full"``, and for "real", whose object stays as it was put down."""
+    """Reads the object from the observation. Under ``sensing="real"`` its pose never updates."""
 
     def __init__(self) -> None:
         self._first: Action = np.zeros(0, np.float32)
@@ -38,30 +41,33 @@ class KnownObject:
         return Target.observed(observation)
 
     def below(self, observation: Observation, height: float) -> Array:
-        """The object's points (n, 3) that are known to be under so many metres from the table."""
+        """Returns the object's points (n, 3) known to be under `height` metres above the table."""
         if np.array_equal(observation["object"], self._first):
             return np.zeros((0, 3))
         target = Target.observed(observation)
         return np.asarray(target.points[target.points[:, 2] < target.table + height])
 
     def failed(self, left: Array) -> None:
-        """There is nothing to learn from `left` on the table."""
+        """Does nothing: the observed model needs no correction after a failed lift."""
 
 
 class SeenObject:
-    """For ``sensing="camera"``. Its mass is at first that of wood, evenly spread."""
+    """Models the object from a camera's points, at first with the uniform density of wood."""
 
     def __init__(self) -> None:
         self._target: Target | None = None
 
     def look(self, observation: Observation) -> Target | None:
-        """The model from before, where it now is, or else a new one. None if nothing is seen."""
+        """Registers the previous model to the points, or builds a new one.
+
+        None until one is seen.
+        """
         *eye, table, count, _ = observation["camera"].tolist()
         points = seen_points(observation["points"], count)
         if not len(cluster := largest_cluster(points)):
             return self._target
-        found = self._target and _found_again(self._target, points)
-        self._target = found or _modelled(completed(cluster, table, np.array(eye)), table)
+        registered = self._target and _registered(self._target, points)
+        self._target = registered or _build_model(completed(cluster, table, np.array(eye)), table)
         return self._target
 
     def below(self, observation: Observation, height: float) -> Array:
@@ -71,7 +77,7 @@ class SeenObject:
         return np.asarray(low if len(low) > STRAYS else low[:0])
 
     def failed(self, left: Array) -> None:
-        """Learn from the points that were `left` on the table."""
+        """Updates the mass and its centre from the points `left` on the table by a failed lift."""
         target = self._target
         assert target
         along = np.append(_long_axis(target.points), 0)
@@ -87,7 +93,7 @@ def _long_axis(points: Array) -> Array:
     return np.asarray(np.linalg.eigh(np.cov(points[:, :2].T))[1][:, -1])
 
 
-def _modelled(points: Array, table: float) -> Target:
+def _build_model(points: Array, table: float) -> Target:
     # The camera's table margin hides the lowest few millimetres, and a face alone has no volume.
     foot = points[points[:, 2] < points[:, 2].min() + 0.004] * (1, 1, 0) + (0, 0, table)
     points = np.concatenate([points, foot]) + 1e-4 * hulls.sphere_points(len(points) + len(foot))
@@ -104,8 +110,8 @@ def _modelled(points: Array, table: float) -> Target:
     return Target(centre, Rotation.identity(), DENSITY * volume, table, surface)
 
 
-def _found_again(target: Target, points: Array) -> Target | None:
-    """`target`, slid and turned on the table to where `points` are, if it fits them."""
+def _registered(target: Target, points: Array) -> Target | None:
+    """Slides and turns `target` on the table to match `points`. Returns None for a poor fit."""
 
     def gaps(move: Array) -> Array:
         turned = Rotation.from_euler("z", -move[2]).apply(points - target.position - (*move[:2], 0))

@@ -1,4 +1,4 @@
-"""Trying a grip in a private simulation of the hand alone, on the object as it was observed."""
+"""Tests a grip on the observed object, in a separate simulation of the hand alone."""
 
 import numpy as np
 from msgspec.structs import replace
@@ -14,25 +14,25 @@ from thenar.robots.catalog import describe
 from thenar.robots.chain import hand_links
 from thenar.sim import Physics
 
-OPEN_FRAMES, REACH_FRAMES, SQUEEZE_FRAMES, SETTLE_FRAMES, HANG_FRAMES = 16, 4, 20, 8, 36
-CREEP_FRAMES, CREEP_WEIGHT = 12, 40.0
+OPEN_STEPS, REACH_STEPS, SQUEEZE_STEPS, SETTLE_STEPS, HANG_STEPS = 16, 4, 20, 8, 36
+CREEP_STEPS, CREEP_WEIGHT = 12, 40.0
 DROPPED = 0.03
 
 
 def closing(grip: Grip, squeeze: Array) -> Array:
-    """The hand's pose in each frame. All digits arrive together, so none shoves the object away."""
+    """Returns the hand's pose at each step. All digits touch at once, so none shoves the object."""
     firm = grip.touching + squeeze
     return np.concatenate(
         [
-            np.linspace(grip.ready, grip.touching, REACH_FRAMES),
-            np.linspace(grip.touching, firm, SQUEEZE_FRAMES),
-            np.tile(firm, (SETTLE_FRAMES, 1)),
+            np.linspace(grip.ready, grip.touching, REACH_STEPS),
+            np.linspace(grip.touching, firm, SQUEEZE_STEPS),
+            np.tile(firm, (SETTLE_STEPS, 1)),
         ]
     )
 
 
 class GraspRollout:
-    """The hand stays put. The table and gravity are turned instead, and then the table is taken."""
+    """Simulates a grip with the hand fixed and the scene rotated, then removes the table."""
 
     def __init__(self, description: RobotDescription) -> None:
         alone = replace(description.dimensions, wrist=None, stewart=None)
@@ -42,9 +42,11 @@ class GraspRollout:
     def __call__(
         self, grip: Grip, squeeze: Array, target: Target, nudge: Array, margin: float
     ) -> float:
-        """Metres that the object sinks, plus what its last movement would come to in 10 s.
+        """Returns the metres that the object sinks, plus its final creep extrapolated over 10 s.
 
-        Gravity is `margin` times as strong, and friction as much weaker as its root.
+        For a safety margin, gravity is multiplied by `margin` and friction divided by its square
+        root. `nudge` offsets the hand. A dropped object scores from 0.5 to 1, higher for an earlier
+        drop.
         """
         world, into_palm = self._robot.world, Rotation.from_matrix(grip.orientation.rotation).inv()
 
@@ -63,7 +65,7 @@ class GraspRollout:
                 iterations=GRASP_PHYSICS.iterations, gravity=vector(9.81 * margin * down)
             )
         )
-        for _ in range(OPEN_FRAMES):
+        for _ in range(OPEN_STEPS):
             world.step(grip.ready)
         set_table(world, placed(np.array([*target.position[:2], target.table])), into_palm)
         pose = placed(target.position), (into_palm * target.turn).as_quat()
@@ -73,12 +75,12 @@ class GraspRollout:
         for command in poses:
             world.step(command)
         world.remove("table")
-        for frame in range(HANG_FRAMES):
+        for step in range(HANG_STEPS):
             world.step(poses[-1])
             sunk = float((points() @ down).max() - bottom)
             if sunk > DROPPED:
-                return 1 - frame / HANG_FRAMES / 2
-            if frame == HANG_FRAMES - CREEP_FRAMES:
+                return 1 - step / HANG_STEPS / 2
+            if step == HANG_STEPS - CREEP_STEPS:
                 before = points()
         return max(sunk, 0.0) + CREEP_WEIGHT * float(
             np.linalg.norm(points() - before, axis=-1).max()

@@ -13,14 +13,14 @@ from thenar.robots import RobotDescription
 from thenar.robots.hand_model import HandModel
 
 FIRM, HELD = 0.002, 0.02
-"""Metres of movement in a rollout that count as holding firmly, and as holding at all."""
+"""Largest movement in a rollout, in metres, for a firm hold and for any hold."""
 NUDGE = np.array([0.001, -0.001, 0.001])
 """Metres by which a grip is misplaced in its second rollout."""
 MARGIN, MAX_TRIALS = 1.4, 24
 HEAVY, HEAVY_TRIALS, WIDE_TRIALS = 0.22, 6, 60
-"""Over so many kilograms, the usual grips get fewer trials, and then all headings are tried."""
-RUNGS = ((1.1, 0.0), (1.2, 1.5), (1.3, -1.5), (1.5, 0.0))
-"""Margins and multiples of `NUDGE` that a heavy object's grip climbs until it drops it."""
+"""Above `HEAVY` kilograms, the usual grips get fewer trials, and then all headings are tried."""
+STRESS_TESTS = ((1.1, 0.0), (1.2, 1.5), (1.3, -1.5), (1.5, 0.0))
+"""Tests of rising difficulty for a heavy object's grip: a margin, and a multiple of `NUDGE`."""
 
 Trial = tuple[Grip, Array]
 
@@ -31,10 +31,10 @@ class GripSelector:
         self._roll_out = GraspRollout(robot)
 
     def __call__(self, target: Target, untried: Callable[[Grip], bool]) -> Trial | None:
-        """The first grip that holds twice, or else the one that came nearest. None if none fits."""
-        found, heavy = self._find(target), target.mass > HEAVY
+        """Returns the first grip that holds in two rollouts, or else the best, if any fits."""
+        candidates, heavy = self._find(target), target.mass > HEAVY
         count = HEAVY_TRIALS if heavy else MAX_TRIALS
-        grips = (list(filter(untried, found)) or ([] if heavy else found))[:count]
+        grips = (list(filter(untried, candidates)) or ([] if heavy else candidates))[:count]
         trials = [(g, each) for g in grips for each in squeezes(self._robot, self._model, g)][
             :count
         ]
@@ -51,11 +51,15 @@ class GripSelector:
         return best
 
     def _sturdiest(self, target: Target, untried: Callable[[Grip], bool]) -> Trial | None:
-        """Fingertips slide off a thin handle under load. A slanting grip on a head may not."""
+        """Searches all headings for the grip that passes the most `STRESS_TESTS`.
+
+        Fingertips slide off a thin handle under load, where a slanting grip on the tool's head may
+        hold.
+        """
         best, highest = None, 0.0
         for grip in list(filter(untried, self._find.from_every_side(target)))[:WIDE_TRIALS]:
             trial, height = (grip, squeezes(self._robot, self._model, grip)[0]), 0.0
-            for margin, nudges in RUNGS:
+            for margin, nudges in STRESS_TESTS:
                 if (moved := self._roll_out(*trial, target, nudges * NUDGE, margin)) > HELD:
                     height += 0.5 * (1 - min(moved, 1.0))
                     break

@@ -1,4 +1,4 @@
-"""How far past first touch the servos are sent, to hold what the digits have closed on."""
+"""Computes how far past first touch to command the servos, to hold the object."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from thenar.robots.hand_model import HandModel
 from thenar.robots.imported.actuation import STIFFNESS
 
 WINDINGS = {"power": np.radians([24.0, 10.0]), "precision": np.radians([12.0, 24.0])}
-"""How far a built-in hand's tendons are wound on, tried in turn."""
+"""Radians of extra tendon winding for a built-in hand, tried in turn."""
 THUMB_WINDING = 0.7
 FORCES = {"power": (7.0, 3.5), "precision": (3.5, 7.0)}
 """Newtons between an imported hand's thumb and its fingers, tried in turn."""
@@ -17,7 +17,7 @@ EFFORT_SHARE = 0.8
 
 
 def squeezes(robot: RobotDescription, model: HandModel, grip: Grip) -> list[Array]:
-    """Changes of pose, the most promising first."""
+    """Returns offsets to add to the touching pose, the most promising first."""
     if robot.imported:
         return [_pressing(robot, model, grip, force) for force in FORCES[grip.kind]]
     # Servos in series along a digit share the squeeze, as the joints of a tendon do.
@@ -27,7 +27,7 @@ def squeezes(robot: RobotDescription, model: HandModel, grip: Grip) -> list[Arra
 
 
 def _pressing(robot: RobotDescription, model: HandModel, grip: Grip, newtons: float) -> Array:
-    """The thumb and the fingers push straight at each other, as far as their servos yield."""
+    """Returns the offset at which the servos' stiffness presses thumb and fingers together."""
     points, jacobian = model.points_and_jacobian(grip.touching)
     tips, shares = points[21:], grip.used[1:] / grip.used[1:].sum()
     inward = unit(tips[0] - shares @ tips[1:])

@@ -1,4 +1,4 @@
-"""The object, as far as an observation tells it."""
+"""The object to grasp, as a surface point cloud with a signed distance field."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +15,7 @@ from thenar.sim.shapes import Mesh
 
 CELL, PADDING = 0.004, 0.028
 CONCAVE = 0.004
-"""Metres under its hull at which a surface point calls for more than one convex piece."""
+"""If a surface point is this many metres inside the hull, several convex pieces are used."""
 PIECES = 8
 
 
@@ -41,21 +41,24 @@ class Target:
         return float(np.ptp(self.points[:, :2] @ [np.cos(heading), np.sin(heading)]))
 
     def distance(self, points: Array, *, descending: bool = False) -> Array:
-        """To the surface, and negative inside; if `descending`, the least on the way down there."""
+        """Returns signed distances to the surface, negative inside.
+
+        With `descending`, each is the least distance on a vertical descent to the point.
+        """
         corner, *fields = self._fields
         cells = np.moveaxis((points - corner) / CELL, -1, 0)
         return np.asarray(map_coordinates(fields[descending], cells, order=1, cval=1.0))
 
     def normals(self, points: Array) -> Array:
-        """Outward, at the surface nearest to `points`."""
+        """Returns the outward normals of the surface nearest to `points`."""
         steps = 0.5 * CELL * np.eye(3)
         near = points[..., None, :]
-        slopes = self.distance(near + steps) - self.distance(near - steps)
-        return np.asarray(slopes / (np.linalg.norm(slopes, axis=-1, keepdims=True) + 1e-9))
+        gradients = self.distance(near + steps) - self.distance(near - steps)
+        return np.asarray(gradients / (np.linalg.norm(gradients, axis=-1, keepdims=True) + 1e-9))
 
     @cached_property
     def shape(self) -> Mesh:
-        """Something to simulate: the points' hull, or those of overlapping patches."""
+        """The collision shape for rollouts: the points' hull, or hulls of overlapping patches."""
         points, normals = self.surface[:, :3], self.surface[:, 3:]
         pieces = [points]
         if hulls.height_above(points, points).min() < -CONCAVE:

@@ -1,4 +1,4 @@
-"""The frames that carry out a grip. A row is the task values of hand, wrist and platform."""
+"""Plans the motion of a grip, as task values of hand, wrist and platform at each control step."""
 
 import numpy as np
 
@@ -14,9 +14,9 @@ from thenar.robots.hand_model import HandModel
 HOVER = 0.006
 """Metres kept over the object until the hand is above its grip."""
 RAISE = LIFT + 0.025
-"""Enough for an object that tips a little as it leaves the table."""
+"""Height of the lift in metres, with a margin for an object that tips as it leaves the table."""
 LEG_SHARE, SERVO_SHARE = 0.9, 0.4
-"""Of their top speeds."""
+"""Fractions of their top speeds that the platform's legs and the servos use."""
 
 _PHASE = np.linspace(0, 1, 41)[:, None]
 
@@ -28,10 +28,10 @@ class TrajectoryPlanner:
         self._speeds[description.platform_slice] *= LEG_SHARE / SERVO_SHARE
         self._radii = model.collision_spheres(model.low)[1]
         self.height = description.platform_slice.start + 2
-        """The column that is the platform's."""
+        """Index of the platform's z among the task values."""
 
     def approach(self, start: Array, grip: Grip, target: Target) -> Array:
-        """Over the object while turning and shaping the hand, straight down, and nearly closed."""
+        """Plans a move over the object while preshaping, a descent, and closing nearly to touch."""
         wrist = grip.orientation.wrist if self._description.has_wrist else np.zeros(0)
         end = np.concatenate([grip.opened, wrist, self._arm.pose(grip.orientation, grip.origin)])
         closing = np.tile(end, (len(_PHASE), 1))
@@ -78,10 +78,10 @@ class TrajectoryPlanner:
         return np.asarray(origins[:, None] + centres @ np.swapaxes(rotations, 1, 2))
 
     def _timed(self, path: Array) -> Array:
-        """`path` with a row for each frame, as fast as the slowest actuator on each stretch."""
+        """Resamples `path` by control step, at the pace of the slowest actuator on each segment."""
         positions, platform = path.copy(), self._description.platform_slice
         positions[:, platform] = self._arm.platform.to_actuators(path[:, platform])
         seconds = (np.abs(np.diff(positions, axis=0)) / self._speeds).max(axis=1, initial=1e-9)
         times = np.concatenate([[0], np.cumsum(seconds)])
-        frames = np.arange(1, times[-1] / CONTROL_DT + 2) * CONTROL_DT
-        return np.column_stack([np.interp(frames, times, column) for column in path.T])
+        ticks = np.arange(1, times[-1] / CONTROL_DT + 2) * CONTROL_DT
+        return np.column_stack([np.interp(ticks, times, column) for column in path.T])
