@@ -106,9 +106,9 @@ def test_it_is_drawn_whole_and_drawing_changes_nothing():
     pictures, ends = [], []
     for robot in (*pair(mount="stewart"), thenar.connect(mount="stewart", fidelity="fast")):
         robot.world.add("ball", Ball(0.04), (0.1, 0.1, 0.5), mass=0.1)
-        for frame in range(12):
+        for step in range(12):
             robot.send(robot.actions.action(wrist_pitch=0.2, index_flexion=0.5, platform_z=0.004))
-            if frame in (0, 8) and len(pictures) < 4:
+            if step in (0, 8) and len(pictures) < 4:
                 pictures.append(robot.world.render().astype(int))
         ends.append(robot.read().joints)
     changed = [(np.abs(pictures[1] - other).max(axis=-1) > 30).mean() for other in pictures[2:]]

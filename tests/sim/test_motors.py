@@ -36,8 +36,8 @@ def with_servo(name, servo, **options):
     return describe(robot.name, replace(robot.dimensions, servo=servo))
 
 
-def run(world, command, frames):
-    for _ in range(frames):
+def run(world, command, steps):
+    for _ in range(steps):
         world.step(command)
     return world.batch.engine.read().actuators[0]
 

@@ -9,7 +9,7 @@ from thenar.sim import Box
 from thenar.sim.randomization_sample import RandomizationSample
 
 
-def test_latency_delays_commands_by_whole_frames(robot):
+def test_latency_delays_commands_by_whole_control_steps(robot):
     def angles():
         return [hold(robot, 1, index_abduction=15).actuators[6] for _ in range(6)]
 

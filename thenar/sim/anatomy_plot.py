@@ -1,4 +1,4 @@
-"""A picture of a hand with what is known of it drawn on: landmarks, spheres and the palm's axes."""
+"""Plots a hand with its anatomy drawn on top: landmarks, collision spheres and palm axes."""
 
 from contextlib import closing
 from typing import TYPE_CHECKING
@@ -24,14 +24,14 @@ PIXELS = 420
 
 
 def plot_anatomy(robot: RobotDescription, path: PathLike) -> None:
-    """The open hand from the front and the side, the closed hand, and a grip."""
+    """Save four views to `path`: open, open with collision spheres, closed and gripping."""
     robot = describe(
         robot.name, replace(robot.dimensions, wrist=None, stewart=None), robot.imported
     )
     model, links = HandModel(robot), hand_links(robot)
     assert links[0].joint
     moving = [link.joint.kind != "fixed" for link in links[1:] if link.joint]
-    origin, usual = np.array(links[0].joint.xyz), default_camera(robot)
+    origin, view = np.array(links[0].joint.xyz), default_camera(robot)
     thumb_side = 90 if robot.dimensions.side == "right" else -90
     views = (
         ("Open, from the palm's side", model.home, 0),
@@ -39,13 +39,13 @@ def plot_anatomy(robot: RobotDescription, path: PathLike) -> None:
         ("Closed", model.anatomy.closed, 0.4 * thumb_side),
         ("Gripping", model.gripping(np.full(5, 0.6)), thumb_side),
     )
-    target = vector(np.add(usual.target, (0.02, 0, 0)))
-    with closing(RenderModel(robot, gui=False)) as drawn, figure_at(path, (16, 4.7)) as figure:
+    target = vector(np.add(view.target, (0.02, 0, 0)))
+    with closing(RenderModel(robot, gui=False)) as renderer, figure_at(path, (16, 4.7)) as figure:
         for number, (title, pose, azimuth) in enumerate(views):
-            camera = Camera(target, 0.85 * usual.span, azimuth, 5, (PIXELS, PIXELS))
-            drawn.pose(model.joints(pose)[moving], {}, {})
+            camera = Camera(target, 0.85 * view.span, azimuth, 5, (PIXELS, PIXELS))
+            renderer.pose(model.joints(pose)[moving], {}, {})
             axes = figure.add_subplot(1, len(views), number + 1, title=title)
-            axes.imshow(drawn.capture(camera), extent=(0, PIXELS, PIXELS, 0))
+            axes.imshow(renderer.capture(camera), extent=(0, PIXELS, PIXELS, 0))
             axes.set_autoscale_on(False)
             axes.set_axis_off()
             _draw_landmarks(axes, model, camera, origin + model.landmarks(pose), named=number == 0)
@@ -73,8 +73,8 @@ def _draw_landmarks(
 def _draw_spheres(axes: "Axes", camera: Camera, centres: Array, radii: Array) -> None:
     from matplotlib.patches import Circle
 
-    for own, sizes, colour in zip(centres, radii, COLOURS, strict=False):
-        for (x, y), radius in zip(camera.project(own), sizes, strict=True):
+    for digit_centres, digit_radii, colour in zip(centres, radii, COLOURS, strict=False):
+        for (x, y), radius in zip(camera.project(digit_centres), digit_radii, strict=True):
             axes.add_patch(Circle((x, y), radius * PIXELS / camera.span, fill=False, color=colour))
 
 

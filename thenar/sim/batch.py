@@ -1,4 +1,4 @@
-"""Many worlds in one engine, which are stepped and read together."""
+"""A batch of worlds in one engine, stepped and read together."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -17,31 +17,31 @@ from thenar.sim.readings import taxel_forces
 
 
 @dataclass
-class Contents:
-    """What has been put into one world."""
+class WorldContents:
+    """One world's randomisation sample, its objects, and the names of those held by a fixture."""
 
     randomization: RandomizationSample = NOMINAL
     placements: dict[str, Placement] = field(default_factory=dict)
     held: tuple[str, ...] = ()
 
-    def copy(self) -> "Contents":
+    def copy(self) -> "WorldContents":
         return replace(self, placements=dict(self.placements))
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """A moment of a world, for use with this version of Thenar. It is not a format to store."""
+    """A world's full state at one control step. It is valid only in this version of Thenar."""
 
     description: RobotDescription
     fidelity: str
     engine: str
-    contents: Contents
-    frames: int
+    contents: WorldContents
+    steps: int
     saved: Any
 
 
 class WorldBatch:
-    """`count` worlds with one robot each. A copy or a pickle of it has an engine of its own."""
+    """`count` worlds with one robot each. A copy or a pickle gets an engine of its own."""
 
     def __init__(
         self,
@@ -53,19 +53,19 @@ class WorldBatch:
         threads: int = 1,
     ) -> None:
         instance("description", description, RobotDescription, "what load_robot returns")
-        usual = default_physics(fidelity, engine, description)
+        default = default_physics(fidelity, engine, description)
         self.description, self.fidelity, self.engine_name = description, fidelity, engine
         self._threads = threads
-        solver = checked_physics(physics) or usual
+        solver = checked_physics(physics) or default
         self._engine: Engine | None = start_engine(
             engine, description, count, fidelity, solver, threads
         )
-        self.contents = [Contents() for _ in range(count)]
+        self.contents = [WorldContents() for _ in range(count)]
         self.frames = np.zeros(count, np.intp)
         """Control steps since each world's reset."""
-        self.everyone = np.arange(count)
+        self._all_worlds = np.arange(count)
         self.render_model: RenderModel | None = None
-        self._free: list[tuple[str, Mask]] | None = None
+        self._free_objects: list[tuple[str, Mask]] | None = None
         self._no_touch = np.zeros((count, 0))
 
     @property
@@ -75,14 +75,15 @@ class WorldBatch:
         return self._engine
 
     def reset(self, world: int, sample: RandomizationSample | None = None) -> None:
-        """Remove a world's objects, and put its robot at home: as `sample`, or as it was built."""
-        self.contents[world] = contents = Contents(sample or self.contents[world].randomization)
-        self.engine.reset(world, contents.randomization)
-        self.frames[world], self._free = 0, None
+        """Remove a world's objects and put its robot at home. With no `sample`, keep the last."""
+        sample = sample or self.contents[world].randomization
+        self.contents[world] = WorldContents(sample)
+        self.engine.reset(world, sample)
+        self.frames[world], self._free_objects = 0, None
 
     def step(self, commands: Array, worlds: Indices | None = None) -> list[int]:
-        """One control step of some worlds or of all. Returns those that the engine gave up on."""
-        diverged = self.engine.step(commands, self.everyone if worlds is None else worlds)
+        """Run one control step of `worlds`, or of all. Returns the worlds that diverged."""
+        diverged = self.engine.step(commands, self._all_worlds if worlds is None else worlds)
         if worlds is None:
             self.frames += 1
         else:
@@ -90,7 +91,7 @@ class WorldBatch:
         return diverged
 
     def touches(self, skin: Skin | None) -> Array:
-        """(worlds, taxels) in newtons."""
+        """Taxel forces in newtons, shape (worlds, taxels)."""
         if skin is None:
             return self._no_touch
         return np.array([self.touch(world, skin) for world in range(len(self.contents))])
@@ -100,21 +101,23 @@ class WorldBatch:
         return taxel_forces(skin, contacts, lambda links: self.engine.world_frames(world, links))
 
     def free_objects(self) -> list[tuple[str, Mask]]:
-        """The objects that can move, each with which worlds have it."""
-        if self._free is None:
+        """Each movable object's name, with a mask of the worlds that contain it."""
+        if self._free_objects is None:
             names = [[k for k, p in c.placements.items() if p.free] for c in self.contents]
-            every = dict.fromkeys(name for own in names for name in own)
-            self._free = [(name, np.array([name in own for own in names])) for name in every]
-        return self._free
+            all_names = dict.fromkeys(name for in_world in names for name in in_world)
+            self._free_objects = [
+                (name, np.array([name in in_world for in_world in names])) for name in all_names
+            ]
+        return self._free_objects
 
     def add(self, world: int, name: str, placement: Placement, velocity: Array) -> None:
         self.engine.add(world, name, placement, velocity)
-        self.contents[world].placements[name], self._free = placement, None
+        self.contents[world].placements[name], self._free_objects = placement, None
 
     def remove(self, world: int, name: str) -> None:
         self.engine.remove(world, name)
         del self.contents[world].placements[name]
-        self._free = None
+        self._free_objects = None
 
     def require_object(self, name: str) -> None:
         """Raise unless some world has this object."""
@@ -125,18 +128,21 @@ class WorldBatch:
 
     def snapshot(self, world: int) -> Snapshot:
         kind = self.description, self.fidelity, self.engine_name
-        contents, frames = self.contents[world].copy(), int(self.frames[world])
-        return Snapshot(*kind, contents, frames, self.engine.save(world))
+        contents, steps = self.contents[world].copy(), int(self.frames[world])
+        return Snapshot(*kind, contents, steps, self.engine.save(world))
 
     def restore(self, world: int, snapshot: Snapshot) -> None:
         if not isinstance(snapshot, Snapshot) or snapshot.description != self.description:
             raise InvalidValueError("restore needs a snapshot that was taken with the same robot")
-        for theirs, own in (snapshot.fidelity, self.fidelity), (snapshot.engine, self.engine_name):
-            if theirs != own:
-                raise InvalidValueError(f"the snapshot is {theirs}, and this is {own}")
+        for saved, current in (
+            (snapshot.fidelity, self.fidelity),
+            (snapshot.engine, self.engine_name),
+        ):
+            if saved != current:
+                raise InvalidValueError(f"the snapshot is {saved}, and this is {current}")
         self.engine.load(world, snapshot.saved, snapshot.contents.randomization)
-        self.contents[world], self.frames[world] = snapshot.contents.copy(), snapshot.frames
-        self._free = None
+        self.contents[world], self.frames[world] = snapshot.contents.copy(), snapshot.steps
+        self._free_objects = None
 
     def close(self) -> None:
         if self._engine:

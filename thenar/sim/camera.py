@@ -1,4 +1,4 @@
-"""Where a picture of a world is taken from."""
+"""The camera from which a world is rendered."""
 
 from dataclasses import dataclass
 
@@ -15,14 +15,21 @@ MAX_PIXELS = 2048
 
 @dataclass(frozen=True)
 class Camera:
-    """A view of `target` that spans `span` metres from top to bottom. Azimuth 0 looks from +x."""
+    """A perspective camera that orbits a target, with a vertical field of view of 30°.
+
+    Args:
+        target: The point to look at, in metres in the world frame, shape (3,).
+        span: Height of the view at the target, in metres.
+        azimuth_deg: Angle about the vertical in degrees. 0 looks from +x, and 90 from +y.
+        elevation_deg: Angle above the horizontal in degrees.
+        size: The picture's width and height in pixels, each 1 to 2,048.
+    """
 
     target: Vector = (0.0, 0.0, 0.28)
     span: float = 0.36
     azimuth_deg: float = 15.0
     elevation_deg: float = 8.0
     size: tuple[int, int] = (480, 480)
-    """Width and height."""
 
     def __post_init__(self) -> None:
         finite("target", self.target, 3)
@@ -35,14 +42,23 @@ class Camera:
 
     @property
     def distance(self) -> float:
+        """Distance from the camera to its target, in metres."""
         return float(self.span / 2 / np.tan(np.radians(FIELD_OF_VIEW_DEG / 2)))
 
     @property
     def eye(self) -> Array:
+        """The camera's position in metres in the world frame, shape (3,)."""
         return self.target + self.distance * direction(self.azimuth_deg, self.elevation_deg)
 
     def project(self, points: Array) -> Array:
-        """Where points (n, 3) are in the picture, as pixels from its top left."""
+        """Project points into the picture.
+
+        Args:
+            points: Positions in metres in the world frame, shape (n, 3).
+
+        Returns:
+            Pixels right and down from the top left corner, shape (n, 2).
+        """
         points = finite("points", points, 3, batch=True)
         back = direction(self.azimuth_deg, self.elevation_deg)
         right = direction(self.azimuth_deg + 90, 0)
@@ -58,7 +74,7 @@ def direction(azimuth_deg: float, elevation_deg: float) -> Array:
 
 
 def default_camera(description: RobotDescription) -> Camera:
-    """A view from the side that a signer's reader stands on."""
+    """A camera that fits the robot in view. An upright hand is seen as its signs are read."""
     if description.dimensions.tripod:
         return Camera(target=(0.04, 0, 0.03), span=0.19, azimuth_deg=-60, elevation_deg=15)
     if description.has_platform and description.has_hand:

@@ -1,4 +1,4 @@
-"""A fixed depth camera: where it is, its lens, and the flaws that a simulated one is given."""
+"""A fixed depth camera: its pose, its intrinsics and its simulated noise."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,39 +10,40 @@ from scipy.spatial.transform import Rotation
 from thenar.core.arrays import Array, Vector, cross, finite, unit, unit_quaternion, vector
 from thenar.core.checks import number, store, whole
 from thenar.core.errors import InvalidValueError
+from thenar.sim.camera import MAX_PIXELS
 
-MAX_PIXELS = 2048
 NOISE_DEPTH = 0.6
-"""Metres at which `DepthCamera.noise` is given. Stereo's error grows as the square of depth."""
+"""Depth in metres at which `DepthCamera.noise` is given. Stereo error grows as depth squared."""
 EDGE, EDGE_DROPOUT = 0.02, 10
-"""Beside a step in depth of this many metres, a pixel is this many times as likely to be lost."""
+"""A jump in depth of `EDGE` metres makes its pixels `EDGE_DROPOUT` times as likely to drop out."""
 
 Depth = NDArray[np.float32]
-"""(height, width) metres along the camera's axis, with 0 where nothing was measured."""
+"""Metres along the camera's axis, shape (height, width). 0 where nothing was measured."""
 
 
 @dataclass(frozen=True)
 class DepthCamera:
-    """A pinhole camera, whose frame has x to the right, y down and z forward.
+    """A pinhole depth camera, whose frame has x to the right, y down and z forward.
 
-    The default looks at Grasp's table from the right hand's little-finger side. Its flaws are
-    assumed, and are about those of a small stereo camera. A real camera brings its own.
+    The default looks at Grasp's table from the right hand's little-finger side. Its noise, dropout
+    and calibration errors are assumed, and are about those of a small stereo camera. They are not
+    added to a real camera's images.
 
     Args:
-        position: (3,) in metres, in the world.
-        orientation: (4,), the quaternion x y z w from its frame to the world's. By default it
-            is upright, and looks at `target`.
-        size: (2,) width and height in pixels, each 8 to 2,048.
-        intrinsics: (4,) fx, fy, cx and cy in pixels, as OpenCV has them. By default, 30° from
-            top to bottom with square pixels.
-        target: (3,) in metres. It counts only with no `orientation`.
-        rate: Images a second, up to 50. It is rounded to a whole number of control steps.
-        latency: Seconds from taking an image to its being observed, up to 1.
-        noise: The deviation of a pixel's depth in metres, at a depth of 0.6 m.
-        dropout: The share of pixels that are lost. It is ten times that beside an edge.
-        position_error: The deviation in metres, along each axis, of where the camera really is.
-            It is drawn at each reset.
-        angle_error: The same in radians, about each axis.
+        position: Position in metres in the world frame, shape (3,).
+        orientation: Unit quaternion x y z w from the camera frame to the world frame (unitless),
+            shape (4,). By default the camera is upright, and looks at `target`.
+        size: Width and height in pixels, each 8 to 2,048.
+        intrinsics: fx, fy, cx and cy in pixels, in OpenCV's convention, shape (4,). The default has
+            square pixels and a vertical field of view of 30°.
+        target: The point to look at in metres, shape (3,). Ignored if `orientation` is given.
+        rate: Images per second, up to 50. The period is rounded to whole control steps.
+        latency: Seconds from taking an image until it is observed, up to 1.
+        noise: Standard deviation of a pixel's depth in metres, at a depth of 0.6 m.
+        dropout: Probability that a pixel is lost. It is ten times as high beside an edge.
+        position_error: Standard deviation in metres, along each axis, of the camera's true position
+            about `position`. The error is drawn at each reset.
+        angle_error: Standard deviation in radians, about each axis, of its true orientation.
     """
 
     position: Vector = (0.04, -0.46, 0.455)
@@ -61,15 +62,15 @@ class DepthCamera:
         position, target = finite("position", self.position, 3), finite("target", self.target, 3)
         width, height = (whole("size", n, 8, MAX_PIXELS) for n in finite("size", self.size, 2))
         focal = height / 2 / np.tan(np.radians(15))
-        usual = focal, focal, (width - 1) / 2, (height - 1) / 2
-        lens = finite("intrinsics", usual if self.intrinsics is None else self.intrinsics, 4)
+        default = focal, focal, (width - 1) / 2, (height - 1) / 2
+        lens = finite("intrinsics", default if self.intrinsics is None else self.intrinsics, 4)
         if lens[:2].min() <= 0:
             raise InvalidValueError(f"intrinsics is {self.intrinsics}: fx and fy must be positive")
-        turn = _looking(position, target) if self.orientation is None else self.orientation
+        quaternion = _look_at(position, target) if self.orientation is None else self.orientation
         store(
             self,
             position=vector(position),
-            orientation=tuple(unit_quaternion("orientation", turn).tolist()),
+            orientation=tuple(unit_quaternion("orientation", quaternion).tolist()),
             size=(width, height),
             intrinsics=tuple(lens.tolist()),
             target=vector(target),
@@ -82,7 +83,7 @@ class DepthCamera:
         )
 
 
-def _looking(position: Array, target: Array) -> Array:
+def _look_at(position: Array, target: Array) -> Array:
     forward = unit(target - position)
     if not forward.any():
         raise InvalidValueError("a camera's target cannot be its position")
@@ -94,12 +95,12 @@ def _looking(position: Array, target: Array) -> Array:
 
 @lru_cache(maxsize=16)
 def calibrated_pose(camera: DepthCamera) -> tuple[Array, Array]:
-    """Where the rig takes its camera to be: a position, and its axes as columns."""
+    """The pose that the calibration claims: a position, and a rotation matrix to the world."""
     return np.array(camera.position), Rotation.from_quat(camera.orientation).as_matrix()
 
 
 def true_pose(camera: DepthCamera, rng: np.random.Generator) -> tuple[Array, Array]:
-    """`calibrated_pose`, with a calibration error."""
+    """The camera's real pose: `calibrated_pose` plus a random calibration error."""
     (position, axes), (shift, turn) = calibrated_pose(camera), rng.standard_normal((2, 3))
     error = Rotation.from_rotvec(camera.angle_error * turn).as_matrix()
     return position + camera.position_error * shift, axes @ error
@@ -107,7 +108,7 @@ def true_pose(camera: DepthCamera, rng: np.random.Generator) -> tuple[Array, Arr
 
 @lru_cache(maxsize=16)
 def rays(camera: DepthCamera) -> NDArray[np.float32]:
-    """(3, pixels) in the camera's frame: where each pixel's point is at a depth of one."""
+    """Each pixel's ray in the camera frame, scaled to a depth of one, shape (3, pixels)."""
     assert camera.intrinsics
     fx, fy, cx, cy = camera.intrinsics
     rows, columns = np.indices(camera.size[::-1]).reshape(2, -1)
@@ -115,12 +116,12 @@ def rays(camera: DepthCamera) -> NDArray[np.float32]:
 
 
 def degraded(camera: DepthCamera, depth: Depth, rng: np.random.Generator) -> Depth:
-    """With noise and dropouts. The numbers that are drawn do not depend on what is seen."""
+    """Add noise and dropouts. The use of `rng` does not depend on the image's content."""
     edges = np.zeros(depth.shape, bool)
-    for own, image in ((edges, depth), (edges.T, depth.T)):
+    for mask, image in ((edges, depth), (edges.T, depth.T)):
         steps = np.abs(image[1:] - image[:-1]) > EDGE
-        own[1:] |= steps
-        own[:-1] |= steps
+        mask[1:] |= steps
+        mask[:-1] |= steps
     chance = rng.random(depth.shape, np.float32)
     kept = (chance >= camera.dropout) & ~(edges & (chance < EDGE_DROPOUT * camera.dropout))
     noise = rng.standard_normal(depth.shape, np.float32) * (camera.noise / NOISE_DEPTH**2)

@@ -1,7 +1,7 @@
-"""The engine seam: building, stepping, reading and restoring a batch of worlds.
+"""The interface to a physics engine: building, stepping, reading and restoring worlds.
 
-Arrays have a leading dimension of the worlds. Quaternions are x y z w, whatever the engine uses.
-Arguments have been checked by the time that they get here.
+An array's first axis is the world. Quaternions are x y z w, whatever the engine uses. Callers
+validate arguments, so an engine need not.
 """
 
 from collections.abc import Sequence
@@ -17,21 +17,21 @@ from thenar.sim.shapes import Hinged, Shape
 
 ENGINES = ("pybullet", "mujoco")
 GRIP_STRENGTH = 20.0
-"""Newtons, and N·m, with which an object is held by a fixture."""
+"""The largest force in newtons, and torque in N·m, with which a fixture holds an object."""
 
 
 @dataclass(frozen=True, eq=False)
 class Contact:
     """A point where two links or objects push on each other.
 
-    Args:
-        first: The name of a link or an object.
-        second: That of the other.
-        position: (3,) in metres, on the surface of `first`.
-        normal: (3,), into `first`.
-        force: Newtons along the normal.
-        friction: The coefficient between the two.
-        depth: Metres of overlap.
+    Attributes:
+        first: The name of one link or object.
+        second: The name of the other.
+        position: The point on `first`'s surface, in metres in the world frame, shape (3,).
+        normal: The normal into `first` in the world frame (unitless), shape (3,).
+        force: The normal force in newtons.
+        friction: The coefficient of friction between the two.
+        depth: Penetration depth in metres.
     """
 
     first: str
@@ -45,7 +45,7 @@ class Contact:
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """An object as it was added."""
+    """An object's shape, initial pose and physical properties."""
 
     shape: Shape | Hinged
     position: Array
@@ -62,7 +62,7 @@ class Placement:
 
 
 class RobotReadings(NamedTuple):
-    """These fields of a `RobotState`."""
+    """The fields of `RobotState` that an engine measures."""
 
     actuators: Array
     joints: Array
@@ -73,38 +73,38 @@ class RobotReadings(NamedTuple):
 
 
 class ContactForces(NamedTuple):
-    """On one object, with a column for each of the robot's links and a last for other objects."""
+    """Contact forces on one object, shape (worlds, links + 1). The last column is other objects."""
 
     newtons: Array
     """The sum of the normal forces."""
     counts: Array
-    """How many points carry them."""
+    """The number of contact points."""
 
 
 class Engine(Protocol):
-    """Worlds that share a robot's description, and nothing that happens in them."""
+    """Simulates independent worlds that share one robot description."""
 
     physics: Physics
     vectorized: bool
-    """Whether it steps its worlds together, so that work for all of them at once pays."""
+    """Whether all worlds are stepped in one call, so that callers gain by batching too."""
 
     def reset(self, world: int, sample: RandomizationSample) -> None:
-        """Remove every object, and put this build of the robot at home, under `physics`."""
+        """Remove every object, apply `sample` and `physics`, and put the robot at home."""
 
     def add(self, world: int, name: str, placement: Placement, velocity: Array) -> None: ...
 
     def remove(self, world: int, name: str) -> None: ...
 
     def step(self, commands: Array, worlds: Indices) -> list[int]:
-        """Run one control step of some worlds, in rising order. Returns those that diverged."""
+        """Run one control step of `worlds`, a sorted array. Returns the worlds that diverged."""
 
     def read(self) -> RobotReadings: ...
 
     def power(self, world: int, on: Mask) -> None:
-        """Turn the torque of each servo with a model on or off, until the next reset."""
+        """Turn each modelled servo's torque on or off, until the next reset."""
 
     def servo_torques(self, world: int) -> Array:
-        """Each motor's in the last step, in N·m at its horn. NaN for a servo without a model."""
+        """Each motor's last torque, in N·m at its horn. NaN for a servo without a model."""
 
     def link_frames(self, links: Sequence[str]) -> tuple[Array, Array]:
         """Positions (worlds, links, 3) and rotations (worlds, links, 3, 3)."""
@@ -113,25 +113,27 @@ class Engine(Protocol):
         """`link_frames` of one world."""
 
     def object_states(self, name: str) -> Array:
-        """(worlds, 13): position, quaternion, linear and angular velocity. NaN where it is not."""
+        """Position, quaternion, linear and angular velocity, (worlds, 13). NaN where absent."""
 
     def contacts(self, world: int, name: str | None) -> list[Contact]:
-        """Those loaded in the last step, of one object or else of the robot. That is `first`."""
+        """The last step's loaded contacts of an object, or else of the robot, as `first`."""
 
     def contact_forces(self, name: str) -> ContactForces: ...
 
     def loop_gaps(self, world: int) -> dict[str, float]:
-        """Metres between the two sides of each loop that is simulated as one."""
+        """Each simulated kinematic loop's closure error, in metres."""
 
     def hold(self, world: int, name: str, pose: tuple[Array, Array] | None) -> None:
-        """Pull an object to a pose with up to `GRIP_STRENGTH`, or with None let it go."""
+        """Pull an object to `pose` with up to `GRIP_STRENGTH`. None releases it."""
 
-    def brake(self, world: int, name: str, torque: float) -> None: ...
+    def brake(self, world: int, name: str, torque: float) -> None:
+        """Set the dry friction of a hinged object's joint, in N·m."""
 
-    def hinge(self, world: int, name: str) -> float: ...
+    def hinge(self, world: int, name: str) -> float:
+        """The angle of a hinged object's joint, in radians."""
 
     def save(self, world: int) -> Any:
-        """All that its next step depends on, in a form that can be pickled."""
+        """The world's full state, in a form that can be pickled."""
 
     def load(self, world: int, saved: Any, sample: RandomizationSample) -> None: ...
 
@@ -150,10 +152,10 @@ def start_engine(
 ) -> Engine:
     require_engine(name)
     if robot.joint_home.any():
-        from thenar.sim.homing import Homed, zeroed
+        from thenar.sim.homing import HomeOffsetEngine, zeroed
 
         inner = start_engine(name, zeroed(robot), count, fidelity, physics, threads)
-        return cast(Engine, Homed(inner, robot))
+        return cast(Engine, HomeOffsetEngine(inner, robot))
     if name == "mujoco":
         from thenar.sim.mujoco.engine import MujocoEngine
 

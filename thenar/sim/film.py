@@ -26,7 +26,7 @@ _BRIGHT, _DIM = (255, 255, 255), (130, 142, 162)
 
 
 def require_film(path: PathLike, seconds: float = 0.0, stills: int = 0) -> None:
-    """Refuse, before it is run, what cannot be written or is too long for this kind of file."""
+    """Raise if `path` cannot be written, or if the run would be too long for its format."""
     kind = Path(path).suffix.lower()
     if kind not in FILM.suffixes:
         raise FileError(f"{path}: pictures are written as .gif, .png or .mp4")
@@ -43,34 +43,38 @@ def require_film(path: PathLike, seconds: float = 0.0, stills: int = 0) -> None:
 
 
 class Film:
-    """Collects pictures of `world`. The path is checked now, and written whole by `save`."""
+    """Collects pictures of `world`. The path is checked now, and written whole by `save`.
+
+    With `real_time`, snapshots are kept and rendered at `save`, since rendering would stall a real
+    robot.
+    """
 
     def __init__(self, world: World, path: PathLike, *, real_time: bool = False) -> None:
-        """With `real_time`, frames are drawn at `save`, since drawing would stall a real robot."""
         self._world, self._path = world, path
-        self._later: list[tuple[Snapshot, Sequence[str], int]] | None = [] if real_time else None
+        self._deferred: list[tuple[Snapshot, Sequence[str], int]] | None = [] if real_time else None
         self._kind = Path(path).suffix.lower()
         require_film(path)
         self._pictures: list[Image.Image] = []
-        self._frames = 0
+        self._steps = 0
         self.inset: Callable[[], Pixels] | None = None
-        """Gives a small picture for the bottom right corner."""
+        """Returns a small picture to paste in the bottom right corner."""
 
     def frame(self, words: Sequence[str] = (), current: int = 0, *, still: bool = False) -> None:
-        """Call after each servo frame. A contact sheet keeps only the frames marked `still`.
+        """Call after each control step. A contact sheet keeps only the steps marked `still`.
 
-        The caption is `words` with the `current` one bright; on a sheet, only that one.
+        The caption is `words`, with the one at index `current` highlighted. A contact sheet shows
+        only that word.
         """
-        self._frames += 1
+        self._steps += 1
         if self._kind == ".png":
             if still:
                 self._take(words[current : current + 1], 0)
-        elif self._frames % FRAMES_PER_PICTURE == 1:
+        elif self._steps % FRAMES_PER_PICTURE == 1:
             self._take(words, current)
 
     def save(self) -> None:
-        later, self._later = self._later or [], None
-        for snapshot, words, current in later:
+        deferred, self._deferred = self._deferred or [], None
+        for snapshot, words, current in deferred:
             self._world.restore(snapshot)
             self._take(words, current)
         with replacing(self._path) as scratch:
@@ -79,8 +83,8 @@ class Film:
             )
 
     def _take(self, words: Sequence[str], current: int) -> None:
-        if self._later is not None:
-            self._later.append((self._world.snapshot(), words, current))
+        if self._deferred is not None:
+            self._deferred.append((self._world.snapshot(), words, current))
             return
         picture = Image.fromarray(self._world.render())
         if self.inset:
@@ -129,8 +133,8 @@ def _save_sheet(pictures: list[Image.Image], path: Path) -> None:
     )
     for index, picture in enumerate(pictures):
         sheet.paste(picture, (index % columns * width, index // columns * height))
-    (about := PngImagePlugin.PngInfo()).add_text("Creator", SIGNATURE)
-    sheet.save(path, pnginfo=about)
+    (metadata := PngImagePlugin.PngInfo()).add_text("Creator", SIGNATURE)
+    sheet.save(path, pnginfo=metadata)
 
 
 def _save_mp4(pictures: list[Image.Image], path: Path) -> None:

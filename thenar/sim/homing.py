@@ -1,4 +1,4 @@
-"""Engines start with every joint at zero. This runs a robot whose home is elsewhere."""
+"""Adapts a robot whose home pose is not zero to engines, which start every joint at zero."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -15,7 +15,7 @@ from thenar.sim.engine import Engine, RobotReadings
 
 @lru_cache(maxsize=32)
 def zeroed(robot: RobotDescription) -> RobotDescription:
-    """The same robot, with each joint and actuator counted from home."""
+    """The same robot, with each joint and actuator position measured from home."""
     if not robot.joint_home.any():
         return robot
     assembly, hand = robot.assembly, robot.imported
@@ -45,8 +45,8 @@ def _from_home(link: Link) -> Link:
     return replace(link, joint=replace(joint, xyz=xyz, rpy=rpy, limits=limits, home=0.0))
 
 
-class Homed:
-    """An `Engine` for `robot`, made of one that runs `zeroed(robot)`."""
+class HomeOffsetEngine:
+    """Wraps an engine that runs `zeroed(robot)`, offsetting commands and readings by home."""
 
     def __init__(self, engine: Engine, robot: RobotDescription) -> None:
         self.__dict__.update(_engine=engine, _robot=robot)
@@ -62,8 +62,8 @@ class Homed:
         return diverged
 
     def read(self) -> RobotReadings:
-        found: RobotReadings = self._engine.read()
-        return found._replace(
-            actuators=found.actuators + self._robot.home,
-            joints=found.joints + self._robot.joint_home,
+        readings: RobotReadings = self._engine.read()
+        return readings._replace(
+            actuators=readings.actuators + self._robot.home,
+            joints=readings.joints + self._robot.joint_home,
         )

@@ -10,12 +10,12 @@ from thenar.sim.servo_law import has_model
 
 @dataclass(frozen=True)
 class Physics:
-    """How finely the engine works. Accuracy and cost both rise with the first two.
+    """The solver's settings. More substeps and iterations are more accurate, and slower.
 
     Args:
-        substeps: Engine steps in each 20 ms control step.
-        iterations: The most passes of the constraint solver in each engine step.
-        gravity: (3,) in m/s².
+        substeps: Engine steps in each 20 ms control step, from 1 to 1,000.
+        iterations: Maximum iterations of the constraint solver per engine step, from 1 to 1,000.
+        gravity: Acceleration in m/s² in the world frame, shape (3,).
     """
 
     substeps: int = 5
@@ -31,18 +31,20 @@ class Physics:
 
     @property
     def time_step(self) -> float:
+        """The length of one engine step, in seconds."""
         return CONTROL_DT / self.substeps
 
 
 FIDELITIES = {"exact": Physics(), "fast": Physics(substeps=2, iterations=20)}
 LINKAGES = Physics(iterations=80)
-"""What PyBullet needs, at either fidelity, to hold loops as small and light as a finger's."""
+"""The settings that PyBullet needs, at either fidelity, to keep a finger's small loops closed."""
 
 
 def default_physics(fidelity: str, engine: str, robot: RobotDescription | None = None) -> Physics:
-    """MuJoCo solves springs and loops implicitly, and so is as accurate in one step fewer.
+    """The default solver settings for a fidelity, an engine and a robot.
 
-    That is not so of servos with a model, whose torques are worked out between steps.
+    MuJoCo solves springs and loops implicitly, so it is as accurate with one substep fewer. The
+    exception is a robot with modelled servos, whose torques are computed between steps.
     """
     require_choice("fidelity", fidelity, FIDELITIES)
     if engine == "pybullet" and robot and robot.assembly.linkages:

@@ -1,4 +1,4 @@
-"""How one built robot differs from its description."""
+"""One sample of domain randomisation: how a simulated robot differs from its description."""
 
 from dataclasses import dataclass
 
@@ -7,30 +7,31 @@ from thenar.core.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class RandomizationSample:
-    """The default is the robot as described. An array has an entry for each actuator."""
+    """The defaults are the nominal robot. An array has one entry per actuator."""
 
     mass: float = 1.0
-    """A factor on every link and object."""
+    """A factor on the mass of every link and object."""
     friction: float = 1.0
-    """A factor on every contact."""
+    """A factor on the friction of every contact."""
     tendon_slack: Array | float = 0.0
-    """Radians of β* that are wound in before a tendon pulls."""
+    """Radians of tendon angle β* that a servo winds in before its tendon pulls."""
     servo_strength: Array | float = 1.0
     servo_speed: Array | float = 1.0
     servo_gain: Array | float = 1.0
     servo_offset: Array | float = 0.0
+    """A fraction of the servo's whole travel."""
     backlash: Array | float = 0.0
-    """This and the offset are shares of the servo's whole travel."""
+    """A fraction of the servo's whole travel."""
     latency: Array | float = 0.0
-    """Seconds from a command to its servo."""
+    """Seconds that a command takes to reach its servo."""
     sensor_noise: float = 0.0
-    """The deviation of an observed angle in radians. Environments add it."""
+    """Standard deviation of an observed angle, in radians. Environments add the noise."""
     servo_friction: Array | float = 1.0
-    """This and the rest are factors for servos with a model: on the friction in their gears,"""
+    """A factor on a modelled servo's gear friction."""
     servo_stiffness: Array | float = 1.0
-    """on the gain of their position loops,"""
+    """A factor on the gain of a modelled servo's position loop."""
     supply: float = 1.0
-    """and on the voltage that they share."""
+    """A factor on the supply voltage that the modelled servos share."""
 
 
 NOMINAL = RandomizationSample()

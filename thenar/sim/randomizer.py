@@ -1,4 +1,4 @@
-"""Drawing builds of a robot from the ranges that a user gives as ``randomize``."""
+"""Domain randomisation: draws samples from the ranges that a user gives as ``randomize``."""
 
 import os
 from collections.abc import Mapping
@@ -22,14 +22,16 @@ Randomize = bool | Mapping[str, Any] | PathLike | None
 
 @dataclass(frozen=True)
 class Quantity:
-    usual: tuple[float, float]
+    """One quantity that can be randomised."""
+
+    default: tuple[float, float]
     """The range under ``randomize=True``. Assumed."""
     allowed: tuple[float, float]
     each_servo: bool = False
     constant: str | None = None
-    """The catalogue's that it varies. Where that is assumed, the usual range is `IF_ASSUMED`."""
+    """The servo catalogue's constant that this scales. If assumed, the range is `IF_ASSUMED`."""
     flaw: Literal["more", "less", "either", "spread"] = "more"
-    """Which way from nominal a build is worse. A spread is servos that differ from each other."""
+    """Which direction from nominal is worse. "spread" means that servos differ from each other."""
 
 
 QUANTITIES = {
@@ -49,12 +51,12 @@ MOTOR_QUANTITIES = {
     "servo_stiffness": Quantity((0.95, 1.05), (0.05, 5.0), True, "duty_per_rad", "either"),
     "supply": Quantity((0.9, 1.05), (0.0, 2.0), flaw="less"),
 }
-"""Those that only a servo with a model has."""
+"""The quantities that apply only to modelled servos."""
 IF_ASSUMED = (0.5, 1.5)
 
 
 def servos_in(randomize: object) -> PathLike | None:
-    """The file of servos, or the model's name, that a ``randomize`` has."""
+    """The servo file or servo model named in `randomize`, if there is one."""
     if isinstance(randomize, Mapping):
         return randomize.get("servos") or None
     if isinstance(randomize, str | os.PathLike):
@@ -67,21 +69,21 @@ def _is_toml(path: PathLike) -> bool:
 
 
 def quantities_of(robot: RobotDescription) -> dict[str, Quantity]:
-    """Those that ``randomize=True`` draws for this robot."""
+    """The quantities that ``randomize=True`` draws for this robot."""
     return QUANTITIES | (MOTOR_QUANTITIES if any(map(has_model, robot.actuators)) else {})
 
 
 def usual_range(quantity: Quantity, robot: RobotDescription) -> tuple[float, float] | Array:
-    """Its ends under ``randomize=True``: two numbers, or (2, actuators)."""
+    """A quantity's range under ``randomize=True``: (low, high), or an array (2, actuators)."""
     if not (key := quantity.constant):
-        return quantity.usual
+        return quantity.default
     models = [getattr(actuator.servo, "model", None) for actuator in robot.actuators]
     assumed = [model and CATALOG[model][key].source == "assumed" for model in models]
-    return np.array([IF_ASSUMED if each else quantity.usual for each in assumed]).T
+    return np.array([IF_ASSUMED if each else quantity.default for each in assumed]).T
 
 
 class Randomizer:
-    """It is false if it would only ever give the robot as described."""
+    """Draws randomisation samples. It is falsy if every sample would be the nominal robot."""
 
     def __init__(self, randomize: Randomize, robot: RobotDescription) -> None:
         self._robot, self._quantities = robot, quantities_of(robot)
@@ -94,16 +96,16 @@ class Randomizer:
                 f"randomize is {randomize!r}, and needs True, a servo's name, a .toml file of "
                 'servos, or ranges like {"mass": (0.5, 2)}'
             )
-        given, self._count = dict(randomize), len(robot.actuators)
-        file = given.pop("servos", None)
+        ranges, self._count = dict(randomize), len(robot.actuators)
+        file = ranges.pop("servos", None)
         self._centre = read_servos(file, robot) if file else NOMINAL
-        self._ranges = {name: self._range(name, value) for name, value in given.items()}
+        self._ranges = {name: self._range(name, value) for name, value in ranges.items()}
 
     def __bool__(self) -> bool:
         return bool(self._ranges) or self._centre is not NOMINAL
 
     def draw(self, random: np.random.Generator) -> RandomizationSample:
-        """Uniform. Changing one quantity's range leaves the others' draws as they were."""
+        """Draw uniformly. Changing one quantity's range does not change the others' draws."""
         values: dict[str, Any] = {}
         for name, quantity in self._quantities.items():
             nominal, centre = getattr(NOMINAL, name), getattr(self._centre, name)

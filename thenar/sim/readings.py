@@ -1,4 +1,4 @@
-"""What any engine works out from its links' poses and its contacts."""
+"""Engine-independent readings, computed from link poses and contacts."""
 
 from collections.abc import Callable, Container, Iterable, Sequence
 
@@ -10,14 +10,14 @@ from thenar.robots.description import RobotDescription
 from thenar.robots.skin import Skin
 from thenar.sim.engine import Contact
 
-Frames = Callable[[Sequence[str]], Sequence[Array]]
-"""Gives links' positions (..., links, 3) and rotations (..., links, 3, 3)."""
+LinkFrames = Callable[[Sequence[str]], Sequence[Array]]
+"""Maps link names to their positions (..., links, 3) and rotations (..., links, 3, 3)."""
 
 
-class Mounts:
-    """Reads the wrist's orientation and the platform's pose. It is made with the robot at home."""
+class MountReader:
+    """Reads the wrist's orientation and the platform's pose. Create it with the robot at home."""
 
-    def __init__(self, robot: RobotDescription, frames: Frames) -> None:
+    def __init__(self, robot: RobotDescription, frames: LinkFrames) -> None:
         self._wrist, self._platform = robot.has_wrist, robot.has_platform
         self._links = ["forearm", "wrist_platform"] * self._wrist + ["stewart_top"] * self._platform
         positions, rotations = frames(self._links or [robot.assembly.links[0].name])
@@ -25,7 +25,7 @@ class Mounts:
         self._level = rotations[..., -1, :, :].swapaxes(-1, -2).copy()
         self._shape = self._home.shape[:-1]
 
-    def read(self, frames: Frames) -> tuple[Array, Array]:
+    def read(self, frames: LinkFrames) -> tuple[Array, Array]:
         """`RobotState.wrist_rpy` and `platform_pose`."""
         wrist_rpy, platform_pose = np.zeros((*self._shape, 3)), np.zeros((*self._shape, 6))
         if self._links:
@@ -39,8 +39,8 @@ class Mounts:
         return wrist_rpy, platform_pose
 
 
-def loop_gaps(robot: RobotDescription, frames: Frames) -> dict[str, float]:
-    """Metres between the two sides of each loop, in one world."""
+def loop_gaps(robot: RobotDescription, frames: LinkFrames) -> dict[str, float]:
+    """Each kinematic loop's closure error in metres, for one world."""
     gaps = {}
     for loop in robot.assembly.loops:
         positions, rotations = frames([loop.first.link, loop.second.link])
@@ -51,8 +51,8 @@ def loop_gaps(robot: RobotDescription, frames: Frames) -> dict[str, float]:
     return gaps
 
 
-def facing(contacts: Iterable[Contact], names: Container[str]) -> list[Contact]:
-    """The contacts that involve one of `names`, each with that one `first`."""
+def contacts_of(contacts: Iterable[Contact], names: Container[str]) -> list[Contact]:
+    """The contacts that involve one of `names`, flipped if need be so that it is `first`."""
     return [c if c.first in names else flipped(c) for c in contacts if _involves(c, names)]
 
 
@@ -67,7 +67,7 @@ def _involves(contact: Contact, names: Container[str]) -> bool:
 
 
 def summed_forces(columns: dict[str, int], forces: Iterable[tuple[str, float]]) -> Array:
-    """One world's rows of `ContactForces`, from what touches an object and with what force."""
+    """One world's `ContactForces`, shape (2, links + 1), from (other body, force) pairs."""
     sums = np.zeros((2, len(columns) + 1))
     for name, force in forces:
         column = columns.get(name, -1)
@@ -76,8 +76,8 @@ def summed_forces(columns: dict[str, int], forces: Iterable[tuple[str, float]]) 
     return sums
 
 
-def taxel_forces(skin: Skin, contacts: Iterable[Contact], frames: Frames) -> Array:
-    """Newtons on each taxel of one world. Where the hand touches itself, both sides feel it."""
+def taxel_forces(skin: Skin, contacts: Iterable[Contact], frames: LinkFrames) -> Array:
+    """Newtons on each taxel of one world. A self-contact loads the taxels on both sides."""
     forces = np.zeros(len(skin))
     sides = [side for c in contacts for side in (c, flipped(c)) if side.first in skin.links]
     if sides:

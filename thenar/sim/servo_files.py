@@ -1,6 +1,6 @@
-"""Files of identified servos, which `thenar hw identify` writes.
+"""Reads and writes the files of identified servo parameters from `thenar hw identify`.
 
-Format 1 has a table for each servo. Format 2 may also say what model they all are.
+Format 1 has a table for each servo. Format 2 may also name the model that they share.
 """
 
 import dataclasses
@@ -26,18 +26,21 @@ Factor = Annotated[float, Meta(ge=0, le=10)]
 
 
 class ServoFit(Struct, frozen=True):
-    """Position = gain × command + offset. In degrees, or millimetres for a leg, and seconds."""
+    """One servo's identified parameters, where position = gain × command + offset.
+
+    Units are seconds and degrees, or millimetres for a linear actuator.
+    """
 
     gain: Annotated[float, Meta(ge=-3, le=3)]
     offset: Annotated[float, Meta(ge=-500, le=500)]
     speed: Annotated[float, Meta(gt=0, le=10_000)]
     backlash: Annotated[float, Meta(ge=0, le=100)]
-    """All the play from edge to edge, with the dead band."""
+    """The total play from edge to edge, including the dead band."""
     latency: Annotated[float, Meta(ge=0, le=1)]
 
 
 class MotorFit(ServoFit, frozen=True):
-    """Of a servo with a model, with factors on that model's torques, loop gain and friction."""
+    """A modelled servo's fit, with factors on the model's torque, loop gain and friction."""
 
     strength: Factor = 1.0
     stiffness: Factor = 1.0
@@ -50,7 +53,7 @@ class _ServoFile(Struct):
 
 
 def write_servos(path: PathLike, servos: dict[str, ServoFit], model: Servo | None = None) -> None:
-    """In format 1, which earlier releases read, if all the servos are ideal."""
+    """Write a servo file. If all servos are ideal it has format 1, which older releases read."""
     table: Table = {"servos": servos} if servos or not model else {}
     if model or any(isinstance(fit, MotorFit) for fit in servos.values()):
         table = {"format": FORMAT} | ({"servo": model} if model else {}) | table
@@ -58,7 +61,7 @@ def write_servos(path: PathLike, servos: dict[str, ServoFit], model: Servo | Non
 
 
 def _read(source: PathLike) -> _ServoFile:
-    """A file, or what stands for a file with only that model."""
+    """Read a servo file. A model's name is treated as a file that holds only that model."""
     if isinstance(source, str) and source in SERVO_NAMES:
         return _ServoFile({}, named_servo(source))
     path = file_path("servos", source, "a .toml file or a servo's name")
@@ -74,21 +77,21 @@ def _read(source: PathLike) -> _ServoFile:
 
 
 def read_model(source: PathLike) -> Servo | None:
-    """The servo of this name, or the one in a file of servos if that has one."""
+    """The servo model with this name, or the one in this servo file, if it has one."""
     return _read(source).servo
 
 
 def equipped(robot: RobotDescription, servos: PathLike | Servo | None) -> RobotDescription:
-    """The robot with each rotary servo replaced by this one, or by the one that is named.
+    """A copy of the robot in which every rotary servo is replaced by the given model.
 
     Args:
-        robot: As it is described.
-        servos: A servo, a model's name, or a file of servos. A file with no model changes nothing.
+        robot: The robot's description.
+        servos: A servo, a model's name, or a servo file. A file with no model changes nothing.
     """
     servo = servos if isinstance(servos, Servo) else read_model(servos) if servos else None
     if servo is None or _has_only(robot, servo):
         return robot
-    if hand := robot.imported:  # whose ideal servos yield through a spring, as a motor need not
+    if hand := robot.imported:  # ideal servos need a spring to yield, but motors do not
         actuators = tuple(
             each if each.linear else dataclasses.replace(each, servo=servo, stiffness=0.0)
             for each in hand.assembly.actuators
@@ -103,7 +106,7 @@ def _has_only(robot: RobotDescription, servo: Servo) -> bool:
 
 
 def read_servos(path: PathLike, robot: RobotDescription) -> RandomizationSample:
-    """How these servos differ from those of `robot`. Those that the file leaves out do not."""
+    """A servo file as a sample relative to `robot`. Servos that it omits stay nominal."""
     file = _read(path)
     if file.servo and not _has_only(robot, file.servo):
         raise InvalidValueError(

@@ -1,9 +1,9 @@
-"""The one servo law, which both engines and system identification run.
+"""The servo model shared by both engines and by system identification.
 
-A command arrives late, scaled and offset, and moves the servo's goal only past its dead band. An
-ideal servo then closes on that goal with a first-order lag, no faster than its top speed, and
-engines add the limit on its torque. A servo with a model is one of `Motors`. Arrays end in the
-actuators, after any leading dimensions.
+A command is delayed, scaled and offset, and moves the servo's goal only once it leaves the dead
+band. An ideal servo then approaches the goal with a first-order lag, limited to its top speed; the
+engine adds the torque limit. A modelled servo is a DC motor: see `Motors`. The last axis of every
+array is the actuator.
 """
 
 from dataclasses import dataclass
@@ -19,67 +19,70 @@ from thenar.robots.servos import Servo
 from thenar.sim.randomization_sample import RandomizationSample
 
 SERVO_LAG = 0.016
-"""Seconds in which a servo closes most of a small error. Assumed."""
+"""The time constant of an ideal servo, in seconds. Assumed."""
 SERVO_DT = 0.004
 """Seconds between updates of a servo's own position loop, where an engine's step is longer."""
 UNBREAKABLE = 1e3
-"""N·m, more than any tendon here carries."""
+"""A tension limit in N·m that no tendon here reaches."""
 
 Values = TypeVar("Values", float, Array)
 
 
 def past_dead_band(goal: Array, command: Array, play: Array | float) -> Array:
-    """The goal, dragged along by a command that is more than `play` from it."""
+    """The new goal, which moves only as far as needed to stay within `play` of `command`."""
     return clip(goal, command - play, command + play)
 
 
 def servo_gain(seconds: float) -> float:
-    """The share of a small error that one update closes."""
+    """The fraction of a small error that one update of `seconds` removes."""
     return seconds / SERVO_LAG if seconds < SERVO_LAG else 1.0
 
 
-def servo_move(error: Values, most: Values, seconds: float) -> Values:
-    """How far a servo moves in one update of `seconds`, in which its top speed covers `most`."""
-    return _within(servo_gain(seconds) * error, most)
+def servo_move(error: Values, max_move: Values, seconds: float) -> Values:
+    """How far a servo moves in one update of `seconds`. `max_move` is top speed × `seconds`."""
+    return _clamp(servo_gain(seconds) * error, max_move)
 
 
-def accelerated(wanted: Values, before: Values, most: Values) -> Values:
-    """The move `wanted`, if inertia lets it differ from the one `before` by no more than `most`."""
-    return before + _within(wanted - before, most)
+def accelerated(wanted: Values, previous: Values, max_change: Values) -> Values:
+    """Limit acceleration: the move nearest `wanted` that is within `max_change` of `previous`."""
+    return previous + _clamp(wanted - previous, max_change)
 
 
-def _within(value: Values, most: Values) -> Values:
+def _clamp(value: Values, limit: Values) -> Values:
     if isinstance(value, float):  # for a few servos, floats take a third of NumPy's time
-        return most if value > most else -most if value < -most else value
-    return clip(value, -most, most)
+        return limit if value > limit else -limit if value < -limit else value
+    return clip(value, -limit, limit)
 
 
-def free_travel(error: Array, most: Array, seconds: float) -> Array:
-    """The sum of `servo_move` over all the updates in `seconds`, with nothing in the way."""
+def free_travel(error: Array, max_move: Array, seconds: float) -> Array:
+    """How far an unloaded servo moves in `seconds`: `servo_move` summed over its updates."""
     if seconds <= SERVO_DT:
-        return servo_move(error, most, seconds)
-    return np.asarray(most * np.interp(error / most, *_response(seconds)))
+        return servo_move(error, max_move, seconds)
+    return np.asarray(max_move * np.interp(error / max_move, *_response(seconds)))
 
 
 @cache
 def _response(seconds: float) -> tuple[Array, Array]:
-    """Errors, and the part of each that is removed. It is linear between these, so exact."""
+    """The knots (error, move) of `free_travel`, which is exactly linear between them."""
     updates = round(seconds / SERVO_DT)
     interval = seconds / updates
     kinks = (1 / servo_gain(interval) + np.arange(updates)) / updates
-    errors = left = np.concatenate([-kinks[::-1], kinks])
+    errors = remaining = np.concatenate([-kinks[::-1], kinks])
     for _ in range(updates):
-        left = left - servo_move(left, np.array(1 / updates), interval)
-    return errors, errors - left
+        remaining = remaining - servo_move(remaining, np.array(1 / updates), interval)
+    return errors, errors - remaining
 
 
 def command_ages(latency: Array) -> int:
-    """How many of the last commands a servo with this latency may still be acting on."""
+    """How many recent commands must be kept to simulate this latency."""
     return int(np.ceil(latency.max() / CONTROL_DT)) + 1
 
 
 def latency_weights(latency: Array, steps: int, ages: int) -> Array:
-    """(step, age, *latency.shape): the part of each engine step that a command of that age has."""
+    """The fraction of each engine step during which the command of each age is in effect.
+
+    The shape is (steps, ages, *latency.shape), and age 0 is the newest command.
+    """
     age = np.arange(ages).reshape(-1, *[1] * latency.ndim)
     step = np.arange(steps).reshape(-1, *[1] * age.ndim)
     arrives = (latency / CONTROL_DT - age) * steps
@@ -99,7 +102,7 @@ class Motors(NamedTuple):
     """The torque at stall and full duty, before saturation."""
     back_emf: Array
     saturation: Array
-    """One over the most torque that any current gives."""
+    """The reciprocal of the torque at which the motor saturates."""
     inertia: Array
     dry: Array
     viscous: Array
@@ -109,7 +112,7 @@ class Motors(NamedTuple):
 
     @classmethod
     def of(cls, *servos: Servo) -> "Motors":
-        """As their horns feel them."""
+        """The servos' constants, referred to their output shafts."""
         rows = [
             (
                 s.p_gain * s.duty_per_rad,
@@ -128,7 +131,7 @@ class Motors(NamedTuple):
         return cls(*np.array(rows).T.copy())
 
     def scaled(self, torque: Array | float, rate: Array | float) -> "Motors":
-        """With every torque but the inertia's times `torque`, at speeds `rate` times as high."""
+        """Scale all torques except the inertial one by `torque`, and all speeds by `rate`."""
         return self._replace(
             drive=self.drive * torque,
             back_emf=self.back_emf * torque / rate,
@@ -139,7 +142,7 @@ class Motors(NamedTuple):
         )
 
     def geared(self, gearing: Array, efficiency: Array) -> "Motors":
-        """As they are felt beyond a reduction that passes on a share of their torque."""
+        """The constants referred to the output of a reduction with this ratio and efficiency."""
         return self.scaled(gearing * efficiency, 1 / gearing)._replace(
             duty_per_error=self.duty_per_error * gearing,
             inertia=self.inertia * gearing**2 * efficiency,
@@ -159,45 +162,47 @@ class Motors(NamedTuple):
         return Motors(*(each[..., which] for each in self))
 
     def stable_inertia(self, seconds: float) -> Array:
-        """The rotors', or twice the least with which steps of `seconds` do not ring, if more."""
-        helped = 1 + self.load_friction
-        damping, stiffness = helped * self.back_emf + self.viscous, self.duty_per_error * self.drive
-        return np.maximum(self.inertia, (damping + helped * stiffness * seconds / 2) * seconds)
+        """The rotor inertia, raised to at least twice what steps of `seconds` need not to ring."""
+        load_factor = 1 + self.load_friction
+        damping = load_factor * self.back_emf + self.viscous
+        stiffness = self.duty_per_error * self.drive
+        return np.maximum(self.inertia, (damping + load_factor * stiffness * seconds / 2) * seconds)
 
     def torques(self, error: Array, rate: Array, powered: Array | Mask) -> "MotorTorques":
-        """Those of one step, from the goal less the position and the rate at its start."""
+        """One step's torques, from the position error and the velocity at its start."""
         duty = clip(self.duty_per_error * error, -1.0, 1.0)
         linear = powered * (duty * self.drive - self.back_emf * rate)
         motor = linear / np.hypot(1.0, self.saturation * linear)
-        sticky = 1 + self.stiction * np.exp(-abs(rate) / self.stiction_rate)
-        friction = sticky * (self.dry + self.load_friction * abs(motor))
+        stiction_factor = 1 + self.stiction * np.exp(-abs(rate) / self.stiction_rate)
+        friction = stiction_factor * (self.dry + self.load_friction * abs(motor))
         return MotorTorques(motor, motor - self.viscous * rate, friction)
 
 
 class MotorTorques(NamedTuple):
     motor: Array
-    """The motor's own, which its current shows."""
+    """The motor's electromagnetic torque, which its current indicates."""
     driving: Array
-    """That, less viscous friction."""
+    """The motor's torque minus viscous friction."""
     friction: Array
-    """The most that dry friction opposes motion with."""
+    """The largest torque that dry friction can oppose motion with."""
 
     def next_rate(
         self, rate: Array, inertia: Array, seconds: float, load: Array, drag: Array | float = 0.0
     ) -> Array:
-        """The rate after a step against `load`, plus `drag` times that rate.
+        """The velocity after one step against `load`, plus `drag` times that velocity.
 
-        This is what an engine's solver does for a rotor that is one of its joints.
+        This matches what an engine's solver does when the rotor is one of its joints.
         """
-        push = inertia / seconds * rate + self.driving - load
-        return (push - clip(push, -self.friction, self.friction)) / (inertia / seconds + drag)
+        torque = inertia / seconds * rate + self.driving - load
+        return (torque - clip(torque, -self.friction, self.friction)) / (inertia / seconds + drag)
 
 
 class ServoParameters:
-    """The constants of one built robot's servos. Each array has an entry for each actuator."""
+    """A robot's servo constants under one randomisation sample, with one entry per actuator."""
 
     def __init__(self, description: RobotDescription, sample: RandomizationSample) -> None:
         travel, dead_band, speed, effort, efficiency = _nominal(description)
+        """The largest torque or force delivered, after losses in a tendon's sheath."""
         self.play = (dead_band + sample.backlash * travel) / 2
         self.gain = sample.servo_gain + 0 * travel
         self.offset = sample.servo_offset * travel
@@ -207,27 +212,27 @@ class ServoParameters:
         """The most that it delivers, after what a tendon's sheath takes."""
         self.slack = sample.tendon_slack + 0 * travel
         self.modelled, motors, self.leverage = _nominal_motors(description)
-        """Which servos have a model; and an actuator's torque for each N·m at its horn."""
+        """None if no servo is modelled. The entries of ideal servos are meaningless."""
         self.motors = motors.varied(sample) if motors else None
         """None if no servo has a model. Otherwise the entries of those without mean nothing."""
-        self.most_tension = np.where(self.modelled, UNBREAKABLE, self.effort)
-        """At which a tendon or a cable holds an ideal servo back. A motor feels its load."""
+        self.max_tension = np.where(self.modelled, UNBREAKABLE, self.effort)
+        """The tension at which an ideal servo stalls. A modelled motor stalls by its own law."""
 
-    def goals(self, command: Array, before: Array) -> Array:
-        """Where the servos head once `command` has arrived, if they headed for `before`."""
-        return past_dead_band(before, self.gain * command + self.offset, self.play)
+    def goals(self, command: Array, previous: Array) -> Array:
+        """Apply gain, offset and dead band to `command`, given the `previous` goals."""
+        return past_dead_band(previous, self.gain * command + self.offset, self.play)
 
 
 @dataclass
 class MotorState:
-    """What servos with a model remember from one step to the next."""
+    """The state that modelled servos carry from one step to the next."""
 
     powered: Array
     """1, or 0 where the torque is off."""
     rates: Array
-    """Of the horns that are not joints of the engine's."""
+    """The velocities of horns that the engine does not simulate as joints."""
     torques: Array
-    """The motors' own in the last step, in N·m at the horn. NaN for a servo without a model."""
+    """Each motor's last torque, in N·m at the horn. NaN for a servo without a model."""
 
     @classmethod
     def at_rest(cls, servos: ServoParameters) -> "MotorState":
@@ -265,5 +270,5 @@ def _nominal_motors(description: RobotDescription) -> tuple[Mask, Motors | None,
 
 
 def has_model(actuator: Actuator) -> bool:
-    """Whether its servo is simulated as a motor, and not as ideal."""
+    """Whether the actuator's servo is simulated as a DC motor, rather than as ideal."""
     return isinstance(actuator.servo, Servo) and actuator.servo.model is not None

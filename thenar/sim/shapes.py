@@ -1,6 +1,6 @@
-"""The shapes that can be put in a world. Each is centred on its centre of mass. Metres.
+"""The shapes that can be put in a world, in metres. Each is centred on its centre of mass.
 
-A shape's `pieces` are convex hulls that together stand for it, each given by its vertices.
+A shape's `pieces` are the convex hulls that approximate it, each given by its vertices.
 """
 
 from collections.abc import Sequence
@@ -25,6 +25,12 @@ def _require_positive(name: str, *sizes: float) -> None:
 
 @dataclass(frozen=True)
 class Ball:
+    """A solid sphere.
+
+    Args:
+        radius: The radius in metres.
+    """
+
     radius: float
 
     def __post_init__(self) -> None:
@@ -32,15 +38,30 @@ class Ball:
 
     @property
     def pieces(self) -> Sequence[Array]:
+        """One convex hull that approximates the ball: vertices in metres, shape (n, 3)."""
         return [self.radius * np.concatenate([hulls.sphere_points(600), np.eye(3), -np.eye(3)])]
 
     def inertia(self, mass: float) -> Array:
+        """The principal moments of inertia at uniform density.
+
+        Args:
+            mass: The mass in kilograms.
+
+        Returns:
+            The moments about x, y and z in kg·m², shape (3,).
+        """
         mass = not_negative("mass", mass)
         return np.full(3, 0.4 * mass * self.radius**2)
 
 
 @dataclass(frozen=True)
 class Box:
+    """A solid box, centred on its origin.
+
+    Args:
+        size: The full side lengths along x, y and z in metres, shape (3,).
+    """
+
     size: Vector
 
     def __post_init__(self) -> None:
@@ -48,9 +69,18 @@ class Box:
 
     @property
     def pieces(self) -> Sequence[Array]:
+        """The box as one convex hull: its corners in metres, shape (8, 3)."""
         return [np.array(list(product(*((-side / 2, side / 2) for side in self.size))))]
 
     def inertia(self, mass: float) -> Array:
+        """The principal moments of inertia at uniform density.
+
+        Args:
+            mass: The mass in kilograms.
+
+        Returns:
+            The moments about x, y and z in kg·m², shape (3,).
+        """
         mass = not_negative("mass", mass)
         squares = np.square(self.size)
         return np.asarray(mass * (squares.sum() - squares) / 12)
@@ -58,7 +88,12 @@ class Box:
 
 @dataclass(frozen=True)
 class Cylinder:
-    """Upright, along z."""
+    """A solid cylinder, centred on its origin, with its axis along z.
+
+    Args:
+        radius: The radius in metres.
+        height: The full height in metres.
+    """
 
     radius: float
     height: float
@@ -68,11 +103,20 @@ class Cylinder:
 
     @property
     def pieces(self) -> Sequence[Array]:
+        """One convex hull that approximates the cylinder: vertices in metres, shape (n, 3)."""
         angles = np.linspace(0, 2 * np.pi, 96, endpoint=False)
         rim = self.radius * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
         return [np.array([(*xy, end * self.height / 2) for xy in rim for end in (-1, 1)])]
 
     def inertia(self, mass: float) -> Array:
+        """The principal moments of inertia at uniform density.
+
+        Args:
+            mass: The mass in kilograms.
+
+        Returns:
+            The moments about x, y and z in kg·m², shape (3,).
+        """
         mass = not_negative("mass", mass)
         across = (3 * self.radius**2 + self.height**2) / 12
         return np.array([mass * across, mass * across, mass * self.radius**2 / 2])
@@ -80,13 +124,13 @@ class Cylinder:
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Any body, along its principal axes. `thenar.objects.load_object` makes one from a file."""
+    """A rigid body aligned with its principal axes. `thenar.objects.load_object` makes one."""
 
     pieces: Sequence[Array]
     unit_inertia: Array
     """The principal moments for one kilogram."""
     surface: tuple[Array, Indices] | None = None
-    """The vertices and triangles that are drawn, if not the pieces."""
+    """The vertices and triangles to draw. If None, the pieces are drawn."""
 
     def inertia(self, mass: float) -> Array:
         mass = not_negative("mass", mass)
@@ -94,7 +138,7 @@ class Mesh:
 
     @cached_property
     def colliding_obj(self) -> str:
-        """PyBullet takes several hulls only from a file."""
+        """The collision hulls as OBJ text, since PyBullet loads several hulls only from a file."""
         return obj_text([hulls.triangles(hulls.shrunk(p, HULL_MARGIN)) for p in self.pieces])
 
     @cached_property
@@ -114,7 +158,7 @@ def obj_text(groups: Sequence[tuple[Array, Indices]]) -> str:
 
 @dataclass(frozen=True)
 class Hinged:
-    """Links with one joint that moves. Their materials give their masses and colours.
+    """An object of links with one moving joint. Their materials give masses and colours.
 
     Its pose is that of the first link's centre of mass.
     """

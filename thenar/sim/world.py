@@ -1,4 +1,4 @@
-"""What surrounds a simulated robot: objects, contacts, the camera and snapshots."""
+"""A simulated robot's surroundings: objects, contacts, the camera and snapshots."""
 
 from collections.abc import Sequence
 from itertools import compress
@@ -23,19 +23,32 @@ from thenar.sim.shapes import Hinged, Shape
 
 
 class DivergedError(ThenarError):
-    """The engine could not go on with a world."""
+    """The simulation became numerically unstable, and the world needs a reset."""
 
 
 class World:
-    """One robot, and the objects that are added to it. A copy or a pickle of it is independent.
+    """One robot, and the objects that are added to it. A copy or a pickle is independent.
 
     Args:
-        description: The robot.
+        description: The robot, as `load_robot` returns it.
         fidelity: "exact", or "fast" for longer steps and simpler shapes.
-        physics: The solver's settings, and gravity.
-        gui: Show it in a window.
+        physics: The solver's settings, and gravity. The default suits the fidelity and engine.
+        gui: Show the world in a window.
         engine: "pybullet" or "mujoco".
+
+    Attributes:
+        description: The robot's description.
+        fidelity: "exact" or "fast".
+        engine: The engine's name.
+        gui: Whether the world has a window.
+        camera: The `Camera` that `render` uses by default. It can be replaced.
+        fixtures: Holds objects in place from outside the robot, and brakes their hinges.
+        batch: The batch of worlds that this one belongs to.
     """
+
+    camera: Camera
+    fixtures: Fixtures
+    batch: WorldBatch
 
     def __init__(
         self,
@@ -50,11 +63,11 @@ class World:
         self._attach(WorldBatch(description, 1, fidelity, physics, engine), 0)
         if gui:
             self.gui, self.batch.render_model = True, RenderModel(description, gui=True)
-            self._shown().aim_window(self.camera)
+            self._posed_render_model().aim_window(self.camera)
 
     @classmethod
     def _within(cls, batch: WorldBatch, index: int) -> "World":
-        """One of a batch's worlds."""
+        """A view of one world of an existing batch."""
         world = cls.__new__(cls)
         world._attach(batch, index)
         return world
@@ -66,26 +79,33 @@ class World:
 
     @property
     def frames(self) -> int:
-        """Control steps since the last reset."""
+        """The number of 20 ms control steps since the last reset."""
         return int(self.batch.frames[self._index])
 
     @property
     def randomization(self) -> RandomizationSample:
+        """How the simulated robot differs from its description: masses, friction and servos."""
         return self.batch.contents[self._index].randomization
 
     @property
     def placements(self) -> dict[str, Placement]:
-        """Each object as it was added."""
+        """Each object's shape, initial pose and physical properties, by name."""
         return self.batch.contents[self._index].placements
 
     @property
     def objects(self) -> tuple[str, ...]:
+        """The objects' names, in the order in which they were added."""
         return tuple(self.placements)
 
     def reset(
         self, variation: RandomizationSample | None = None, physics: Physics | None = None
     ) -> None:
-        """Remove every object and put the robot back at home, with another build or physics."""
+        """Remove every object and put the robot back at home.
+
+        Args:
+            variation: A new randomisation sample. By default the current one is kept.
+            physics: New solver settings and gravity. By default the current ones are kept.
+        """
         if variation is not None:
             instance("variation", variation, RandomizationSample)
         if physics := checked_physics(physics):
@@ -95,7 +115,15 @@ class World:
         self.batch.reset(self._index, variation)
 
     def step(self, command: Array) -> None:
-        """Run one control step with the servos commanded to these actuator positions."""
+        """Run one 20 ms control step.
+
+        Args:
+            command: Each actuator's target position in radians, or in metres for a linear actuator,
+                shape (actuators,).
+
+        Raises:
+            ThenarError: If MuJoCo reports that the simulation has diverged.
+        """
         self._run(finite("command", command, len(self.description.actuators)))
 
     def _run(self, command: Array) -> None:
@@ -106,18 +134,21 @@ class World:
                 "Look for objects that overlap, or an extreme mass, speed or gravity."
             )
         if self.gui:
-            self._shown()
+            self._posed_render_model()
 
     def set_torque(self, on: ArrayLike) -> None:
         """Turn servos' torque on or off, until the next reset. One that is off has only friction.
 
         Args:
-            on: True or False, or (actuators,) of them. Only a servo with a model can be off.
+            on: True or False for all servos, or one flag (unitless) for each, shape (actuators,).
+
+        Raises:
+            ThenarError: If a servo without a model is turned off.
         """
-        actuators, given = self.description.actuators, finite("on", on, batch=True)
-        if given.shape not in ((), (len(actuators),)) or ((given != 0) & (given != 1)).any():
+        actuators, flags = self.description.actuators, finite("on", on, batch=True)
+        if flags.shape not in ((), (len(actuators),)) or ((flags != 0) & (flags != 1)).any():
             raise wrong("on", on, f"True or False, or {len(actuators)} of them")
-        powered = np.broadcast_to(given == 1, len(actuators))
+        powered = np.broadcast_to(flags == 1, len(actuators))
         if ideal := [a.name for a in compress(actuators, ~powered) if not has_model(a)]:
             raise InvalidValueError(
                 f"the servo of {ideal[0]} is ideal, and always holds. To turn its torque off, name "
@@ -126,10 +157,15 @@ class World:
         self.batch.engine.power(self._index, powered)
 
     def servo_torques(self) -> Array:
-        """(actuators,): each motor's torque in N·m at its horn. NaN for a servo without a model."""
+        """Read the motors' torques in the last engine step.
+
+        Returns:
+            N·m at each servo's horn, shape (actuators,). NaN for a servo without a model.
+        """
         return self.batch.engine.servo_torques(self._index)
 
     def close(self) -> None:
+        """Free the engine and close any window. Closing twice is harmless."""
         self.batch.close()
 
     def add(
@@ -149,16 +185,17 @@ class World:
         """Add an object.
 
         Args:
-            name: One that no link or other object has.
-            shape: A `Ball`, a `Box`, a `Cylinder`, or the `shape` of what `load_object` gives.
-            position: (3,) of its centre of mass, in metres.
-            orientation: (4,), a quaternion x y z w.
-            velocity: (6,) in m/s and then rad/s.
-            mass: Kilograms. With none it is a fixture, and stays put.
-            friction: Its coefficient. A contact's is the product of its two sides'.
-            rolling_friction: Metres: the torque that resists rolling, for each newton.
-            colour: (3,) red, green and blue, from 0 to 1.
-            solid: If false, it is only seen.
+            name: A name that no link or other object has.
+            shape: A `Ball`, a `Box`, a `Cylinder`, or the `shape` of what `load_object` returns.
+            position: Its centre of mass in metres in the world frame, shape (3,).
+            orientation: A quaternion x y z w (unitless), shape (4,).
+            velocity: Linear velocity in m/s and then angular velocity in rad/s, in the world frame,
+                shape (6,).
+            mass: Mass in kilograms. An object with zero mass is fixed in place.
+            friction: Its coefficient of friction. A contact's is the product of its two sides'.
+            rolling_friction: The torque that resists rolling per newton of load, in metres.
+            colour: Red, green and blue from 0 to 1, shape (3,).
+            solid: If false, it is drawn but does not collide.
         """
         if not isinstance(name, str) or not name:
             raise InvalidValueError(f"an object's name is {name!r}, and needs some text")
@@ -179,25 +216,55 @@ class World:
         self.batch.add(self._index, name, placement, finite("velocity", velocity, 6))
 
     def remove(self, name: str) -> None:
+        """Remove an object.
+
+        Args:
+            name: The object's name.
+        """
         self.fixtures.release(name)
         self.batch.remove(self._index, name)
 
     def pose(self, name: str) -> tuple[Array, Array]:
-        """An object's position (3,) in metres, and its quaternion (4,), x y z w."""
+        """Read an object's pose in the world frame.
+
+        Args:
+            name: The object's name.
+
+        Returns:
+            Its position in metres, shape (3,), and its quaternion x y z w, shape (4,).
+        """
         state = self._state(name)
         return state[:3], state[3:7]
 
     def velocity(self, name: str) -> tuple[Array, Array]:
-        """An object's linear (3,) and angular (3,) velocity, in m/s and rad/s."""
+        """Read an object's velocity in the world frame.
+
+        Args:
+            name: The object's name.
+
+        Returns:
+            Its linear velocity in m/s, shape (3,), and its angular velocity in rad/s, shape (3,).
+        """
         state = self._state(name)
         return state[7:10], state[10:]
 
     def landmarks(self) -> Array:
-        """The hand's 21 points (21, 3), in metres."""
+        """Read the hand's landmarks, in MediaPipe's order.
+
+        Returns:
+            Positions in metres in the world frame, shape (21, 3), or (0, 3) without a hand.
+        """
         return np.asarray(self.batch.engine.read().landmarks[self._index])
 
     def link_frames(self, links: Sequence[str]) -> tuple[Array, Array]:
-        """The positions (n, 3) in metres, and the rotations (n, 3, 3), of the robot's links."""
+        """Read the poses of the robot's links in the world frame.
+
+        Args:
+            links: The names of n links.
+
+        Returns:
+            Positions in metres, shape (n, 3), and rotation matrices, shape (n, 3, 3).
+        """
         links = several("links", links, str, "links' names")
         for link in links:
             if link not in self.description.link_columns:
@@ -205,26 +272,52 @@ class World:
         return self.batch.engine.world_frames(self._index, links)
 
     def loop_gaps(self) -> dict[str, float]:
-        """Metres between the two sides of each closed loop."""
+        """Measure how well the simulated kinematic loops stay closed.
+
+        Returns:
+            The distance in metres between the two ends of each loop, by the loop's name.
+        """
         return self.batch.engine.loop_gaps(self._index)
 
     def contacts(self, name: str | None = None) -> list[Contact]:
-        """The loaded contacts of one object, or else of the robot; that one is `first`."""
+        """List the contacts that carried force in the last engine step.
+
+        Args:
+            name: An object's name, or None for the robot.
+
+        Returns:
+            The contacts, each with that object or a link of the robot as `first`.
+        """
         if name is not None:
             require_choice("object", name, self.placements)
         return self.batch.engine.contacts(self._index, name)
 
     def render(self, camera: Camera | None = None) -> Image:
-        """A uint8 (height, width, 3) picture from `camera`, or else from `self.camera`."""
+        """Render a picture in software.
+
+        Args:
+            camera: The viewpoint. The default is `self.camera`.
+
+        Returns:
+            An RGB picture of uint8, shape (height, width, 3).
+        """
         camera = instance("camera", self.camera if camera is None else camera, Camera)
-        return self._shown().capture(camera)
+        return self._posed_render_model().capture(camera)
 
     def snapshot(self) -> Snapshot:
-        """Everything that the next step depends on: bodies, contacts and servos."""
+        """Capture the full state of bodies, contacts and servos, for `restore`.
+
+        Returns:
+            A snapshot that is valid only in this version of Thenar.
+        """
         return self.batch.snapshot(self._index)
 
     def restore(self, snapshot: Snapshot) -> None:
-        """Go back to a snapshot of this world, or of another with the same robot and engine."""
+        """Return to a saved state.
+
+        Args:
+            snapshot: A snapshot of this world, or of one with the same robot, fidelity and engine.
+        """
         self.batch.restore(self._index, snapshot)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -235,7 +328,7 @@ class World:
             require_choice("object", name, self.placements)
         return np.asarray(self.batch.engine.object_states(name)[self._index])
 
-    def _shown(self) -> RenderModel:
+    def _posed_render_model(self) -> RenderModel:
         joints = self.batch.engine.read().joints[self._index]
         poses = {
             name: (

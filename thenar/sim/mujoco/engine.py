@@ -1,7 +1,7 @@
-"""The engine seam in MuJoCo.
+"""The `Engine` interface in MuJoCo.
 
-Each world's state is kept here, apart from any model. A world whose objects have changed gets its
-model, and its row in a `Group`, when it is next stepped.
+Each world's state is stored here, independently of any compiled model. A world whose objects have
+changed gets its new model, and its row in a `Group`, when it is next stepped.
 """
 
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from thenar.sim.mujoco import objects
 from thenar.sim.mujoco.group import Group
 from thenar.sim.mujoco.kinematics import Kinematics
 from thenar.sim.mujoco.motor_inertia import motor_inertia
-from thenar.sim.mujoco.objects import QVEL, WARM_START, Added
+from thenar.sim.mujoco.objects import QVEL, WARM_START, ObjectSetup
 from thenar.sim.mujoco.scene_model import (
     GRIP_STIFFNESS,
     SENSED_POINTS,
@@ -26,26 +26,29 @@ from thenar.sim.mujoco.scene_model import (
     SceneModel,
     scene_model,
 )
-from thenar.sim.mujoco.servos import Rows, Servos
+from thenar.sim.mujoco.servos import BatchServos, Rows
 from thenar.sim.physics import Physics
 from thenar.sim.randomization_sample import NOMINAL, RandomizationSample
-from thenar.sim.readings import Mounts, facing, loop_gaps, summed_forces
+from thenar.sim.readings import MountReader, contacts_of, loop_gaps, summed_forces
 
 MAX_IDLE_GROUPS = 4
 COMMAND_STEP = 2.0**-20
-"""Radians or metres that commands are rounded to. The kinematics of one action and of a batch of
-them differ in their last bit, which contact would make into another trajectory."""
+"""Commands are rounded to this many radians or metres.
+
+The kinematics of one action and of a batch differ in the last bit, and contact would amplify that
+into a different trajectory.
+"""
 
 
 @dataclass
 class _World:
     sample: RandomizationSample = NOMINAL
-    objects: dict[str, Added] = field(default_factory=dict)
+    objects: dict[str, ObjectSetup] = field(default_factory=dict)
     group: Group | None = None
-    model_of: object = None
-    """What its model in `group` was last made from."""
+    model_key: object = None
+    """The inputs from which this world's model in `group` was last built."""
     contacts: list[Contact] = field(default_factory=list)
-    """Of its last step, once they have been asked for."""
+    """The last step's contacts, computed on demand."""
 
 
 class MujocoEngine:
@@ -55,13 +58,13 @@ class MujocoEngine:
         self, robot: RobotDescription, count: int, fidelity: str, physics: Physics, threads: int
     ) -> None:
         log = mujoco.MjLogConfig.get()
-        if log.logfile == "MUJOCO_LOG.TXT":  # or a warning leaves a file in the user's folder
+        if log.logfile == "MUJOCO_LOG.TXT":  # or a warning creates this file in the user's folder
             log.logto_file = False
             log.set()
         self.physics, self._robot, self._fidelity = physics, robot, fidelity
         self._threads = min(threads, count)
         self._kinematics = Kinematics(robot, count, self._threads)
-        self._servos = Servos(robot, count)
+        self._servos = BatchServos(robot, count)
         self._motors = self._motor_joints()
         self._state = np.zeros((3, count, max(len(robot.joints), self._motors.max() + 1)))
         """The robot's `qpos`, `qvel` and the solver's warm start."""
@@ -71,11 +74,11 @@ class MujocoEngine:
         self._groups: dict[object, Group] = {}
         self._changed: set[int] = set()
         self._group_ids = np.zeros(count, np.int64)
-        self._unread = np.zeros(count, bool)
-        """Whether a world's `contacts` are older than its last step."""
+        self._stale_contacts = np.zeros(count, bool)
+        """Whether each world's cached `contacts` are older than its last step."""
         for world in range(count):
             self.reset(world, NOMINAL)
-        self._mounts = Mounts(robot, self.link_frames)
+        self._mounts = MountReader(robot, self.link_frames)
 
     def _motor_joints(self) -> Indices:
         robot, joints = self._robot, self._kinematics.joints
@@ -84,10 +87,10 @@ class MujocoEngine:
         return np.where([bool(a.pulleys) for a in robot.actuators], pulleys, direct)
 
     def reset(self, world: int, sample: RandomizationSample) -> None:
-        own = self._worlds[world]
-        for name in list(own.objects):
-            self._forget(world, name)
-        own.sample, own.contacts, self._unread[world] = sample, [], False
+        record = self._worlds[world]
+        for name in list(record.objects):
+            self._drop_object(world, name)
+        record.sample, record.contacts, self._stale_contacts[world] = sample, [], False
         self._servos.reset(world, sample)
         self._state[:, world] = 0
         self._state[0, world, self._motors] = self._servos.all.pretension[world]
@@ -95,12 +98,12 @@ class MujocoEngine:
         self._posed = False
 
     def add(self, world: int, name: str, placement: Placement, velocity: Array) -> None:
-        self._set_object(world, name, added := Added(placement))
-        self._rows_of(name)[world] = objects.first_row(added, velocity)
+        self._set_object(world, name, setup := ObjectSetup(placement))
+        self._rows_of(name)[world] = objects.first_row(setup, velocity)
 
     def remove(self, world: int, name: str) -> None:
         kept = [c for c in self._last_contacts(world) if name not in (c.first, c.second)]
-        self._forget(world, name)
+        self._drop_object(world, name)
         self._worlds[world].contacts = kept
         self._changed.add(world)
         self._sum_forces(world)
@@ -119,14 +122,14 @@ class MujocoEngine:
             for world in sorted(self._changed.intersection(worlds.tolist())):
                 self._load_row(world)
         commands = np.rint(commands / COMMAND_STEP) * COMMAND_STEP
-        diverged, everyone = [], len(worlds) == len(self._worlds)
+        diverged, all_worlds = [], len(worlds) == len(self._worlds)
         for group in self._groups.values():
-            among = self._group_ids[worlds] == id(group)
-            if everyone and np.count_nonzero(among) == len(among):
+            in_group = self._group_ids[worlds] == id(group)
+            if all_worlds and np.count_nonzero(in_group) == len(in_group):
                 diverged += self._step_group(group, slice(None), commands)
-            elif among.any():
-                diverged += self._step_group(group, worlds[among], commands[among])
-        self._unread[worlds], self._posed = True, False
+            elif in_group.any():
+                diverged += self._step_group(group, worlds[in_group], commands[in_group])
+        self._stale_contacts[worlds], self._posed = True, False
         return sorted(diverged)
 
     def _step_group(self, group: Group, rows: Rows, commands: Array) -> list[int]:
@@ -140,7 +143,7 @@ class MujocoEngine:
                     np.arange(len(self._worlds))[rows], self._motors, control.friction
                 )
             if group.held:
-                self._pull(group, np.arange(len(self._worlds))[rows])
+                self._move_grips(group, np.arange(len(self._worlds))[rows])
             if step == steps - 1:
                 group.before_last_step[rows] = group.batch.state[rows]
             group.step(ids)
@@ -160,32 +163,34 @@ class MujocoEngine:
                 total[motors[0], linked], total[rows, -1] = sums[:, :links], sums[:, links:].sum(1)
         return group.diverged()
 
-    def _pull(self, group: Group, worlds: Indices) -> None:
-        """Each grip is a spring, whose far end is kept as near as its strength allows."""
+    def _move_grips(self, group: Group, worlds: Indices) -> None:
+        """Move each grip's spring anchor towards its target, within the grip's force limit."""
         reach = GRIP_STRENGTH / GRIP_STIFFNESS
         for number, name in enumerate(group.held):
             for world in worlds:
                 grip = self._worlds[world].objects[name].grip
                 assert grip
-                now = group.qpos[world, group.spans[name][0]][:3]
-                group.batch.mocap_pos[world, number] = clip(grip[0], now - reach, now + reach)
+                position = group.qpos[world, group.spans[name][0]][:3]
+                group.batch.mocap_pos[world, number] = clip(
+                    grip[0], position - reach, position + reach
+                )
                 group.batch.mocap_quat[world, number] = np.roll(grip[1], 1)
 
     def _load_row(self, world: int) -> None:
-        """Give a world its model, and put its state in that model's group."""
-        own = self._worlds[world]
+        """Build a world's model, and copy its state into that model's group."""
+        record = self._worlds[world]
         present = {
-            name: a for name, a in own.objects.items() if a.placement.free or a.placement.solid
+            name: a for name, a in record.objects.items() if a.placement.free or a.placement.solid
         }
         scene, numbers = self._scene(present), [(a.placement, a.brake) for a in present.values()]
-        model_of = scene, own.sample.mass, own.sample.friction, numbers
-        if model_of != own.model_of:
-            own.group, own.model_of = self._group(scene), model_of
-            own.group.set_model(world, scene, scene.parameters(own.sample, numbers))
+        model_key = scene, record.sample.mass, record.sample.friction, numbers
+        if model_key != record.model_key:
+            record.group, record.model_key = self._group(scene), model_key
+            record.group.set_model(world, scene, scene.parameters(record.sample, numbers))
             self._servos.inertias[world] = motor_inertia(
-                self._robot, self._fidelity, scene.physics, own.sample.mass
+                self._robot, self._fidelity, scene.physics, record.sample.mass
             )
-        group, width = own.group, self._state.shape[2]
+        group, width = record.group, self._state.shape[2]
         assert group
         self._group_ids[world] = id(group)
         group.batch.time[world] = 0
@@ -198,18 +203,18 @@ class MujocoEngine:
                 array[world, span] = self._objects[name][world, columns]
         self._changed.remove(world)
 
-    def _scene(self, present: dict[str, Added]) -> SceneModel:
+    def _scene(self, present: dict[str, ObjectSetup]) -> SceneModel:
         kinds = tuple(
             ObjectKind(
                 name,
-                added.placement.shape,
-                added.placement.free,
-                added.placement.solid,
-                added.placement.rolling_friction > 0,
-                added.placement.free and added.grip is not None,
+                setup.placement.shape,
+                setup.placement.free,
+                setup.placement.solid,
+                setup.placement.rolling_friction > 0,
+                setup.placement.free and setup.grip is not None,
                 name in self._forces,
             )
-            for name, added in present.items()
+            for name, setup in present.items()
         )
         physics = self.physics
         if self._fidelity == "fast" and not kinds and not self._servos.modelled.any():
@@ -229,7 +234,7 @@ class MujocoEngine:
 
     @staticmethod
     def _object_spans(group: Group, name: str) -> list[tuple[slice, Array, slice]]:
-        """Columns of an object's row, each with the array and the columns that MuJoCo has."""
+        """Map an object's state to MuJoCo's: (our columns, MuJoCo's array, its columns)."""
         position, velocity = group.spans[name]
         dofs = velocity.stop - velocity.start
         return [
@@ -268,10 +273,10 @@ class MujocoEngine:
         return objects.object_states(self._objects[name])
 
     def contacts(self, world: int, name: str | None) -> list[Contact]:
-        return facing(self._last_contacts(world), {name} if name else self._kinematics.bodies)
+        return contacts_of(self._last_contacts(world), {name} if name else self._kinematics.bodies)
 
     def contact_forces(self, name: str) -> ContactForces:
-        if name not in self._forces:  # from now on its models have sensors
+        if name not in self._forces:  # from now on, models include sensors for this object
             shape = len(self._worlds), len(self._robot.assembly.links) + 1
             self._forces[name] = ContactForces(np.zeros(shape), np.zeros(shape))
             for world in range(len(self._worlds)):
@@ -283,8 +288,8 @@ class MujocoEngine:
         return loop_gaps(self._robot, lambda links: self.world_frames(world, links))
 
     def save(self, world: int) -> Any:
-        added = self._worlds[world].objects
-        rows = {name: (added[name], self._objects[name][world].copy()) for name in added}
+        setup = self._worlds[world].objects
+        rows = {name: (setup[name], self._objects[name][world].copy()) for name in setup}
         robot = self._state[:, world].copy(), self._servos.save(world)
         return *robot, rows, self._last_contacts(world)
 
@@ -292,14 +297,14 @@ class MujocoEngine:
         self.reset(world, sample)
         self._state[:, world], servos, rows, self._worlds[world].contacts = saved
         self._servos.load(world, servos)
-        for name, (added, row) in rows.items():
-            self._worlds[world].objects[name], self._rows_of(name)[world] = added, row
+        for name, (setup, row) in rows.items():
+            self._worlds[world].objects[name], self._rows_of(name)[world] = setup, row
         self._sum_forces(world)
 
     def close(self) -> None:
         self._groups.clear()
         self._worlds.clear()
-        self.__dict__.pop("_kinematics", None)  # which ends its threads
+        self.__dict__.pop("_kinematics", None)  # this ends its threads
 
     def _posed_kinematics(self) -> Kinematics:
         if not self._posed:
@@ -307,8 +312,8 @@ class MujocoEngine:
             self._posed = True
         return self._kinematics
 
-    def _set_object(self, world: int, name: str, added: Added) -> None:
-        self._worlds[world].objects[name] = added
+    def _set_object(self, world: int, name: str, setup: ObjectSetup) -> None:
+        self._worlds[world].objects[name] = setup
         self._changed.add(world)
 
     def _rows_of(self, name: str) -> Array:
@@ -316,7 +321,7 @@ class MujocoEngine:
             self._objects[name] = np.full((len(self._worlds), objects.WIDTH), np.nan)
         return self._objects[name]
 
-    def _forget(self, world: int, name: str) -> None:
+    def _drop_object(self, world: int, name: str) -> None:
         del self._worlds[world].objects[name]
         self._objects[name][world] = np.nan
         if np.isnan(self._objects[name][:, 0]).all():
@@ -325,11 +330,11 @@ class MujocoEngine:
             array[world] = 0
 
     def _last_contacts(self, world: int) -> list[Contact]:
-        own = self._worlds[world]
-        if self._unread[world]:
-            assert own.group
-            own.contacts, self._unread[world] = own.group.contacts(world), False
-        return own.contacts
+        record = self._worlds[world]
+        if self._stale_contacts[world]:
+            assert record.group
+            record.contacts, self._stale_contacts[world] = record.group.contacts(world), False
+        return record.contacts
 
     def _sum_forces(self, world: int) -> None:
         for name, (newtons, counts) in self._forces.items():

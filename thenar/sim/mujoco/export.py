@@ -1,4 +1,4 @@
-"""A robot as one MJCF file, for use in MuJoCo without Thenar."""
+"""Exports a robot as one MJCF file, for use in MuJoCo without Thenar."""
 
 import xml.etree.ElementTree as ET
 from pathlib import Path
@@ -16,7 +16,7 @@ from thenar.sim.randomization_sample import NOMINAL
 from thenar.sim.servo_law import SERVO_LAG, ServoParameters
 
 MARK = " Written by Thenar. A control is its servo's position, in radians or metres. "
-_SEEN, _HIDDEN = 2, 3  # geom groups
+_VISIBLE, _HIDDEN = 2, 3  # geom groups
 
 
 def write_mjcf(robot: RobotDescription, folder: PathLike, name: str) -> Path:
@@ -24,7 +24,7 @@ def write_mjcf(robot: RobotDescription, folder: PathLike, name: str) -> Path:
     root = ET.fromstring(robot_mjcf(zeroed(robot), "exact", default_physics("exact", "mujoco")))
     root.insert(0, ET.Comment(MARK))
     root.findall("default/geom")[0].set("group", str(_HIDDEN))
-    _add_looks(root, robot)
+    _add_visuals(root, robot)
     _add_position_servos(root, robot)
     if robot.joint_home.any():
         _count_from_zero(root, robot)
@@ -35,19 +35,25 @@ def write_mjcf(robot: RobotDescription, folder: PathLike, name: str) -> Path:
     return path
 
 
-def _add_looks(root: ET.Element, robot: RobotDescription) -> None:
+def _add_visuals(root: ET.Element, robot: RobotDescription) -> None:
     assets = root.findall("asset")[0]
     for hull in assets:
-        del hull.attrib["face"]  # so that it is drawn, and met by rays, whole
+        del hull.attrib["face"]  # so that drawing and ray casting use the whole hull
     bodies = {body.attrib["name"]: body for body in root.iter("body")}
     for link in robot.assembly.links:
         for number, part in enumerate(link.parts):
             mesh, name = part.solid.mesh(), f"{link.name}/visual/{number}"
             shell = {"vertex": mesh.vertices.round(6), "face": mesh.faces, "inertia": "shell"}
             element(assets, "mesh", name=name, **shell)
-            looks = {"group": _SEEN, "rgba": (*part.material.colour, 1)}
+            appearance = {"group": _VISIBLE, "rgba": (*part.material.colour, 1)}
             element(
-                bodies[link.name], "geom", type="mesh", mesh=name, contype=0, conaffinity=0, **looks
+                bodies[link.name],
+                "geom",
+                type="mesh",
+                mesh=name,
+                contype=0,
+                conaffinity=0,
+                **appearance,
             )
     for number, point in enumerate(robot.assembly.landmarks):
         where = {"pos": point.xyz, "size": 0.002, "group": _HIDDEN}
@@ -56,7 +62,7 @@ def _add_looks(root: ET.Element, robot: RobotDescription) -> None:
 
 
 def _add_position_servos(root: ET.Element, robot: RobotDescription) -> None:
-    """The servo law's lag, torque and top speed, with a DC motor's line between the last two."""
+    """Add position actuators with the servo law's lag and a DC motor's torque-speed line."""
     servos, motors = ServoParameters(robot, NOMINAL), root.findall("actuator")[0]
     joints = {joint.attrib["name"]: joint for joint in root.findall("worldbody//joint")}
     motors.clear()
@@ -84,7 +90,7 @@ def _add_position_servos(root: ET.Element, robot: RobotDescription) -> None:
 
 
 def _count_from_zero(root: ET.Element, robot: RobotDescription) -> None:
-    """The model was made with each joint counted from home. Count as the description does."""
+    """Undo `zeroed`, so that joint positions are measured as in the robot's description."""
     homes = dict(zip(robot.joint_names, robot.joint_home, strict=True))
     homes |= dict(zip(map(motor_joint, robot.actuators), robot.home, strict=True))
     for joint in root.findall("worldbody//joint"):

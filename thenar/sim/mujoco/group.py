@@ -1,4 +1,4 @@
-"""The worlds whose models have one layout, which MuJoCo steps in a single call."""
+"""A group of worlds whose models share a layout, so that MuJoCo steps them in one call."""
 
 from copy import copy
 from functools import cached_property
@@ -18,10 +18,10 @@ _DIVERGED = [
 
 
 class Group:
-    """It has a row for every world of the engine, and steps only those that it is asked to.
+    """A MuJoCo batch with a row for every world of the engine. Only requested rows are stepped.
 
-    If `shared`, they all run `scene`'s one model with parameters of their own, which takes far less
-    memory. Otherwise each has a whole model, and so may have other shapes.
+    If `shared`, all rows run `scene`'s model with their own parameters, which takes far less
+    memory. Otherwise each row has a whole model, and so may have different shapes.
     """
 
     def __init__(self, scene: SceneModel, count: int, threads: int, *, shared: bool) -> None:
@@ -39,9 +39,9 @@ class Group:
             for kind, body in zip(scene.kinds, scene.bodies, strict=True)
             if kind.free
         }
-        """Where each free object is in `qpos`, and in `qvel`."""
+        """Each free object's slices of `qpos` and `qvel`."""
         self.held = [kind.name for kind in scene.kinds if kind.held]
-        """In the order of the mocap bodies."""
+        """The names of the gripped objects, in the order of their mocap bodies."""
 
     def set_model(self, world: int, scene: SceneModel, parameters: dict[str, Array]) -> None:
         if self.shared:
@@ -55,7 +55,7 @@ class Group:
         self._stale = True
 
     def add_friction(self, worlds: Indices, dofs: Indices, torques: Array) -> None:
-        """Give some joints this much dry friction (worlds, dofs), besides their own."""
+        """Set extra dry friction (worlds, dofs) on some joints, on top of the model's own."""
         torques = torques + self.scene.model.dof_frictionloss[dofs]
         if self.shared:
             self._parameters["dof_frictionloss"][worlds[:, None], dofs] = torques
@@ -71,28 +71,28 @@ class Group:
         try:
             self.batch.step(worlds)
         except SimulationError as error:
-            self.qvel[error.ids] = np.inf  # which `diverged` then finds
+            self.qvel[error.ids] = np.inf  # `diverged` reports these worlds later
 
     def diverged(self) -> list[int]:
-        """The worlds that MuJoCo has given up on since this was last asked."""
+        """The worlds that have diverged since the last call."""
         warnings = self.batch.warning
         if not np.count_nonzero(warnings) and not np.count_nonzero(self.batch.status):
             return []
-        found = warnings[:, _DIVERGED].reshape(len(warnings), -1).any(axis=1) | (
+        failed = warnings[:, _DIVERGED].reshape(len(warnings), -1).any(axis=1) | (
             self.batch.status != 0
         )
         warnings[:] = 0
-        return [int(world) for world in np.flatnonzero(found)]
+        return [int(world) for world in np.flatnonzero(failed)]
 
     def contacts(self, world: int) -> list[Contact]:
-        """Those of a world's last step, found by solving that step again."""
+        """A world's contacts in its last step, found by solving that step again."""
         model, data = self._models[world], self._data
         if self.shared:
             model = self.batch.get_model(world, self._scratch_model)
         spec = mujoco.mjtState.mjSTATE_INTEGRATION
         mujoco.mj_setState(model, data, self.before_last_step[world], spec)
         mujoco.mj_forward(model, data)
-        found, wrench, owners = [], np.zeros(6), self._scenes[world].geom_owners
+        contacts, wrench, owners = [], np.zeros(6), self._scenes[world].geom_owners
         points = data.contact
         rows = zip(points.geom, points.pos, points.frame, points.friction, points.dist, strict=True)
         for number, (geoms, middle, axes, friction, gap) in enumerate(rows):
@@ -100,8 +100,8 @@ class Group:
             if wrench[0] > 0:
                 normal, names = -axes[:3], (owners[geoms[0]], owners[geoms[1]])
                 sizes = float(wrench[0]), float(friction[0]), -float(gap)
-                found.append(Contact(*names, middle + gap / 2 * normal, normal, *sizes))
-        return found
+                contacts.append(Contact(*names, middle + gap / 2 * normal, normal, *sizes))
+        return contacts
 
     @cached_property
     def _data(self) -> mujoco.MjData:

@@ -1,4 +1,4 @@
-"""Where a batch's links are. A step leaves MuJoCo's own poses one engine step behind."""
+"""Forward kinematics for a batch, needed because MuJoCo's link poses lag one engine step."""
 
 import xml.etree.ElementTree as ET
 from functools import lru_cache
@@ -16,7 +16,7 @@ _POSITIONS = int(mujoco.mjtStage.mjSTAGE_POS)
 
 
 class Kinematics:
-    """The robot's bare tree. Its arrays are overwritten by each `update`."""
+    """The robot's kinematic tree without geoms. Each `update` overwrites the arrays."""
 
     def __init__(self, robot: RobotDescription, count: int, threads: int) -> None:
         model = _tree(robot)
@@ -27,7 +27,7 @@ class Kinematics:
         self._landmarks = [model.site(str(k)).id for k in range(len(robot.assembly.landmarks))]
         self.bodies = {link.name: model.body(link.name).id for link in robot.assembly.links}
         self.joints = np.array([model.joint(name).id for name in robot.joint_names])
-        """Where the description's joints are in `qpos`, as MJCF nests them in another order."""
+        """Each described joint's index in `qpos`. MJCF's nesting changes their order."""
 
     def update(self, qpos: Array) -> None:
         self._qpos[:] = qpos[:, : len(self.joints)]

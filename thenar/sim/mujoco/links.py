@@ -1,4 +1,4 @@
-"""A description's links as MJCF bodies."""
+"""Converts a description's links to MJCF bodies."""
 
 import xml.etree.ElementTree as ET
 from collections.abc import Sequence
@@ -15,11 +15,11 @@ from thenar.robots.description import Link
 from thenar.robots.solids import Collider, Hull, Rod, RoundedHull, Tip
 
 CORNER_POINTS = 60
-"""On the ball at each corner of a rounded hull."""
+"""The number of points sampled on the sphere at each corner of a rounded hull."""
 
 
 def element(parent: ET.Element, tag: str, **attributes: Any) -> ET.Element:
-    """A child whose attributes may be numbers or arrays."""
+    """Append a child element. Attribute values may be strings, numbers or arrays."""
     return ET.SubElement(parent, tag, {key: text(value) for key, value in attributes.items()})
 
 
@@ -30,7 +30,7 @@ def text(value: Any) -> str:
 
 
 def friction_attributes(friction: float, patch: float = 0.0) -> dict[str, Any]:
-    """MuJoCo takes the geometric mean of two sides, which of their squares is their product."""
+    """A geom's friction, squared so that MuJoCo's geometric mean of two gives their product."""
     return {
         "friction": np.square([friction, friction * (patch or 1.0), 0]),
         "condim": 4 if patch else 3,
@@ -38,10 +38,10 @@ def friction_attributes(friction: float, patch: float = 0.0) -> dict[str, Any]:
 
 
 def hull_attributes(points: Array) -> dict[str, str]:
-    """Those of a ``<mesh>`` that only collides, which it does as the hull of all its vertices.
+    """The attributes of a collision-only ``<mesh>``, which collides as its vertices' hull.
 
-    Its faces are one tetrahedron among them. MuJoCo builds a tree over the faces for casting rays,
-    which takes time and memory, and models can share a batch only if their trees are of one size.
+    The faces form just one tetrahedron. MuJoCo builds a ray-casting tree over the faces, which
+    takes time and memory, and models can share a batch only if their trees have the same size.
     """
     a = int(points[:, 0].argmin())
     offsets = points - points[a]
@@ -62,7 +62,7 @@ def add_links(
     prefix: str = "",
     capsules: frozenset[str] = frozenset(),
 ) -> dict[str, ET.Element]:
-    """Nest `links` in `parent`, with the masses that their `urdf` has. Returns them by name.
+    """Add `links` under `parent`, with the inertias in `urdf`. Returns the bodies by name.
 
     The tips of the links in `capsules` collide as capsules.
     """
@@ -104,7 +104,7 @@ def add_links(
 
 @lru_cache(maxsize=256)
 def _geometry(collider: Collider, as_capsule: bool) -> dict[str, Any]:
-    """A primitive's attributes, or `hull_attributes`."""
+    """A collider's MJCF attributes: those of a primitive geom, or `hull_attributes`."""
     if isinstance(collider, Tip):
         shape = collider.shape
         if as_capsule:
@@ -124,7 +124,7 @@ def _geometry(collider: Collider, as_capsule: bool) -> dict[str, Any]:
         return {"type": "sphere", "size": collider.radius, "pos": collider.centres}
     if len(collider.centres) == 2:
         return {"type": "capsule", "size": collider.radius, "fromto": collider.centres}
-    # The axes are among the directions, so that flat faces along them are where they should be.
+    # Include the axis directions, so that faces normal to an axis are placed exactly.
     directions = np.concatenate([hulls.sphere_points(CORNER_POINTS), np.eye(3), -np.eye(3)])
     points = np.array(collider.centres)[:, None] + collider.radius * directions
     return hull_attributes(hulls.triangles(points.reshape(-1, 3))[0])
@@ -133,12 +133,12 @@ def _geometry(collider: Collider, as_capsule: bool) -> dict[str, Any]:
 @lru_cache(maxsize=32)
 def inertials(urdf: Path) -> dict[str, tuple[float, Array, Array]]:
     """Each link's mass, its centre of mass, and its (3, 3) inertia about that."""
-    found = {}
+    by_link = {}
     for link in ET.parse(urdf).iter("link"):
         origin, mass, inertia = (
             link.findall(f"inertial/{tag}")[0].attrib for tag in ("origin", "mass", "inertia")
         )
         matrix = [[float(inertia["i" + min(a, b) + max(a, b)]) for a in "xyz"] for b in "xyz"]
         centre = np.array(origin["xyz"].split(), dtype=float)
-        found[link.attrib["name"]] = float(mass["value"]), centre, np.array(matrix)
-    return found
+        by_link[link.attrib["name"]] = float(mass["value"]), centre, np.array(matrix)
+    return by_link

@@ -1,4 +1,4 @@
-"""Which of a robot's parts can touch each other. Checking only those saves a quarter of a step."""
+"""Finds the pairs of geoms that can self-collide. Checking only those saves a quarter of a step."""
 
 import xml.etree.ElementTree as ET
 from functools import lru_cache
@@ -12,33 +12,33 @@ from thenar.sim.mujoco.robot_model import robot_mjcf
 from thenar.sim.physics import default_physics
 
 POSES, NEAR = 800, 0.01
-"""A pair is kept if it comes within so many metres in any of so many random poses."""
+"""A pair is kept if it comes within `NEAR` metres in any of `POSES` random poses."""
 SELF_CONTACT = {"solimp": (0.9, 0.95, 0.0003)}
-"""Softer than an object's contact, so that parts which press on each other lie still."""
+"""Softer than contact with an object, so that parts pressed together do not jitter."""
 PALM_FRICTION = 0.5
-"""The most between a digit and its own palm. With more, a tip that grazes the palm wedges there."""
+"""The highest friction between a digit and the palm. With more, a grazing fingertip jams."""
 
 
 def touching_pairs(
     model: mujoco.MjModel, poses: int, seed: int, swing: float = np.pi / 2
 ) -> set[tuple[int, int]]:
-    """The geoms that make a contact in random poses, in which joints favour their limits.
+    """The pairs of geoms that touch in random poses, sampled with a bias to joint limits.
 
-    A joint that has none turns by up to `swing` radians.
+    A joint without limits turns by up to `swing` radians.
     """
-    data, random, found = mujoco.MjData(model), np.random.default_rng(seed), set()
+    data, random, pairs = mujoco.MjData(model), np.random.default_rng(seed), set()
     low, high = np.where(model.jnt_limited, model.jnt_range.T, [[-swing], [swing]])
     for pose in low + (high - low) * random.beta(0.5, 0.5, (poses, model.nq)):
         data.qpos = pose
         mujoco.mj_kinematics(model, data)
         mujoco.mj_collision(model, data)
-        found |= {(min(pair), max(pair)) for pair in data.contact.geom.tolist()}
-    return found
+        pairs |= {(min(pair), max(pair)) for pair in data.contact.geom.tolist()}
+    return pairs
 
 
 @lru_cache(maxsize=32)
 def self_collision_pairs(robot: RobotDescription, fidelity: str) -> ET.Element:
-    """A ``<contact>`` element that lists them."""
+    """A ``<contact>`` element that lists the robot's self-collision pairs."""
     root = ET.fromstring(robot_mjcf(robot, fidelity, default_physics(fidelity, "mujoco")))
     root.findall("default/geom")[0].set("gap", str(NEAR / 2))
     model = mujoco.MjModel.from_xml_string(ET.tostring(root, "unicode"))

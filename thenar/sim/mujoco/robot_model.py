@@ -18,40 +18,40 @@ from thenar.sim.servo_law import ServoParameters, has_model
 from thenar.sim.transmissions import CABLE_LAG, TENDON_LAG, return_springs
 
 RIGID = (0.9999, 0.9999, 0.001)
-"""The `solimp` of loops and gears, which is the most that MuJoCo allows."""
+"""The `solimp` of loops and gears: the hardest that MuJoCo allows."""
 STOP = (0.999, 0.999, 0.001)
 CONTACT = (0.9, 0.999, 0.0003)
-"""It hardens over 0.3 mm. One that is hard at once comes and goes, and lets light things slip."""
+"""Contacts harden over 0.3 mm. An instantly hard contact flickers, and lets light objects slip."""
 DRY_FRICTION = (0.99, 0.99, 0.001)
 GEAR_FRICTION_LAG = 0.02
-"""Steps in which friction stops a servo's gears. With more, it acts late when they reverse."""
+"""The time constant of gear friction, in engine steps. A longer one lags when gears reverse."""
 SPRING_IMPEDANCE = 0.01
-"""Of a constraint that stands for a spring. So little adds no inertia of its own."""
+"""The impedance of a constraint used as a spring. It is low so as to add no inertia."""
 FRICTION_HARDNESS = 100.0
-"""MuJoCo's `impratio`. A grip creeps at a speed that is inversely as this."""
+"""MuJoCo's `impratio`. A grasped object creeps at a speed inversely proportional to it."""
 TOLERANCE = 1e-5
-"""Of the solver."""
+"""The solver's convergence tolerance."""
 
 
 def motor_joint(actuator: Actuator) -> str:
-    """The joint that an actuator's motor acts on. A tendon's is a pulley of its own."""
+    """The joint that an actuator's motor drives. A tendon's motor has its own pulley joint."""
     return f"{actuator.name}/motor" if actuator.pulleys else actuator.moves[0].joint
 
 
 def _armatures(robot: RobotDescription, seconds: float) -> Array:
-    """What is added to each motor's inertia, in kg·m² or kg, for engine steps of `seconds`.
+    """The armature to add to each motor, in kg·m² or kg, for engine steps of `seconds`.
 
-    MuJoCo has no motor that is both stiff and limited in torque, so `Servos` works torques out
-    between steps. That is stiff enough if full torque needs a whole step to reach top speed. A
-    servo with a model gets its rotor's.
+    MuJoCo has no actuator that is both stiff and torque-limited, so `BatchServos` computes torques
+    between steps. This is stiff enough if full torque takes a whole step to reach top speed. A
+    modelled servo gets its rotor's inertia.
     """
     servos = ServoParameters(robot, NOMINAL)
-    own = {k.joint.name: k.rotor_inertia + k.rotor_mass for k in robot.assembly.links if k.joint}
-    has = [own.get(motor_joint(actuator), 0.0) for actuator in robot.actuators]
+    rotors = {k.joint.name: k.rotor_inertia + k.rotor_mass for k in robot.assembly.links if k.joint}
+    existing = [rotors.get(motor_joint(actuator), 0.0) for actuator in robot.actuators]
     needed = servos.effort * seconds / servos.speed
     if servos.motors:
         needed = np.where(servos.modelled, servos.motors.stable_inertia(seconds), needed)
-    return np.asarray(np.maximum(needed - has, 0))
+    return np.asarray(np.maximum(needed - existing, 0))
 
 
 def spring_constraint(stiffness: float, damping: float, inverse_mass: float) -> dict[str, Any]:
@@ -65,7 +65,7 @@ def spring_constraint(stiffness: float, damping: float, inverse_mass: float) -> 
 
 @lru_cache(maxsize=32)
 def robot_mjcf(robot: RobotDescription, fidelity: str, physics: Physics) -> str:
-    """The robot's own joints come first in `qpos`, and then its tendons' motors."""
+    """The robot as MJCF text. In `qpos`, its own joints come before its tendons' motors."""
     root, assembly, seconds = _empty_model(robot.name, physics), robot.assembly, physics.time_step
     assets, world, equality, contact = (
         element(root, tag) for tag in ("asset", "worldbody", "equality", "contact")
@@ -131,12 +131,12 @@ def _add_drives(
             pulley = element(world, "body", name=name)
             element(pulley, "inertial", mass=1e-6, pos=(0, 0, 0), diaginertia=(1e-12,) * 3)
             joints[name] = element(pulley, "joint", name=name, armature=armature)
-            # Its length is its stretch, and a limit on that can only pull.
+            # The tendon's length is its stretch, so an upper limit of zero can only pull.
             line = element(tendons, "fixed", name=actuator.name, range=(-100, 0))
             element(line, "joint", joint=name, coef=1)
             for each in actuator.pulleys:
                 element(line, "joint", joint=each.joint, coef=-each.weight)
-        elif actuator.stiffness:  # the cable's pull towards zero. The motor adds the rest.
+        elif actuator.stiffness:  # the cable's spring pulls to zero, and the motor offsets it
             damping = float(joints[name].attrib["damping"]) + CABLE_LAG * actuator.stiffness
             joints[name].attrib |= {"stiffness": text(actuator.stiffness), "damping": text(damping)}
         else:
@@ -150,7 +150,7 @@ def _add_drives(
 
 
 def _stiffen_tendons(root: ET.Element, robot: RobotDescription) -> None:
-    """MuJoCo scales a constraint by its own estimate of the inertia, so try one and measure."""
+    """Set the tendons' stiffness, dividing out the inertia estimate that MuJoCo scales it by."""
     if not (lines := root.findall("tendon/fixed")):
         return
 
@@ -166,5 +166,5 @@ def _stiffen_tendons(root: ET.Element, robot: RobotDescription) -> None:
     data.qpos[len(robot.joints) :] = 0.01
     mujoco.mj_forward(model, data)
     rows = data.efc_type == mujoco.mjtConstraint.mjCNSTR_LIMIT_TENDON
-    found = -(data.efc_D * data.efc_aref)[rows] / data.efc_pos[rows]
-    set_springs(robot.tendon.stiffness_nm_per_rad / found)
+    trial_stiffness = -(data.efc_D * data.efc_aref)[rows] / data.efc_pos[rows]
+    set_springs(robot.tendon.stiffness_nm_per_rad / trial_stiffness)

@@ -1,4 +1,4 @@
-"""A compiled model of a robot among objects, and the numbers in it that each world sets."""
+"""Compiles a robot and its objects into a MuJoCo model, and computes each world's parameters."""
 
 import xml.etree.ElementTree as ET
 from collections.abc import Sequence
@@ -20,30 +20,30 @@ from thenar.sim.randomization_sample import RandomizationSample
 from thenar.sim.shapes import Ball, Box, Cylinder, Hinged, Mesh, Shape
 
 COMPILED_MASS = 0.1
-"""Kilograms that every rigid object is compiled with, so that one model serves any mass."""
+"""Every rigid object is compiled with this mass in kilograms, and then scaled for each world."""
 CORE_RADIUS = 1e-5
 SENSED_POINTS = 6
-"""The most contacts between an object and one other body that its sensor adds up."""
+"""The most contact points that a sensor sums between an object and one other body."""
 GRIP_STIFFNESS, GRIP_TWIST_STIFFNESS = 1e4, 200.0
-"""N/m and N·m/rad of a fixture's hold."""
+"""The stiffness of a fixture's grip, in N/m and N·m/rad."""
 
 PARAMETERS = (
     *("body_mass", "body_subtreemass", "body_inertia", "body_invweight0", "body_pos", "body_quat"),
     *("dof_M0", "dof_invweight0", "dof_frictionloss"),
     *("geom_friction", "pair_friction", "eq_solref"),
 )
-_LEAST_FRICTION = 1e-5  # MuJoCo divides by it
+_MIN_FRICTION = 1e-5  # MuJoCo divides by it
 
 
 class ObjectKind(NamedTuple):
-    """All about an object that needs another model if it changes."""
+    """The properties of an object that cannot change without recompiling the model."""
 
     name: str
     shape: Shape | Hinged
     free: bool
     solid: bool
     rolls: bool
-    """Whether it resists rolling."""
+    """Whether it has rolling friction."""
     held: bool
     sensed: bool
     """Whether its contact forces are read at every step."""
@@ -62,10 +62,10 @@ class SceneModel:
         self._parts = {tag: root.findall(tag)[0] for tag in ("worldbody", "asset", "equality")}
         root.remove(root.findall("contact")[0])
         root.append(self_collision_pairs(robot, fidelity))
-        # The robot meets itself only in those pairs.
+        # The robot collides with itself only in those pairs.
         root.findall("default/geom")[0].attrib |= {"contype": str(+bool(kinds)), "conaffinity": "0"}
         bodies = [self._add_object(f"object/{k}", kind) for k, kind in enumerate(kinds)]
-        if kinds:  # an object that lies apart from the robot is then solved apart from it
+        if kinds:  # solve objects that do not touch the robot as separate islands
             root.findall("option/flag")[0].set("island", "enable")
         self._add_rolling_pairs(element(root, "contact"), bodies)
         self._add_sensors(element(root, "sensor"), robot, bodies)
@@ -87,7 +87,7 @@ class SceneModel:
             tuple((kind.name, kind.free, kind.held, kind.sensed) for kind in kinds),
             tuple(self.bodies),
         )
-        """Models that are equal in this can be stepped in one batch."""
+        """Models with equal layouts can be stepped in one batch."""
 
     def _add_object(self, name: str, kind: ObjectKind) -> ET.Element:
         world, shape = self._parts["worldbody"], kind.shape
@@ -101,7 +101,7 @@ class SceneModel:
             for number, geometry in enumerate(self._geometries(name, shape) if kind.solid else ()):
                 element(body, "geom", name=f"{name}/{number}", **geometry)
             if kind.solid and not isinstance(shape, Ball) and len(shape.pieces) == 1:
-                # MuJoCo tries bounding boxes, and not only spheres, on a body with several geoms.
+                # A second geom makes MuJoCo cull by bounding box, and not only by sphere.
                 element(body, "geom", size=CORE_RADIUS)
         for geom in body.iter("geom"):
             surface = {key: text(value) for key, value in friction_attributes(1.0).items()}
@@ -128,7 +128,7 @@ class SceneModel:
         return [{"type": "mesh", "mesh": f"{name}/{k}"} for k in range(len(shape.pieces))]
 
     def _add_rolling_pairs(self, contact: ET.Element, bodies: list[ET.Element]) -> None:
-        """Rolling friction adds across two sides, where a mean of the two would lose it."""
+        """Add explicit pairs that sum rolling friction. A geometric mean with zero loses it."""
         self._rolling: list[tuple[str, int, int]] = []
         for a, first in enumerate(self.kinds):
             for b, second in enumerate(self.kinds[:a]):
@@ -145,7 +145,7 @@ class SceneModel:
     ) -> None:
         links = robot.assembly.links
         self.sensed: list[tuple[str, slice, list[int], int]] = []
-        """An object, its rows among the sensors, and the link columns that the first are for."""
+        """Per sensed object: its name, its sensors, the links that come first, and their count."""
         for kind, body in zip(self.kinds, bodies, strict=True):
             if kind.sensed:
                 columns, first = [k for k, link in enumerate(links) if link.collider], len(sensors)
@@ -159,7 +159,7 @@ class SceneModel:
     def parameters(
         self, sample: RandomizationSample, objects: Sequence[tuple[Placement, float]]
     ) -> dict[str, Array]:
-        """The model's `PARAMETERS` for a build of the robot, and each object with its brake."""
+        """The values of `PARAMETERS` for a sample, and for (placement, brake torque) pairs."""
         model, links = self.model, self._links
         values = {name: getattr(model, name).copy() for name in PARAMETERS}
         values["body_mass"][links] *= sample.mass
@@ -176,7 +176,7 @@ class SceneModel:
             rolling = one.rolling_friction * other.friction + other.rolling_friction * one.friction
             sliding = one.friction * other.friction
             values["pair_friction"][model.pair(name).id] = sliding, sliding, 0, rolling, rolling
-        np.maximum(values["pair_friction"], _LEAST_FRICTION, out=values["pair_friction"])
+        np.maximum(values["pair_friction"], _MIN_FRICTION, out=values["pair_friction"])
         return values
 
     def _set_object(
@@ -199,7 +199,8 @@ class SceneModel:
             values["dof_M0"][dofs] *= scale
             values["dof_invweight0"][dofs] /= scale
         if kind.held:
-            # One spring serves both kinds of motion, each scaled by its own inverse inertia.
+            # A weld has one spring for translation and rotation, each scaled by its inverse
+            # inertia.
             inverse_mass = values["body_invweight0"][body, 0]
             values["body_invweight0"][body, 1] = min(
                 values["body_invweight0"][body, 1],

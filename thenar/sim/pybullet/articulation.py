@@ -1,4 +1,4 @@
-"""A robot's URDF in the engine, with its loops closed."""
+"""Loads a robot's URDF into PyBullet, and adds its loop and gear constraints."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,7 +14,7 @@ from thenar.sim.pybullet.client import Client
 from thenar.sim.randomization_sample import RandomizationSample
 
 LOOP_STRENGTH = 1e4  # N; more than any servo here can load a pin with
-_Plan = tuple[list[int], list[tuple[int, Vector | None]]]
+_PointLookup = tuple[list[int], list[tuple[int, Vector | None]]]
 _ROOT = {4: ORIGIN, 5: (0.0, 0.0, 0.0, 1.0)}
 
 
@@ -52,18 +52,18 @@ class Articulation:
         self.joints = [numbers[name] for name in description.joint_names]
         self.driven = {a.name: numbers[a.moves[0].joint] for a in description.actuators}
         """The first joint that each actuator moves."""
-        self._landmarks = self._plan(assembly.landmarks)
+        self._landmarks = self._lookup(assembly.landmarks)
 
-        # PyBullet's default is a drag on every link, like moving through syrup.
+        # By default PyBullet damps the motion of every link.
         client.changeDynamics(self.body, -1, linearDamping=0, angularDamping=0)
-        self._as_written = {
+        self._nominal_dynamics = {
             name: client.getDynamicsInfo(self.body, number) for name, number in self.links.items()
         }
         for link in assembly.links:
             if not link.collider:  # or the engine pairs its empty shape with every neighbour
                 client.setCollisionFilterGroupMask(self.body, self.links[link.name], 0, 0)
-        self.vary(sample)
-        self._weightless = {
+        self.apply_sample(sample)
+        self._rotor_masses = {
             self.links[k.name]: k.rotor_mass for k in assembly.links if k.rotor_mass
         }
         for first, second in assembly.overlapping:
@@ -77,11 +77,11 @@ class Articulation:
             client.VELOCITY_CONTROL,
             forces=[joint.friction for joint in description.joints],
         )
-        self.loops = {loop.name: self._pin(loop.first, loop.second) for loop in assembly.loops}
+        self.loops = {loop.name: self._add_pin(loop.first, loop.second) for loop in assembly.loops}
         for gear in assembly.gears:
-            self._mesh(numbers[gear.follower], numbers[gear.leader], gear.ratio)
+            self._add_gear(numbers[gear.follower], numbers[gear.leader], gear.ratio)
 
-    def vary(self, sample: RandomizationSample) -> None:
+    def apply_sample(self, sample: RandomizationSample) -> None:
         for link in self._assembly.links:
             self._set_dynamics(link, sample)
 
@@ -97,7 +97,7 @@ class Articulation:
             # An anchored contact lags behind a ball that rolls on the tray, and speeds it up.
             frictionAnchor=link.name != "stewart_top",
         )
-        mass, _, inertia = self._as_written[link.name][:3]
+        mass, _, inertia = self._nominal_dynamics[link.name][:3]
         if link.joint:
             client.changeDynamics(
                 self.body,
@@ -107,17 +107,17 @@ class Articulation:
             )
 
     def step(self) -> None:
-        """One step of the engine, with the rotors' masses relieved of their weight."""
+        """Run one engine step, cancelling gravity on the masses that stand in for rotor inertia."""
         client = self._client
-        if self._weightless:
+        if self._rotor_masses:
             x, y, z = client.physics.gravity
-            states = client.getLinkStates(self.body, list(self._weightless))
-            for (link, mass), state in zip(self._weightless.items(), states, strict=True):
+            states = client.getLinkStates(self.body, list(self._rotor_masses))
+            for (link, mass), state in zip(self._rotor_masses.items(), states, strict=True):
                 lift = -mass * x, -mass * y, -mass * z
                 client.applyExternalForce(self.body, link, lift, state[0], client.WORLD_FRAME)
         client.stepSimulation()
 
-    def _pin(self, first: Point, second: Point) -> int:
+    def _add_pin(self, first: Point, second: Point) -> int:
         pin: int = self._client.createConstraint(
             self.body,
             self.links[first.link],
@@ -131,7 +131,7 @@ class Articulation:
         self._client.changeConstraint(pin, maxForce=LOOP_STRENGTH)
         return pin
 
-    def _mesh(self, follower: int, leader: int, ratio: float) -> None:
+    def _add_gear(self, follower: int, leader: int, ratio: float) -> None:
         client, body, nowhere = self._client, self.body, (0, 0, 0)
         gear = client.createConstraint(
             body, follower, body, leader, client.JOINT_GEAR, (0, 1, 0), nowhere, nowhere
@@ -140,7 +140,7 @@ class Articulation:
         client.changeConstraint(gear, gearRatio=-ratio, erp=1.0, maxForce=LOOP_STRENGTH)
 
     def _from_centre_of_mass(self, point: Point) -> list[float]:
-        """Constraints take their anchors in the link's principal axes."""
+        """A point in its link's principal frame, which is how constraints take their anchors."""
         centre, axes = self._client.getDynamicsInfo(self.body, self.links[point.link])[3:5]
         return list(Rotation.from_quat(axes).inv().apply(np.subtract(point.xyz, centre)))
 
@@ -157,31 +157,31 @@ class Articulation:
         return np.array([state[4] for state in states]), np.array(matrices).reshape(-1, 3, 3)
 
     def _states(self, numbers: list[int]) -> Sequence[Any]:
-        """The engine's, in which a link's position and quaternion are items 4 and 5."""
+        """PyBullet's link states, in which items 4 and 5 are the position and the quaternion."""
         if -1 not in numbers:
             return self._client.getLinkStates(self.body, numbers, 0, 1) if numbers else ()
         moving = iter(self._states([number for number in numbers if number >= 0]))
         return [next(moving) if number >= 0 else _ROOT for number in numbers]
 
     def landmarks(self) -> Array:
-        return self._place(*self._landmarks)
+        return self._world_points(*self._landmarks)
 
-    def _plan(self, points: Sequence[Point]) -> _Plan:
+    def _lookup(self, points: Sequence[Point]) -> _PointLookup:
         links = list(dict.fromkeys(point.link for point in points))
-        spots = [(links.index(p.link), None if p.xyz == ORIGIN else p.xyz) for p in points]
-        return [self.links[link] for link in links], spots
+        offsets = [(links.index(p.link), None if p.xyz == ORIGIN else p.xyz) for p in points]
+        return [self.links[link] for link in links], offsets
 
-    def _place(self, links: list[int], spots: list[tuple[int, Vector | None]]) -> Array:
+    def _world_points(self, links: list[int], offsets: list[tuple[int, Vector | None]]) -> Array:
         flat: list[float] = []
         states = self._states(links)
-        for index, offset in spots:
+        for index, offset in offsets:
             state = states[index]
-            flat += _carried(offset, state[4], state[5]) if offset else state[4]
+            flat += _transform_point(offset, state[4], state[5]) if offset else state[4]
         return np.array(flat).reshape(-1, 3)
 
 
-def _carried(point: Vector, position: Vector, quaternion: Sequence[float]) -> Vector:
-    """A link's point in the world. Written out, as this runs for each fingertip in each frame."""
+def _transform_point(point: Vector, position: Vector, quaternion: Sequence[float]) -> Vector:
+    """Transform a point from link to world frame. Written out in scalars, for speed."""
     (a, b, c), (px, py, pz), (x, y, z, w) = point, position, quaternion
     i, j, k = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
     return (

@@ -1,4 +1,4 @@
-"""Cables, as a torque on each joint in each step."""
+"""Simulates elastic cables by applying a torque to each joint in each engine step."""
 
 from itertools import compress
 
@@ -13,7 +13,7 @@ from thenar.sim.transmissions import CABLE_LAG
 
 
 class Cables:
-    """`Servos` drives these as it does `Tendons`."""
+    """A robot's cables, with the same interface as `Tendons`."""
 
     def __init__(
         self,
@@ -27,13 +27,13 @@ class Cables:
         self._client, self._body = client, articulation.body
         self._joints = [articulation.driven[actuator.name] for actuator in actuators]
         self._stiffness = np.array([actuator.stiffness for actuator in actuators])
-        self._stall_stretch = servos.most_tension[elastic] / self._stiffness
+        self._stall_stretch = servos.max_tension[elastic] / self._stiffness
 
-    def brace(self, motor_positions: Array) -> None:
-        """Commands stay within the joints' travel, so no stop needs backing up."""
+    def reinforce_stops(self, motor_positions: Array) -> None:
+        """Do nothing: commands stay within the joints' travel, so no limit is loaded."""
 
     def pull(self, motor_positions: Array) -> Array:
-        """Apply one step's torques. Returns `motor_positions`, held back where a servo stalls."""
+        """Apply one step's torques. Returns `motor_positions`, limited where a servo stalls."""
         states = self._client.getJointStates(self._body, self._joints)
         angles, rates = np.array([state[:2] for state in states]).T
         motor_positions = clip(

@@ -17,7 +17,7 @@ from thenar.sim.physics import Physics
 
 @contextmanager
 def silenced() -> Iterator[None]:
-    """Swallow what C code prints. PyBullet announces itself on import and chatters in a window."""
+    """Discard what C code prints. PyBullet prints on import, and whenever it has a window."""
     for stream in (sys.stdout, sys.stderr):
         if stream:
             stream.flush()
@@ -68,7 +68,7 @@ class Client:
         )
 
     def save(self) -> bytes:
-        """Every body's state and contacts. Unlike a PyBullet saved state, it outlives `clear`."""
+        """Serialise the bodies and contacts. Unlike `saveState`, this survives `clear`."""
         with tempfile.TemporaryDirectory() as folder:
             self.saveBullet(str(path := Path(folder, "world.bullet")))
             return path.read_bytes()
@@ -83,7 +83,7 @@ class Client:
         return not self._disconnect.alive
 
     def close(self) -> None:
-        # PyBullet hands this client's number to the next one, so nothing may keep using it.
+        # PyBullet reuses this client's id, so drop the functions that are bound to it.
         for name in self._bound:
             self.__dict__.pop(name, None)
         self._disconnect()
@@ -97,7 +97,7 @@ class Client:
             return attribute
         if self.closed:
             raise ThenarError("this simulation has been closed")
-        if self.gui:  # not kept, as the user can close the window between any two calls
+        if self.gui:  # not cached, as the user can close the window between any two calls
             if not bullet().isConnected(self._id):
                 raise ThenarError("the simulation's window was closed")
         else:
@@ -126,7 +126,7 @@ def _open_window() -> int:
 
 
 def _display_answers() -> bool:
-    """Ask first, because PyBullet ends the process when X refuses it."""
+    """Whether X accepts a connection. PyBullet would end the process if it did not."""
     try:
         x11 = ctypes.CDLL("libX11.so.6")
     except OSError:

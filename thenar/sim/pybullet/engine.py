@@ -1,4 +1,4 @@
-"""The engine seam in PyBullet, which steps one world after another."""
+"""The `Engine` interface in PyBullet, which steps one world after another."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -27,9 +27,11 @@ class BulletEngine:
         self.worlds[world].reset(sample, self.physics)
 
     def add(self, world: int, name: str, placement: Placement, velocity: Array) -> None:
-        own = self.worlds[world]
-        own.objects.add(name, placement)
-        own.client.resetBaseVelocity(own.objects.bodies[name], velocity[:3], velocity[3:])
+        bullet_world = self.worlds[world]
+        bullet_world.objects.add(name, placement)
+        bullet_world.client.resetBaseVelocity(
+            bullet_world.objects.bodies[name], velocity[:3], velocity[3:]
+        )
 
     def remove(self, world: int, name: str) -> None:
         self.worlds[world].remove(name)
@@ -37,7 +39,7 @@ class BulletEngine:
     def step(self, commands: Array, worlds: Indices) -> list[int]:
         for row, world in enumerate(worlds.tolist()):
             self.worlds[world].servos.run_frame(commands[row])
-        return []  # PyBullet does not notice. Its readings show it.
+        return []  # PyBullet does not report divergence. It shows only in the readings.
 
     def read(self) -> RobotReadings:
         return RobotReadings(*_stacked([world.servos.read() for world in self.worlds]))
@@ -49,7 +51,9 @@ class BulletEngine:
         return self.worlds[world].servos.state.motors.torques.copy()
 
     def link_frames(self, links: Sequence[str]) -> tuple[Array, Array]:
-        positions, rotations = _stacked([own.frames(links) for own in self.worlds])
+        positions, rotations = _stacked(
+            [bullet_world.frames(links) for bullet_world in self.worlds]
+        )
         return positions, rotations
 
     def world_frames(self, world: int, links: Sequence[str]) -> tuple[Array, Array]:
@@ -63,7 +67,8 @@ class BulletEngine:
 
     def contact_forces(self, name: str) -> ContactForces:
         forces = [
-            own.contact_forces(name) if name in own.objects.bodies else [] for own in self.worlds
+            bullet_world.contact_forces(name) if name in bullet_world.objects.bodies else []
+            for bullet_world in self.worlds
         ]
         sums = np.array([summed_forces(self._robot.link_columns, each) for each in forces])
         return ContactForces(sums[:, 0], sums[:, 1])
@@ -79,8 +84,8 @@ class BulletEngine:
         self.worlds[world].brake(name, torque)
 
     def hinge(self, world: int, name: str) -> float:
-        own = self.worlds[world]
-        return float(own.client.getJointState(*own.objects.hinge(name))[0])
+        bullet_world = self.worlds[world]
+        return float(bullet_world.client.getJointState(*bullet_world.objects.hinge(name))[0])
 
     def save(self, world: int) -> Any:
         return self.worlds[world].save()

@@ -21,18 +21,18 @@ _PLATE = (0.1, 0.1, 0.005)
 
 @dataclass(frozen=True, eq=False)
 class RollLog:
-    """A row for each step, in the tip's frame."""
+    """The log of a rolling test, with a row for each engine step, in the tip's frame."""
 
     centres: Array
     contacts: Array
-    """Where the engine says that the ball touches the tip."""
+    """The contact point between ball and tip, as the engine reports it."""
     spins: Array
-    """The ball's angular velocity on the way there."""
+    """The ball's angular velocity during the step."""
     time_step: float
 
 
 class FingertipFixture:
-    """The slide comes down along the tip's z. The tip collides as a robot's does."""
+    """A fixed tip, with a robot tip's collision shape, and a slide that presses along its z."""
 
     def __init__(
         self, tip: Superellipsoid, friction: float, subdivisions: int, physics: Physics
@@ -44,20 +44,21 @@ class FingertipFixture:
             0, client.createCollisionShape(client.GEOM_MESH, vertices=hull)
         )
         client.changeDynamics(self._tip, -1, lateralFriction=friction, frictionAnchor=1)
-        self._shape, self._round = tip, client.createCollisionShape(client.GEOM_SPHERE, BALL_RADIUS)
+        self._shape = tip
+        self._ball_shape = client.createCollisionShape(client.GEOM_SPHERE, BALL_RADIUS)
 
     def roll(self, start: Array, heading: float, distance: float) -> RollLog:
-        """Put a free ball on the tip, on the ray `start`, and draw a plate over it."""
+        """Place a free ball on the tip in the direction `start`, and roll it with a plate."""
         client, (point, normal) = self._client, self._shape.along(start)
         centre = point + BALL_RADIUS * normal
-        ball = client.createMultiBody(BALL_MASS, self._round, basePosition=centre)
+        ball = client.createMultiBody(BALL_MASS, self._ball_shape, basePosition=centre)
         client.changeDynamics(ball, -1, lateralFriction=1, linearDamping=0, angularDamping=0)
         plate = client.createCollisionShape(client.GEOM_BOX, halfExtents=_PLATE)
         slide = self._slide(plate, centre + np.array([0, 0, BALL_RADIUS + _PLATE[2]]))
         centres, contacts, spins, step = [], [], [], client.physics.time_step
         for count in range(round((distance / SPEED + 0.1) / step)):
-            pace = SPEED * min(count * step / 0.2, 1)
-            velocity = [pace * np.cos(heading), pace * np.sin(heading)]
+            speed = SPEED * min(count * step / 0.2, 1)
+            velocity = [speed * np.cos(heading), speed * np.sin(heading)]
             client.setJointMotorControlArray(
                 slide, [0, 1], client.VELOCITY_CONTROL, targetVelocities=velocity, forces=[50, 50]
             )
@@ -74,9 +75,9 @@ class FingertipFixture:
         return RollLog(np.array(centres), np.array(contacts), np.array(spins), step)
 
     def slip_ratio(self, heading: float) -> float:
-        """Sideways over normal force when a ball that cannot turn starts to slide off the top."""
+        """Tangential over normal force at which a non-rotating ball starts to slide on the apex."""
         client = self._client
-        slide = self._slide(self._round, np.array([0, 0, self._shape.c + BALL_RADIUS]))
+        slide = self._slide(self._ball_shape, np.array([0, 0, self._shape.c + BALL_RADIUS]))
         client.setJointMotorControlArray(slide, [0, 1], client.VELOCITY_CONTROL, forces=[0, 0])
         for ratio in np.concatenate(
             [np.zeros(25), np.arange(0, 3, 0.1 * client.physics.time_step)]
@@ -91,7 +92,7 @@ class FingertipFixture:
         return float(ratio)
 
     def _slide(self, shape: int, position: Array) -> int:
-        """Three prismatic joints that carry `shape`. The last is free."""
+        """Create three prismatic joints that carry `shape`. The last, along z, is unpowered."""
         client, nowhere, unturned = self._client, [(0, 0, 0)] * 3, [(0, 0, 0, 1)] * 3
         slide: int = client.createMultiBody(
             0,

@@ -1,4 +1,4 @@
-"""Servos with a model, at either fidelity: the law's torques on rotors, tendons and cables."""
+"""Applies modelled servos' torques to rotors, tendons and cables, at either fidelity."""
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from thenar.sim.transmissions import CABLE_LAG, TENDON_LAG
 
 
 class MotorDrive:
-    """Those of `full` that are in `robot`, which is it or its reduced form.
+    """Drives the modelled servos of `robot`, which is either `full` or its reduced form.
 
-    The horn of a tendon or a cable is no joint of the engine's, and is moved here.
+    The horn of a tendon's or a cable's servo is not an engine joint, so it is integrated here.
     """
 
     def __init__(
@@ -25,40 +25,40 @@ class MotorDrive:
     ) -> None:
         assert servos.motors
         self._rotors, self._seconds = rotors, rotors.seconds
-        self._own = own = slice(len(robot.actuators))
-        self._motors, self._transmission = servos.motors.only(own), robot.transmission
-        self._to_horn = np.where(servos.modelled, 1 / servos.leverage, np.nan)[own]
+        self._rows = present = slice(len(robot.actuators))
+        self._motors, self._transmission = servos.motors.only(present), robot.transmission
+        self._to_horn = np.where(servos.modelled, 1 / servos.leverage, np.nan)[present]
         self._elastic = elastic = np.flatnonzero([a.elastic for a in robot.actuators])
         self._modelled = servos.modelled[elastic]
         self._inertias = self._motors.stable_inertia(self._seconds)[elastic]
-        self._slackens = np.array([bool(full.actuators[k].pulleys) for k in elastic], bool)
+        self._is_tendon = np.array([bool(full.actuators[k].pulleys) for k in elastic], bool)
         self._stiffness = np.array([full.actuators[k].stiffness for k in elastic])
         self._lags, self._pretension = (
-            np.where(self._slackens, TENDON_LAG, CABLE_LAG),
+            np.where(self._is_tendon, TENDON_LAG, CABLE_LAG),
             0.0 * elastic,
         )
-        if self._slackens.any():
+        if self._is_tendon.any():
             tendon = full.tendon
-            self._stiffness[self._slackens] = tendon.stiffness_nm_per_rad
-            self._pretension = self._slackens * (tendon.pretension - servos.slack[elastic])
+            self._stiffness[self._is_tendon] = tendon.stiffness_nm_per_rad
+            self._pretension = self._is_tendon * (tendon.pretension - servos.slack[elastic])
 
     def begin(self, state: MotorState, goals: Array, joints: JointStates, horns: Array) -> None:
-        """Work out one step's torques."""
-        own, elastic = self._own, self._elastic
+        """Compute one engine step's torques."""
+        present, elastic = self._rows, self._elastic
         positions, rates = self._transmission @ joints.angles, self._transmission @ joints.rates
         positions[elastic], rates[elastic] = horns, state.rates[elastic]
-        self._found = found = self._motors.torques(
-            goals[own] - positions, rates, state.powered[own]
+        self._torques = torques = self._motors.torques(
+            goals[present] - positions, rates, state.powered[present]
         )
-        state.torques[own] = found.motor * self._to_horn
+        state.torques[present] = torques.motor * self._to_horn
 
     def turn_joints(self) -> None:
-        """Apply those of the servos that turn joints. This sets their joints' engine motors."""
+        """Apply the torques of servos that turn joints directly. This sets those joints' motors."""
         if len(rows := self._rotors.rows):
-            self._rotors.turn(self._found.driving[rows], self._found.friction[rows])
+            self._rotors.turn(self._torques.driving[rows], self._torques.friction[rows])
 
     def tensions(self, joints: JointStates, horns: Array) -> tuple[Array, Array, Array]:
-        """The arguments of `wind`, as `Tendons` and `Cables` have them."""
+        """The `tensions`, `stiffness` and `slack_below` for `wind`, by the exact model's laws."""
         weights = self._transmission[self._elastic]
         damping = -self._stiffness * self._lags * (weights @ joints.rates)
         stretch = horns - weights @ joints.angles + self._pretension
@@ -69,21 +69,23 @@ class MotorDrive:
         state: MotorState,
         ideal: Array,
         tensions: Array,
-        slopes: Array,
-        least: Array | float = 0.0,
+        stiffness: Array,
+        slack_below: Array | float = 0.0,
     ) -> Array:
-        """How far the horns turn in the step that has begun. Those without a model do `ideal`.
+        """How far the horns turn in the current step.
 
         Args:
-            tensions: What they would pull with if they kept still.
-            slopes: What each radian of their turn adds to that.
-            least: The tension below which a tendon is slack.
+            state: The motors' state, whose rates are updated.
+            ideal: The moves to return for servos without a model.
+            tensions: The tensions if the horns did not move.
+            stiffness: The tension added per radian of a horn's turn.
+            slack_below: The tension below which a tendon is slack.
         """
         elastic, seconds = self._elastic, self._seconds
-        torques = MotorTorques(*(each[elastic] for each in self._found))
+        torques = MotorTorques(*(each[elastic] for each in self._torques))
         step = state.rates[elastic], self._inertias, seconds
-        rates = torques.next_rate(*step, tensions, slopes * seconds)
-        slack = self._slackens & (tensions + slopes * seconds * rates < least)
+        rates = torques.next_rate(*step, tensions, stiffness * seconds)
+        slack = self._is_tendon & (tensions + stiffness * seconds * rates < slack_below)
         if slack.any():
             rates = np.where(slack, torques.next_rate(*step, 0 * tensions), rates)
         state.rates[elastic] = rates

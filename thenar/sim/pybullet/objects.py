@@ -17,7 +17,7 @@ AT_REST = 0.002  # m/s, at 50 mm from an object's centre
 
 
 History = tuple[tuple[str, Placement | None], ...]
-"""Each object that was added, or with None removed, in order."""
+"""The additions and removals of objects, in order. None marks a removal."""
 
 
 class Objects:
@@ -61,7 +61,7 @@ class Objects:
             -1,
             lateralFriction=placement.friction,
             rollingFriction=placement.rolling_friction,
-            frictionAnchor=not isinstance(shape, Ball),  # or what rests creeps
+            frictionAnchor=not isinstance(shape, Ball),  # or a resting object creeps
             linearDamping=0,
             angularDamping=0,
             localInertiaDiagonal=shape.inertia(placement.mass).tolist(),
@@ -69,7 +69,7 @@ class Objects:
         return body
 
     def state(self, name: str) -> tuple[float, ...]:
-        """Position, quaternion, linear and angular velocity; or NaNs, if it is not here."""
+        """Position, quaternion, linear and angular velocity. All NaN if the object is absent."""
         if (body := self.bodies.get(name)) is None:
             return (math.nan,) * 13
         position, orientation = self._client.getBasePositionAndOrientation(body)
@@ -77,7 +77,7 @@ class Objects:
         return (*position, *orientation, *linear, *angular)
 
     def hinge(self, name: str) -> tuple[int, int]:
-        """A hinged object's body, and its one joint that moves."""
+        """A hinged object's body id, and the index of its moving joint."""
         client, body = self._client, self.bodies[name]
         kinds = [client.getJointInfo(body, k)[2] for k in range(client.getNumJoints(body))]
         return body, next(k for k, kind in enumerate(kinds) if kind != client.JOINT_FIXED)
@@ -125,7 +125,10 @@ class Objects:
 
 @cache
 def _unit_ball() -> str:
-    """PyBullet's own has a dozen facets around, and it never frees a mesh given as arrays."""
+    """A smooth unit sphere as OBJ text.
+
+    PyBullet's own sphere has a dozen facets around, and it never frees a mesh given as arrays.
+    """
     points, faces = hulls.triangles(hulls.sphere_points(400))
     lines = [f"{kind} {x:.5f} {y:.5f} {z:.5f}" for x, y, z in points for kind in ("v", "vn")]
     return "\n".join(lines + [f"f {a}//{a} {b}//{b} {c}//{c}" for a, b, c in faces + 1]) + "\n"

@@ -19,7 +19,7 @@ _SKY, _GROUND = np.array([44, 54, 72]), np.array([100, 114, 134])
 
 
 class RenderModel:
-    """Its client is never stepped. With `gui` it has a window."""
+    """A PyBullet client that is posed and drawn, but never stepped. `gui` gives it a window."""
 
     def __init__(self, description: RobotDescription, *, gui: bool) -> None:
         self.client, self._description = Client(Physics(), gui=gui), description
@@ -31,9 +31,9 @@ class RenderModel:
         placements: Mapping[str, Placement],
         poses: Mapping[str, tuple[Array, Array, float | None]],
     ) -> None:
-        """Take up the robot's `joints`, and each object's position, quaternion and hinge."""
+        """Set the robot's joints, and each object's position, quaternion and hinge angle."""
         client = self.client
-        # PyBullet frees a shape only when it is cleared.
+        # PyBullet frees shapes only when the whole client is cleared.
         if self._shown is None or not self._shown.items() <= placements.items():
             client.clear()
             self._robot = Articulation(client, self._description, NOMINAL, drawn=True)

@@ -1,7 +1,7 @@
-"""The rotors of servos that turn a joint directly. PyBullet's joints have no armature.
+"""Rotor inertia for servos that turn a joint directly. PyBullet's joints have no armature.
 
-Inertia that is added to a link is felt by every joint that carries it. So each rotor is a flywheel
-on a body of its own, which a gear keeps at its joint's speed.
+Inertia added to a link would load every joint between that link and the base. So each rotor is a
+flywheel on a separate body, geared to its joint.
 """
 
 import numpy as np
@@ -13,16 +13,18 @@ from thenar.sim.pybullet.fast.inertia import inertia_and_weight
 from thenar.sim.randomization_sample import NOMINAL
 from thenar.sim.servo_law import ServoParameters, has_model
 
-_NOWHERE, _UNTURNED, _AXIS = (0, 0, 0), (0, 0, 0, 1), (0, 0, 1)
-_LEAST_SHARE = 0.02  # of a rotor's inertia that is worth a flywheel, where its link has the rest
+_ORIGIN, _IDENTITY, _AXIS = (0, 0, 0), (0, 0, 0, 1), (0, 0, 1)
+# no flywheel is added if the link lacks less than this share of the rotor's inertia
+_MIN_SHARE = 0.02
 
 
 class Rotors:
-    """Of the servos with a model. It adds nothing to the engine if there are none."""
+    """The flywheels of modelled servos. If there are none, nothing is added to the engine."""
 
     def __init__(self, client: Client, articulation: Articulation) -> None:
         robot, self._client, self._body = articulation.description, client, articulation.body
         rows = [k for k, a in enumerate(robot.actuators) if has_model(a) and not a.elastic]
+        """The indices of the modelled actuators that turn joints directly."""
         self.rows = np.array(rows, np.intp)
         """Their places among the actuators."""
         self.seconds = client.physics.time_step
@@ -37,11 +39,11 @@ class Rotors:
         whole = motors.stable_inertia(self.seconds)[rows]
         on_links = {k.joint.name: k.rotor_inertia for k in robot.assembly.links if k.joint}
         inertias = whole - [on_links[name] for name in names]
-        geared = inertias > _LEAST_SHARE * whole
+        geared = inertias > _MIN_SHARE * whole
         if geared.any():
             self._wheels = self._add_flywheels(self._joints[geared].tolist(), inertias[geared])
-        # The solver passes a force slowly from a light body to a heavy one, and so a joint would
-        # creep if friction acted on the lighter side of its gear.
+        # Apply friction on the heavier side of each gear. The solver passes force slowly from a
+        # light body to a heavy one, so the joint would otherwise creep.
         mobility = np.linalg.inv(inertia_and_weight(client, articulation)[0]).diagonal()[columns]
         self._on_wheel = geared & (inertias * mobility > 1)
         self._braked = np.flatnonzero(self._on_wheel[geared]).tolist()
@@ -53,10 +55,10 @@ class Rotors:
             linkMasses=[1.0] * count,
             linkCollisionShapeIndices=[-1] * count,
             linkVisualShapeIndices=[-1] * count,
-            linkPositions=[_NOWHERE] * count,
-            linkOrientations=[_UNTURNED] * count,
-            linkInertialFramePositions=[_NOWHERE] * count,
-            linkInertialFrameOrientations=[_UNTURNED] * count,
+            linkPositions=[_ORIGIN] * count,
+            linkOrientations=[_IDENTITY] * count,
+            linkInertialFramePositions=[_ORIGIN] * count,
+            linkInertialFrameOrientations=[_IDENTITY] * count,
             linkParentIndices=[0] * count,
             linkJointTypes=[client.JOINT_REVOLUTE] * count,
             linkJointAxis=[_AXIS] * count,
@@ -69,7 +71,7 @@ class Rotors:
             client.changeDynamics(wheels, wheel, localInertiaDiagonal=[inertia] * 3)
             client.setCollisionFilterGroupMask(wheels, wheel, 0, 0)
             gear = client.createConstraint(
-                self._body, joint, wheels, wheel, client.JOINT_GEAR, _AXIS, _NOWHERE, _NOWHERE
+                self._body, joint, wheels, wheel, client.JOINT_GEAR, _AXIS, _ORIGIN, _ORIGIN
             )
             client.changeConstraint(gear, gearRatio=-1, maxForce=LOOP_STRENGTH)
         return wheels

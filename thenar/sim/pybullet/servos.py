@@ -15,7 +15,7 @@ from thenar.sim.pybullet.motors import MotorDrive
 from thenar.sim.pybullet.rotors import Rotors
 from thenar.sim.pybullet.tendons import Tendons
 from thenar.sim.randomization_sample import RandomizationSample
-from thenar.sim.readings import Mounts
+from thenar.sim.readings import MountReader
 from thenar.sim.servo_law import (
     MotorState,
     ServoParameters,
@@ -28,19 +28,19 @@ from thenar.sim.servo_law import (
 
 @dataclass
 class ServoState:
-    """What the servos remember from one frame to the next."""
+    """The state that the servos carry from one control step to the next."""
 
     goals: Array
-    """Where each servo is heading, which trails its command by the dead band."""
+    """Each servo's goal, which trails its command by the dead band."""
     motor_positions: Array
-    """Where the tendons' servos are. The engine knows about the others."""
+    """The positions of servos that drive tendons or cables. The engine holds the others."""
     recent: Array
-    """The last commands, newest first, for as far back as latency reaches."""
+    """The recent commands, newest first, as many as the longest latency needs."""
     motors: MotorState
 
 
 class Servos:
-    """Each takes one command a frame, and follows it within its dead band, speed and torque."""
+    """The exact model's servos, which follow commands within dead band, speed and torque limits."""
 
     def __init__(
         self,
@@ -54,7 +54,8 @@ class Servos:
         self._transmission = description.transmission
         actuators = description.actuators
         self._parameters = servos = ServoParameters(description, sample)
-        steps = client.physics.substeps if servos.latency.any() else 1  # or one stands for all
+        # with no latency, goals are constant over a control step
+        steps = client.physics.substeps if servos.latency.any() else 1
         self._weights = latency_weights(servos.latency, steps, command_ages(servos.latency))
         speeds, self._seconds = servos.speed, client.physics.time_step
         self._on_tendon = np.array([actuator.elastic for actuator in actuators])
@@ -75,38 +76,38 @@ class Servos:
             client.setJointMotorControl2(
                 articulation.body, joint, client.POSITION_CONTROL, maxVelocity=speed
             )
-        self._steps = speeds[self._on_tendon] * client.physics.time_step
-        self._mounts = Mounts(description, articulation.frames)
+        self._max_moves = speeds[self._on_tendon] * client.physics.time_step
+        self._mounts = MountReader(description, articulation.frames)
         self.reset()
 
     def reset(self) -> None:
         home = np.zeros(len(self._on_tendon))
         motors = MotorState.at_rest(self._parameters)
-        self.state = ServoState(home, np.zeros(len(self._steps)), 0 * self._weights[0], motors)
+        self.state = ServoState(home, np.zeros(len(self._max_moves)), 0 * self._weights[0], motors)
 
     def run_frame(self, command: Array) -> None:
-        """Latch `command`, in actuator positions, and step the engine through one frame."""
+        """Run the engine for one control step, with `command` as target actuator positions."""
         state = self.state
         state.recent = np.concatenate([command[None], state.recent[:-1]])
         if self.tendons:
-            self.tendons.brace(state.motor_positions)
+            self.tendons.reinforce_stops(state.motor_positions)
         for step in range(self._client.physics.substeps):
             if step < len(self._weights):
-                goals = self._aim((self._weights[step] * state.recent).sum(axis=0))
+                goals = self._set_goals((self._weights[step] * state.recent).sum(axis=0))
             if self._motors:
                 joints = self._articulation.joint_states()
                 self._motors.begin(state.motors, state.goals, joints, state.motor_positions)
                 self._motors.turn_joints()
             if self.tendons:
-                turn = servo_move(goals - state.motor_positions, self._steps, self._seconds)
+                turn = servo_move(goals - state.motor_positions, self._max_moves, self._seconds)
                 if self._motors:
                     tensions = self._motors.tensions(joints, state.motor_positions)
                     turn = self._motors.wind(state.motors, turn, *tensions)
                 state.motor_positions = self.tendons.pull(state.motor_positions + turn)
             self._articulation.step()
 
-    def _aim(self, command: Array) -> Array:
-        """Aim the joints' servos, and return the goals of the tendons'."""
+    def _set_goals(self, command: Array) -> Array:
+        """Set the goals of servos that turn joints, and return the goals of those on tendons."""
         state = self.state
         state.goals = self._parameters.goals(command, state.goals)
         if not self._joints:

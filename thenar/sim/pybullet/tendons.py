@@ -1,4 +1,4 @@
-"""Tendons and return springs, which PyBullet lacks, as a torque on each joint in each step."""
+"""Simulates tendons and return springs, which PyBullet lacks, as joint torques in each step."""
 
 import numpy as np
 
@@ -10,13 +10,13 @@ from thenar.sim.servo_law import ServoParameters
 from thenar.sim.transmissions import TENDON_LAG, return_springs
 
 AT_STOP = 0.02
-"""Radians from the end of its travel at which a joint is resting on the stop."""
+"""A joint within this many radians of its limit counts as resting on the stop."""
 STOP_RESERVE = 0.25
-"""N·m that a stop is backed with beyond its tendon's pull, for a finger that is pushed into it."""
+"""N·m that a stop can hold beyond its tendon's pull, for a finger that is pushed into it."""
 
 
 class Tendons:
-    """All of one hand's tendons. Torques and angles are in terms of β*."""
+    """One hand's tendons. Tensions and servo angles are referred to the tendon angle β*."""
 
     def __init__(
         self,
@@ -34,7 +34,7 @@ class Tendons:
         self._joints = [articulation.joints[column] for column in columns]
         self._weights = description.transmission[np.ix_(rows, columns)]
         self._stiffness = spec.stiffness_nm_per_rad
-        self._stall_stretch = servos.most_tension[rows] / self._stiffness
+        self._stall_stretch = servos.max_tension[rows] / self._stiffness
         self._springs, self._preloads = return_springs(description)[:, columns]
         self._pretension = spec.pretension - servos.slack[rows]
         joints = [description.joints[column] for column in columns]
@@ -44,16 +44,16 @@ class Tendons:
         self._bias = self._preloads
 
     def tensions(self, motor_positions: Array, angles: Array) -> Array:
-        """At rest, for the servos at `motor_positions` and the pulleys' joints at `angles`."""
+        """The static tensions, with the servos at `motor_positions` and the joints at `angles`."""
         stretch = motor_positions - self._weights @ angles + self._pretension
         return np.asarray(self._stiffness * np.maximum(stretch, 0.0))
 
-    def brace(self, motor_positions: Array) -> None:
-        """Once a frame, back up the stop of each joint that rests on one.
+    def reinforce_stops(self, motor_positions: Array) -> None:
+        """Reinforce the limit of each joint that rests on one. Call once per control step.
 
-        PyBullet drops a limit for any step that starts a hair inside it, and a loaded joint then
-        kicks. A motor that holds with ±F, plus a torque F away from the stop, is a one-sided
-        limit that is always there.
+        PyBullet ignores a limit in any step that starts just inside it, and a loaded joint then
+        kicks. A motor that holds with ±F, plus a torque F away from the stop, acts as a one-sided
+        limit that is always active.
         """
         states = self._client.getJointStates(self._body, self._joints)
         angles = np.array([state[0] for state in states])
@@ -72,7 +72,7 @@ class Tendons:
         )
 
     def pull(self, motor_positions: Array) -> Array:
-        """Apply one step's torques. Returns `motor_positions`, held back where a servo stalls."""
+        """Apply one step's torques. Returns `motor_positions`, limited where a servo stalls."""
         states = self._client.getJointStates(self._body, self._joints)
         angles, rates = np.array([state[:2] for state in states]).T
         wound = self._weights @ angles - self._pretension

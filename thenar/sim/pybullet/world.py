@@ -21,7 +21,7 @@ from thenar.sim.pybullet.servos import Servos
 from thenar.sim.randomization_sample import NOMINAL, RandomizationSample
 
 
-class Saved(NamedTuple):
+class SavedWorld(NamedTuple):
     bodies: bytes
     history: History
     servos: Any
@@ -39,24 +39,24 @@ class BulletWorld:
         self._build(NOMINAL)
 
     def _build(self, sample: RandomizationSample) -> None:
-        """Start from an empty client.
+        """Rebuild the world in an empty client.
 
-        PyBullet frees shapes only then, and it numbers bodies' contacts by all that it has ever
-        loaded. So this is what makes a used world the same as a fresh one.
+        Only this makes a used world behave exactly like a fresh one. PyBullet frees shapes only
+        when cleared, and the order of its contacts depends on every body that it has loaded.
         """
         self.client.clear()
         robot, urdf, _ = reduced(self._description) if self._fast else (self._description, None, 0)
         self.articulation = Articulation(self.client, robot, sample, urdf)
         self.objects = Objects(self.client)
         self._rotors = Rotors(self.client, self.articulation)
-        self._fit_servos(sample)
+        self._make_servos(sample)
         self._constraints: dict[str, int] = {}
         self._grips: dict[str, tuple[Array, Array]] = {}
         self._brakes: dict[str, float] = {}
         self._link_names = {number: name for name, number in self.articulation.links.items()}
         self._home = self.client.saveState()
 
-    def _fit_servos(self, sample: RandomizationSample) -> None:
+    def _make_servos(self, sample: RandomizationSample) -> None:
         self._sample = sample
         parts = self.client, self.articulation, self._rotors, self._description, sample
         self.servos = FastServos(*parts, self.objects.any_moving) if self._fast else Servos(*parts)
@@ -67,10 +67,10 @@ class BulletWorld:
             self._build(sample)
             return
         if rebuilt := sample is not self._sample:
-            self.articulation.vary(sample)
+            self.articulation.apply_sample(sample)
         self.client.restoreState(self._home)
         if rebuilt:
-            self._fit_servos(sample)
+            self._make_servos(sample)
         self.servos.reset()
 
     def remove(self, name: str) -> None:
@@ -81,7 +81,7 @@ class BulletWorld:
     def frames(self, links: Sequence[str]) -> tuple[Array, Array]:
         if self.articulation.links.keys() >= set(links):
             return self.articulation.frames(links)
-        # The reduced model leaves out a parallel mechanism's links, and works out their joints.
+        # The reduced model omits a parallel mechanism's links, so use forward kinematics.
         robot = self._description
         moving = [link.joint.kind != "fixed" for link in robot.assembly.links if link.joint]
         angles, rows = np.zeros(len(moving)), [robot.link_columns[link] for link in links]
@@ -106,7 +106,7 @@ class BulletWorld:
         ]
 
     def contact_forces(self, name: str) -> list[tuple[str, float]]:
-        """`contacts` of an object in a tenth of the time: only each one's `second` and `force`."""
+        """The (`second`, `force`) of each of an object's `contacts`, in a tenth of the time."""
         points = self.client.getContactPoints(self.objects.bodies[name])
         return [(self._name(point[2], point[4]), point[9]) for point in points if point[9] > 0]
 
@@ -130,11 +130,13 @@ class BulletWorld:
         )
         self._brakes[name] = torque
 
-    def save(self) -> Saved:
+    def save(self) -> SavedWorld:
         history, servos = tuple(self.objects.history), deepcopy(self.servos.state)
-        return Saved(self.client.save(), history, servos, dict(self._grips), dict(self._brakes))
+        return SavedWorld(
+            self.client.save(), history, servos, dict(self._grips), dict(self._brakes)
+        )
 
-    def load(self, saved: Saved, sample: RandomizationSample) -> None:
+    def load(self, saved: SavedWorld, sample: RandomizationSample) -> None:
         if (saved.history, sample) != (tuple(self.objects.history), self._sample):
             self._build(sample)
             self.objects.replay(saved.history)

@@ -1,4 +1,4 @@
-"""How far each servo gets in one frame with nothing in its way, as the exact model has it."""
+"""Predicts how far each unloaded servo moves in one control step, matching the exact model."""
 
 from dataclasses import dataclass
 
@@ -19,23 +19,23 @@ from thenar.sim.servo_law import (
 )
 
 HAND_INERTIA = 5e-3
-"""kg·m² of a hand, as a wrist's shaft feels it. Fitted to the exact model."""
+"""A hand's inertia referred to a wrist shaft, in kg·m². Fitted to the exact model."""
 _UPDATES = round(CONTROL_DT / SERVO_DT)
 
 
 @dataclass
 class ActuatorState:
     goals: Array
-    """(age, actuator), newest first, for as far back as latency reaches."""
-    paces: list[float]
-    """Of the wrist's shafts, in radians for each update of their servos."""
+    """(age, actuator): recent goals, newest first, as many as the longest latency needs."""
+    shaft_speeds: list[float]
+    """The speeds of the wrist's shafts, in radians per servo update."""
 
 
 class ActuatorDynamics:
     def __init__(self, description: RobotDescription, servos: ServoParameters) -> None:
         self._servos, self._wrist = servos, description.wrist_slice
-        self._shares = latency_weights(servos.latency, 1, command_ages(servos.latency))[0]
-        self._strides = servos.speed * CONTROL_DT
+        self._latency_weights = latency_weights(servos.latency, 1, command_ages(servos.latency))[0]
+        self._max_moves = servos.speed * CONTROL_DT
         rotors = description.dimensions.servo.inertia_kg_m2 * np.square(
             [a.gearing for a in description.actuators]
         )
@@ -44,34 +44,36 @@ class ActuatorDynamics:
         self._shafts = np.column_stack(limits)[self._wrist].tolist()
         if servos.motors:
             self._motors = servos.motors.only(self._wrist)
-            own = np.maximum(self._motors.stable_inertia(SERVO_DT), rotors[self._wrist])
-            self._inertias = own + (inertias - rotors)[self._wrist]
+            stable = np.maximum(self._motors.stable_inertia(SERVO_DT), rotors[self._wrist])
+            self._inertias = stable + (inertias - rotors)[self._wrist]
 
     def at_rest(self) -> ActuatorState:
-        return ActuatorState(0 * self._shares, [0.0] * len(self._shafts))
+        return ActuatorState(0 * self._latency_weights, [0.0] * len(self._shafts))
 
     def __call__(self, state: ActuatorState, command: Array, positions: Array) -> Array:
         goals = self._servos.goals(command, state.goals[0])
         if len(state.goals) == 1:
             state.goals, errors = goals[None], goals - positions
-            moves = free_travel(errors, self._strides, CONTROL_DT)
+            moves = free_travel(errors, self._max_moves, CONTROL_DT)
         else:
             state.goals = np.concatenate([goals[None], state.goals[:-1]])
-            each = state.goals - positions
-            errors = (self._shares * each).sum(axis=0)
-            moves = (self._shares * free_travel(each, self._strides, CONTROL_DT)).sum(axis=0)
+            errors_by_age = state.goals - positions
+            errors = (self._latency_weights * errors_by_age).sum(axis=0)
+            moves = (
+                self._latency_weights * free_travel(errors_by_age, self._max_moves, CONTROL_DT)
+            ).sum(axis=0)
         if self._shafts:
-            moves[self._wrist] = self._turn_shafts(state.paces, errors[self._wrist].tolist())
+            moves[self._wrist] = self._turn_shafts(state.shaft_speeds, errors[self._wrist].tolist())
         return moves
 
-    def heard(self, state: ActuatorState) -> Array:
-        """The goals that servos with a model head for through this frame."""
-        return np.asarray((self._shares * state.goals).sum(axis=0))
+    def delayed_goals(self, state: ActuatorState) -> Array:
+        """The goals after latency, which modelled servos track during this control step."""
+        return np.asarray((self._latency_weights * state.goals).sum(axis=0))
 
     def drive_shafts(
         self, state: MotorState, goals: Array, positions: Array, loads: Array
     ) -> tuple[Array, Array]:
-        """How far a wrist's motors turn against `loads`, and the most that they can hold."""
+        """How far the wrist's modelled motors turn against `loads`, and their holding torques."""
         wrist = self._wrist
         errors, rates, moves = (goals - positions)[wrist], state.rates[wrist], 0 * loads
         for _ in range(_UPDATES):
@@ -82,14 +84,16 @@ class ActuatorDynamics:
         state.torques[wrist] = torques.motor / self._servos.leverage[wrist]
         return moves, abs(torques.motor) + torques.friction
 
-    def _turn_shafts(self, paces: list[float], errors: list[float]) -> list[float]:
-        """The wrist's servos take over a frame to speed up, so each of their updates is taken."""
+    def _turn_shafts(self, shaft_speeds: list[float], errors: list[float]) -> list[float]:
+        """Simulate each servo update, since the wrist takes over a control step to reach speed."""
         moves = []
-        for index, (most, acceleration) in enumerate(self._shafts):
-            error, moved, pace = errors[index], 0.0, paces[index]
+        for index, (max_move, acceleration) in enumerate(self._shafts):
+            error, moved, speed = errors[index], 0.0, shaft_speeds[index]
             for _ in range(_UPDATES):
-                pace = accelerated(servo_move(error - moved, most, SERVO_DT), pace, acceleration)
-                moved += pace
-            paces[index] = pace
+                speed = accelerated(
+                    servo_move(error - moved, max_move, SERVO_DT), speed, acceleration
+                )
+                moved += speed
+            shaft_speeds[index] = speed
             moves.append(moved)
         return moves

@@ -1,7 +1,7 @@
-"""A robot with its parallel mechanisms replaced by joints in a row, and its fingers by capsules.
+"""The reduced robot: serial chains replace parallel mechanisms, and capsules replace phalanges.
 
-Those joints' positions are the platform's pose and the wrist's angles. Every other link keeps the
-mass and the shape that it has in the full URDF.
+The serial joints' positions are the platform's pose and the wrist's angles. Every other link keeps
+the mass and the shape that it has in the full URDF.
 """
 
 import tempfile
@@ -22,8 +22,8 @@ from thenar.robots.description import ORIGIN, Joint, Link, RobotDescription
 from thenar.robots.formats.urdf import joint_element, numbers, urdf_path
 from thenar.robots.solids import RoundedHull, Tip
 
-# What the servos' rotors weigh, as the solver needs it: enough that each joint's motor sees mostly
-# its own link. `ActuatorDynamics` decides how quickly they move, so this slows nothing.
+# Stand-ins for the rotors' mass and inertia, large enough that each joint's motor sees mostly its
+# own link, as the solver needs. `ActuatorDynamics` sets the speeds, so they slow nothing.
 SLIDE_MASS, PLATFORM_INERTIA, WRIST_INERTIA = 1.0, 0.02, 0.001
 
 _AXES = {"x": 0, "y": 1, "z": 2, "yaw": 2, "pitch": 1, "roll": 0}
@@ -31,7 +31,7 @@ _AXES = {"x": 0, "y": 1, "z": 2, "yaw": 2, "pitch": 1, "roll": 0}
 
 @lru_cache(maxsize=32)
 def reduced(description: RobotDescription) -> tuple[RobotDescription, Path, object]:
-    """The reduced robot, its URDF, and what keeps that file for as long as it is needed."""
+    """The reduced robot, its URDF's path, and the temporary folder that must stay referenced."""
     assembly, links = description.assembly, _links(description)
     kept = replace(
         assembly,
@@ -50,8 +50,8 @@ def _links(description: RobotDescription) -> tuple[Link, ...]:
     links = [description.assembly.links[0]]
     hand = hand_links(description) if "palm" in real else []
 
-    def in_a_row(prefix: str, names: list[str], seat: Joint, last: Link, inertia: float) -> None:
-        """Joints along the axes of the frame that `seat` is in. They end in `last`."""
+    def add_chain(prefix: str, names: list[str], seat: Joint, last: Link, inertia: float) -> None:
+        """Add serial joints along the axes of `seat`'s parent frame, ending in the link `last`."""
         turn, xyz, rpy = matrix_from_rpy(np.array(seat.rpy)).round(), seat.xyz, seat.rpy
         for name in names:
             slides, axis = len(name) == 1, vector(turn[_AXES[name]])
@@ -65,7 +65,7 @@ def _links(description: RobotDescription) -> tuple[Link, ...]:
         base = real["stewart_base"].joint
         assert base
         top = Joint("", "", "fixed", vector(dimensions.stewart.ideal().home[:3]))
-        in_a_row("platform", [*_AXES], _after(base, top), real["stewart_top"], PLATFORM_INERTIA)
+        add_chain("platform", [*_AXES], _compose(base, top), real["stewart_top"], PLATFORM_INERTIA)
         if forearm := real.get("forearm"):
             assert forearm.joint
             links.append(replace(forearm, joint=replace(forearm.joint, parent="stewart_top")))
@@ -74,14 +74,14 @@ def _links(description: RobotDescription) -> tuple[Link, ...]:
     if dimensions.wrist:
         centre = Joint("", "", xyz=(0, 0, centre_height(dimensions.wrist)))
         carried = hand[0] if hand else real["wrist_platform"]
-        in_a_row("wrist", [*_AXES][3:], centre, carried, WRIST_INERTIA)
+        add_chain("wrist", [*_AXES][3:], centre, carried, WRIST_INERTIA)
     if hand:
         palm, *digits = hand
         links += digits if links[-1].name == palm.name else [palm, *digits]
     return tuple(links)
 
 
-def _after(first: Joint, second: Joint) -> Joint:
+def _compose(first: Joint, second: Joint) -> Joint:
     turn = matrix_from_rpy(np.array(first.rpy))
     rpy = rpy_from_matrix(turn @ matrix_from_rpy(np.array(second.rpy)))
     return replace(second, xyz=vector(first.xyz + turn @ second.xyz), rpy=vector(rpy))
@@ -96,7 +96,7 @@ def _urdf(robot: RobotDescription, full: Path) -> str:
             slides = link.joint and link.joint.kind == "prismatic"
             element.append(_inertial(SLIDE_MASS if slides else 1e-3, ORIGIN, (1e-6, 1e-6, 1e-6)))
         elif capsule := _capsule(link, robot):
-            element.extend(_rounded(elements[link.name], *capsule))
+            element.extend(_capsule_elements(elements[link.name], *capsule))
         else:
             element.extend(part for part in elements[link.name] if part.tag != "visual")
         if link.name == "forearm":  # nothing depends on its weight, and it would slow the solver
@@ -111,7 +111,10 @@ def _urdf(robot: RobotDescription, full: Path) -> str:
 
 
 def _capsule(link: Link, robot: RobotDescription) -> tuple[float, float, float] | None:
-    """A phalanx's radius, and where along z its two balls are. A fitted fingertip is kept."""
+    """A phalanx's capsule as (radius, start z, end z), or None to keep its shape.
+
+    A fitted fingertip keeps its shape.
+    """
     shape = link.collider
     if isinstance(shape, RoundedHull) and len(shape.centres) == 2 and shape.centres[0] == ORIGIN:
         return shape.radius, 0.0, shape.centres[1][2]
@@ -121,8 +124,10 @@ def _capsule(link: Link, robot: RobotDescription) -> tuple[float, float, float] 
     return None
 
 
-def _rounded(link: ET.Element, radius: float, start: float, end: float) -> list[ET.Element]:
-    """With its mass at its middle, the engine takes a capsule bare and not in a compound."""
+def _capsule_elements(
+    link: ET.Element, radius: float, start: float, end: float
+) -> list[ET.Element]:
+    """A capsule with its mass at its centre, so that PyBullet does not wrap it in a compound."""
     centre, inertia = (0.0, 0.0, (start + end) / 2), link.findall("inertial/inertia")[0]
     mass = float(link.findall("inertial/mass")[0].attrib["value"])
     collision = ET.Element("collision")

@@ -1,4 +1,4 @@
-"""Driving a reduced robot. Each servo moves as it would, and the joints follow by the Jacobian."""
+"""Drives a reduced robot: the servo law gives actuator moves, and Jacobians map them to joints."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ class FastState:
     springs: SpringState | None
     joints: JointStates
     driven: Array
-    """The rates that the rigidly driven joints were given in the last frame."""
+    """The velocities commanded to the rigidly driven joints in the last control step."""
     legs: list[Legs]
     reading: JointReading
     motors: MotorState
@@ -50,11 +50,11 @@ class FastState:
 
 
 class FastServos:
-    """`Servos`, for an `Articulation` that is the reduced form of `description`.
+    """The counterpart of `Servos` for an `Articulation` of the reduced robot.
 
-    A frame is a single step while the robot touches nothing, itself included, and no object is
-    moving. In steps that long a loaded finger rings, and a rolling object sinks into the table.
-    Servos with a model always get the shorter steps.
+    A control step is a single engine step while the robot touches nothing, itself included, and no
+    object is moving. Otherwise it uses substeps, because in long steps a loaded finger rings and a
+    rolling object sinks into the table. Modelled servos always get substeps.
     """
 
     def __init__(
@@ -83,7 +83,7 @@ class FastServos:
             self._direct[names.index(actuator.moves[0].joint), column] = not actuator.elastic
         self._rigid = self._direct * ~servos.modelled
         self._turned = self._direct @ servos.modelled
-        """1 for each joint that a motor turns, and the engine is left to move."""
+        """1 for each joint that a modelled motor turns, whose motion the engine integrates."""
         self._motors = MotorDrive(rotors, description, robot, servos) if servos.motors else None
         self._strengths = self._rigid @ self._efforts
         inertia, self._weight = inertia_and_weight(client, articulation)
@@ -97,14 +97,14 @@ class FastServos:
         self.reset()
 
     def reset(self) -> None:
-        none = np.zeros(len(self._gains))
+        zeros = np.zeros(len(self._gains))
         legs = [legs.at([0.0] * len(columns)) for _, columns, legs in self._drives]
-        joints = np.zeros(sum(len(each.joints) for each in legs) + len(none) - self._arm)
+        joints = np.zeros(sum(len(each.joints) for each in legs) + len(zeros) - self._arm)
         self.state = FastState(
             self._dynamics.at_rest(),
             self._springs[1].at_rest(self._weight) if self._springs else None,
-            JointStates(none, none, none),
-            none,
+            JointStates(zeros, zeros, zeros),
+            zeros,
             legs,
             JointReading(0 * self._efforts, joints, joints, np.zeros(3), np.zeros(6)),
             MotorState.at_rest(self._servos),
@@ -122,14 +122,14 @@ class FastServos:
         moves = self._dynamics(state.actuators, command, positions)
         efforts = self._efforts
         if motors:
-            goals = self._dynamics.heard(state.actuators)
+            goals = self._dynamics.delayed_goals(state.actuators)
             if self._servos.modelled[self._wrist].any():
                 efforts, loads = efforts.copy(), self._shaft_loads()
                 moves[self._wrist], efforts[self._wrist] = self._dynamics.drive_shafts(
                     state.motors, goals, positions, loads
                 )
         turns, forces = self._through_jacobians(moves, efforts)
-        # `ActuatorDynamics` has allowed for inertia, so the engine must not charge again.
+        # `ActuatorDynamics` has already modelled inertia, so add the force that cancels it here.
         driven = turns / CONTROL_DT
         forces += self._inertias * abs(driven - state.driven) / seconds
         motor_positions, winding = positions[self._elastic], moves[self._elastic] / steps
@@ -155,24 +155,25 @@ class FastServos:
                 motors.turn_joints()
             articulation.step()
             state.joints = articulation.joint_states()
-        client.setTimeStep(client.physics.time_step)  # by which the engine scales fixtures' forces
+        client.setTimeStep(client.physics.time_step)  # the engine scales fixtures' forces by this
         state.touching = bool(client.getContactPoints(articulation.body))
         self._measure(motor_positions)
 
     def _shaft_loads(self) -> Array:
-        """What the wrist's shafts bore in the last step, which came after they had sped up."""
+        """The torques on the wrist's shafts in the last engine step, after their acceleration."""
         (_, columns, _), legs = self._drives[-1], self.state.legs[-1]
         return np.asarray(dgesv(np.transpose(legs.jacobian), self.state.joints.motors[columns])[2])
 
     def _through_jacobians(self, moves: Array, efforts: Array) -> tuple[Array, Array]:
-        """How far the servos' `moves` turn the rigidly driven joints, and how hard at most."""
+        """Map actuator moves and effort limits to the rigidly driven joints' moves and limits."""
         turns, forces = self._rigid.dot(moves), self._strengths.copy()
-        for (part, columns, legs), now in zip(self._drives, self.state.legs, strict=True):
-            jacobian = np.array(now.jacobian)
+        for (part, columns, legs), current in zip(self._drives, self.state.legs, strict=True):
+            jacobian = np.array(current.jacobian)
             turn = dgesv(jacobian, moves[part])[2]
-            if part == self._wrist:  # which goes far enough in a frame to need a second Newton step
+            # The wrist moves far enough in a control step to need a second Newton step.
+            if part == self._wrist:
                 reached = legs.actuators((self.state.reading.wrist_rpy + turn).tolist())
-                turn += dgesv(jacobian, moves[part] + now.actuators - reached)[2]
+                turn += dgesv(jacobian, moves[part] + current.actuators - reached)[2]
             turns[columns], forces[columns] = turn, efforts[part].dot(abs(jacobian))
         return turns, forces
 
@@ -195,20 +196,20 @@ class FastServos:
         )
 
     def _measure(self, motor_positions: Array) -> None:
-        """Servos and passive joints are worked out from the pose that the engine reports."""
+        """Compute actuator positions and passive joints from the pose that the engine reports."""
         state, before, angles = self.state, self.state.reading, self.state.joints.angles
         actuators, poses, joints = angles.dot(self._direct), {}, []
         actuators[self._elastic] = motor_positions
         for index, (part, columns, legs) in enumerate(self._drives):
             poses[len(columns)] = pose = angles[columns]
-            state.legs[index] = found = legs.at(pose.tolist())
-            actuators[part] = found.actuators
-            joints += found.joints
-        whole = np.concatenate([joints, angles[self._arm :]])
+            state.legs[index] = solution = legs.at(pose.tolist())
+            actuators[part] = solution.actuators
+            joints += solution.joints
+        all_joints = np.concatenate([joints, angles[self._arm :]])
         state.reading = JointReading(
             actuators,
-            whole,
-            (whole - before.joints) / CONTROL_DT,
+            all_joints,
+            (all_joints - before.joints) / CONTROL_DT,
             poses.get(3, before.wrist_rpy),
             poses.get(6, before.platform_pose),
         )

@@ -1,8 +1,8 @@
-"""Tendons, cables, return springs, damping and dry friction, in steps too long to take explicitly.
+"""Implicit integration of tendons, cables, return springs, damping and dry friction.
 
-The laws are those of `Tendons` and `Cables`. Each torque is the one that will hold at the end of
-the step, for which the joints' motion is predicted. Whatever else pushed on them in the last step,
-such as gravity or a contact, is expected to push again.
+The laws are those of `Tendons` and `Cables`, but the steps are too long to take explicitly. So the
+joints' motion is predicted, and each torque is the one that will hold at the end of the step.
+External torques, such as gravity and contacts, are estimated from the last steps.
 
 Arrays span all joints of the reduced robot, and are zero at those that a servo drives rigidly.
 """
@@ -20,26 +20,26 @@ from thenar.sim.servo_law import ServoParameters
 from thenar.sim.transmissions import CABLE_LAG, TENDON_LAG, return_springs
 
 FILTER_GAIN = 0.8
-"""The weight of the last step in what is expected to push next. An impact does not repeat."""
-_GEARED = 100.0  # a gear's resistance, over the largest inertia
+"""Low-pass gain of the external torque estimate. Below 1, to damp impacts."""
+_GEAR_DAMPING = 100.0  # relative to the largest inertia per step
 
 
 @dataclass
 class SpringState:
-    """As of the last step."""
+    """The state after the last engine step."""
 
     seconds: float
     momentum: Array
     torques: Array
     friction: Array
-    others: Array
-    """The torques that the springs do not explain."""
+    external: Array
+    """The estimated external torques: those that the springs do not explain."""
     stops: Array | None = None
-    """Which stop each joint is held at, as −1, 1 or 0; or None if no joint is."""
+    """The limit at which each joint is held: −1, 1, or 0 for neither. None if no joint is held."""
 
 
 class Springs:
-    """Those of `full`, acting on its reduced form `robot` in steps of `seconds`."""
+    """The elastic elements of `full`, acting on its reduced form `robot` in steps of `seconds`."""
 
     def __init__(
         self,
@@ -55,7 +55,7 @@ class Springs:
         self._half_damping = np.array([joint.damping for joint in robot.joints]) * self.joints / 2
         self._friction = np.outer([-1, 1], [joint.friction for joint in robot.joints]) * self.joints
         self._springs, self._preloads = return_springs(robot)
-        stall = servos.most_tension[elastic]
+        stall = servos.max_tension[elastic]
         stiffness, lag = np.array([a.stiffness for a in full.actuators])[elastic], CABLE_LAG
         self._tensions, self._pretension = (-stall, stall), 0 * stall
         if tendons := not stiffness.any():
@@ -72,23 +72,23 @@ class Springs:
         resistance = self._inertia * self.joints / seconds + self._drag + np.diag(~self.joints)
         self._mobility = np.linalg.inv(resistance) * self.joints
         self._own_mobility = self._mobility.diagonal() + ~self.joints
-        self._braking = 0.5 / self._own_mobility  # more, and neighbouring joints chatter
-        # The exact model winds its servos before each of its steps, which is that much less lag.
+        self._braking = 0.5 / self._own_mobility  # with more, neighbouring joints chatter
+        # The exact model winds its servos before each step, which shortens the lag. Match that.
         self._winding = (seconds - Physics().time_step) * weights
         self._unwinding = (self._winding + lag * weights) @ self._mobility
-        self._tautness = np.linalg.inv(np.diag(1 / stiffness) + self._unwinding @ weights.T)
+        self._tension_gain = np.linalg.inv(np.diag(1 / stiffness) + self._unwinding @ weights.T)
 
     def _gearing(self, robot: RobotDescription) -> Array:
-        """Gears as stiff dampers, which leaves the engine's own little to correct."""
+        """Model gears as stiff dampers, so that the engine's gear constraints have little to do."""
         slips = np.zeros((len(robot.assembly.gears), len(self.joints)))
         for slip, gear in zip(slips, robot.assembly.gears, strict=True):
             slip[robot.joint_names.index(gear.follower)] = 1
             slip[robot.joint_names.index(gear.leader)] = -gear.ratio
-        return np.asarray(_GEARED * self._inertia.max() / self._seconds * slips.T @ slips)
+        return np.asarray(_GEAR_DAMPING * self._inertia.max() / self._seconds * slips.T @ slips)
 
     def at_rest(self, weight: Array) -> SpringState:
-        others = weight * self.joints
-        return SpringState(1.0, 0 * others, -others, clip(-others, *self._friction), others)
+        external = weight * self.joints
+        return SpringState(1.0, 0 * external, -external, clip(-external, *self._friction), external)
 
     def pull(
         self,
@@ -98,45 +98,44 @@ class Springs:
         driven: Array,
         wind: Callable[[Array, Array], Array] | None = None,
     ) -> Array:
-        """Set the `torques` and `stops` of a step in which the other joints move at `driven`.
+        """Set `state.torques` and `state.stops` for a step in which rigid joints move at `driven`.
 
-        Returns `motor_positions`, held back where a servo stalls. With `wind` they first move by
-        what it gives for the tensions that they would have, and for those's slopes.
+        Returns `motor_positions`, limited where a servo stalls. If `wind` is given, the servos
+        first move by `wind(tensions, stiffness)`, where the tensions are those with the servos held
+        still.
         """
         angles, rates, motors = joints
         momentum = self._inertia.dot(rates)
         stopping = 0.0 if state.stops is None else motors * abs(state.stops)
-        felt = (momentum - state.momentum) / state.seconds - state.torques - stopping
-        state.others = state.others + FILTER_GAIN * (felt - state.others)
+        residual = (momentum - state.momentum) / state.seconds - state.torques - stopping
+        state.external = state.external + FILTER_GAIN * (residual - state.external)
         passive = self._springs * angles + self._preloads + self._half_damping * rates
-        push = (momentum - self._inertia.dot(driven)) / self._seconds + state.others - passive
+        net = (momentum - self._inertia.dot(driven)) / self._seconds + state.external - passive
         wound = self._weights.dot(angles) - self._pretension
         if wind:
-            stretch = (
-                motor_positions - wound - self._unwinding.dot(push + stopping + state.friction)
-            )
-            moves = wind(self._tautness.dot(stretch), self._tautness.diagonal())
+            stretch = motor_positions - wound - self._unwinding.dot(net + stopping + state.friction)
+            moves = wind(self._tension_gain.dot(stretch), self._tension_gain.diagonal())
             motor_positions = motor_positions + moves
-        loads, coming = self._predict(state, motor_positions - wound, push + stopping)
+        loads, next_rates = self._predict(state, motor_positions - wound, net + stopping)
 
-        unstopped = coming - stopping * self._own_mobility
+        unstopped = next_rates - stopping * self._own_mobility
         room = (self._limits - angles) / self._seconds
         beyond = unstopped - clip(unstopped, room[0], room[1])
         if (stopped := np.count_nonzero(beyond)) or state.stops is not None:
-            loads, coming = self._predict(
-                state, motor_positions - wound, push - beyond / self._own_mobility
+            loads, next_rates = self._predict(
+                state, motor_positions - wound, net - beyond / self._own_mobility
             )
             state.stops = np.sign(beyond) if stopped else None
-        state.torques = loads - passive - self._drag.dot(coming)
+        state.torques = loads - passive - self._drag.dot(next_rates)
         state.momentum, state.seconds = momentum, self._seconds
-        wound += self._winding.dot(coming)
+        wound += self._winding.dot(next_rates)
         return np.asarray(wound + clip(motor_positions - wound, *self._stretches))
 
-    def _predict(self, state: SpringState, stretch: Array, push: Array) -> tuple[Array, Array]:
+    def _predict(self, state: SpringState, stretch: Array, net: Array) -> tuple[Array, Array]:
         """The torques of tendons and friction, and the joints' rates after the step."""
-        tensions = self._tautness.dot(stretch - self._unwinding.dot(push + state.friction))
+        tensions = self._tension_gain.dot(stretch - self._unwinding.dot(net + state.friction))
         loads = clip(tensions, *self._tensions).dot(self._weights)
-        push = push + loads
-        sliding = self._mobility.dot(push + state.friction)
+        net = net + loads
+        sliding = self._mobility.dot(net + state.friction)
         state.friction = friction = clip(state.friction - self._braking * sliding, *self._friction)
-        return loads + friction, self._mobility.dot(push + friction)
+        return loads + friction, self._mobility.dot(net + friction)
