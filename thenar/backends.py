@@ -1,4 +1,4 @@
-"""Choosing what runs a robot."""
+"""`connect`, which starts a robot on a simulated or real backend."""
 
 import warnings
 from collections.abc import Mapping
@@ -10,16 +10,16 @@ from thenar.core.errors import InvalidValueError, require_choice, unknown
 from thenar.core.files import PathLike
 from thenar.hw_bridge.board_robot import EmulatedRobot, SerialRobot
 from thenar.hw_bridge.bus.calibration import BusCalibration
-from thenar.hw_bridge.bus.files import chosen_bus_calibration, without_calibration
+from thenar.hw_bridge.bus.files import chosen_bus_calibration, default_calibration_note
 from thenar.hw_bridge.bus.models import BUSES
 from thenar.hw_bridge.bus.robot import BusRobot
 from thenar.hw_bridge.calibration import (
     Calibration,
     CalibrationLike,
     chosen_calibration,
+    default_preset,
     load_calibration,
     saved_path,
-    usual_preset,
 )
 from thenar.hw_bridge.robot import HardwareRobot
 from thenar.robots import RobotDescription, load_robot
@@ -32,7 +32,7 @@ from thenar.sim.servo_files import equipped, read_servos
 BACKENDS = ("sim", "emulator", "serial:PORT", "feetech:PORT", "dynamixel:PORT")
 
 ConnectedRobot = SimRobot | HardwareRobot
-"""What `connect` returns. Its `world` is the simulation, or a real robot's twin."""
+"""The type that `connect` returns. Its `world` is the simulation, or a real robot's twin."""
 
 _ROBOT_TYPES: dict[str, type[ConnectedRobot]] = {
     "sim": SimRobot,
@@ -43,7 +43,7 @@ _ROBOT_TYPES: dict[str, type[ConnectedRobot]] = {
 
 
 def parse_backend(backend: str) -> tuple[str, str, str | None]:
-    """The kind, the port and the calibration in, say, ``serial:COM3,calibration=mine.toml``."""
+    """Split a backend, as ``serial:COM3,calibration=mine.toml``, into kind, port, calibration."""
     head, _, calibration = str(backend).partition(",calibration=")
     kind, _, port = head.partition(":")
     if not (backend == "sim" or head == "emulator" or (kind in ("serial", *BUSES) and port)):
@@ -52,7 +52,7 @@ def parse_backend(backend: str) -> tuple[str, str, str | None]:
 
 
 def robot_type(backend: str) -> type[ConnectedRobot]:
-    """The backend's robot, which can be asked for `real_time` and `measures` with no port open."""
+    """A backend's robot class, whose `real_time` and `measures` need no open port."""
     return _ROBOT_TYPES[parse_backend(backend)[0]]
 
 
@@ -71,24 +71,33 @@ def connect(
     gui: bool = False,
     engine: str = "pybullet",
 ) -> ConnectedRobot:
-    """Start a robot at home. Use it in a ``with`` block, or close it.
+    """Start a robot at its home pose. Use it in a `with` block, or close it.
 
     Args:
-        robot: A name, a TOML file of dimensions, or a `RobotDescription`.
-        backend: "sim" for a simulation, "emulator" for the firmware driving one, "serial:PORT"
-            for a real Arduino, or "feetech:PORT" or "dynamixel:PORT" for bus servos.
+        robot: A robot's name, the path of a robot file, or a `RobotDescription`.
+        backend: "sim" for a simulation, "emulator" for the firmware driving one, "serial:PORT" for
+            a real Arduino, or "feetech:PORT" or "dynamixel:PORT" for bus servos.
         control: "task" for fingers, wrist angles and platform pose, or "motor" for each servo.
-        side: "right" or "left".
-        mount: What a hand rides on, besides what it has already: "wrist", "stewart" or "both".
-        calibration: The servos' file or preset. The backend may name it too, after
-            ",calibration=". A real robot's default is what `thenar hw calibrate` saved.
-        servos: A file from `thenar hw identify`, for the simulated servos to follow.
-        skin: Cover the hand in taxels, which `RobotState.touch` then reads.
+        side: "right" or "left". The default is the robot's own.
+        mount: What to mount the hand on, besides any mount that it has: "wrist", "stewart" or
+            "both".
+        calibration: The servos' calibration file or preset. `backend` may name it instead, after
+            ",calibration=". A real robot defaults to the one that `thenar hw calibrate` saved.
+        servos: A servo model's name, or a file from `thenar hw identify`, for the simulated servos
+            to follow.
+        skin: Cover the hand in taxels, whose forces `RobotState.touch` then reports.
         fidelity: "exact", or "fast" for longer steps and simpler shapes.
         physics: The solver's settings and gravity: a `Physics`, or a dictionary of changes to the
-            usual ones, such as ``{"substeps": 2}``.
+            defaults, such as `{"substeps": 2}`.
         gui: Show the simulation in a window, in real time.
-        engine: "pybullet" or "mujoco". It also runs a real robot's twin.
+        engine: "pybullet" or "mujoco". It also runs a real robot's simulated twin.
+
+    Returns:
+        A `Robot`. Its `world` is the simulation, or a real robot's twin.
+
+    Raises:
+        ThenarError: If an argument or a file is invalid.
+        HardwareFault: If the board or the servos cannot be reached.
     """
     kind = parse_backend(backend)[0]
     servos = file_path("servos", servos) if servos else None
@@ -105,39 +114,45 @@ def connect(
     taxels = skin_of(description) if skin else None
     simulation: dict[str, Any] = {"fidelity": fidelity, "physics": physics, "gui": gui}
     simulation["engine"] = engine
-    made: ConnectedRobot
+    connected: ConnectedRobot
     if kind == "sim":
-        made = SimRobot(description, control, **simulation)
+        connected = SimRobot(description, control, **simulation)
     else:
-        made = hardware_robot(backend, description, control, calibration, **simulation)
-    made.skin = taxels
+        connected = hardware_robot(backend, description, control, calibration, **simulation)
+    connected.skin = taxels
     if sample:
-        made.world.reset(sample)
-    return made
+        connected.world.reset(sample)
+    return connected
 
 
 def hardware_robot(
     backend: str,
     robot: RobotDescription,
     control: str,
-    given: CalibrationLike | BusCalibration | None,
+    calibration: CalibrationLike | BusCalibration | None,
     **options: Any,
 ) -> HardwareRobot:
     """`connect` for any backend but "sim". The `options` are those of `HardwareRobot`."""
     kind, port, named = parse_backend(backend)
-    given = given or named
-    made: HardwareRobot
+    calibration = calibration or named
+    connected: HardwareRobot
     if bus := next((bus for bus in BUSES if bus == kind), None):
-        made = BusRobot(port, robot, control, chosen_bus_calibration(robot, bus, given), **options)
-        assumed = without_calibration(robot, bus)
-    elif isinstance(given, BusCalibration):
-        raise InvalidValueError(f"the calibration is for {given.bus} servos, and not an Arduino")
+        connected = BusRobot(
+            port, robot, control, chosen_bus_calibration(robot, bus, calibration), **options
+        )
+        assumed = default_calibration_note(robot, bus)
+    elif isinstance(calibration, BusCalibration):
+        raise InvalidValueError(
+            f"the calibration is for {calibration.bus} servos, and not an Arduino"
+        )
     elif kind == "emulator":
-        wiring = load_calibration(given or usual_preset(robot), robot)
+        wiring = load_calibration(calibration or default_preset(robot), robot)
         return EmulatedRobot(robot, control, wiring, **options)
     else:
-        made = SerialRobot(port, robot, control, chosen_calibration(robot, given), **options)
-        assumed = f"the preset {usual_preset(robot)!r} is in use. Run `thenar hw calibrate`."
-    if not (given or saved_path(robot, bus or "arduino").exists()):
+        connected = SerialRobot(
+            port, robot, control, chosen_calibration(robot, calibration), **options
+        )
+        assumed = f"the preset {default_preset(robot)!r} is in use. Run `thenar hw calibrate`."
+    if not (calibration or saved_path(robot, bus or "arduino").exists()):
         warnings.warn(f"this robot has no saved calibration, so {assumed}", stacklevel=3)
-    return made
+    return connected

@@ -6,7 +6,7 @@ import pytest
 import thenar
 from thenar.hw_bridge.bus.emulator.line import EmulatedBus
 from thenar.hw_bridge.bus.emulator.port import BusPort
-from thenar.hw_bridge.bus.presets import usual_calibration
+from thenar.hw_bridge.bus.presets import default_calibration
 
 
 @pytest.fixture
@@ -23,7 +23,7 @@ def serve_bus():
                 answer.put(function())
             return not stop.is_set()
 
-        def after_frames(count):
+        def after_steps(count):
             """Run the servos that much longer, at once."""
             jobs.put((lambda: [bus.run_frame() for _ in range(count)], answer := Queue()))
             answer.get(timeout=120)
@@ -35,7 +35,7 @@ def serve_bus():
                 port.close()
 
         (thread := Thread(target=port.serve, args=[go_on])).start()
-        port.after_frames, port.unplug, port.servos = after_frames, unplug, bus.servos
+        port.after_steps, port.unplug, port.servos = after_steps, unplug, bus.servos
         ports.append(port)
         return port
 
@@ -51,7 +51,7 @@ def plug_bus(serve_bus, tmp_path_factory):
 
     def plug(bus, robot="wrist", calibration=None, **options):
         hand = thenar.connect(robot, **options)
-        calibration = calibration or usual_calibration(bus, hand.description)
+        calibration = calibration or default_calibration(bus, hand.description)
         calibration.save(path := tmp_path_factory.mktemp("bus") / "wiring.toml")
         port = serve_bus(EmulatedBus.driving(hand.world, calibration))
         port.hand, port.file, port.backend = hand, path, f"{bus}:{port.path},calibration={path}"

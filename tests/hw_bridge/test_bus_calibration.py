@@ -10,7 +10,7 @@ import thenar
 from thenar.hw_bridge.bus.calibration import StepMap
 from thenar.hw_bridge.bus.emulator.line import EmulatedBus
 from thenar.hw_bridge.bus.files import load_bus_calibration
-from thenar.hw_bridge.bus.presets import usual_calibration
+from thenar.hw_bridge.bus.presets import default_calibration
 from thenar.hw_bridge.end_names import end_names
 from thenar.robots.catalog import ROBOTS
 
@@ -81,7 +81,7 @@ def test_one_for_other_hardware_is_refused_before_a_port_opens(
 @pytest.mark.parametrize("bus", ["feetech", "dynamixel"])
 @pytest.mark.parametrize("name", ROBOTS)
 def test_the_usual_wiring_can_be_saved_and_reaches_every_limit(name, bus, tmp_path):
-    (usual := usual_calibration(bus, robot := thenar.load_robot(name))).save(tmp_path / "a.toml")
+    (usual := default_calibration(bus, robot := thenar.load_robot(name))).save(tmp_path / "a.toml")
     assert load(tmp_path / "a.toml", name, bus) == usual
     steps, limits = StepMap(usual, robot.actuators), [each.limits for each in robot.actuators]
     assert_allclose(np.transpose([steps.low, steps.high]), limits, atol=0.002)
@@ -134,7 +134,7 @@ def bare_servos(serve_bus):
 def test_the_wizard_jogs_one_servo_from_where_it_is_and_resumes(
     bus, bare_servos, cli, monkeypatch, tmp_path
 ):
-    wiring = usual_calibration(bus, thenar.load_robot("wrist"))
+    wiring = default_calibration(bus, thenar.load_robot("wrist"))
     wiring.servos["wrist_shaft_2"] = replace(wiring.servos["wrist_shaft_2"], id=12)
     port, out = bare_servos(wiring, [2048, 900, 2048]), tmp_path / "mine.toml"
 
@@ -166,7 +166,7 @@ def by_hand(cli, monkeypatch, tmp_path):
             for pose in poses(question, len(asked)):
                 for servo, step in zip(port.servos.values(), pose, strict=True):
                     servo.held_at = step
-                port.after_frames(2)
+                port.after_steps(2)
                 heard = len(packets)
                 while len(asked) > 1 and len(packets) < heard + 4:  # until it has been read
                     time.sleep(0.005)
@@ -206,7 +206,7 @@ def test_a_limp_sweep_finds_each_zero_direction_and_end(bus, bare_servos, by_han
         return [zeros, zeros + slopes * (high if upper else low)]
 
     ends = {each.name: end_names(robot, each) for each in robot.actuators}
-    port = bare_servos(usual_calibration(bus, robot), zeros)
+    port = bare_servos(default_calibration(bus, robot), zeros)
     done, asked = by_hand(port, bus, "parloma", poses)
     assert done.code == 0 and "not been seen at both ends: index_flexion (ID 2)." in done.err
     assert not any("_flexion" in question for question in asked)  # home shows their direction

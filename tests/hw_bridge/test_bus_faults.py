@@ -255,7 +255,9 @@ def spoil_once(rig, size, change):
 
 @feetechs
 @pytest.mark.parametrize("stored", [False, True])
-def test_a_damaged_goal_that_passes_the_checksum_is_put_right_within_its_frame(model, stored):
+def test_a_damaged_goal_that_passes_the_checksum_is_put_right_within_its_control_step(
+    model, stored
+):
     rig = Rig(model, 3)
     rig.connect()
     if stored:
@@ -270,7 +272,7 @@ def test_a_damaged_goal_that_passes_the_checksum_is_put_right_within_its_frame(m
 
 @feetechs
 @pytest.mark.parametrize("address", [10, 34, 40, 46, 48])
-def test_a_goal_that_lands_on_another_address_is_undone_within_its_frame(model, address):
+def test_a_goal_that_lands_on_another_address_is_undone_within_its_control_step(model, address):
     rig = running(model, current_ma=400)
     before = [bytes(servo.table[:42] + servo.table[44:49]) for servo in rig.servos]
     spoil_once(rig, 11, lambda parameters: parameters.__setitem__(0, address))
@@ -305,6 +307,6 @@ def test_no_goal_leaves_its_limits_under_noise_and_the_link_recovers(model):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("model", "baud"), WIRINGS.values())
-def test_sixteen_servos_fit_a_frame_on_the_wire(model, baud):
+def test_sixteen_servos_fit_a_control_step_on_the_wire(model, baud):
     # At the least, each servo waits 0.5 ms and then sends 30 bytes of ten bits.
     assert 16 * (0.0005 + 300 / baud) < frame_seconds(model, baud, frames=30)[0] < 0.02

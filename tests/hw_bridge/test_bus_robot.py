@@ -54,7 +54,7 @@ def test_the_state_is_where_the_servos_are_and_not_where_they_were_sent(plug_bus
     with thenar.connect("dexterous", port.backend) as robot:
         port.servos["index_flexion"].held_at = 2048 + 100
         state = hold(robot, 25, index_flexion=70, middle_flexion=40)
-        port.after_frames(1)
+        port.after_steps(1)
         truth = port.hand.read()
         names = robot.description.actuator_names
         index, middle = names.index("index_flexion"), names.index("middle_flexion")
@@ -64,7 +64,7 @@ def test_the_state_is_where_the_servos_are_and_not_where_they_were_sent(plug_bus
 
         robot.stop()  # and a limp finger is still followed, at once
         port.servos["middle_flexion"].held_at = 2048
-        port.after_frames(30)
+        port.after_steps(30)
         limp = robot.read()
         assert_allclose(limp.landmarks, port.hand.read().landmarks, atol=0.002)
 
@@ -172,7 +172,7 @@ def test_the_studios_stop_ends_the_way_home(plug_bus):
     mirror, servo = Mirror(thenar.load_robot("wrist"), port.backend), port.servos["wrist_shaft_1"]
     for each in port.servos.values():
         each.held_at = 2900
-    port.after_frames(40)
+    port.after_steps(40)
     goals, write = [], servo.write
 
     def stop_once_it_moves(address, data):
@@ -208,7 +208,7 @@ def test_the_doctor_names_each_servo_and_writes_nothing(plug_bus, cli):
     assert "ok    wrist_shaft_3 (ID 3): sts3215, 7.4 V, 25 °C" in found and "ok    health" in found
     assert "a damaged goal can pass them" in found
     port.servos["wrist_shaft_1"].celsius = 69.0
-    port.after_frames(1)
+    port.after_steps(1)
     hot = doctor(port.path, "--bus", "feetech")
     assert hot.code == 1 and "FAIL  wrist_shaft_1 (ID 1) reached 6" in hot.out
     assert [servo.table[:56] for servo in port.servos.values()] == before

@@ -91,7 +91,7 @@ def test_robotis_library_pings_configures_moves_and_reads(opened):
         bulk.addParam(number, X["Present Position"], 4)
     sent(goals.txPacket)
     done(sdk.ping, line, 1)
-    port.after_frames(50)
+    port.after_steps(50)
     for group, read in (
         (together, together.txRxPacket),
         (together, together.fastSyncRead),
@@ -112,7 +112,7 @@ def test_a_dynamixels_watchdog_bars_goals_until_it_is_cleared(opened):
     sdk = dynamixel_sdk.PacketHandler(2.0)
     done(sdk.write1ByteTxRx, line, 1, X["Torque Enable"], 1)
     done(sdk.write1ByteTxRx, line, 1, X["Bus Watchdog"], 100)
-    port.after_frames(110)
+    port.after_steps(110)
     assert done(sdk.read1ByteTxRx, line, 1, X["Bus Watchdog"]) == (255, 0)
     refused = done(sdk.write4ByteTxRx, line, 1, X["Goal Position"], 2100)
     assert refused == (dynamixel_sdk.ERRNUM_DATA_RANGE,)
@@ -136,11 +136,11 @@ def test_feetechs_library_pings_configures_moves_and_reads(opened, model, number
     port.servos["s1"].power_up()  # which forgets what was written under the lock
     done(*((sdk.WritePosEx, 1, goal, 1500, 50) if sts else (sdk.WritePos, 1, goal, 0, 1500)))
     done(*((sdk.RegWritePosEx, 2, goal, 0, 0) if sts else (sdk.RegWritePos, 2, goal, 0, 0)))
-    port.after_frames(50)
+    port.after_steps(50)
     assert [done(sdk.ReadPos, n)[0] for n in (1, 2)] == [limit, 2048 if sts else 511]
     sdk.RegAction()
     done(sdk.ping, 1)
-    port.after_frames(50)
+    port.after_steps(50)
     assert done(sdk.ReadPosSpeed, 2) == (goal, 0, 0)
 
     together = scservo_sdk.GroupSyncRead(sdk, scservo_sdk.SMS_STS_PRESENT_POSITION_L, 2)

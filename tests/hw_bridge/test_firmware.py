@@ -28,7 +28,7 @@ def after(board, seconds):
     return [round(board.wire.pulses_us().get(number, 0), -1) for number in OUTPUTS]
 
 
-def test_pulses_are_within_15_microseconds_in_a_20_ms_frame_under_full_traffic():
+def test_pulses_are_within_15_microseconds_in_a_20_ms_period_under_full_traffic():
     assert max(pulse_errors()) < 15
 
 
@@ -154,14 +154,14 @@ def test_the_sketch_builds_and_runs_for_a_nano(name):
 
 
 @pytest.mark.parametrize(
-    ("far_end", "frames"),
+    ("far_end", "packets"),
     [
         (Emulator, 400),
         pytest.param(Emulator, 10_000, marks=pytest.mark.slow),
         pytest.param(NativeBoard, 2_000, marks=pytest.mark.slow),
     ],
 )
-def test_no_corrupt_command_moves_a_servo_and_the_link_recovers(far_end, frames):
-    counts = noise_test(far_end(), frames)
-    assert counts["wrong pulses"] == 0 and counts["damaged"] > frames / 3
-    assert counts["dropped by the board"] > frames / 5 and counts["sent again"] > frames / 4
+def test_no_corrupt_command_moves_a_servo_and_the_link_recovers(far_end, packets):
+    counts = noise_test(far_end(), packets)
+    assert counts["wrong pulses"] == 0 and counts["damaged"] > packets / 3
+    assert counts["dropped by the board"] > packets / 5 and counts["sent again"] > packets / 4

@@ -16,7 +16,7 @@ from thenar.hw_bridge.arduino.pca9685 import ALL_LED, Pca9685
 from thenar.hw_bridge.arduino.protocol import (
     OE_PIN,
     Command,
-    FrameParser,
+    PacketParser,
     Result,
     Status,
     encode_frame,
@@ -70,7 +70,7 @@ def answer_to_stop(board):
     """What the sketch itself says, to any host."""
     board.wire.write(encode_frame(bytes([Command.STOP, 0])))
     pulsing(board, 0.05)
-    (reply,) = FrameParser().feed(board.wire.take())
+    (reply,) = PacketParser().feed(board.wire.take())
     return Status.unpack(reply[3:]).result
 
 
@@ -157,7 +157,7 @@ def test_a_reset_in_mid_read_is_clocked_out(released, toolchain, mode):
         emulator.drivers[0x40].registers[0] = mode  # the byte that it is about to send
         emulator.reboot()
         assert emulator.wiring.millivolts(SDA, 0) == 0
-        return pulsing(board, 0.015)  # before the first frame's second attempt
+        return pulsing(board, 0.015)  # before the first packet's second attempt
 
     assert reset(released)[-2:] == DRIVEN
     assert not set(reset(toolchain)) & set(DRIVEN)

@@ -42,9 +42,9 @@ def rig(request):
         yield bus, driven
 
 
-def run(bus, degrees, frames=25):
+def run(bus, degrees, count=25):
     clock = FrameClock(bus.wire)
-    for _ in range(frames):
+    for _ in range(count):
         bus.write(np.radians(degrees))
         clock.wait()
         readings = bus.read()

@@ -14,7 +14,7 @@ def warned(name, seconds, goals, positions, measured=True):
     monitor, first = StrainMonitor(robot, measured=measured), np.eye(len(robot.actuators))[0]
     with warnings.catch_warnings(record=True, action="always") as caught:
         for now in np.arange(0, seconds, 0.02).tolist():
-            monitor.see(now, goals(now) * first, positions(now) * first)
+            monitor.update(now, goals(now) * first, positions(now) * first)
             if caught:
                 found[now] = str(caught.pop().message)
     return found

@@ -9,8 +9,8 @@ from thenar.hw_bridge.faults import HardwareFault
 from thenar.hw_bridge.ports import FrameClock, Wire
 from thenar.robots import RobotDescription
 
-STAGGER_FRAMES = 3
-"""Between one servo's first pulse and the next's, so that their starting currents do not add."""
+STAGGER_STEPS = 3
+"""Control steps between starting one servo and the next, so inrush currents do not add up."""
 
 
 class BoardBus:
@@ -26,7 +26,7 @@ class BoardBus:
         pulses = self._map.pulses(expected)
         self.board.arm(self._map.outputs, self._calibration.hold_ms, self._calibration.release_ms)
         clock = FrameClock(self.wire)
-        for count in np.repeat(range(1, len(pulses) + 1), STAGGER_FRAMES):
+        for count in np.repeat(range(1, len(pulses) + 1), STAGGER_STEPS):
             self.board.move(pulses[:count] + [0] * (len(pulses) - count))
             clock.wait()
         return expected

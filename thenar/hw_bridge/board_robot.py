@@ -19,15 +19,20 @@ from thenar.sim import SimRobot
 
 
 class BoardRobot(HardwareRobot):
-    """Each action goes through the firmware. `world` is a simulation that follows it.
+    """A robot whose servos are driven by Thenar's firmware on an Arduino, real or emulated.
 
-    After a `HardwareFault` or a `stop`, every `send` raises until `rearm` has been called.
+    `thenar.connect` returns one for the "serial:PORT" and "emulator" backends. Its `world` is a
+    simulated twin that follows the commands. After a `HardwareFault` or a `stop`, every `send`
+    raises until `rearm` is called.
 
     Args:
-        description: The robot.
+        description: The robot, as `load_robot` returns it.
         control: "task" for fingers, wrist angles and platform pose, or "motor" for each servo.
-        calibration: Each servo's output, and the pulses at its ends.
-        **simulation: The twin's keywords, as `SimRobot` takes them.
+        calibration: Each servo's output, and the pulse widths at the ends of its range.
+        **simulation: Keywords for the twin, as `SimRobot` takes them.
+
+    Attributes:
+        calibration: The calibration in use.
     """
 
     bus: BoardBus
@@ -46,14 +51,20 @@ class BoardRobot(HardwareRobot):
 
     @property
     def board(self) -> Board:
+        """The connection to the firmware, with its last `status` and any `fault`."""
         return self.bus.board
 
     @property
     def analog(self) -> tuple[int, ...]:
-        """The board's A0 to A7 at the last frame, from 0 to 1023."""
+        """The last readings of the board's analog pins A0 to A7, each from 0 to 1023."""
         return self.board.status.analog
 
     def read(self) -> RobotState:
+        """Read the simulated twin's state, since hobby servos report nothing.
+
+        Returns:
+            The state, with `estimated` set on a real board. On the emulator the twin is the robot.
+        """
         return replace(self.twin.read(), estimated=not self.measures)
 
     @abstractmethod
@@ -64,13 +75,13 @@ class BoardRobot(HardwareRobot):
 
 
 class EmulatedRobot(BoardRobot):
-    """The pulses that the emulated firmware puts out are what drive the simulated servos."""
+    """A simulated robot whose servos are driven by the emulated firmware's pulses."""
 
     real_time, measures = SimRobot.real_time, SimRobot.measures
     emulator: Emulator
 
     def reset(self) -> RobotState:
-        """A new board as well as a new world, so that a run does not depend on the last."""
+        """Restart the board as well as the world, so that no run depends on the previous one."""
         self._disconnect()
         self._command = self._home
         self._open()
@@ -78,27 +89,27 @@ class EmulatedRobot(BoardRobot):
         return self._reset_twin()
 
     def __getstate__(self) -> dict[str, Any]:
-        own = ("bus", "emulator", "_disconnect", "_clock")
-        return {key: value for key, value in vars(self).items() if key not in own}
+        excluded = ("bus", "emulator", "_disconnect", "_clock")
+        return {key: value for key, value in vars(self).items() if key not in excluded}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A copy has a new board, which starts its servos where they were last commanded to."""
+        """Give the copy a new board, which starts its servos at their last commands."""
         vars(self).update(state)
         self._open()
         self._start()
 
     def _wire(self) -> Wire:
         self.emulator = Emulator()
-        self._heard = self._command
+        self._pulsed = self._command
         return self.emulator
 
     def _follow(self) -> None:
-        self._heard = commanded_positions(self.emulator, self._map, self._heard)
-        self.twin._step(self._heard)
+        self._pulsed = commanded_positions(self.emulator, self._map, self._pulsed)
+        self.twin._step(self._pulsed)
 
 
 class SerialRobot(BoardRobot):
-    """Hobby servos report nothing, so the state is the twin's, and marked as estimated."""
+    """A real Arduino. Hobby servos report nothing, so the state is the twin's estimate."""
 
     def __init__(
         self,
@@ -119,7 +130,7 @@ class SerialRobot(BoardRobot):
 
 
 def commanded_positions(emulator: Emulator, pulse_map: PulseMap, before: Array) -> Array:
-    """Where the emulator's pulses send the servos. One that gets no pulse keeps `before`."""
-    seen = emulator.pulses_us()
-    pulses = np.array([seen.get(output.number, np.nan) for output in pulse_map.outputs])
+    """The positions that the emulator's pulses command. A servo with no pulse keeps `before`."""
+    widths = emulator.pulses_us()
+    pulses = np.array([widths.get(output.number, np.nan) for output in pulse_map.outputs])
     return np.where(np.isnan(pulses), before, pulse_map.positions(pulses))

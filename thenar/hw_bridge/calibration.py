@@ -1,4 +1,4 @@
-"""Which output each servo is on, and which pulse puts it where."""
+"""Arduino calibration: each servo's output, and the map between pulse width and position."""
 
 import difflib
 import math
@@ -31,10 +31,10 @@ from thenar.robots.servos import PULSE_SPAN_US
 PRESETS = ("original", "pins", "inmoov")
 PINS, PCA_CHANNELS = 12, 32
 SLEW_MARGIN = 1.25
-"""A channel's slew limit, over its servo's top speed."""
+"""The ratio of a channel's slew limit to its servo's top speed."""
 MAX_GEARING = 20
-"""How many times less than usual a servo may move for its pulses. Radians make it 57."""
-# Published: the PCA9685 channels of the original build, its shortest pulse, and the one reversed.
+"""A travel this many times shorter than nominal is refused. Radians for degrees give 57."""
+# As published for the original build: its PCA9685 channels, shortest pulse and reversed servo.
 _ORIGINAL = (
     *("thumb_abduction", "index_abduction", "middle_abduction", "middle_flexion", "thumb_flexion"),
     *("ring_flexion", "pinky_flexion", "index_flexion"),
@@ -49,14 +49,14 @@ Milliseconds = Annotated[int, Meta(ge=200, le=30_000)]
 
 
 class Channel(Struct, frozen=True):
-    """Two measured ends, which give the direction and the gearing too."""
+    """One servo's output and two measured end points, which also fix direction and gearing."""
 
     output: str
     pulse_us: tuple[Pulse, Pulse]
     position: tuple[float, float]
     """Degrees, or millimetres for a leg, at those two pulses."""
     slew_us: Annotated[int, Meta(ge=1, le=2200)]
-    """The most that the pulse may change in a frame."""
+    """The largest change of pulse width in one 20 ms period, in µs."""
 
     def __post_init__(self) -> None:
         output_number(self.output)
@@ -73,7 +73,11 @@ class Channel(Struct, frozen=True):
 
 
 class Calibration(Struct, frozen=True):
-    """After `hold_ms` of silence the board freezes the servos, and after `release_ms` lets go."""
+    """An Arduino's channels, by actuator name, and its timeouts.
+
+    After `hold_ms` without a command the board freezes the servos. After `release_ms` it stops
+    their pulses.
+    """
 
     channels: dict[str, Channel]
     hold_ms: Milliseconds = 300
@@ -98,7 +102,7 @@ class Calibration(Struct, frozen=True):
 
 
 class PulseMap:
-    """A calibration as arrays, in the order of one robot's actuators."""
+    """Converts between actuator positions and pulse widths in µs, in a robot's actuator order."""
 
     def __init__(self, calibration: Calibration, robot: RobotDescription) -> None:
         channels = [calibration.channels[name] for name in robot.actuator_names]
@@ -124,12 +128,12 @@ CalibrationLike = str | PathLike | Calibration
 def load_calibration(
     source: CalibrationLike = "original", robot: RobotLike = "parloma"
 ) -> Calibration:
-    """A file or a preset, checked against the robot.
+    """Load a calibration from a file or a preset, and check it against the robot.
 
     Args:
         source: A file, or "original" for that build's PCA9685 wiring, "pins" for D2 onwards, or
             "inmoov" for that hand's pins and pulses.
-        robot: Whose servos it must cover.
+        robot: The robot whose servos the calibration must cover.
     """
     description = load_robot(robot)
     if isinstance(source, Calibration):
@@ -147,9 +151,9 @@ def load_calibration(
     for actuator in description.actuators:
         require_entry(source, "channels", calibration.channels, actuator.name, description)
         channel, (pulses, ends) = calibration.channels[actuator.name], _nominal_ends(actuator)
-        usual = (ends[1] - ends[0]) / (pulses[1] - pulses[0]) * np.ptp(channel.pulse_us)
+        nominal = (ends[1] - ends[0]) / (pulses[1] - pulses[0]) * np.ptp(channel.pulse_us)
         keys = "channels", actuator.name, "position"
-        if cause := implausible(keys, channel.position, usual, actuator, "pulses"):
+        if cause := implausible(keys, channel.position, nominal, actuator, "pulses"):
             raise refusal(source, keys, cause)
     return calibration
 
@@ -161,32 +165,32 @@ def require_entry(
     if name not in entries:
         spare = [each for each in entries if each not in robot.actuator_names]
         close = difflib.get_close_matches(name, spare, n=1, cutoff=0.8)
-        cure = f"Rename `{dotted((table, close[0]))}`, or add" if close else "Add"
+        remedy = f"Rename `{dotted((table, close[0]))}`, or add" if close else "Add"
         message = (
             f"has no {table.removesuffix('s')} for {name}. It has: {', '.join(entries) or 'none'}. "
-            f"{cure} a [{dotted((table, name))}] table."
+            f"{remedy} a [{dotted((table, name))}] table."
         )
         raise refusal(source, (table, *close) if close else (), message)
 
 
 def implausible(
-    keys: Keys, position: tuple[float, float], usual: float, actuator: Actuator, commands: str
+    keys: Keys, position: tuple[float, float], nominal: float, actuator: Actuator, commands: str
 ) -> str | None:
-    """Why a calibration's positions cannot be this actuator's, if they cannot.
+    """The reason why a calibration's positions cannot be this actuator's, or None if they can.
 
     Args:
-        keys: The way to them in the file.
-        position: The two, in degrees or millimetres.
-        usual: How far apart they would be with the usual gearing.
-        actuator: Whose they are.
-        commands: What the servo is sent: "pulses" or "steps".
+        keys: The path to the positions in the file.
+        position: The two end positions, in degrees or millimetres.
+        nominal: The distance between them at the nominal gearing.
+        actuator: The actuator that they belong to.
+        commands: The name of the servo's commands: "pulses" or "steps".
     """
     low, high = (limit / actuator.file_unit for limit in actuator.limits)
     first, last = sorted(position)
     furthest = 2 * actuator.travel / actuator.file_unit if actuator.linear else 360
     if first >= high or last <= low or max(-first, last) > furthest:
         cause = "is beyond where the servo can be"
-    elif last - first < usual / MAX_GEARING:
+    elif last - first < nominal / MAX_GEARING:
         cause = f"is far too little travel for those {commands}"
     else:
         return None
@@ -198,28 +202,28 @@ def implausible(
     )
 
 
-def usual_preset(robot: RobotDescription) -> str:
-    """The one that a board is taken to be wired as, when nothing says otherwise."""
+def default_preset(robot: RobotDescription) -> str:
+    """The preset assumed for a board that has no calibration."""
     return "inmoov" if _inmoov_order(robot) else "original"
 
 
 def chosen_calibration(robot: RobotDescription, given: CalibrationLike | None) -> Calibration:
-    """For a real board: the one given, or else the one saved, or else the usual preset."""
+    """A real board's calibration: `given`, or else the saved one, or else the default preset."""
     saved = saved_path(robot)
-    return load_calibration(given or (saved if saved.exists() else usual_preset(robot)), robot)
+    return load_calibration(given or (saved if saved.exists() else default_preset(robot)), robot)
 
 
 def starting_calibration(
     path: Path, given: CalibrationLike | None, robot: RobotDescription, *, whole: bool
 ) -> Calibration:
-    """What a calibration that will be saved at `path` starts from: `given`, or else that file.
+    """The initial values for a calibration to be saved at `path`: `given`, or else that file.
 
-    A file there must be this robot's calibration. What was measured in it gives way to `given`
-    only if the `whole` robot is about to be measured again.
+    An existing file must be this robot's calibration. `given` replaces measured values in it only
+    if the `whole` robot is about to be measured again.
     """
     saved = load_calibration(path, robot) if path.is_file() else None
     if not given:
-        return saved or load_calibration(usual_preset(robot), robot)
+        return saved or load_calibration(default_preset(robot), robot)
     start = load_calibration(given, robot)
     if saved and saved != start and not whole:
         presets = []
@@ -240,7 +244,7 @@ def require_nothing_lost(path: Path, saved: object, presets: Sequence[object]) -
 
 
 def saved_path(robot: RobotDescription, bus: str = "arduino") -> Path:
-    """Where `thenar hw calibrate` keeps this robot's calibration, unless it is told otherwise."""
+    """The default path at which `thenar hw calibrate` saves this robot's calibration."""
     parts = [robot.name, *[robot.dimensions.side] * robot.has_hand]
     parts += ["on-stewart"] * (robot.has_hand and robot.has_platform) + [bus] * (bus != "arduino")
     return config_folder() / f"{'-'.join(parts)}.toml"
@@ -260,10 +264,10 @@ def slew_for(actuator: Actuator, pulse_us: tuple[int, int], position: tuple[floa
 
 def _preset(robot: RobotDescription, preset: str) -> Calibration:
     names, fingers = robot.actuator_names, _inmoov_order(robot)
-    most, outputs = (MAX_CHANNELS, "channels") if preset == "original" else (PINS, "pins")
-    if len(names) > most:
+    capacity, outputs = (MAX_CHANNELS, "channels") if preset == "original" else (PINS, "pins")
+    if len(names) > capacity:
         raise InvalidValueError(
-            f"this robot has {len(names)} servos, and there are {most} {outputs}"
+            f"this robot has {len(names)} servos, and there are {capacity} {outputs}"
         )
     if preset == "inmoov" and not fingers:
         raise InvalidValueError(
@@ -290,7 +294,7 @@ def _preset(robot: RobotDescription, preset: str) -> Calibration:
 
 
 def _inmoov_order(robot: RobotDescription) -> list[str]:
-    """The hand's servos from the thumb to the pinky, if each digit has one and that is all."""
+    """The hand's servos from thumb to pinky if there is exactly one per digit, or else none."""
     if not robot.has_hand or robot.hand_slice.stop != len(DIGITS) or len(robot.actuators) > PINS:
         return []
     names = [digit.actuators[0] for digit in digits_of(robot) if len(digit.actuators) == 1]
@@ -298,7 +302,7 @@ def _inmoov_order(robot: RobotDescription) -> list[str]:
 
 
 def _nominal_ends(actuator: Actuator) -> tuple[tuple[int, int], tuple[float, float]]:
-    """A tendon starts at its servo's 0°, and anything else has its middle at 90°."""
+    """Default pulses and positions at the ends. A tendon starts at 0°; others centre on 90°."""
     low, high = actuator.limits
     travel = (
         actuator.travel if actuator.linear else min(actuator.travel, math.pi / actuator.gearing)

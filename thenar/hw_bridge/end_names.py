@@ -1,4 +1,4 @@
-"""Words for the two ends of an actuator's range, which hold whatever the model calls it."""
+"""Describes the ends of an actuator's range in words, from its motion rather than its name."""
 
 from functools import lru_cache
 
@@ -11,13 +11,13 @@ from thenar.robots.description import Actuator
 from thenar.robots.hand_model import HandModel, digits_of, palm_frame
 
 _HEEL, _PINKY_KNUCKLE = 0, 17
-_SEEN = 0.005
+_VISIBLE_MOVE = 0.005
 """Metres that a tip must move for a person to tell which way."""
 
 
 @lru_cache(maxsize=64)
 def end_names(robot: RobotDescription, actuator: Actuator) -> tuple[str, str]:
-    """How to move it to its lower end, and to its upper."""
+    """Phrases that tell a person how to move an actuator to its lower end and to its upper."""
     index = robot.actuators.index(actuator)
     if actuator.linear:
         return "until it is retracted", "until it is extended"
@@ -26,13 +26,15 @@ def end_names(robot: RobotDescription, actuator: Actuator) -> tuple[str, str]:
     if not robot.has_hand:
         return "to its lower limit", "to its upper limit"
     model, poses = HandModel(robot), np.tile(robot.home[robot.hand_slice], (2, 1))
-    # Near home, since a digit that turns far comes back the other way.
+    # Probe near home, since a digit that turns far curls back the other way.
     poses[:, index] = np.clip(poses[0, index] + np.array([-0.3, 0.3]), *actuator.limits)
     before, after = model.landmarks(poses)
     owners = [each.name for each in digits_of(robot) if actuator.name in each.actuators]
-    if not owners:  # a wrist of the hand's own, or a palm that folds
+    if not owners:  # the hand's own wrist, or a folding palm
         tips = np.linalg.norm(after - before, axis=1)[4::4]
-        return _along_the_palm(before, after, 4 + 4 * int(tips.argmax()), "the fingers", robot)
+        return _describe_by_palm_axis(
+            before, after, 4 + 4 * int(tips.argmax()), "the fingers", robot
+        )
     tip, digit = 4 + 4 * DIGITS.index(owners[0]), f"the {owners[0]}"
     digit += "" if owners[0] == "thumb" else " finger"
     if actuator.pulleys:
@@ -43,17 +45,17 @@ def end_names(robot: RobotDescription, actuator: Actuator) -> tuple[str, str]:
             hands[:, tip] - hands[:, _PINKY_KNUCKLE if tip == 4 else _HEEL], axis=1
         )
         return ends if reach[1] < reach[0] else (ends[1], ends[0])
-    if np.linalg.norm(after[tip] - before[tip]) < _SEEN:  # it only rolls a straight digit
+    if np.linalg.norm(after[tip] - before[tip]) < _VISIBLE_MOVE:  # it only rolls a straight digit
         bent = np.tile((model.anatomy.opened + model.anatomy.closed) / 2, (2, 1))
         bent[:, index] = poses[:, index]
         (before, after), digit = model.landmarks(bent), f"{digit}, half bent,"
-    return _along_the_palm(before, after, tip, digit, robot)
+    return _describe_by_palm_axis(before, after, tip, digit, robot)
 
 
-def _along_the_palm(
+def _describe_by_palm_axis(
     before: Array, after: Array, tip: int, what: str, robot: RobotDescription
 ) -> tuple[str, str]:
-    """By the axis of the palm that the tip moves along most."""
+    """Describe the two ends by the palm axis along which the tip moves most."""
     front, across, along = (after[tip] - before[tip]) @ palm_frame(before)
     front *= 1 if robot.dimensions.side == "right" else -1
     _, forwards, back, forth = max(

@@ -1,8 +1,8 @@
-"""What can go wrong between the host and the servos."""
+"""Faults between the host and the servos, with advice for each."""
 
 from thenar.core.errors import ThenarError
 
-_REARM = "Then call robot.rearm(), or run the command again."
+REARM = "Then call robot.rearm(), or run the command again."
 ADVICE = {
     "no_port": "Is the board plugged in? `thenar hw ports` lists the ports.",
     "port_busy": "Close the serial monitor or other program that has it.",
@@ -14,18 +14,25 @@ ADVICE = {
         "(A5). A second board needs its A0 jumper closed."
     ),
     "refused": "Check the calibration.",
-    "link_lost": f"Nothing confirms that the servos were released. Check the USB cable. {_REARM}",
-    "rebooted": f"Servos that draw power from the board brown it out: check that. {_REARM}",
-    "timed_out": f"Check what held the host up. {_REARM}",
-    "driver_lost": f"Check its power and its I2C wires. {_REARM}",
-    "hung": f"Look for electrical noise from the servos, or a change to the sketch. {_REARM}",
-    "not_released": f"Check the wires to it. {_REARM}",
+    "link_lost": f"Nothing confirms that the servos were released. Check the USB cable. {REARM}",
+    "rebooted": f"Servos that draw power from the board brown it out: check that. {REARM}",
+    "timed_out": f"Check what held the host up. {REARM}",
+    "driver_lost": f"Check its power and its I2C wires. {REARM}",
+    "hung": f"Look for electrical noise from the servos, or a change to the sketch. {REARM}",
+    "not_released": f"Check the wires to it. {REARM}",
     "stopped": "Call robot.rearm() to go on.",
 }
 
 
 class HardwareFault(ThenarError):
-    """The robot is not under control. `name` is one of `ADVICE`, and says why."""
+    """Raised when the host has lost control of a robot, or cannot gain it.
+
+    The message ends with advice on what to do.
+
+    Args:
+        name: The kind of fault, such as "no_port", "link_lost" or "stopped".
+        cause: What happened, in words.
+    """
 
     def __init__(self, name: str, cause: str) -> None:
         super().__init__(name, cause)

@@ -1,7 +1,7 @@
-"""What follows from the servos' measured positions, by way of a twin that is told them.
+"""Estimates a real robot's joints and landmarks from its measured servo positions.
 
-The twin knows how tendons and linkages share a servo's motion out, but is a frame or two behind.
-What is left between it and the measurements is made up by kinematics.
+A simulated twin follows the measurements. It models how tendons and linkages distribute a servo's
+motion, but lags by a control step or two. Kinematics corrects the remaining difference.
 """
 
 from functools import lru_cache
@@ -15,7 +15,7 @@ from thenar.robots.chain import tree_of
 from thenar.sim.engine import RobotReadings
 
 
-class Inference:
+class StateEstimator:
     def __init__(self, robot: RobotDescription) -> None:
         self._robot, links, columns = robot, robot.assembly.links, robot.link_columns
         self._tree = tree_of(links)
@@ -26,24 +26,24 @@ class Inference:
         for loop in robot.assembly.loops:
             looped |= carries[columns[loop.first.link]] != carries[columns[loop.second.link]]
         self._open_chain = ~looped
-        """A joint in a loop cannot be moved alone."""
-        # The give of an imported hand's joint stands for its servo's own, which the encoder sees.
-        own = robot.actuators[robot.hand_slice] if robot.imported else ()
+        """A mask of the joints outside closed loops. Only these can be corrected one by one."""
+        # An imported hand's joint compliance models its servo's, so the encoder measures it too.
+        imported = robot.actuators[robot.hand_slice] if robot.imported else ()
         self.on_the_shaft: Mask = np.array(
-            [not (each.pulleys if each in own else each.elastic) for each in robot.actuators]
+            [not (each.pulleys if each in imported else each.elastic) for each in robot.actuators]
         )
-        """Which actuators have their joint's angle for their encoder's."""
+        """A mask of the actuators whose encoder measures the joint angle directly."""
         points = robot.assembly.landmarks
         self._links = np.array([columns[point.link] for point in points], int)
         self._offsets = np.array([point.xyz for point in points]).reshape(-1, 3)
 
     def encoders(self, readings: RobotReadings) -> Array:
-        """(worlds, actuators): what the servos of simulated robots would measure."""
+        """The positions that simulated robots' encoders would report, (worlds, actuators)."""
         joints = readings.joints @ self._robot.transmission.T
         return np.where(self.on_the_shaft, joints, readings.actuators)
 
     def corrected(self, twin: RobotReadings, positions: Array) -> RobotReadings:
-        """The twin's readings (worlds, ...), with the actuators at `positions`."""
+        """The twin's readings (worlds, ...), shifted so that its actuators are at `positions`."""
         robot = self._robot
         shift = (positions - self.encoders(twin)) @ robot.spread
         landmarks = twin.landmarks
@@ -65,4 +65,4 @@ class Inference:
         )
 
 
-inference_of = lru_cache(maxsize=8)(Inference)
+inference_of = lru_cache(maxsize=8)(StateEstimator)

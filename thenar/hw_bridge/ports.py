@@ -1,4 +1,4 @@
-"""The wire to a board: a serial port, or anything that behaves like one."""
+"""Byte links to a board or a servo bus: a serial port, or anything that behaves like one."""
 
 import errno
 import time
@@ -12,6 +12,8 @@ from thenar.hw_bridge.arduino.protocol import BAUD
 from thenar.hw_bridge.faults import HardwareFault
 from thenar.robots.description import CONTROL_DT
 
+KEEP_ALIVE_SECONDS = 0.08
+"""The time without a command after which a background thread repeats the last one."""
 _POLL = 0.002
 _CAUSES = {
     errno.EACCES: "no_permission",
@@ -21,14 +23,14 @@ _CAUSES = {
 
 
 class Wire(Protocol):
-    """It keeps the time too, since an emulated board's is not the wall's."""
+    """A byte link. It is also the clock, since an emulated board does not run in real time."""
 
     name: str
 
     def write(self, data: bytes) -> None: ...
 
     def read(self) -> bytes:
-        """What has arrived, after waiting a millisecond or two if nothing has."""
+        """The bytes that have arrived. If there are none, wait a millisecond or two for some."""
 
     def now(self) -> float: ...
 
@@ -38,25 +40,25 @@ class Wire(Protocol):
 
 
 class BusWire(Wire, Protocol):
-    """To bus servos, whose baud rate is theirs to say."""
+    """A wire to bus servos, whose baud rate can be changed to match theirs."""
 
     baud: int
 
     def set_baud(self, baud: int) -> None:
-        """A rate that the adapter does not have is a `ValueError`."""
+        """Change the baud rate. Raises `ValueError` if the adapter does not support it."""
 
     def discard(self) -> None:
-        """Forget what has arrived."""
+        """Drop any unread bytes."""
 
 
 class FrameClock:
-    """Paces frames by a wire's time."""
+    """Paces 20 ms control steps by a wire's clock."""
 
     def __init__(self, wire: Wire) -> None:
         self._wire, self._end = wire, wire.now()
 
     def wait(self) -> None:
-        """Until this frame ends. A late one is not made up for, since a burst would be a jerk."""
+        """Wait until this step ends. Lost time is not made up, since a burst would jerk."""
         self._end = max(self._end + CONTROL_DT, self._wire.now())
         self._wire.wait_until(self._end)
 
@@ -68,7 +70,7 @@ class SerialWire:
             self._port = serial.Serial(port, baud, timeout=_POLL, write_timeout=1, exclusive=True)
         except (OSError, ValueError) as error:
             name = _CAUSES.get(getattr(error, "errno", 0), "no_port")
-            if "PermissionError" in str(error):  # how Windows says that it is in use
+            if "PermissionError" in str(error):  # Windows reports a busy port this way
                 name = "port_busy"
             state = {"port_busy": "is in use", "no_permission": "may not be opened by this user"}
             if "baud" in str(error):
@@ -81,9 +83,9 @@ class SerialWire:
         self._port.baudrate = baud
         self.baud = baud
 
-    def hurry(self) -> None:
-        """Have a USB adapter pass bytes on at once. An FTDI holds them for 16 ms otherwise."""
-        with suppress(AttributeError, NotImplementedError, ValueError):  # only Linux can be asked
+    def set_low_latency(self) -> None:
+        """Ask a USB adapter to pass bytes on at once. An FTDI otherwise holds them for 16 ms."""
+        with suppress(AttributeError, NotImplementedError, ValueError):  # only Linux supports this
             self._port.set_low_latency_mode(True)
 
     def discard(self) -> None:

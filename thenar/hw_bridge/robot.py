@@ -1,4 +1,4 @@
-"""The `Robot` on a servo bus, whichever it is."""
+"""The base class of robots that are driven through a `ServoBus`."""
 
 import weakref
 from abc import ABC, abstractmethod
@@ -20,25 +20,25 @@ from thenar.robots.description import CONTROL_DT
 from thenar.sim import SimRobot, World
 
 HOMING_SHARE = 0.3
-"""Of the servos' top speed, on the way home."""
+"""The homing speed, as a fraction of the servos' top speed."""
 
 
 class HardwareRobot(ABC):
-    """Each action goes over a `ServoBus`, and a simulated `twin` follows.
+    """Sends each action over a `ServoBus`, and steps a simulated `twin` alongside.
 
-    After a `HardwareFault` or a `stop`, every `send` raises until `rearm` has been called.
+    After a `HardwareFault` or a `stop`, every `send` raises until `rearm` is called.
 
     Args:
         description: The robot.
         control: "task" or "motor".
-        limits: The lowest and the highest calibrated position of each actuator.
-        cancelled: Is asked in each frame of a move that the robot makes by itself, as to home. It
-            lets another thread stop that move, even before the robot has been made.
-        **simulation: The twin's keywords, as `SimRobot` takes them.
+        limits: Each actuator's lowest and highest calibrated position, in radians or metres.
+        cancelled: Polled in each control step of an automatic move, such as homing. It lets another
+            thread stop the move, even before the constructor has returned.
+        **simulation: Keywords for the twin, as `SimRobot` takes them.
     """
 
     real_time: ClassVar[bool] = True
-    """Whether it keeps moving between calls, so that a caller must not hold it up."""
+    """Whether the robot keeps moving between calls, so that a caller must not block."""
     measures: ClassVar[tuple[str, ...]] = ()
     """The fields of `RobotState` that are read from the robot. The twin gives the others."""
 
@@ -52,9 +52,10 @@ class HardwareRobot(ABC):
         **simulation: Any,
     ) -> None:
         self.twin = SimRobot(description, control, **simulation)
+        """The `SimRobot` that follows the real robot."""
         self.description, self.actions = description, self.twin.actions
         self.applied = self.actions.action()
-        """The last action, after limits."""
+        """The last action after limits were applied, shape (actions,)."""
         self._limits, self._strain = (
             limits,
             StrainMonitor(description, measured=bool(self.measures)),
@@ -71,11 +72,12 @@ class HardwareRobot(ABC):
 
     @property
     def world(self) -> World:
-        """The twin's."""
+        """The simulated twin's world."""
         return self.twin.world
 
     @property
     def skin(self) -> Skin | None:
+        """The twin's taxel layout, or None if touch sensing is off."""
         return self.twin.skin
 
     @skin.setter
@@ -83,12 +85,28 @@ class HardwareRobot(ABC):
         self.twin.skin = skin
 
     def reset(self) -> RobotState:
-        """Go home slowly."""
+        """Move slowly to the home pose, and reset the twin.
+
+        Returns:
+            The state at home.
+        """
         with self._stopping_on_error():
             self._glide(self._position(), self._home)
         return self._reset_twin()
 
     def send(self, action: ArrayLike) -> Action:
+        """Command the servos, and wait until the 20 ms control step ends.
+
+        Args:
+            action: One value from -1 to 1 (unitless) for each of `actions.names`, shape (actions,).
+
+        Returns:
+            The action that was applied after the mechanism's and the calibration's limits, shape
+            (actions,).
+
+        Raises:
+            HardwareFault: If control is lost, or the robot has been stopped and not rearmed.
+        """
         applied, wanted = self.actions.resolve(action)
         command = wanted.clip(*self._limits)
         if not np.allclose(command, wanted, rtol=0, atol=1e-4):
@@ -98,24 +116,35 @@ class HardwareRobot(ABC):
             self.applied = applied
             self._follow()
             if self.real_time:
-                self._strain.see(self.bus.wire.now(), command, self._position())
+                self._strain.update(self.bus.wire.now(), command, self._position())
         return applied
 
     @abstractmethod
     def read(self) -> RobotState: ...
 
     def stop(self) -> None:
-        """Release every servo now."""
+        """Release every servo now. `send` then raises until `rearm` is called.
+
+        Raises:
+            HardwareFault: If the release is not confirmed.
+        """
         self.bus.release()
 
     def rearm(self) -> None:
-        """Connect again if need be, and take the servos to where they were last commanded to."""
+        """Resume after a fault or a `stop`, with the servos at their last commanded positions.
+
+        If the link was lost, the port is opened again.
+
+        Raises:
+            HardwareFault: If the servos still cannot be driven.
+        """
         if self.bus.fault and self.bus.fault.name == "link_lost":
             self._disconnect()
             self._open()
         self._start()
 
     def close(self) -> None:
+        """Release the servos, and close the port and the twin. Closing twice is harmless."""
         try:
             if hasattr(self, "bus"):
                 self._disconnect()
@@ -136,7 +165,7 @@ class HardwareRobot(ABC):
 
     @abstractmethod
     def _follow(self) -> None:
-        """Move the twin on by the frame that the servos have just run."""
+        """Advance the twin by the control step that the servos have just run."""
 
     def _open(self) -> None:
         self.bus = self._connect()
@@ -164,10 +193,10 @@ class HardwareRobot(ABC):
 
     def _glide(self, start: Array, end: Array) -> None:
         speeds = HOMING_SHARE * np.array([each.speed for each in self.description.actuators])
-        frames = int(np.abs((end - start) / speeds).max() / CONTROL_DT) + 2
-        for command in np.linspace(start, end, frames):
+        steps = int(np.abs((end - start) / speeds).max() / CONTROL_DT) + 2
+        for command in np.linspace(start, end, steps):
             if self._cancelled and self._cancelled():
-                self.stop()  # and so this frame raises
+                self.stop()  # so that the step below raises
             self._frame(command)
 
     def _frame(self, command: Array) -> None:

@@ -1,6 +1,6 @@
-"""The servo bus seam: what a robot needs of whatever carries its commands to its servos.
+"""The interface between a robot and whatever carries its commands to its servos.
 
-Arrays have an entry for each actuator, and positions are the actuators', in radians or metres.
+Arrays have one entry per actuator. Positions are actuator positions, in radians or metres.
 """
 
 from typing import NamedTuple, Protocol
@@ -13,13 +13,13 @@ from thenar.hw_bridge.ports import Wire
 class ServoReadings(NamedTuple):
     positions: Array
     loads: Array
-    """From 0 to 1 of what the servo draws at stall."""
+    """The fraction of the stall current that each servo draws, from 0 to 1."""
     temperatures: Array
     """°C."""
 
 
 class ServoBus(Protocol):
-    """A fault stays in `fault`, and `write` keeps raising it until `enable` succeeds."""
+    """A link to servos. A fault stays in `fault`, and `write` raises it until `enable` succeeds."""
 
     @property
     def wire(self) -> Wire: ...
@@ -28,19 +28,19 @@ class ServoBus(Protocol):
     def fault(self) -> HardwareFault | None: ...
 
     def enable(self, expected: Array) -> Array:
-        """Power the servos, and return where they hold: where they are, or else `expected`."""
+        """Power the servos. Returns the positions that they hold: measured, or else `expected`."""
 
     def write(self, positions: Array) -> None:
-        """Send one frame's goals, within the calibrated limits."""
+        """Send one control step's goals, clipped to the calibrated limits."""
 
     def read(self) -> ServoReadings | None:
-        """What the servos measure, or None if they report nothing."""
+        """The servos' measurements, or None if they report nothing."""
 
     def release(self) -> None:
-        """Take the power off every servo. It raises unless that was confirmed."""
+        """Turn every servo's torque off. Raises unless that is confirmed."""
 
     def keep_alive(self) -> None:
-        """Repeat the last goals in the background, so that a slow program is not a dead one."""
+        """Repeat the last goals in the background, so a slow program does not cause a timeout."""
 
     def close(self) -> None:
-        """Release the servos if they can be reached, and the port. Closing twice is harmless."""
+        """Release any reachable servos, and close the port. Closing twice is harmless."""

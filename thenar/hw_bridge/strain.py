@@ -1,4 +1,4 @@
-"""Warnings about what wears a real servo out: running past its duty cycle, and staying stalled."""
+"""Warns when a real servo is being worn out by exceeding its duty cycle or by stalling."""
 
 import warnings
 from collections import deque
@@ -12,28 +12,30 @@ from thenar.robots.description import CONTROL_DT
 LEG_DUTY = 0.2
 """The share of the time for which a leg's motor may run, from the L16's data sheet."""
 DUTY_SECONDS = 60.0
-"""Over which that share is taken. Assumed: the data sheet gives no period."""
+"""The window over which duty is measured. Assumed: the data sheet gives no period."""
 STALL_SECONDS = 3.0
 STALL_SHARE = 0.05
-"""Of an actuator's range: how far from its goal it must stay to be stalled."""
+"""An actuator is stalled if it stays this fraction of its range away from its goal."""
 MOVING_SHARE = 0.05
-"""Of an actuator's top speed, under which it stands still."""
+"""An actuator counts as still below this fraction of its top speed."""
 
 
 class StrainMonitor:
-    """Each warning is given once for each servo.
+    """Watches goals and positions, and gives each warning once per servo.
 
     Args:
-        robot: Whose servos are watched.
-        measured: Whether the positions are measured, and not a twin's.
+        robot: The robot whose servos are watched.
+        measured: Whether the positions are measured, rather than a twin's.
     """
 
     def __init__(self, robot: RobotDescription, *, measured: bool) -> None:
         actuators = robot.actuators
         self._names, self._measured = robot.actuator_names, measured
         self._legs = np.array([actuator.linear for actuator in actuators])
-        self._far = STALL_SHARE * np.array([np.ptp(actuator.limits) for actuator in actuators])
-        self._still = MOVING_SHARE * CONTROL_DT * np.array([each.speed for each in actuators])
+        self._stall_error = STALL_SHARE * np.array(
+            [np.ptp(actuator.limits) for actuator in actuators]
+        )
+        self._still_move = MOVING_SHARE * CONTROL_DT * np.array([each.speed for each in actuators])
         self._warned: set[tuple[str, str]] = set()
         self._runs: deque[tuple[float, Array]] = deque()
         self._run_seconds = np.zeros(len(actuators))
@@ -41,18 +43,18 @@ class StrainMonitor:
         self._free_at, self._stalled_at = np.zeros((2, len(actuators)))
 
     def restart(self) -> None:
-        """The servos have been off, or the twin has been put back at home."""
+        """Forget the last positions, after the servos were off or the twin was reset."""
         self._before = None
 
-    def see(self, now: float, goals: Array, positions: Array) -> None:
-        """Take one frame, which ended at `now` seconds."""
+    def update(self, now: float, goals: Array, positions: Array) -> None:
+        """Check one control step, which ended at `now` seconds."""
         before, self._before = self._before, positions
         if before is None:
             self._free_at, self._stalled_at = np.full(len(goals), now), positions
             return
-        short = np.abs(goals - positions) > self._far
-        # From where the stall began, so that an encoder's jitter does not end it.
-        free = ~short | (np.abs(positions - self._stalled_at) > self._far / 2)
+        short = np.abs(goals - positions) > self._stall_error
+        # Measure from where the stall began, so that encoder jitter does not end it.
+        free = ~short | (np.abs(positions - self._stalled_at) > self._stall_error / 2)
         self._free_at = np.where(free, now, self._free_at)
         self._stalled_at = np.where(free, positions, self._stalled_at)
         where = "" if self._measured else " in the simulated twin"
@@ -62,7 +64,7 @@ class StrainMonitor:
             "ease the goal, or free what is in the way.",
         )
         if self._legs.any():
-            running = self._legs & (short | (np.abs(positions - before) > self._still))
+            running = self._legs & (short | (np.abs(positions - before) > self._still_move))
             self._count_duty(now, CONTROL_DT * running)
 
     def _count_duty(self, now: float, seconds: Array) -> None:

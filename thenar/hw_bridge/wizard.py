@@ -1,4 +1,4 @@
-"""Calibrating one servo after another, with a person watching the robot."""
+"""The interactive calibration wizard: a person jogs each servo in turn to its two ends."""
 
 import math
 import re
@@ -21,13 +21,15 @@ from thenar.robots.description import Actuator
 
 @dataclass(frozen=True)
 class Person:
+    """How the wizard talks to its user."""
+
     ask: Callable[[str, str], str]
     """Takes a question and its default answer."""
     say: Callable[[str], object]
 
 
 class Answers(Struct):
-    """For one servo."""
+    """The user's answers for one servo."""
 
     output: str
     """Its pin, channel or ID."""
@@ -40,26 +42,26 @@ class _Progress(Struct):
 
 
 class Jog(Protocol):
-    """One powered servo."""
+    """One powered servo that the user can jog."""
 
     value: int
-    """The pulse or step that it starts at."""
+    """The initial command: a pulse width or an encoder step."""
     limits: tuple[int, int]
     increment: int
-    least_span: int
+    min_span: int
 
     def move(self, value: int) -> int:
-        """Returns where it got to, if it can tell, and otherwise `value`."""
+        """Command `value`. Returns the measured position if there is one, or else `value`."""
 
 
 class Wizard(ABC):
-    """Every answer is saved at once beside `path`, which is replaced only when all are in."""
+    """Saves each answer at once beside `path`, and replaces `path` only when all are given."""
 
     output_question: str
-    """With ``{name}`` in it."""
+    """The question that asks for a servo's output, with a ``{name}`` placeholder."""
     command: str
     unit: str
-    """What a servo is sent, and its unit."""
+    """The unit of a servo's command. `command` is the word for one."""
 
     def __init__(self, robot: RobotDescription, path: Path, person: Person) -> None:
         self.robot, self.path, self._person = robot, path, person
@@ -67,7 +69,7 @@ class Wizard(ABC):
         self._progress = _Progress()
 
     def run(self, names: list[str]) -> None:
-        """Calibrate these actuators, and keep the others as they were suggested."""
+        """Calibrate the named actuators. The others keep their suggested values."""
         if (path := self._progress_path).exists():
             self._progress = convert(read_document(path), _Progress, path)
             self._person.say(f"Going on from {path}. Delete it to start again.")
@@ -97,7 +99,7 @@ class Wizard(ABC):
             answers[name] = Answers(self._output(name, taken))
         if len(answers[name].ends) < 2:
             with self._jogging(actuator, answers[name].output) as jog:
-                self._save_progress()  # not before, or an ID that no servo has would be kept
+                self._save_progress()  # only now, so that an ID with no servo is not saved
                 self._find_ends(actuator, answers[name].ends, jog)
         return answers[name]
 
@@ -109,7 +111,7 @@ class Wizard(ABC):
             position = self._number(
                 f"Its position there, in {'mm' if actuator.linear else 'degrees'}", suggested[end]
             )
-            if end and (abs(value - ends[0][0]) < jog.least_span or position == ends[0][1]):
+            if end and (abs(value - ends[0][0]) < jog.min_span or position == ends[0][1]):
                 self._person.say("That is where the first end is. Move it to the other.")
                 continue
             ends.append((value, position))

@@ -13,17 +13,18 @@ from thenar.robots import ActionMap, RobotDescription, load_robot
 
 @dataclass(kw_only=True)
 class ModelConfig:
-    """What a robot and its teleoperator must agree on. All but `fps` are `thenar.connect`'s."""
+    """Settings that a robot and its teleoperator must share. All but `fps` go to `connect`."""
 
     # A robot's name, or its file.
     model: str = "parloma"
     # right or left.
     side: str | None = None
-    # What a hand rides on: wrist, stewart or both.
+    # What the hand is mounted on: wrist, stewart or both.
     mount: str | None = None
     # task for fingers, wrist angles and platform pose, or motor for each servo.
     control: str = "task"
-    # Calls a second, as in --dataset.fps. It sets how far a simulation or a file moves in each.
+    # Calls per second, as in --dataset.fps. It sets how far each call advances a simulation or
+    # file.
     fps: int = 30
 
     def description(self) -> RobotDescription:
@@ -40,7 +41,7 @@ class NamedActions:
         return dict(zip(self.features, values.tolist(), strict=True))
 
     def values(self, named: Mapping[str, Any], others: Array) -> Array:
-        """The values that `named` gives, and `others` for the keys that it leaves out."""
+        """The values in `named` as an array, taking those of any missing keys from `others`."""
         for key in named:
             require_choice("action key", key, self.features)
         merged = self.named(others) | dict(named)

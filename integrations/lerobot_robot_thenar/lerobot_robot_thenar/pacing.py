@@ -1,4 +1,4 @@
-"""From LeRobot's loop, at its own rate, to Thenar's 20 ms frames."""
+"""Adapts LeRobot's loop, which has its own rate, to Thenar's 20 ms control steps."""
 
 import logging
 import threading
@@ -12,30 +12,30 @@ from thenar.core.checks import number
 from thenar.robots import Robot, RobotState
 from thenar.robots.description import CONTROL_DT
 
-FRAME_RATE = round(1 / CONTROL_DT)
+CONTROL_RATE = round(1 / CONTROL_DT)
 RATE_TOLERANCE = 1.25
 """How many times faster or slower than `fps` the calls may come without a warning."""
 _CALLS_TIMED = 15
 
 
-class FrameCounter:
-    """Shares out frames among calls that come `fps` times a second: at 30 it gives 2, 1, 2.
+class StepCounter:
+    """Divides control steps among calls at `fps` per second. At 30 it gives 2, 1, 2, and so on.
 
-    It counts and does not time them, so that a replay repeats its recording exactly.
+    Calls are counted, not timed, so that a replay repeats its recording exactly.
     """
 
     def __init__(self, fps: int, flag: str) -> None:
-        self._fps, self._flag = number(flag, fps, 1, FRAME_RATE, "calls a second"), flag
+        self._fps, self._flag = number(flag, fps, 1, CONTROL_RATE, "calls a second"), flag
         self._calls, self._warned = 0, False
         self._times: deque[float] = deque(maxlen=_CALLS_TIMED)
 
     def next(self) -> int:
         self._check_rate()
         self._calls += 1
-        return self._frames_after(self._calls) - self._frames_after(self._calls - 1)
+        return self._steps_after(self._calls) - self._steps_after(self._calls - 1)
 
-    def _frames_after(self, calls: int) -> int:
-        return round(calls * FRAME_RATE / self._fps)
+    def _steps_after(self, calls: int) -> int:
+        return round(calls * CONTROL_RATE / self._fps)
 
     def _check_rate(self) -> None:
         self._times.append(time.perf_counter())
@@ -50,14 +50,14 @@ class FrameCounter:
             )
 
 
-class Stepped:
-    """A simulated robot, which moves only when it is sent an action."""
+class SteppedDriver:
+    """Drives a simulated robot, which moves only when it is sent an action."""
 
-    def __init__(self, robot: Robot, frames: FrameCounter) -> None:
-        self._robot, self._frames = robot, frames
+    def __init__(self, robot: Robot, steps: StepCounter) -> None:
+        self._robot, self._steps = robot, steps
 
     def send(self, action: Action) -> None:
-        for _ in range(self._frames.next()):
+        for _ in range(self._steps.next()):
             self._robot.send(action)
 
     def read(self) -> RobotState:
@@ -67,14 +67,14 @@ class Stepped:
         """Nothing runs between calls."""
 
 
-class Streamed:
-    """A real robot. A thread sends it the newest action every frame, so no call has to wait."""
+class StreamedDriver:
+    """Drives a real robot. A thread sends the newest action every step, so no call blocks."""
 
     def __init__(self, robot: Robot, action: Action) -> None:
         self._robot, self._action, self._state = robot, action, robot.read()
         self._error: Exception | None = None
         self._closing = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="thenar frames", daemon=True)
+        self._thread = threading.Thread(target=self._run, name="thenar control", daemon=True)
         self._thread.start()
 
     def send(self, action: Action) -> None:

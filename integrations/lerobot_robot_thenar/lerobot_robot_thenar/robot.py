@@ -10,7 +10,7 @@ from lerobot.utils.decorators import check_if_already_connected, check_if_not_co
 
 import thenar
 from lerobot_robot_thenar.actions import ModelConfig, NamedActions
-from lerobot_robot_thenar.pacing import FrameCounter, Stepped, Streamed
+from lerobot_robot_thenar.pacing import StepCounter, SteppedDriver, StreamedDriver
 from thenar.backends import robot_type
 from thenar.core.errors import InvalidValueError
 from thenar.robots import ActionMap
@@ -50,7 +50,7 @@ class ThenarRobot(Robot):
         name: A dataset's `robot_type`. It ends in ``_estimated`` where the servos report nothing,
             so that the observed positions are a simulated twin's.
         robot: What `thenar.connect` returned, while connected. Add objects to a simulated one's
-            ``world``. A real one belongs to the thread that sends its frames.
+            ``world``. A real one belongs to the thread that sends its actions.
     """
 
     config_class = ThenarRobotConfig
@@ -96,7 +96,7 @@ class ThenarRobot(Robot):
     def connect(self, calibrate: bool = True) -> None:
         """Start the cameras, and then the robot at home. `calibrate` is not used."""
         config = self.config
-        frames = FrameCounter(config.fps, "--robot.fps")
+        steps = StepCounter(config.fps, "--robot.fps")
         with ExitStack() as stack:
             for camera in self.cameras.values():
                 camera.connect()
@@ -114,27 +114,29 @@ class ThenarRobot(Robot):
             stack.enter_context(robot)
             self._sent = self._actions.decode(robot.applied)
             self._driver = (
-                Streamed(robot, robot.applied) if robot.real_time else Stepped(robot, frames)
+                StreamedDriver(robot, robot.applied)
+                if robot.real_time
+                else SteppedDriver(robot, steps)
             )
             stack.callback(self._driver.stop)
             self._open = stack.pop_all()
 
     @property
     def is_calibrated(self) -> bool:
-        """Always. Thenar has its own calibration files, and a preset where there is none."""
+        """Always true: Thenar has its own calibration files, and falls back on a preset."""
         return True
 
     def calibrate(self) -> None:
-        """Refuses for a real robot, since `thenar hw calibrate` does that."""
+        """Raise for a real robot, which is calibrated with `thenar hw calibrate`."""
         if robot_type(self.config.backend).real_time:
             raise InvalidValueError("calibrate a Thenar robot with `thenar hw calibrate`")
 
     def configure(self) -> None:
-        """Nothing is left to do: connecting sets the servos up."""
+        """Do nothing: `connect` has already set the servos up."""
 
     @check_if_not_connected
     def get_observation(self) -> dict[str, Any]:
-        """Where the robot is, and a uint8 (height, width, 3) picture from each camera."""
+        """The positions in radians or metres, and each camera's uint8 (height, width, 3) image."""
         state = self._driver.read()
         task = self.config.control == "task"
         values = task_values(self._description, state) if task else state.actuators
@@ -145,7 +147,7 @@ class ThenarRobot(Robot):
 
     @check_if_not_connected
     def send_action(self, action: dict[str, Any]) -> dict[str, float]:
-        """Move towards `action`, and return it as it is once within the mechanism's reach.
+        """Move towards `action`, and return it after clipping to the mechanism's reach.
 
         Args:
             action: Radians or metres, by key. A key that is left out keeps its last target.

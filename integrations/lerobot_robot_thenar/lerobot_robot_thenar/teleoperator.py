@@ -11,7 +11,7 @@ from lerobot.utils.decorators import check_if_already_connected, check_if_not_co
 
 import thenar
 from lerobot_robot_thenar.actions import ModelConfig, NamedActions
-from lerobot_robot_thenar.pacing import FrameCounter
+from lerobot_robot_thenar.pacing import StepCounter
 from thenar.cli.sources import interpreter_for, readings_from
 from thenar.core.errors import InvalidValueError
 from thenar.robots import ActionMap
@@ -68,7 +68,7 @@ class ThenarTeleoperator(Teleoperator):
     def connect(self, calibrate: bool = True) -> None:
         """Open the source. `calibrate` is not used."""
         config, source = self.config, self._source
-        self._frames = FrameCounter(config.fps, "--teleop.fps")
+        self._steps = StepCounter(config.fps, "--teleop.fps")
         interpreter = interpreter_for(source, self._description, config.profile, hand=config.hand)
         with ExitStack() as stack:
             # The follower's smoothing starts from where a robot is, and LeRobot's starts at home.
@@ -77,14 +77,14 @@ class ThenarTeleoperator(Teleoperator):
                 self._readings = iter(
                     readings_from(source, at_home, None, config.hand, True, stack)
                 )
-            self._action, self._trouble = self._actions.action(), ""
+            self._action, self._problem = self._actions.action(), ""
             if source.startswith("serial:"):
-                next(self._readings)  # which opens the port, and waits for the board to boot
+                next(self._readings)  # this opens the port, and waits for the board to boot
             self._open = stack.pop_all()
 
     @property
     def is_calibrated(self) -> bool:
-        """Always. Thenar has its own profiles, and a preset where there is none."""
+        """Always true: Thenar has its own glove profiles, and falls back on a preset."""
         return True
 
     def calibrate(self) -> None:
@@ -95,20 +95,20 @@ class ThenarTeleoperator(Teleoperator):
 
     @check_if_not_connected
     def get_action(self) -> dict[str, float]:
-        """Radians or metres, by key. After the source ends, the last ones."""
-        frames = self._frames.next()
-        # A live source has only its newest reading to give, and a file has one for each frame.
-        readings = list(islice(self._readings, 1 if self._live else frames))
-        for reading in readings * (frames if self._live else 1):
+        """The action in radians or metres, by key. After the source ends, the last one repeats."""
+        steps = self._steps.next()
+        # A live source gives only its newest reading. A file has one per control step.
+        readings = list(islice(self._readings, 1 if self._live else steps))
+        for reading in readings * (steps if self._live else 1):
             self._action = self._follower(reading)
-        trouble = self._follower.lost if readings else f"{self.config.source} has ended"
-        if trouble != self._trouble:
-            _log.warning(f"Holding still: {trouble}" if trouble else "Tracking again")
-            self._trouble = trouble
+        problem = self._follower.lost if readings else f"{self.config.source} has ended"
+        if problem != self._problem:
+            _log.warning(f"Holding still: {problem}" if problem else "Tracking again")
+            self._problem = problem
         return self._named.named(self._actions.decode(self._action))
 
     def send_feedback(self, feedback: dict[str, Any]) -> None:
-        """Neither a camera nor the glove can give any, so none is taken."""
+        """Raise if there is any feedback, since neither a camera nor the glove can deliver it."""
         if feedback:
             raise InvalidValueError(f"this teleoperator takes no feedback, and got {[*feedback]}")
 

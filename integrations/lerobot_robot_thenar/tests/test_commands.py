@@ -69,9 +69,9 @@ def test_a_recording_has_thenars_actions_the_simulated_response_and_its_picture(
     own = json.loads(run("thenar", "teleop", glove_log, "--robot", "parloma", "--json").stdout)
     with thenar.connect() as robot:
         assert names == [f"{name}.pos" for name in robot.actions.names]
-        every_frame = np.array([robot.actions.decode(action) for action in own["actions"]])
-    # Three of LeRobot's steps are five of Thenar's frames.
-    np.testing.assert_allclose(actions[2:15:3], every_frame[4::5], atol=1e-4)
+        every_step = np.array([robot.actions.decode(action) for action in own["actions"]])
+    # Three of LeRobot's steps are five of Thenar's control steps.
+    np.testing.assert_allclose(actions[2:15:3], every_step[4::5], atol=1e-4)
     index = names.index(INDEX)
     assert actions[-1, index] > 1 and states[-1, index] == pytest.approx(
         actions[-1, index], abs=0.05

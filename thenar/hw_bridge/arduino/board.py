@@ -1,4 +1,4 @@
-"""The host's side of a conversation with the firmware."""
+"""The host's side of the serial protocol with the Arduino firmware."""
 
 import struct
 import threading
@@ -13,21 +13,20 @@ from thenar.hw_bridge.arduino.protocol import (
     REPLY,
     VERSION,
     Command,
-    FrameParser,
     Health,
+    PacketParser,
     Result,
     State,
     Status,
     encode_frame,
 )
 from thenar.hw_bridge.faults import HardwareFault
-from thenar.hw_bridge.ports import Wire
+from thenar.hw_bridge.ports import KEEP_ALIVE_SECONDS, Wire
 
 BOOT_SECONDS = 4.0
 """Opening the port resets an UNO, whose bootloader may then take 2 s."""
 RETRY_SECONDS, HELLO_SECONDS = 0.04, 0.25
 LOST_SECONDS = 1.5
-KEEP_ALIVE_SECONDS = 0.08
 
 _FAULTS = {
     State.BOOTED: ("rebooted", "the board restarted"),
@@ -43,7 +42,7 @@ _PROBE_MS = 200
 
 @dataclass(frozen=True)
 class Output:
-    """Where a channel's pulses go, and the limits that the firmware keeps them to."""
+    """A channel's output number, and the pulse limits that the firmware enforces, in µs."""
 
     number: int
     low_us: int
@@ -52,7 +51,7 @@ class Output:
 
 
 class Board:
-    """One command is in flight at a time, and is sent again until it is acknowledged.
+    """Sends one command at a time to the firmware, repeating it until it is acknowledged.
 
     A fault stays in `fault`, and `move` keeps raising it until `arm` succeeds. Nothing here says
     that the pulses have stopped unless the board, and each PCA9685 in use, has confirmed it.
@@ -61,11 +60,11 @@ class Board:
     def __init__(self, wire: Wire) -> None:
         self.wire, self.retries = wire, 0
         self.fault: HardwareFault | None = HardwareFault("stopped", "the board is not armed")
-        self._parser, self._sequence = FrameParser(), 0
+        self._parser, self._sequence = PacketParser(), 0
         self._lock, self._closed = threading.RLock(), threading.Event()
         self._last_move: tuple[float, Sequence[int]] = (0.0, ())
         self._unreleased: Sequence[Output] = ()
-        """The outputs that were armed, until their release is confirmed."""
+        """The armed outputs whose release has not yet been confirmed."""
         try:
             self.status = self._request(Command.HELLO)
         except BaseException:
@@ -73,9 +72,9 @@ class Board:
             raise
 
     def arm(self, outputs: Sequence[Output], hold_ms: int, release_ms: int) -> None:
-        """Nothing pulses yet: each channel starts at its first `move` that is not zero."""
+        """Configure and arm the outputs. Each starts pulsing at its first non-zero `move`."""
         with self._lock:
-            with self._keeping_fault():
+            with self._recording_fault():
                 if not self._release():
                     raise HardwareFault("no_driver", "a PCA9685 that was in use does not answer")
                 self._arm(outputs, hold_ms, release_ms)
@@ -86,13 +85,13 @@ class Board:
         with self._lock:
             if self.fault:
                 raise self.fault.with_traceback(None)
-            with self._keeping_fault():
+            with self._recording_fault():
                 self._command(Command.MOVE, struct.pack(f"<{len(pulses_us)}H", *pulses_us))
             self._last_move = self.wire.now(), pulses_us
 
     def stop(self) -> None:
         """End every pulse, or raise `not_released` if a PCA9685 does not confirm that."""
-        with self._lock, self._keeping_fault():
+        with self._lock, self._recording_fault():
             if not self._release():
                 raise HardwareFault("not_released", f"the stop was not confirmed. {_NOT_SILENT}")
 
@@ -103,11 +102,11 @@ class Board:
 
     def health(self) -> Health:
         with self._lock:
-            # A sketch of revision 1 calls this malformed, and so leaves `Health` at its defaults.
+            # Firmware revision 1 rejects this as malformed, so `Health` keeps its defaults.
             return self._request(Command.HEALTH).health
 
     def keep_alive(self) -> None:
-        """Repeat the last move in the background, so that a slow program is not a dead one."""
+        """Repeat the last move in the background, so a slow program does not cause a timeout."""
 
         def repeat() -> None:
             while not self._closed.wait(KEEP_ALIVE_SECONDS / 2):
@@ -119,7 +118,7 @@ class Board:
         threading.Thread(target=repeat, name="thenar keep-alive", daemon=True).start()
 
     def close(self) -> None:
-        """Stop, and warn if that is not confirmed. A board out of reach stops by its timeout."""
+        """Stop, and warn if that is not confirmed. An unreachable board stops on its timeout."""
         with self._lock:
             if self._closed.is_set():
                 return
@@ -134,7 +133,7 @@ class Board:
                 self.wire.close()
 
     @contextmanager
-    def _keeping_fault(self) -> Iterator[None]:
+    def _recording_fault(self) -> Iterator[None]:
         try:
             yield
         except HardwareFault as fault:
@@ -148,7 +147,7 @@ class Board:
         self._command(Command.ARM, struct.pack("<HH", hold_ms, release_ms))
 
     def _release(self) -> bool:
-        """Say stop, and return whether every output is confirmed to be silent."""
+        """Send STOP, and return whether every output is confirmed to have stopped pulsing."""
         self.fault = self.fault or HardwareFault(*_FAULTS[State.STOPPED])
         self.status = self._request(Command.STOP)
         if self.status.result != Result.ACCEPTED or not self._drivers_silent():
@@ -159,7 +158,7 @@ class Board:
         return True
 
     def _drivers_silent(self) -> bool:
-        """Whether those that were armed confirm it, even if the board has restarted since."""
+        """Whether each armed PCA9685 confirms that it is off, even after a board restart."""
         boards = {
             (out.number - PCA_OUTPUT) // PCA_OUTPUTS: out
             for out in self._unreleased
@@ -195,15 +194,15 @@ class Board:
 
     def _request(self, command: Command, body: bytes = b"") -> Status:
         booting = command == Command.HELLO
-        patience = BOOT_SECONDS if booting else LOST_SECONDS
+        timeout = BOOT_SECONDS if booting else LOST_SECONDS
         interval = HELLO_SECONDS if booting else RETRY_SECONDS
         wire, self._sequence = self.wire, (self._sequence + 1) % 256
-        frame = encode_frame(bytes([command, self._sequence]) + body)
+        packet = encode_frame(bytes([command, self._sequence]) + body)
         try:
-            # Counted and not timed, so that a host that was suspended does not give up at once.
-            for attempt in range(round(patience / interval)):
+            # Count attempts, not time, so that a suspended host does not give up on waking.
+            for attempt in range(round(timeout / interval)):
                 self.retries += attempt > 0 and not booting
-                wire.write(frame)
+                wire.write(packet)
                 deadline, late = wire.now() + interval, False
                 while not late:
                     late = wire.now() > deadline
@@ -213,7 +212,7 @@ class Board:
         except OSError as error:
             raise HardwareFault("link_lost", f"{wire.name} was disconnected") from error
         name = "no_answer" if booting else "link_lost"
-        raise HardwareFault(name, f"{wire.name} did not answer for {patience:g} s")
+        raise HardwareFault(name, f"{wire.name} did not answer for {timeout:g} s")
 
     def _as_reply(self, message: bytes, command: Command) -> Status | None:
         if len(message) < 3 or message[:2] != bytes([command | REPLY, self._sequence]):

@@ -1,4 +1,4 @@
-"""Finding out what is wrong with a set-up, without sending a servo any pulse."""
+"""Diagnoses an Arduino set-up without sending any pulse to a servo."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -10,8 +10,8 @@ from thenar.hw_bridge.calibration import (
     CalibrationLike,
     PulseMap,
     chosen_calibration,
+    default_preset,
     saved_path,
-    usual_preset,
 )
 from thenar.hw_bridge.ports import SerialWire
 from thenar.robots import RobotDescription
@@ -27,7 +27,7 @@ _UPDATE = (
 def examine(
     port: str, robot: RobotDescription, source: CalibrationLike | None
 ) -> Iterator[tuple[bool, str]]:
-    """Yields whether each check passed and what it found, up to the first that stops the rest."""
+    """Yield (passed, message) for each check. An error ends the checks."""
     try:
         calibration = chosen_calibration(robot, source)
         if source or saved_path(robot).exists():
@@ -35,7 +35,7 @@ def examine(
         else:
             yield (
                 True,
-                f"calibration: none saved, so the preset {usual_preset(robot)!r}. "
+                f"calibration: none saved, so the preset {default_preset(robot)!r}. "
                 "Run `thenar hw calibrate`.",
             )
         with closing(Board(SerialWire(port))) as board:
@@ -51,7 +51,7 @@ def examine(
             )
             yield seconds <= CONTROL_DT, f"link: {1000 * seconds:.1f} ms a round trip{slow}"
             damaged = (status.rejected - rejected) % 65_536
-            yield not damaged, f"link: {damaged} damaged frames and {board.retries} retries"
+            yield not damaged, f"link: {damaged} damaged packets and {board.retries} retries"
             volts = " ".join(f"{5 * count / 1023:.2f}" for count in status.analog)
             yield True, f"analog: A0 to A7 read {volts} V"
             outputs = PulseMap(calibration, robot).outputs

@@ -1,4 +1,4 @@
-"""The real firmware in an emulated ATmega328P, and the faults that it can be given."""
+"""Runs the real firmware in an emulated ATmega328P, with fault injection."""
 
 import ctypes
 import weakref
@@ -24,7 +24,7 @@ _Pulse = ctypes.CFUNCTYPE(None, ctypes.c_int, ctypes.c_uint64, ctypes.c_uint64)
 
 
 class Emulator:
-    """A `Wire` whose far end is the firmware. Its time passes only while it is waited on."""
+    """A `Wire` to the emulated firmware. Emulated time passes only in `read` and `wait_until`."""
 
     name = "the emulator"
 
@@ -34,7 +34,7 @@ class Emulator:
         self.pins: dict[int, deque[tuple[float, float]]] = {
             p: deque(maxlen=500) for p in range(2, 14)
         }
-        """Each pin's last pulses: the second at which one rose, and its width in µs."""
+        """Each pin's recent pulses, as (time of rising edge in seconds, width in µs)."""
         pins = self.pins
 
         def on_pulse(pin: int, rise: int, fall: int) -> None:
@@ -45,7 +45,7 @@ class Emulator:
         if not self._chip:
             raise ThenarError("simavr could not load the firmware")
         self._free = weakref.finalize(self, _shim().chip_close, self._chip)
-        self._free.atexit = False  # a robot that is open at exit still has to say stop
+        self._free.atexit = False  # a robot left open at exit must still send STOP
         self._to_send, self._buffer = b"", ctypes.create_string_buffer(4096)
 
     def write(self, data: bytes) -> None:
@@ -56,7 +56,7 @@ class Emulator:
         return self.take()
 
     def take(self) -> bytes:
-        """What the firmware has sent, with no time passing."""
+        """The bytes that the firmware has sent, without advancing time."""
         count = _shim().chip_take(self._open_chip(), self._buffer)
         return self._buffer.raw[:count]
 
@@ -65,7 +65,7 @@ class Emulator:
 
     def wait_until(self, moment: float) -> None:
         data = self._to_send
-        with uninterrupted():  # in a callback, ctypes would print Ctrl-C and then forget it
+        with uninterrupted():  # ctypes would print and drop a Ctrl-C raised in a callback
             fed = _shim().chip_run(self._open_chip(), round(moment * HERTZ), data, len(data))
             if fed < 0:
                 raise OSError("the emulated firmware crashed")
@@ -80,7 +80,7 @@ class Emulator:
         self._to_send = b""
 
     def hang(self, *, interrupts: bool = True) -> None:
-        """Send the sketch into an endless loop, in which interrupts run or do not."""
+        """Send the firmware into an endless loop, with or without `interrupts` still running."""
         _shim().chip_hang(self._open_chip(), interrupts)
 
     def burn_bootloader(self, code: bytes) -> None:
@@ -94,12 +94,14 @@ class Emulator:
         self.wiring.sensors[A0 + range(8)[pin]] = volts, ohms
 
     def pulses_us(self) -> dict[int, float]:
-        """The outputs that are pulsing, by their numbers in the protocol."""
+        """The pulse width in µs of each active output, by its number in the protocol."""
         recent = self.now() - STALE_SECONDS
-        found = {
-            pin: seen[-1][1] for pin, seen in self.pins.items() if seen and seen[-1][0] > recent
+        on_pins = {
+            pin: history[-1][1]
+            for pin, history in self.pins.items()
+            if history and history[-1][0] > recent
         }
-        return found | self.wiring.pulses_us(_shim().chip_pin_mode(self._open_chip(), OE_PIN))
+        return on_pins | self.wiring.pulses_us(_shim().chip_pin_mode(self._open_chip(), OE_PIN))
 
     def _open_chip(self) -> int:
         if not self._free.alive:

@@ -1,4 +1,4 @@
-"""A PCA9685 as its registers behave, after NXP's data sheet (rev. 3)."""
+"""A register-level emulation of the PCA9685 PWM driver, after NXP's data sheet (rev. 3)."""
 
 MODE1, LED0, LAST_LED, ALL_LED, PRE_SCALE = 0x00, 0x06, 0x45, 0xFA, 0xFE
 RESTART, AUTO_INCREMENT, SLEEP, FULL = 0x80, 0x20, 0x10, 0x10
@@ -6,7 +6,7 @@ COUNTS, CLOCK_MHZ = 4096, 25
 
 
 class Pca9685:
-    """It answers to its own address only, and the outputs change at the I2C stop."""
+    """One chip. It answers only its own address, and its outputs change at the I2C stop."""
 
     def __init__(self) -> None:
         self.power_up()
@@ -23,7 +23,7 @@ class Pca9685:
         self._addressing = not reading
 
     def write(self, byte: int) -> bool:
-        """Whether the byte is acknowledged."""
+        """Receive one byte, and return whether it is acknowledged."""
         if self._addressing:
             self._pointer, self._addressing = byte, False
             return not LAST_LED < byte < ALL_LED
@@ -59,7 +59,7 @@ class Pca9685:
         return COUNTS * (self.registers[PRE_SCALE] + 1) / CLOCK_MHZ
 
     def pulses_us(self) -> list[float]:
-        """How long each output is high in a period."""
+        """Each output's high time per period, in µs."""
         if self.registers[MODE1] & (SLEEP | RESTART):
             return [0.0] * 16
         counts = []

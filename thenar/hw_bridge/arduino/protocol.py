@@ -1,4 +1,4 @@
-"""The messages between host and board, and their frames. See docs/protocol.md."""
+"""The messages between host and board, and the packets that carry them. See docs/protocol.md."""
 
 import struct
 import zlib
@@ -7,7 +7,7 @@ from enum import IntEnum
 
 VERSION = 1
 REVISION = 2
-"""Of the sketch that ships with this host. Revision 1 does not know `HEALTH`."""
+"""The revision of the firmware that ships with this package. Revision 1 lacks `HEALTH`."""
 BAUD = 115_200
 MAX_MESSAGE = 50
 MAX_CHANNELS = 24
@@ -29,15 +29,15 @@ State = IntEnum("State", "BOOTED ARMED HOLDING TIMED_OUT STOPPED DRIVER_LOST", s
 
 @dataclass(frozen=True)
 class Health:
-    """What a reply to `HEALTH` adds. The defaults are all that a sketch of revision 1 can say."""
+    """The extra fields of a reply to `HEALTH`. The defaults describe firmware revision 1."""
 
     revision: int = 1
     silenced: frozenset[int] = frozenset()
     """The PCA9685s, 0 and 1, whose outputs have all been read back as off."""
     oe_high: bool = False
-    """Whether the OE pin rose when it was last let go."""
+    """Whether the OE pin went high when it was last released."""
     hung: bool = False
-    """Whether the watchdog made the last restart."""
+    """Whether the watchdog caused the last restart."""
 
     @classmethod
     def unpack(cls, revision: int, flags: int) -> "Health":
@@ -47,12 +47,12 @@ class Health:
 
 @dataclass(frozen=True)
 class Status:
-    """What every reply carries after its command, sequence number and version."""
+    """The fields of every reply, after its command, sequence number and version."""
 
     result: Result
     state: State
     rejected: int
-    """Damaged frames that the board has dropped, modulo 65,536."""
+    """The number of damaged packets that the board has dropped, modulo 65,536."""
     analog: tuple[int, ...]
     """A0 to A7, from 0 to 1023."""
     health: Health = Health()
@@ -69,32 +69,32 @@ class Status:
 
 
 def encode_frame(message: bytes) -> bytes:
-    """The message and its CRC-32, COBS-encoded between zeros. No run here reaches COBS's 254."""
+    """A packet: message and CRC-32, COBS-encoded between zeros. No run reaches COBS's 254."""
     runs = (message + struct.pack("<I", zlib.crc32(message))).split(b"\0")
     return b"\0" + b"".join(bytes([len(run) + 1]) + run for run in runs) + b"\0"
 
 
-class FrameParser:
-    """Finds the messages in a stream of bytes, and counts what it has to throw away."""
+class PacketParser:
+    """Extracts messages from a byte stream, and counts the damaged packets that it drops."""
 
     def __init__(self) -> None:
         self.rejected = 0
         self._pending = b""
 
     def feed(self, data: bytes) -> list[bytes]:
-        *frames, pending = (self._pending + data).split(b"\0")
+        *packets, pending = (self._pending + data).split(b"\0")
         self._pending = pending[: _MAX_ENCODED + 1]
-        messages = [_decode(frame) for frame in frames if frame]
+        messages = [_decode(packet) for packet in packets if packet]
         self.rejected += messages.count(None)
         return [message for message in messages if message]
 
 
-def _decode(frame: bytes) -> bytes | None:
+def _decode(packet: bytes) -> bytes | None:
     runs, at = [], 0
-    while at < len(frame):
-        runs.append(frame[at + 1 : at + frame[at]])
-        at += frame[at]
+    while at < len(packet):
+        runs.append(packet[at + 1 : at + packet[at]])
+        at += packet[at]
     data = b"\0".join(runs)
     message, crc = data[:-4], data[-4:]
-    whole = at == len(frame) <= _MAX_ENCODED and len(message) >= 2
+    whole = at == len(packet) <= _MAX_ENCODED and len(message) >= 2
     return message if whole and crc == struct.pack("<I", zlib.crc32(message)) else None

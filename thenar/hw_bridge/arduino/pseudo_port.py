@@ -15,7 +15,7 @@ _MAX_CATCH_UP = 0.05
 
 
 class PseudoPort:
-    """Like an UNO, the board restarts when its `path` is opened, and is deaf while it boots."""
+    """Like an UNO, the board restarts when `path` is opened, and ignores input while it boots."""
 
     def __init__(
         self, emulator: Emulator, boot_seconds: float = BOOT_SECONDS, boot_noise: bytes = b""
@@ -33,7 +33,7 @@ class PseudoPort:
         self._in_use, self._deaf_until, self._clock = False, 0.0, time.monotonic()
 
     def serve(self, go_on: Callable[[], bool]) -> None:
-        """Run the board for as long as `go_on`, which is called every few milliseconds."""
+        """Run the board while `go_on()` is true. It is called every few milliseconds."""
         while go_on():
             data = self._receive()
             now, before = time.monotonic(), self._clock

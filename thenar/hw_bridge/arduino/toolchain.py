@@ -1,4 +1,4 @@
-"""Building the firmware and the emulator's shim, and uploading the first."""
+"""Builds and uploads the firmware, and builds the emulator's C shim."""
 
 import hashlib
 import shutil
@@ -13,7 +13,7 @@ from thenar.core.files import cache_folder, make_folder
 
 SKETCH = Path(__file__).with_name("firmware") / "thenar_board"
 SHIM = Path(__file__).with_name("shim.c")
-# Each board's name to the Arduino tools, and the baud rate of its bootloader.
+# Each board's name in the Arduino tools (FQBN), and the baud rate of its bootloader.
 BOARDS = {
     "uno": ("arduino:avr:uno", 115_200),
     "nano": ("arduino:avr:nano:cpu=atmega328", 115_200),
@@ -29,7 +29,7 @@ _INSTALL_SIMAVR = "On Debian and Ubuntu: `sudo apt-get install gcc libsimavr-dev
 def build_firmware(board: str = "uno", defines: Sequence[str] = (), sketch: Path = SKETCH) -> Path:
     """The sketch's ELF, with its .hex beside it. It is built once and cached."""
     require_choice("board", board, BOARDS)
-    if board == "nano":  # the Arduino tools tell a sketch nothing of which bootloader a Nano has
+    if board == "nano":  # the Arduino tools do not tell a sketch which bootloader a Nano has
         defines = [*defines, "THENAR_OPTIBOOT"]
     flags = " ".join(f"-D{define}" for define in defines)
 
@@ -74,7 +74,7 @@ def build_shim() -> Path:
 
 
 def _cached(sources: Sequence[Path], variant: str, build: Callable[[Path], None]) -> Path:
-    """A folder of what `build` makes. It appears whole, even if several processes race to it."""
+    """A cached folder of `build`'s output. It appears atomically, even if processes race."""
     content = b"".join(path.read_bytes() for path in sources if path.is_file()) + variant.encode()
     target = cache_folder().absolute() / "builds" / hashlib.sha256(content).hexdigest()[:24]
     if not target.is_dir():

@@ -1,4 +1,4 @@
-"""What is wired to the emulated Arduino: PCA9685s on its I2C bus, their OE line, and sensors."""
+"""The circuit around the emulated Arduino: PCA9685s on I2C, their OE line, and sensors."""
 
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -11,7 +11,7 @@ A0, SDA, SCL = 14, 18, 19
 """Arduino's pin numbers."""
 SUPPLY_VOLTS = 5.0
 PULL_UP_OHMS = 35_000
-"""The ATmega328P's own. Its data sheet gives 20 to 50 kΩ."""
+"""The ATmega328P's internal pull-up. Its data sheet gives 20 to 50 kΩ."""
 BUS_OHMS = 10_000
 """A PCA9685 breakout's pull-ups on SDA and SCL, and its pull-down on OE."""
 OE_OHMS = 1_000
@@ -33,7 +33,7 @@ class Wiring:
     sensors: dict[int, tuple[float, float]] = field(default_factory=dict)
     """By pin number: the open-circuit volts and the source resistance in ohms."""
     loose: set[int] = field(default_factory=set)
-    """Those of `SDA`, `SCL` and `OE_PIN` whose wire is off."""
+    """Which of `SDA`, `SCL` and `OE_PIN` are disconnected."""
     oe_wired: bool = False
 
     def __post_init__(self) -> None:
@@ -44,7 +44,7 @@ class Wiring:
         """The bits that a driver still has to put on SDA, from a read that was cut off."""
 
     def on_bus(self, event: int, byte: int) -> int:
-        """Returns the byte that is read, 0 for an acknowledgement, or -1 for no answer."""
+        """Handle an I2C event. Returns the byte read, 0 for an acknowledgement, or -1 for none."""
         driver = self._selected
         if event == BusEvent.CLOCK:
             self._unsent = self._unsent[SCL not in self.loose :]
@@ -72,7 +72,7 @@ class Wiring:
         return -1
 
     def millivolts(self, pin: int, mode: int) -> int:
-        """The voltage on a pin, given what the chip does to it. One that floats is at zero."""
+        """The voltage on a pin that the chip has in `mode`. A floating pin reads zero."""
         if mode >= PinMode.LOW:
             return round(1000 * SUPPLY_VOLTS) * (mode == PinMode.HIGH)
         sources = [(SUPPLY_VOLTS, float(PULL_UP_OHMS))] * (mode == PinMode.PULL_UP)
@@ -89,7 +89,7 @@ class Wiring:
         return round(1000 * sum(volts / ohms for volts, ohms in sources) / (conductance or 1))
 
     def pulses_us(self, oe_mode: int) -> dict[int, float]:
-        """The drivers' outputs that are pulsing, given what the chip does to `OE_PIN`."""
+        """The pulse widths of the drivers' active outputs, with `OE_PIN` in `oe_mode`."""
         if self.oe_wired and (oe_mode != PinMode.LOW or OE_PIN in self.loose):
             return {}
         return {

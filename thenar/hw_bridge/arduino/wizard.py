@@ -23,7 +23,7 @@ class _PulseJog:
     value: int
     limits: tuple[int, int] = PULSE_LIMITS_US
     increment: int = JOG_US
-    least_span: int = 20
+    min_span: int = 20
 
     def move(self, value: int) -> int:
         self.board.move([value])
@@ -31,7 +31,7 @@ class _PulseJog:
 
 
 class BoardWizard(Wizard):
-    """`start` is what is suggested."""
+    """Calibrates an Arduino's servos. `start` supplies the suggested answers."""
 
     output_question, command, unit = "Which output is {name} on", "pulse", "µs"
 
@@ -57,8 +57,8 @@ class BoardWizard(Wizard):
 
     def _save_calibration(self, answers: dict[Actuator, Answers]) -> None:
         channels = dict(self._start.channels)
-        for actuator, own in answers.items():
-            (first, here), (second, there) = own.ends
+        for actuator, answer in answers.items():
+            (first, here), (second, there) = answer.ends
             slew = slew_for(actuator, (first, second), (here, there))
-            channels[actuator.name] = Channel(own.output, (first, second), (here, there), slew)
+            channels[actuator.name] = Channel(answer.output, (first, second), (here, there), slew)
         replace(self._start, channels=channels).save(self.path)

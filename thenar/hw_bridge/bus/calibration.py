@@ -1,4 +1,4 @@
-"""Which servo on a bus moves each actuator, and which of its steps put that where."""
+"""Bus calibration: each actuator's servo, and the map between encoder steps and position."""
 
 import math
 from typing import Annotated
@@ -15,14 +15,14 @@ from thenar.hw_bridge.bus.models import BAUDS, MAX_ID, MODELS, Bus, ServoModel
 from thenar.robots.description import Actuator
 
 MIN_SPAN_DEG = 2.0
-"""Of a servo's turn, between its two ends."""
+"""The smallest allowed rotation of a servo between its two ends."""
 
 Step = Annotated[int, Meta(ge=-4096, le=8191)]
 Gain = Annotated[int, Meta(ge=0, le=16_383)]
 
 
 class BusServo(Struct, frozen=True, omit_defaults=True):
-    """Two ends, which give the direction and the gearing too."""
+    """One servo's ID, model and two end points, which also fix direction and gearing."""
 
     id: Annotated[int, Meta(ge=0, le=MAX_ID)]
     model: str
@@ -30,12 +30,12 @@ class BusServo(Struct, frozen=True, omit_defaults=True):
     position: tuple[float, float]
     """Degrees, or millimetres for a leg, at those two steps."""
     current_ma: Annotated[int, Meta(ge=20, le=10_000)] | None = None
-    """The most that it may draw."""
+    """The current limit, in milliamperes."""
     p_gain: Gain | None = None
     d_gain: Gain | None = None
-    """A Dynamixel's. Without them it keeps those that it has."""
+    """`p_gain` and `d_gain` are for Dynamixels. If None, the servo keeps its own."""
     nominal: bool = False
-    """Its steps differ from hand to hand and have not been found yet, so it cannot be driven."""
+    """True if `steps` vary between hands and are not yet measured. It cannot then be driven."""
 
     def __post_init__(self) -> None:
         require_choice("model", self.model, MODELS)
@@ -70,9 +70,9 @@ class BusCalibration(Struct, frozen=True):
     baud: int
     servos: dict[str, BusServo]
     max_celsius: Annotated[int, Meta(ge=30, le=100)] = 65
-    """At which a servo counts as overheated. Its own limit is 70 from the factory."""
+    """The temperature at which a servo counts as overheated. The factory limit is 70."""
     watchdog_ms: Annotated[int, Meta(ge=200, le=2540)] = 2000
-    """Of silence, after which a Dynamixel stops by itself."""
+    """A Dynamixel stops by itself after this long without a packet."""
 
     def __post_init__(self) -> None:
         if self.baud not in BAUDS[self.bus]:
@@ -90,7 +90,7 @@ class BusCalibration(Struct, frozen=True):
 
 
 class StepMap:
-    """A calibration as arrays, in the order of some actuators."""
+    """Converts between actuator positions and encoder steps, in the order of `actuators`."""
 
     def __init__(self, calibration: BusCalibration, actuators: tuple[Actuator, ...]) -> None:
         servos = [calibration.servos[actuator.name] for actuator in actuators]
@@ -108,9 +108,9 @@ class StepMap:
         return np.asarray((steps - self._at_zero) / self._slope)
 
 
-def usual_slope(actuator: Actuator, model: ServoModel) -> float:
-    """Steps for each radian or metre of the actuator, as the robot is described."""
-    if actuator.linear:  # its stroke takes half a turn, as it does a hobby servo's whole travel
+def nominal_slope(actuator: Actuator, model: ServoModel) -> float:
+    """Encoder steps per radian or metre of the actuator, at the description's gearing."""
+    if actuator.linear:  # map the stroke to half a turn, which is a hobby servo's whole travel
         return 180 / actuator.travel * model.steps_per_deg
     # A gearing that only squeezes a wide joint into a hobby servo's 180° is not needed here.
     squeezed = actuator.gearing < 1 and math.isclose(actuator.travel, np.ptp(actuator.limits))
@@ -120,9 +120,9 @@ def usual_slope(actuator: Actuator, model: ServoModel) -> float:
 def nominal_ends(
     actuator: Actuator, model: ServoModel
 ) -> tuple[tuple[int, int], tuple[float, float]]:
-    """Steps and positions, with home in the middle of the servo's range if that leaves room."""
+    """Default steps and positions at the two ends, with home at mid-range if that fits."""
     limits = np.array(actuator.limits)
-    slope = usual_slope(actuator, model)
+    slope = nominal_slope(actuator, model)
     steps = model.middle_step + slope * limits
     if steps[0] < 0 or steps[1] > model.last_step:
         steps += model.middle_step - steps.mean()

@@ -1,25 +1,29 @@
-"""Finding a calibration's servos on a bus, or why they are not there."""
+"""Finds a calibration's servos on a bus, or diagnoses why they do not answer."""
 
 from collections.abc import Sequence
 
 from thenar.hw_bridge.bus.faults import ServoFault
 from thenar.hw_bridge.bus.models import BAUDS, MODELS
 from thenar.hw_bridge.bus.registers import Block, Dynamixel, Feetech
-from thenar.hw_bridge.bus.tables import PATIENCE, Node, Tables, fault_of
+from thenar.hw_bridge.bus.tables import PATIENCE, ControlTables, Node, fault_of
 
 SEARCHED = 2
 """How many of the silent servos are looked for at the other baud rates."""
 
 
 def find_servos(
-    tables: Tables, nodes: Sequence[Node], table: type[Feetech | Dynamixel], *, any_baud: bool
+    tables: ControlTables,
+    nodes: Sequence[Node],
+    table: type[Feetech | Dynamixel],
+    *,
+    any_baud: bool,
 ) -> dict[Node, Block]:
-    """Each servo's EEPROM. With `any_baud`, the wire is left at the rate where they all are."""
+    """Read each servo's EEPROM. With `any_baud`, switch the wire to the rate that they all use."""
     wire = tables.link.wire
-    found = tables.ask(nodes, table.STORED, PATIENCE)
-    if silent := [node for node in nodes if node not in found]:
+    answered = tables.ask(nodes, table.STORED, PATIENCE)
+    if silent := [node for node in nodes if node not in answered]:
         expected, rate = wire.baud, _other_baud(tables, silent[:SEARCHED], table)
-        if rate and any_baud and not found:
+        if rate and any_baud and not answered:
             wire.set_baud(rate)
             return find_servos(tables, nodes, table, any_baud=False)
         if rate:
@@ -27,7 +31,7 @@ def find_servos(
             there = tables.ask(silent, table.STORED, 0) or silent
             what = f"answered at {rate:,} baud, and the calibration has {expected:,}"
             raise fault_of("wrong_baud", there, what)
-        if found:
+        if answered:
             raise fault_of("missing", silent, "did not answer")
         ids = ", ".join(str(node.servo.id) for node in nodes)
         cause = f"no {nodes[0].servo.kind.bus} servo on {wire.name} answers to the IDs {ids}"
@@ -38,7 +42,7 @@ def find_servos(
 
 
 def _other_baud(
-    tables: Tables, silent: Sequence[Node], table: type[Feetech | Dynamixel]
+    tables: ControlTables, silent: Sequence[Node], table: type[Feetech | Dynamixel]
 ) -> int | None:
     wire, rates = tables.link.wire, BAUDS[silent[0].servo.kind.bus]
     expected = wire.baud
@@ -49,7 +53,7 @@ def _other_baud(
             except ValueError:  # the adapter has no such rate
                 continue
             for block in tables.ask(silent, table.STORED, 0).values():
-                # Its own word, since a late reply may belong to the rate before.
+                # Trust the servo's baud register, since a late reply may be from the previous rate.
                 if block[table.BAUD] < len(rates) and rates[block[table.BAUD]] != expected:
                     return rates[block[table.BAUD]]
         return None
@@ -58,12 +62,12 @@ def _other_baud(
 
 
 def _require_models(stored: dict[Node, Block], table: type[Feetech | Dynamixel]) -> None:
-    def found(block: Block) -> str:
+    def model_name(block: Block) -> str:
         raw = block.data[table.MODEL.address : table.MODEL.end]
         known = (m.name for m in MODELS.values() if table.MODEL.encode(m.number, m.order) == raw)
         return next(known, f"unsupported model {block[table.MODEL]}")
 
-    pairs = {node: (found(block), node.servo.model) for node, block in stored.items()}
+    pairs = {node: (model_name(block), node.servo.model) for node, block in stored.items()}
     for actual, expected in pairs.values():
         if actual != expected:
             same = [node for node in pairs if pairs[node] == (actual, expected)]

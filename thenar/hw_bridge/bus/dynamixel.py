@@ -1,4 +1,4 @@
-"""Robotis's X series, over protocol 2.0."""
+"""The driver for Robotis's Dynamixel X series, over protocol 2.0."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ from thenar.hw_bridge.bus.tables import Node, fault_of
 
 REBOOT_ATTEMPTS, REBOOT_SECONDS = 8, 0.3
 LIMP_GOAL_STEPS = 6
-"""Allowed in a goal that is read back with the torque off, in case it then follows the horn."""
+"""The tolerance on a goal read back with the torque off, in case it then follows the horn."""
 
 _POSITION_MODES = X.POSITION_MODE, X.MULTI_TURN_MODE, X.CURRENT_CAPPED_MODE
 _ERRORS = (
@@ -27,24 +27,26 @@ class DynamixelDriver(BusDriver):
     link_type, table, control = DynamixelLink, X, X.SETTINGS
     _blocks: dict[Node, Block]
     _turns: dict[Node, int]
-    """Steps from the calibration's turn to the one in which each servo woke up."""
+    """Each servo's offset in steps from the calibration's turn to the one it powered up in."""
 
     def poll(self) -> dict[Node, Telemetry]:
         self._blocks = self.tables.read(self.nodes, X.LIVE)
-        found = {}
+        telemetry = {}
         for node, block in self._blocks.items():
             kind, step = node.servo.kind, block[X.POSITION] - self._turn(node, block)
             load = abs(block[X.CURRENT]) / (kind.stall_ma if kind.senses_current else 1000)
-            found[node] = Telemetry(step, min(load, 1.0), block[X.TEMPERATURE], block[X.VOLTS] / 10)
-        return found
+            telemetry[node] = Telemetry(
+                step, min(load, 1.0), block[X.TEMPERATURE], block[X.VOLTS] / 10
+            )
+        return telemetry
 
     def raise_errors(self) -> None:
         flagged = [node for node, block in self._blocks.items() if block.error & X.ALERT]
         if fault := _hardware_fault(self.tables.read(flagged, X.SETTINGS)):
             raise fault
 
-    def own_limits(self, node: Node) -> tuple[int, int] | None:
-        return super().own_limits(node) if self._mode(node) == X.POSITION_MODE else None
+    def stored_limits(self, node: Node) -> tuple[int, int] | None:
+        return super().stored_limits(node) if self._mode(node) == X.POSITION_MODE else None
 
     def setup_problem(self, node: Node) -> str | None:
         if self._mode(node) not in _POSITION_MODES:
@@ -56,13 +58,13 @@ class DynamixelDriver(BusDriver):
             return "outside operating mode 5 the current cap is one on voltage, which costs speed"
         return None
 
-    def wanted_stored(self, node: Node) -> Settings:
+    def wanted_eeprom(self, node: Node) -> Settings:
         first, last = sorted(node.servo.steps)
         within = first >= 0 and last < X.TURN
         mode = X.POSITION_MODE if within else X.MULTI_TURN_MODE
         if node.servo.kind.senses_current and node.servo.cap < 1:
             mode = X.CURRENT_CAPPED_MODE
-        if mode != X.POSITION_MODE:  # in which alone the limits count
+        if mode != X.POSITION_MODE:  # position limits apply only in position mode
             return {X.MODE: mode}
         return {X.MODE: mode, X.MIN_POSITION: first, X.MAX_POSITION: last}
 
@@ -93,19 +95,23 @@ class DynamixelDriver(BusDriver):
             blocks = self.tables.read(self.nodes, X.SETTINGS)
         if fault := _hardware_fault(blocks):
             raise fault
-        self.set_control({node: {X.WATCHDOG: 0} for node in self.nodes})  # tripped, it bars goals
+        # A tripped watchdog rejects goals.
+        self.set_control({node: {X.WATCHDOG: 0} for node in self.nodes})
 
     def _power(self, *, creep: bool) -> None:
-        # In position mode the count comes back into one turn as the torque comes on.
+        # In position mode, the count wraps into one turn when the torque comes on.
         self._turns = {
-            node: 0 if self.own_limits(node) else self._turn(node, block)
+            node: 0 if self.stored_limits(node) else self._turn(node, block)
             for node, block in self._blocks.items()
         }
         ready = {node: self._caps(node, creep) | {X.GOAL: self._goal(node)} for node in self.nodes}
         self.tables.set(ready, X.SETTINGS, slack={X.GOAL: LIMP_GOAL_STEPS})
         watchdog = self.calibration.watchdog_ms // X.WATCHDOG_UNIT_MS
         self.set_control(
-            {node: {X.TORQUE: 1} | own | {X.WATCHDOG: watchdog} for node, own in ready.items()}
+            {
+                node: {X.TORQUE: 1} | settings | {X.WATCHDOG: watchdog}
+                for node, settings in ready.items()
+            }
         )
 
     def _caps(self, node: Node, creep: bool) -> Settings:
@@ -116,8 +122,8 @@ class DynamixelDriver(BusDriver):
         }
         pwm = stored[X.PWM_LIMIT]
         if self._caps_current(node):
-            most = stored[X.CURRENT_LIMIT]
-            settings |= {X.GOAL_PWM: pwm, X.GOAL_CURRENT: min(servo.current_ma or most, most)}
+            limit = stored[X.CURRENT_LIMIT]
+            settings |= {X.GOAL_PWM: pwm, X.GOAL_CURRENT: min(servo.current_ma or limit, limit)}
         else:  # at stall, the current is in proportion to the voltage
             settings[X.GOAL_PWM] = min(round(servo.cap * X.FULL_PWM), pwm)
         gains = {X.P_GAIN: servo.p_gain, X.D_GAIN: servo.d_gain}

@@ -6,28 +6,28 @@ from thenar.hw_bridge.bus.registers import Register
 from thenar.hw_bridge.bus.tables import ATTEMPTS, Node, fault_of
 
 WRITE_SECONDS = 0.05
-"""That a servo is given to store a new baud rate."""
+"""The time that a servo is given to store a new baud rate."""
 
 
 def store(driver: BusDriver) -> list[Node]:
     """Turn the torque off, write only what differs, and return the servos that were changed."""
     tables, table, wire = driver.tables, driver.table, driver.wire
     wanted = {node: _image(driver, node) for node in driver.nodes}
-    moving = wire.baud != driver.calibration.baud
+    new_baud = wire.baud != driver.calibration.baud
     changed = [
         node
         for node, image in wanted.items()
-        if moving or any(driver.stored[node][byte] != value for byte, value in image.items())
+        if new_baud or any(driver.stored[node][byte] != value for byte, value in image.items())
     ]
     if not changed:
         return []
-    with driver.talking():
+    with driver.guarding_link():
         driver.set_control({node: driver.unlocked(node, writable=True) for node in changed})
         try:
             # Whole values first, since a Dynamixel refuses a part of one.
             tables.set({node: _wanted(driver, node) for node in changed}, table.STORED)
             tables.set({node: wanted[node] for node in changed}, table.STORED)
-            if moving:
+            if new_baud:
                 _change_baud(driver)
         finally:
             driver.set_control({node: driver.unlocked(node, writable=False) for node in changed})
@@ -36,12 +36,12 @@ def store(driver: BusDriver) -> list[Node]:
 
 
 def _wanted(driver: BusDriver, node: Node) -> dict[Register, int]:
-    """With no return delay, which from the factory is most of a frame's time on the wire."""
-    return driver.wanted_stored(node) | {driver.table.RETURN_DELAY: 0}
+    """The EEPROM values, plus no return delay: the factory's takes most of the bus time."""
+    return driver.wanted_eeprom(node) | {driver.table.RETURN_DELAY: 0}
 
 
 def _image(driver: BusDriver, node: Node) -> dict[Register, int]:
-    """Every byte that its EEPROM should have, so that a damaged packet's work is undone too."""
+    """Every byte that a servo's EEPROM should hold, so that stray writes are undone too."""
     data = bytearray(driver.stored[node].data)
     for register, value in _wanted(driver, node).items():
         data[register.address : register.end] = register.encode(value, node.servo.kind.order)

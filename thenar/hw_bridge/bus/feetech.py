@@ -1,8 +1,8 @@
-"""Feetech's SCS and STS series.
+"""The driver for Feetech's SCS and STS series.
 
-Their checksum is one byte, a sum. It lets through two flipped bits that cancel, and about one in
-256 of other damaged packets. So every write is read back at once, and a reading that is not what
-the last one leads to expect is believed only when the next agrees.
+Their checksum is a one-byte sum. It misses two flipped bits that cancel, and about one in 256 of
+other damaged packets. So every write is read back at once, and an implausible reading is accepted
+only if the next one agrees.
 """
 
 from collections.abc import Sequence
@@ -16,12 +16,13 @@ from thenar.hw_bridge.bus.tables import ATTEMPTS, Node, fault_of
 from thenar.robots.description import CONTROL_DT
 
 SLACK_DEG, SLACK_CELSIUS = 1.0, 1
-"""By which a reading may differ from what is expected, and still be believed at once."""
+"""How far a reading may be from what is expected, and still be accepted without a second."""
 SPEED_MARGIN = 1.3
-"""Over the data sheet's top speed. A goal speed this high holds nothing back."""
+"""A factor on the data sheet's top speed. A goal speed this high does not limit the servo."""
 
 _SETTINGS_SIZE = F.POSITION.address - F.LIVE.address
-_FIRST_WRITABLE = F.RETURN_DELAY.address  # a servo whose ID or baud rate changed cannot be told
+# a servo whose ID or baud rate has changed is unreachable anyway
+_FIRST_WRITABLE = F.RETURN_DELAY.address
 _ERRORS = (
     (F.HEAT_ERROR, "overheated", "shut down from heat"),
     (F.OVERLOAD_ERROR | F.CURRENT_ERROR, "overloaded", "gave up under overload"),
@@ -31,7 +32,7 @@ _ERRORS = (
 
 
 class FeetechDriver(BusDriver):
-    """`repairs` counts the times that a setting had to be put back after a damaged packet."""
+    """Drives Feetechs. `repairs` counts the settings restored after damaged packets."""
 
     link_type, table, weak_checksum = FeetechLink, F, True
     control, control_fixed = F.LIVE, _SETTINGS_SIZE
@@ -43,16 +44,16 @@ class FeetechDriver(BusDriver):
         self._settings: dict[Node, Settings] = {}
 
     def poll(self) -> dict[Node, Telemetry]:
-        doubted, since = self.nodes, self._polled_at
+        suspect, since = self.nodes, self._polled_at
         for _ in range(ATTEMPTS):
             self._polled_at = self.wire.now()
-            blocks = self.tables.read(doubted, F.LIVE)
+            blocks = self.tables.read(suspect, F.LIVE)
             seconds, since = self.wire.now() - since, self._polled_at
-            doubted = [n for n, block in blocks.items() if not self._expected(n, block, seconds)]
+            suspect = [n for n, block in blocks.items() if not self._plausible(n, block, seconds)]
             self._blocks |= blocks
-            if not doubted:
+            if not suspect:
                 return {node: _telemetry(self._blocks[node]) for node in self.nodes}
-        raise fault_of("noisy", doubted, "gave a different answer each time")
+        raise fault_of("noisy", suspect, "gave a different answer each time")
 
     def raise_errors(self) -> None:
         for bits, name, what in _ERRORS:
@@ -68,48 +69,50 @@ class FeetechDriver(BusDriver):
         return super().setup_problem(node)
 
     def setup_advice(self, node: Node) -> str | None:
-        if self.own_limits(node) != tuple(sorted(node.servo.steps)):
+        if self.stored_limits(node) != tuple(sorted(node.servo.steps)):
             return "their own limits are wider than the calibrated, so a damaged goal can pass them"
         return None
 
-    def wanted_stored(self, node: Node) -> Settings:
+    def wanted_eeprom(self, node: Node) -> Settings:
         first, last = sorted(node.servo.steps)
-        own = {F.MAX_TORQUE: _cap(node)} if _is_scs(node) else {F.STS_MODE: 0}
-        return {F.MIN_POSITION: first, F.MAX_POSITION: last} | own
+        by_series = {F.MAX_TORQUE: _cap(node)} if _is_scs(node) else {F.STS_MODE: 0}
+        return {F.MIN_POSITION: first, F.MAX_POSITION: last} | by_series
 
     def unlocked(self, node: Node, *, writable: bool) -> Settings:
         return {F.TORQUE: 0, _lock(node): int(not writable)}
 
-    def _expected(self, node: Node, new: Block, seconds: float) -> bool:
-        """Whether it follows from the servo's last reading, `seconds` before, and its goal."""
+    def _plausible(self, node: Node, new: Block, seconds: float) -> bool:
+        """Whether `new` is consistent with the servo's goal and its reading `seconds` ago."""
         if not (old := self._blocks.get(node)):
             return False
         kind, before, after = node.servo.kind, _telemetry(old), _telemetry(new)
         slack = SLACK_DEG * kind.steps_per_deg
         reach = SPEED_MARGIN * kind.steps_per_second * (seconds + CONTROL_DT) + slack
-        way = before.step, old[F.GOAL], self.goals.get(node, before.step)
-        on_its_way = not old[F.TORQUE] or min(way) - slack <= after.step <= max(way) + slack
+        path = before.step, old[F.GOAL], self.goals.get(node, before.step)
+        on_path = not old[F.TORQUE] or min(path) - slack <= after.step <= max(path) + slack
         return (
             new.error == old.error
             and _without_goal(new) == _without_goal(old)
             and new[F.GOAL] in (old[F.GOAL], self.goals.get(node))
             and abs(after.step - before.step) <= reach
-            and on_its_way
+            and on_path
             and abs(after.celsius - before.celsius) <= SLACK_CELSIUS
             and (after.celsius < self.calibration.max_celsius or after.celsius == before.celsius)
             and after.load <= 1
         )
 
     def _recover(self) -> None:
-        # While it is locked, a damaged packet changes nothing that outlasts the power.
+        # Lock the EEPROM, so that a damaged packet's write is lost at power-off.
         self.set_control({node: {_lock(node): 1} for node in self.nodes})
 
     def _power(self, *, creep: bool) -> None:
         caps = {node: self._caps(node, creep) for node in self.nodes}
         self.set_control(caps)  # first, since writing a goal turns the torque on
-        self._settings = {node: own | {F.TORQUE: 1} for node, own in caps.items()}
+        self._settings = {node: values | {F.TORQUE: 1} for node, values in caps.items()}
         self.tables.write(F.GOAL, self.goals)  # even the same goal clears an overload
-        self.set_control({n: {F.GOAL: self.goals[n]} | own for n, own in self._settings.items()})
+        self.set_control(
+            {n: {F.GOAL: self.goals[n]} | values for n, values in self._settings.items()}
+        )
         self._audit(self.nodes)
         for _ in range(ATTEMPTS // 4):
             self.poll()
@@ -124,13 +127,13 @@ class FeetechDriver(BusDriver):
             CREEP_DEG_PER_S * kind.steps_per_deg if creep else SPEED_MARGIN * kind.steps_per_second
         )
         settings = {_lock(node): 1, F.GOAL_TIME: 0, F.GOAL_SPEED: round(speed)}
-        if _is_scs(node):  # whose acceleration Feetech does not document, so it stays as it is
+        if _is_scs(node):  # Feetech does not document an SCS's acceleration, so keep it
             return settings | {F.ACCELERATION: self._blocks[node][F.ACCELERATION]}
         torque = min(_cap(node), self.stored[node][F.MAX_TORQUE])
         return settings | {F.ACCELERATION: 0, F.STS_TORQUE_LIMIT: torque}
 
     def _send_goals(self) -> None:
-        """Only goals that change are sent, so that one that went astray always shows."""
+        """Send only the goals that change, so that a misdirected write shows on read-back."""
         wrong = {
             F.GOAL: {n: goal for n, goal in self.goals.items() if self._blocks[n][F.GOAL] != goal}
         }
@@ -140,17 +143,17 @@ class FeetechDriver(BusDriver):
             if attempt:  # the packet that did not arrive may have landed on another address
                 self.tables.retries += 1
                 self._audit([node for node in self.nodes if any(node in v for v in wrong.values())])
-            found = self.poll()
-            self.check_health(found)
+            telemetry = self.poll()
+            self.check_health(telemetry)
             self.raise_errors()
             if not (wrong := self._wrong_settings()):
-                self._latest = self._inspect(found)
+                self._latest = self._inspect(telemetry)
                 return
         nodes = {node: 0 for values in wrong.values() for node in values}
         raise fault_of("noisy", nodes, "would not take a goal")
 
     def _wrong_settings(self) -> dict[Register, dict[Node, int]]:
-        # A goal turns the torque back on, so it is the speed that shows a restart.
+        # A goal turns the torque back on, so detect a restart by the goal speed being zero.
         if reset := [node for node, block in self._blocks.items() if not block[F.GOAL_SPEED]]:
             raise fault_of("rebooted", reset, "restarted, and lost its torque and its caps")
         wrong: dict[Register, dict[Node, int]] = {}
@@ -162,7 +165,7 @@ class FeetechDriver(BusDriver):
         return wrong
 
     def _audit(self, nodes: Sequence[Node]) -> None:
-        """Undo what a damaged packet wrote to an EEPROM address, which the lock kept in RAM."""
+        """Undo stray writes to EEPROM addresses. The lock has confined them to RAM."""
         blocks = self.tables.read(nodes, F.STORED)
         differing = [node for node in nodes if blocks[node].data != self.stored[node].data]
         blocks = self.tables.settled(differing, F.STORED)
@@ -200,5 +203,5 @@ def _lock(node: Node) -> Register:
 
 
 def _cap(node: Node) -> int:
-    """A Feetech caps its duty, to which the current at stall is in proportion."""
+    """The current limit as a duty limit, since the stall current is proportional to duty."""
     return round(node.servo.cap * F.FULL_TORQUE)

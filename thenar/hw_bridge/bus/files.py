@@ -9,7 +9,7 @@ from thenar.core.errors import InvalidValueError, unknown
 from thenar.core.files import PathLike
 from thenar.hw_bridge.bus.calibration import BusCalibration, nominal_ends
 from thenar.hw_bridge.bus.models import BUSES, Bus
-from thenar.hw_bridge.bus.presets import PRESETS, preset_calibration, usual_calibration
+from thenar.hw_bridge.bus.presets import PRESETS, default_calibration, preset_calibration
 from thenar.hw_bridge.calibration import (
     Calibration,
     implausible,
@@ -23,7 +23,7 @@ BusCalibrationLike = str | PathLike | BusCalibration
 
 
 def bus_of(source: str | PathLike | None) -> Bus | None:
-    """The bus that a preset or a file is for, if it is for one."""
+    """The kind of bus that a preset or a file is for, or None if it is not a bus calibration."""
     if source in PRESETS:
         return PRESETS[str(source)].bus
     named = read_document(source).get("bus") if source and is_file(source) else None
@@ -33,7 +33,7 @@ def bus_of(source: str | PathLike | None) -> Bus | None:
 def load_bus_calibration(
     source: BusCalibrationLike | Calibration, robot: RobotDescription, bus: Bus
 ) -> BusCalibration:
-    """A file or a preset, checked against the robot and the bus."""
+    """Load a calibration from a file or a preset, and check it against the robot and the bus."""
     if isinstance(source, Calibration):
         raise InvalidValueError(f"the calibration is an Arduino's, and the bus is {bus}")
     if isinstance(source, BusCalibration):
@@ -45,9 +45,9 @@ def load_bus_calibration(
             raise refusal(source, (), f"is an Arduino's calibration, and the bus is {bus}.")
         calibration = convert(table, BusCalibration, source)
     else:
-        own = [name for name, preset in PRESETS.items() if preset.bus == bus]
+        presets = [name for name, preset in PRESETS.items() if preset.bus == bus]
         raise InvalidValueError(
-            unknown(f"{bus} calibration", source, own) + " Or give a .toml file."
+            unknown(f"{bus} calibration", source, presets) + " Or give a .toml file."
         )
     if calibration.bus != bus:
         raise refusal(source, ("bus",), f"is for {calibration.bus} servos, and the bus is {bus}.")
@@ -55,8 +55,8 @@ def load_bus_calibration(
         require_entry(source, "servos", calibration.servos, actuator.name, robot)
         servo, keys = calibration.servos[actuator.name], ("servos", actuator.name, "position")
         steps, ends = nominal_ends(actuator, servo.kind)
-        usual = (ends[1] - ends[0]) / (steps[1] - steps[0]) * abs(servo.steps[1] - servo.steps[0])
-        if cause := implausible(keys, servo.position, usual, actuator, "steps"):
+        nominal = (ends[1] - ends[0]) / (steps[1] - steps[0]) * abs(servo.steps[1] - servo.steps[0])
+        if cause := implausible(keys, servo.position, nominal, actuator, "steps"):
             raise refusal(source, keys, cause)
     return calibration
 
@@ -64,16 +64,16 @@ def load_bus_calibration(
 def chosen_bus_calibration(
     robot: RobotDescription, bus: Bus, given: BusCalibrationLike | Calibration | None
 ) -> BusCalibration:
-    """The one given, or else the one saved, or else IDs from 1 in the order of the actions."""
+    """`given`, or else the saved calibration, or else IDs from 1 in the order of the actions."""
     saved = saved_path(robot, bus)
     if given or saved.exists():
         return load_bus_calibration(given or saved, robot, bus)
-    return usual_calibration(bus, robot)
+    return default_calibration(bus, robot)
 
 
-def without_calibration(robot: RobotDescription, bus: Bus) -> str:
-    """What is assumed when there is none, and what to do about it."""
-    models = {servo.model: 0 for servo in usual_calibration(bus, robot).servos.values()}
+def default_calibration_note(robot: RobotDescription, bus: Bus) -> str:
+    """A message that says what is assumed without a calibration, and what to do about it."""
+    models = {servo.model: 0 for servo in default_calibration(bus, robot).servos.values()}
     fitting = [name for name, preset in PRESETS.items() if preset.bus == bus and preset.fits(robot)]
     preset = f", or name the preset {' or '.join(fitting)}" if fitting else ""
     return (
@@ -85,13 +85,13 @@ def without_calibration(robot: RobotDescription, bus: Bus) -> str:
 def starting_bus_calibration(
     path: Path, given: str | None, robot: RobotDescription, bus: Bus, *, whole: bool
 ) -> BusCalibration:
-    """As `starting_calibration` is for an Arduino."""
+    """The counterpart of `starting_calibration` for bus servos."""
     saved = load_bus_calibration(path, robot, bus) if path.is_file() else None
-    usual = usual_calibration(bus, robot)
+    default = default_calibration(bus, robot)
     if not given:
-        return saved or usual
+        return saved or default
     start = load_bus_calibration(given, robot, bus)
     if saved and saved != start and not whole:
         presets = [preset_calibration(name, robot) for name in PRESETS if PRESETS[name].fits(robot)]
-        require_nothing_lost(path, saved, [usual, *presets])
+        require_nothing_lost(path, saved, [default, *presets])
     return start

@@ -1,7 +1,7 @@
-"""A second process that turns the torque off if the first dies without having done so.
+"""A watchdog process that turns the torque off if the main process dies without doing so.
 
-No Feetech has a watchdog, and a Dynamixel's stops it but leaves it powered. This file is also that
-process's program, so it imports nothing of Thenar's.
+Feetechs have no watchdog, and a Dynamixel's stops the servo but leaves it powered. This file is
+also the watchdog's program, so it imports nothing from Thenar.
 """
 
 import os
@@ -13,7 +13,7 @@ import time
 import serial
 
 REPEATS, PAUSE_SECONDS = 8, 0.02
-"""Nothing is read back, and the first packet may land in the middle of the dead host's last."""
+"""Packets are repeated, since nothing is read back and the first may follow a cut-off one."""
 
 
 class Guardian:
@@ -37,7 +37,7 @@ class Guardian:
 
 
 def _watch(port: str, baud: int, packets: bytes) -> None:
-    # The pipe closes at once, unless a forked child has it too. Then the parent's change tells.
+    # The pipe closes when the parent dies, unless a forked child holds it. So watch the pid too.
     parent, listener = os.getppid(), threading.Thread(target=os.read, args=(0, 1), daemon=True)
     listener.start()
     while listener.is_alive() and os.getppid() == parent:

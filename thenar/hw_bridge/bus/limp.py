@@ -13,7 +13,7 @@ from thenar.hw_bridge.bus.calibration import (
     BusCalibration,
     BusServo,
     nominal_ends,
-    usual_slope,
+    nominal_slope,
 )
 from thenar.hw_bridge.bus.driver import BusDriver
 from thenar.hw_bridge.bus.registers import Dynamixel
@@ -24,18 +24,19 @@ from thenar.hw_bridge.wizard import Person
 from thenar.robots import RobotDescription
 from thenar.robots.description import Actuator
 
-ENOUGH, TOO_MUCH = 0.7, 1.2
-"""Of the model's range, between which a sweep is taken to have run from end to end."""
-LOPSIDED = 0.25
-"""How near an end of its range home must be, as a share, for that to show the direction."""
+MIN_COVERAGE, MAX_COVERAGE = 0.7, 1.2
+"""A sweep between these fractions of the model's range counts as running from end to end."""
+NEAR_END = 0.25
+"""If home is within this fraction of the range from an end, it reveals the servo's direction."""
 HOME_TOLERANCE = 0.15
-"""Of the range, by which home may be elsewhere than the two ends put it."""
+"""How far home may be from where the swept ends predict, as a fraction of the range."""
 
 
 class LimpCalibration:
-    """A joint on its servo's shaft keeps its gearing, and takes its zero from the home pose.
+    """Finds each servo's end points from a home pose and a sweep by hand.
 
-    Any other, as one on a tendon, has the ends of its sweep taken for the ends of its range.
+    A joint directly on its servo's shaft keeps its gearing, and takes its zero from the home pose.
+    For any other, such as one on a tendon, the ends of the sweep become the ends of its range.
     """
 
     def __init__(self, driver: BusDriver, robot: RobotDescription, person: Person) -> None:
@@ -44,7 +45,7 @@ class LimpCalibration:
         self._steps: Array | None = None
 
     def run(self) -> BusCalibration:
-        """The driver's calibration, with its servos as they were found."""
+        """Guide the user through the sweep, and return the driver's calibration updated by it."""
         driver, ask = self._driver, self._person.ask
         driver.release()
         ask("The torque is off. Hold the hand at home, as `thenar studio` starts. Then Enter", "")
@@ -62,13 +63,13 @@ class LimpCalibration:
             names = ", ".join(map(str, short))
             self._person.say(f"These have not been seen at both ends: {names}.")
             question = "Move them further, and then Enter" + ". Or type keep" * (not still)
-        found = {node.name: self._servo(index) for index, node in enumerate(driver.nodes)}
-        return replace(driver.calibration, servos=driver.calibration.servos | found)
+        measured = {node.name: self._servo(index) for index, node in enumerate(driver.nodes)}
+        return replace(driver.calibration, servos=driver.calibration.servos | measured)
 
     def _read(self) -> Array:
-        """Steps that run on where an encoder wraps."""
-        with self._driver.talking():
-            steps = np.array([now.step for now in self._driver.poll().values()], float)
+        """Read the servos' positions in steps, unwrapped across the encoder's end."""
+        with self._driver.guarding_link():
+            steps = np.array([each.step for each in self._driver.poll().values()], float)
         if self._steps is not None:
             steps += Dynamixel.TURN * np.round((self._steps - steps) / Dynamixel.TURN)
         self._steps = steps
@@ -100,8 +101,8 @@ class LimpCalibration:
         if errors:
             raise errors[0]
 
-    def _parts(self, index: int) -> tuple[Node, Actuator, float, float]:
-        """With the share of the way up its range at which home is, by the model and as swept."""
+    def _home_fractions(self, index: int) -> tuple[Node, Actuator, float, float]:
+        """A servo's node and actuator, and home as a fraction of its modelled and swept ranges."""
         node = self._driver.nodes[index]
         actuator = self._actuators[node.name]
         (low, high), home = actuator.limits, self._robot.home[self._robot.actuators.index(actuator)]
@@ -109,25 +110,25 @@ class LimpCalibration:
         return node, actuator, (home - low) / (high - low), swept
 
     def _coverage(self, index: int) -> float:
-        """The sweep, over what the model's range takes with the model's gearing."""
-        node, actuator, *_ = self._parts(index)
+        """The swept steps, as a fraction of those that the model's range and gearing predict."""
+        node, actuator, *_ = self._home_fractions(index)
         first, last = nominal_ends(actuator, node.servo.kind)[0]
         return float((self._high - self._low)[index] / (last - first))
 
     def _complete(self, index: int) -> bool:
-        node, actuator, share, swept = self._parts(index)
+        node, actuator, share, swept = self._home_fractions(index)
         if _on_the_shaft(node.servo, actuator):
-            return self._coverage(index) >= ENOUGH
+            return self._coverage(index) >= MIN_COVERAGE
         at_home = min(abs(swept - share), abs(1 - swept - share)) <= HOME_TOLERANCE
-        return at_home and self._coverage(index) >= ENOUGH / 2
+        return at_home and self._coverage(index) >= MIN_COVERAGE / 2
 
     def _direction(self, index: int) -> int:
         """1 if the steps rise with the position, and otherwise −1."""
-        node, actuator, share, swept = self._parts(index)
+        node, actuator, share, swept = self._home_fractions(index)
         whole = self._complete(index) and (
-            self._coverage(index) <= TOO_MUCH or not _on_the_shaft(node.servo, actuator)
+            self._coverage(index) <= MAX_COVERAGE or not _on_the_shaft(node.servo, actuator)
         )
-        if whole and min(share, 1 - share) <= LOPSIDED and abs(swept - 0.5) >= 0.1:
+        if whole and min(share, 1 - share) <= NEAR_END and abs(swept - 0.5) >= 0.1:
             return 1 if (swept < 0.5) == (share < 0.5) else -1
         end = int(share <= 0.5)  # the one further from home
         while True:
@@ -141,11 +142,11 @@ class LimpCalibration:
             self._person.say("That is not near an end.")
 
     def _servo(self, index: int) -> BusServo:
-        direction, (node, actuator, *_) = self._direction(index), self._parts(index)
+        direction, (node, actuator, *_) = self._direction(index), self._home_fractions(index)
         kind, ends = node.servo.kind, np.array(actuator.limits)
         steps = np.array([self._low[index], self._high[index]])[::direction]
         if _on_the_shaft(node.servo, actuator):
-            slope = direction * usual_slope(actuator, kind)
+            slope = direction * nominal_slope(actuator, kind)
             zero = (
                 self._home[index] - slope * self._robot.home[self._robot.actuators.index(actuator)]
             )
@@ -168,9 +169,11 @@ class LimpCalibration:
 
 
 def _on_the_shaft(servo: BusServo, actuator: Actuator) -> bool:
-    """Whether its gearing is the model's. A calibration that has another knows better."""
+    """Whether the servo drives its joint at the model's gearing, going by its calibration."""
     steps, ends = nominal_ends(actuator, servo.kind)
-    usual = (steps[1] - steps[0]) / (ends[1] - ends[0])
-    own = abs((servo.steps[1] - servo.steps[0]) / (servo.position[1] - servo.position[0]))
-    geared = servo.nominal or actuator.pulleys or actuator.linear or abs(own / usual - 1) > 0.02
+    nominal = (steps[1] - steps[0]) / (ends[1] - ends[0])
+    calibrated = abs((servo.steps[1] - servo.steps[0]) / (servo.position[1] - servo.position[0]))
+    geared = (
+        servo.nominal or actuator.pulleys or actuator.linear or abs(calibrated / nominal - 1) > 0.02
+    )
     return not geared

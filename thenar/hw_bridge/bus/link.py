@@ -1,7 +1,7 @@
-"""Packets to and from the servos, which the makers' own libraries frame and check.
+"""Sends and receives servo packets, which the makers' own libraries encode and check.
 
-Their port handlers are not used. Those spin on the wall clock, share the port with any other
-program, and stay busy for ever after a Ctrl-C, just when the torque must be turned off.
+The libraries' port handlers are not used. They busy-wait on the wall clock, do not lock the port,
+and stay busy for ever after a Ctrl-C, just when the torque must be turned off.
 """
 
 from abc import ABC, abstractmethod
@@ -19,7 +19,7 @@ RETURN_DELAY = 0.0005
 """Seconds before each servo answers, as it leaves the factory."""
 BITS_PER_BYTE = 10
 
-_SUCCESS, _CORRUPT = 0, -7  # both libraries' results
+_SUCCESS, _CORRUPT = 0, -7  # result codes, the same in both libraries
 _MAX_WRITTEN = 240  # bytes of parameters, which keeps a Feetech packet under its 250
 
 
@@ -29,7 +29,7 @@ class Reply(NamedTuple):
 
 
 class _SdkPort:
-    """A wire, with the methods that the libraries' packet handlers call."""
+    """Adapts a wire to the port interface that the libraries' packet handlers call."""
 
     def __init__(self, wire: BusWire) -> None:
         self._wire, self._received = wire, bytearray()
@@ -38,7 +38,7 @@ class _SdkPort:
 
     @property
     def is_using(self) -> bool:
-        return False  # the driver's lock keeps the turns
+        return False  # the driver's lock already serialises access
 
     @is_using.setter
     def is_using(self, _: bool) -> None:
@@ -58,7 +58,7 @@ class _SdkPort:
 
     def readPort(self, length: int) -> bytes:
         if len(self._received) < length and not self.late:
-            # Asked first, so that a host that was held up still looks once more.
+            # Check the deadline before reading, so that a delayed host still reads once more.
             self.late = self._wire.now() > self._deadline
             self._received += self._wire.read()
         data = bytes(self._received[: max(length, 0)])
@@ -72,8 +72,8 @@ class _SdkPort:
         return self.late
 
 
-class Link(ABC):
-    """Each call is one attempt. `damaged` counts the replies that failed their check."""
+class BusLink(ABC):
+    """Packet I/O with no retries. `damaged` counts the replies that failed their checksum."""
 
     overhead: int
     """Bytes in a reply besides its data."""
@@ -82,7 +82,7 @@ class Link(ABC):
         self.wire, self._port, self.damaged = wire, _SdkPort(wire), 0
 
     def write(self, address: int, values: Mapping[int, bytes]) -> None:
-        """A sync write of values of one size, by ID. No servo acknowledges it."""
+        """Sync-write equal-sized values, keyed by servo ID. No servo acknowledges this."""
         rows = [[number, *value] for number, value in values.items()]
         while rows:
             count = _MAX_WRITTEN // len(rows[0])
@@ -100,7 +100,7 @@ class Link(ABC):
         return bytes(recorded)
 
     def read(self, ids: Sequence[int], span: Register) -> dict[int, Reply]:
-        """The whole replies that came, by ID. Several servos are asked with a sync read."""
+        """Read `span`, and return the intact replies by ID. Several servos share a sync read."""
         self._ask(list(ids), span)
         self._port.expect(len(ids), self.overhead + span.size)
         replies: dict[int, Reply] = {}
@@ -131,7 +131,7 @@ class Link(ABC):
     def _unpack(self, packet: list[int]) -> tuple[int, Reply]: ...
 
 
-class DynamixelLink(Link):
+class DynamixelLink(BusLink):
     overhead = 11
 
     def __init__(self, wire: BusWire) -> None:
@@ -155,11 +155,11 @@ class DynamixelLink(Link):
         return packet, result
 
     def _unpack(self, packet: list[int]) -> tuple[int, Reply]:
-        end = 5 + packet[5] + 256 * packet[6]  # of the data, once the stuffing is out
+        end = 5 + packet[5] + 256 * packet[6]  # the end of the data, after byte stuffing is removed
         return packet[4], Reply(packet[8], bytes(packet[9:end]))
 
 
-class FeetechLink(Link):
+class FeetechLink(BusLink):
     overhead = 6
 
     def __init__(self, wire: BusWire) -> None:

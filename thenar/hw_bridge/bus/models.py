@@ -10,7 +10,7 @@ BAUDS: dict[str, tuple[int, ...]] = {
     "feetech": (1_000_000, 500_000, 250_000, 128_000, 115_200, 76_800, 57_600, 38_400),
     "dynamixel": (9600, 57_600, 115_200, 1_000_000, 2_000_000, 3_000_000, 4_000_000),
 }
-"""In the order of the baud rate register's values."""
+"""Each bus's baud rates, indexed by the value of the baud rate register."""
 MAX_ID = 252
 
 
@@ -19,14 +19,14 @@ class ServoModel:
     name: str
     series: Literal["scs", "sts", "x"]
     number: int
-    """In its model number register."""
+    """The value of its model number register."""
     volts: float
     stall_ma: int
-    """At `volts`."""
+    """The stall current at `volts`."""
     rpm: float
-    """With no load, at `volts`."""
+    """The no-load speed at `volts`."""
     senses_current: bool = False
-    """Whether it measures its current, and can hold a position under a cap on it."""
+    """Whether it measures its current, and can hold a position under a current limit."""
 
     @cached_property
     def bus(self) -> Bus:
@@ -68,4 +68,4 @@ MODELS = {
         ServoModel("xc430-w240", "x", 1080, 12.0, 1400, 70),
     )
 }
-USUAL_MODEL = {"feetech": MODELS["sts3215"], "dynamixel": MODELS["xl330-m288"]}
+DEFAULT_MODEL = {"feetech": MODELS["sts3215"], "dynamixel": MODELS["xl330-m288"]}

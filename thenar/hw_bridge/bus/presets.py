@@ -1,4 +1,4 @@
-"""The wirings of hands that people build, as their makers' own programs have them."""
+"""Bus calibrations of open-source hands, taken from their makers' own programs."""
 
 import re
 from collections.abc import Callable
@@ -8,15 +8,18 @@ from msgspec.structs import replace
 
 from thenar.core.errors import InvalidValueError
 from thenar.hw_bridge.bus.calibration import BusCalibration, BusServo, nominal_ends
-from thenar.hw_bridge.bus.models import MODELS, USUAL_MODEL, Bus, ServoModel
+from thenar.hw_bridge.bus.models import DEFAULT_MODEL, MODELS, Bus, ServoModel
 from thenar.robots import RobotDescription
 from thenar.robots.description import Actuator
 
 USUAL_BAUD = 1_000_000
-USUAL_CAP = 0.7
-"""Of the stall current. An STS3215 gives up after 2 s above 0.8, so this one can hold a grasp."""
+DEFAULT_CAP = 0.7
+"""The current limit as a fraction of stall. An STS3215 cuts out after 2 s above 0.8.
 
-_ORCA_IDS = {  # orca_core's, for version 1 and either side. Below zero is reversed.
+At this limit it can hold a grasp.
+"""
+
+_ORCA_IDS = {  # from orca_core, for version 1 and either side; a negative ID is reversed
     **{"thumb_mcp": -4, "thumb_abd": -3, "thumb_pip": -1, "thumb_dip": -2},
     **{"index_abd": 14, "index_mcp": -15, "index_pip": -16},
     **{"middle_abd": 13, "middle_mcp": -8, "middle_pip": -9},
@@ -32,7 +35,7 @@ def _direct(actuator: Actuator, number: int, model: ServoModel) -> BusServo:
 def _leap(actuator: Actuator, model: str = "xc330-m288", cap: int = 550) -> BusServo | None:
     if actuator.name not in map(str, range(16)):
         return None
-    share = 0.75 if actuator.name in ("0", "4", "8") else 1.0  # the fingers' side to side
+    share = 0.75 if actuator.name in ("0", "4", "8") else 1.0  # the fingers' abduction
     servo = _direct(actuator, int(actuator.name), MODELS[model])
     return replace(servo, current_ma=cap, p_gain=round(600 * share), d_gain=round(200 * share))
 
@@ -53,37 +56,37 @@ def _orca(actuator: Actuator) -> BusServo | None:
 
 
 @dataclass(frozen=True)
-class Preset:
+class BusPreset:
     bus: Bus
     baud: int
     servo: Callable[[Actuator], BusServo | None]
-    """None for an actuator that this hand does not have."""
+    """Gives an actuator's servo, or None if this hand has no such actuator."""
     count: int
     """How many servos the hand has."""
     names: str
-    """Its actuators', for a message."""
+    """The actuators' names, for an error message."""
 
     def fits(self, robot: RobotDescription) -> bool:
-        return all(map(self.servo, own := robot.actuators[robot.hand_slice])) and (
-            len(own) == self.count
+        return all(map(self.servo, hand := robot.actuators[robot.hand_slice])) and (
+            len(hand) == self.count
         )
 
 
 _LEAP_NAMES = "0 to 15"
 PRESETS = {
-    "leap": Preset("dynamixel", 4_000_000, _leap, 16, _LEAP_NAMES),
-    "leap-lite": Preset(
+    "leap": BusPreset("dynamixel", 4_000_000, _leap, 16, _LEAP_NAMES),
+    "leap-lite": BusPreset(
         "dynamixel", 4_000_000, lambda each: _leap(each, "xl330-m288", 350), 16, _LEAP_NAMES
     ),
-    "amazing-hand": Preset(
+    "amazing-hand": BusPreset(
         "feetech", 1_000_000, _amazing_hand, 8, "finger1_motor1 to finger4_motor2"
     ),
-    "orca": Preset("dynamixel", 3_000_000, _orca, 17, "right_wrist, right_thumb_mcp and so on"),
+    "orca": BusPreset("dynamixel", 3_000_000, _orca, 17, "right_wrist, right_thumb_mcp and so on"),
 }
 
 
 def preset_calibration(name: str, robot: RobotDescription) -> BusCalibration:
-    """The servos of a mount take the IDs after the hand's."""
+    """A preset's calibration for this robot. A mount's servos take the IDs after the hand's."""
     preset = PRESETS[name]
     if not preset.fits(robot):
         raise InvalidValueError(
@@ -97,7 +100,7 @@ def preset_calibration(name: str, robot: RobotDescription) -> BusCalibration:
     return BusCalibration(preset.bus, preset.baud, servos)
 
 
-def usual_calibration(bus: Bus, robot: RobotDescription) -> BusCalibration:
+def default_calibration(bus: Bus, robot: RobotDescription) -> BusCalibration:
     """IDs from 1 in the order of the actions, on XL330s or STS3215s."""
     return BusCalibration(bus, USUAL_BAUD, _in_order(robot.actuators, 1, bus))
 
@@ -105,15 +108,15 @@ def usual_calibration(bus: Bus, robot: RobotDescription) -> BusCalibration:
 def _in_order(actuators: tuple[Actuator, ...], first: int, bus: Bus) -> dict[str, BusServo]:
     servos = {}
     for number, actuator in enumerate(actuators, first):
-        model = _named_model(actuator, bus) or USUAL_MODEL[bus]
+        model = _named_model(actuator, bus) or DEFAULT_MODEL[bus]
         # An SCS can be capped only in its EEPROM, which is written only when asked.
-        cap = None if model.series == "scs" else round(USUAL_CAP * model.stall_ma)
+        cap = None if model.series == "scs" else round(DEFAULT_CAP * model.stall_ma)
         servos[actuator.name] = replace(_direct(actuator, number, model), current_ma=cap)
     return servos
 
 
 def _named_model(actuator: Actuator, bus: Bus) -> ServoModel | None:
-    """The one that the robot file names, if it is for this bus."""
+    """The servo model that the robot file names, if it belongs to this bus."""
     name = getattr(actuator.servo, "model", None)
     model = MODELS.get(name or "") or MODELS.get(f"{name}-m288")
     return model if model and model.bus == bus else None

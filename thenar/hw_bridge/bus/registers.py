@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 
 class Register(NamedTuple):
-    """A value in a control table, or a run of them that is read at once."""
+    """One value in a control table, or a span of values that is read at once."""
 
     address: int
     size: int = 1
@@ -22,7 +22,7 @@ class Register(NamedTuple):
 
 @dataclass(frozen=True)
 class Block:
-    """Part of one servo's table, as it was read."""
+    """A span of bytes read from one servo's control table."""
 
     start: int
     data: bytes
@@ -61,7 +61,7 @@ class Feetech:
     STATUS, MOVING, CURRENT = Register(65), Register(66), Register(69, 2)
 
     FULL_TORQUE = 1000
-    VOLTAGE_ERROR, ANGLE_ERROR, HEAT_ERROR, CURRENT_ERROR, OVERLOAD_ERROR = 1, 2, 4, 8, 32
+    VOLTAGE_ERROR, HEAT_ERROR, CURRENT_ERROR, OVERLOAD_ERROR = 1, 4, 8, 32
 
 
 class Dynamixel:
@@ -70,7 +70,7 @@ class Dynamixel:
     STORED = Register(0, 64)
     """In EEPROM."""
     MODEL, FIRMWARE, ID, BAUD = Register(0, 2), Register(6), Register(7), Register(8)
-    RETURN_DELAY, DRIVE_MODE, MODE = Register(9), Register(10), Register(11)
+    RETURN_DELAY, MODE = Register(9), Register(11)
     HOMING_OFFSET, MAX_TEMPERATURE = Register(20, 4, True), Register(31)
     PWM_LIMIT, CURRENT_LIMIT = Register(36, 2), Register(38, 2)
     MAX_POSITION, MIN_POSITION, SHUTDOWN = Register(48, 4), Register(52, 4), Register(63)

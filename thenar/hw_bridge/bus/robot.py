@@ -17,8 +17,8 @@ from thenar.hw_bridge.robot import HardwareRobot
 from thenar.robots import RobotDescription, RobotState
 from thenar.robots.description import CONTROL_DT, Actuator
 
-SETTLING_FRAMES, AT_HOME_SHARE = 25, 0.003
-"""The most that homing waits for the servos to come this close, as a share of their ranges."""
+SETTLING_CONTROL_STEPS, AT_HOME_SHARE = 25, 0.003
+"""Homing waits up to this many steps for the servos to be within this share of their range."""
 DRIVERS: dict[str, type[BusDriver]] = {"feetech": FeetechDriver, "dynamixel": DynamixelDriver}
 
 
@@ -31,12 +31,12 @@ def open_bus(
 ) -> BusDriver:
     """Find these actuators' servos on a serial port. Nothing in them is changed."""
     wire = SerialWire(port, calibration.baud)
-    wire.hurry()
+    wire.set_low_latency()
     return DRIVERS[calibration.bus](wire, calibration, actuators, any_baud=any_baud)
 
 
 class BusRobot(HardwareRobot):
-    """The servos say where they are, and the twin follows that and not the commands."""
+    """A robot on bus servos. The twin follows their measured positions, not the commands."""
 
     measures = ("actuators", "loads", "temperatures")
 
@@ -59,7 +59,7 @@ class BusRobot(HardwareRobot):
         super().__init__(description, control, (steps.low, steps.high), **simulation)
 
     def read(self) -> RobotState:
-        """The last frame's measurements. After `stop`, those of the limp hand now."""
+        """The last control step's measurements. After `stop`, the limp hand is read afresh."""
         twin = self.world.batch.engine.read()
         if self.bus.fault and self.bus.fault.name == "stopped":
             self._readings = self.bus.read()
@@ -74,7 +74,7 @@ class BusRobot(HardwareRobot):
 
     def _glide(self, start: Array, end: Array) -> None:
         super()._glide(start, end)
-        for _ in range(SETTLING_FRAMES):
+        for _ in range(SETTLING_CONTROL_STEPS):
             if (np.abs(self._position() - end) < self._close_enough).all():
                 break
             self._frame(end)

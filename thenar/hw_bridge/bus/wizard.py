@@ -19,28 +19,31 @@ from thenar.robots import RobotDescription
 from thenar.robots.description import CONTROL_DT, Actuator
 
 JOG_DEG = 1.0
-SETTLING_FRAMES = 10
+SETTLING_CONTROL_STEPS = 10
 
 
 class _StepJog:
-    """Its driver's one servo is calibrated so that a position in the file's unit is a step."""
+    """Jogs the driver's only servo, calibrated so that one file unit is one encoder step."""
 
     def __init__(self, driver: BusDriver, actuator: Actuator) -> None:
         (node,), self._driver, self._unit = driver.nodes, driver, actuator.file_unit
         self._per_deg = node.servo.kind.steps_per_deg
-        with driver.talking():
+        with driver.guarding_link():
             step = driver.poll()[node].step
-        self.limits = driver.own_limits(node) or (step - 2047, step + 2047)
+        self.limits = driver.stored_limits(node) or (step - 2047, step + 2047)
         node.servo = replace(node.servo, steps=self.limits)
         self.value = self._goal = round(driver.enable(np.zeros(1)).item() / self._unit)
         self.increment = round(JOG_DEG * self._per_deg)
-        self.least_span = math.ceil(MIN_SPAN_DEG * self._per_deg)
+        self.min_span = math.ceil(MIN_SPAN_DEG * self._per_deg)
 
     def move(self, value: int) -> int:
         driver, clock = self._driver, FrameClock(self._driver.wire)
-        frames = abs(value - self._goal) / self._per_deg / CREEP_DEG_PER_S / CONTROL_DT
-        way = np.linspace(self._goal, value, int(frames) + 2).tolist() + [value] * SETTLING_FRAMES
-        for step in way:
+        count = abs(value - self._goal) / self._per_deg / CREEP_DEG_PER_S / CONTROL_DT
+        path = (
+            np.linspace(self._goal, value, int(count) + 2).tolist()
+            + [value] * SETTLING_CONTROL_STEPS
+        )
+        for step in path:
             driver.write(np.array([step * self._unit]))
             clock.wait()
             reached = driver.read().positions.item()
@@ -49,7 +52,7 @@ class _StepJog:
 
 
 class BusWizard(Wizard):
-    """`start` is what is suggested. The ends are where each servo says that it is."""
+    """Calibrates bus servos by their measured positions. `start` supplies suggested answers."""
 
     output_question, command, unit = "Which ID has {name}", "step", "steps"
 
@@ -79,8 +82,12 @@ class BusWizard(Wizard):
 
     def _save_calibration(self, answers: dict[Actuator, Answers]) -> None:
         servos = dict(self._start.servos)
-        for actuator, own in answers.items():
-            (first, here), (second, there) = own.ends
-            found = {"id": int(own.output), "steps": (first, second), "position": (here, there)}
-            servos[actuator.name] = replace(servos[actuator.name], nominal=False, **found)
+        for actuator, answer in answers.items():
+            (first, here), (second, there) = answer.ends
+            measured = {
+                "id": int(answer.output),
+                "steps": (first, second),
+                "position": (here, there),
+            }
+            servos[actuator.name] = replace(servos[actuator.name], nominal=False, **measured)
         replace(self._start, servos=servos).save(self.path)

@@ -1,1 +1,1 @@
-"""Sim-to-real: logs of commands and measured positions, and the servos that explain them."""
+"""System identification: fits servo models to logs of commands and measured positions."""

@@ -1,4 +1,4 @@
-"""The gap between two runs of the same motion."""
+"""Compares two logs of the same motion."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ _LAGS = np.linspace(-0.5, 0.5, 201)
 
 @dataclass(frozen=True)
 class Gap:
-    """In degrees or millimetres, the second run less the first."""
+    """Statistics of the second run minus the first, in degrees or millimetres."""
 
     rms: float
     worst: float
@@ -22,7 +22,7 @@ class Gap:
 
 
 def compare(first: Log, second: Log) -> dict[str, Gap]:
-    """For each actuator that both measured, over the time that both cover."""
+    """The gap for each actuator that both logs measured, over the time that both cover."""
     gaps = {}
     for name in (name for name in first.measured if name in second.measured):
         (times, ours), (their_times, theirs) = (
@@ -44,7 +44,7 @@ def compare(first: Log, second: Log) -> dict[str, Gap]:
 
 
 def same_commands(first: Log, second: Log) -> bool:
-    """Whether the two were asked for much the same motion."""
+    """Whether the two logs commanded roughly the same motion."""
     sent = (Log(log.times, {}, log.commands) for log in (first, second))
     try:
         gaps = compare(*sent)

@@ -17,8 +17,8 @@ from thenar.sim.servo_law import SERVO_DT, accelerated, has_model, past_dead_ban
 MIN_SAMPLES = 50
 # Saturation and play make the cost kinked, so each round starts from several points near the best.
 _STARTS, _SCATTERS = 6, (2.0, 0.7, 0.3)
-# Gain; offset, speed and backlash in terms of the nominal servo's travel and speed; latency;
-# and the seconds to reach full speed, which the engine has from inertia and so is not kept.
+# The parameters: gain; offset, speed and backlash relative to the nominal servo's travel and speed;
+# latency; and the time to reach full speed, which is not saved since the engine has inertia.
 _LOW = np.array([-3.0, -0.5, 0.03, 0.0, 0.0, 0.001])
 _HIGH = np.array([3.0, 0.5, 4.0, 0.2, MAX_LATENCY, 0.2])
 _GUESS = np.array([1.0, 0.0, 0.7, 0.005, 0.04, 0.02])
@@ -32,19 +32,19 @@ class Identified:
     fit: ServoFit
     before: Array
     after: Array
-    """What the nominal and the fitted servo would have measured, at the log's times."""
+    """The fitted servo's predicted positions at the log's times. `before` is the nominal's."""
     errors: tuple[float, float]
-    """Their RMS errors."""
+    """The RMS errors of `before` and `after`."""
     warnings: tuple[str, ...]
     undetermined: tuple[str, ...] = ()
-    """The factors of a `MotorFit` that the log leaves open by two times or more."""
+    """The `MotorFit` factors that the log does not determine to within a factor of two."""
 
 
 def respond(commands: Array, start: Array, parameters: Array) -> Array:
-    """The servo law with no load, for commands (servos, frames).
+    """Simulate unloaded ideal servos, for commands of shape (servos, control steps).
 
-    `parameters` (..., servos, 6) are those of `_LOW`. Returns the position
-    (..., servos, frames + 1) at the start of each frame.
+    `parameters` (..., servos, 6) are in the order of `_LOW`. Returns the position at the start of
+    each control step, shape (..., servos, control steps + 1).
     """
     gain, offset, speed, backlash, latency, run_up = np.moveaxis(parameters, -1, 0)
     updates = round(CONTROL_DT / SERVO_DT)
@@ -53,13 +53,13 @@ def respond(commands: Array, start: Array, parameters: Array) -> Array:
     servo, count = np.arange(len(commands))[:, None], stepped.shape[-1]
     goal = position = start + 0 * gain
     path, step, play = [position], speed * SERVO_DT, backlash / 2
-    turn, most = 0 * position, step * SERVO_DT / run_up
+    turn, max_change = 0 * position, step * SERVO_DT / run_up
     for block in np.array_split(np.arange(count), count // 200 + 1):
         late, later = (stepped[servo, (block - whole.astype(int) - k).clip(0)] for k in (0, 1))
-        heard = gain[..., None] * (late + part * (later - late)) + offset[..., None]
-        for number, command in zip(block, np.moveaxis(heard, -1, 0).copy(), strict=True):
+        delayed = gain[..., None] * (late + part * (later - late)) + offset[..., None]
+        for number, command in zip(block, np.moveaxis(delayed, -1, 0).copy(), strict=True):
             goal = past_dead_band(goal, command, play)
-            turn = accelerated(servo_move(goal - position, step, SERVO_DT), turn, most)
+            turn = accelerated(servo_move(goal - position, step, SERVO_DT), turn, max_change)
             position = position + turn
             if (number + 1) % updates == 0:
                 path.append(position)
@@ -84,22 +84,24 @@ def identify(log: Log, robot: RobotDescription) -> list[Identified]:
         if used.sum() < MIN_SAMPLES or not np.ptp(held_commands(log.times, log.commands[name])):
             raise InvalidValueError(f"{name} needs {MIN_SAMPLES} measurements, and has to move")
     ideal = [k for k in names if not has_model(robot.actuators[robot.actuator_names.index(k)])]
-    found = dict(zip(ideal, _fit_ideal(log, robot, ideal), strict=True)) if ideal else {}
-    return [found.get(name) or _fit_motor(log, robot, name) for name in names]
+    fits = dict(zip(ideal, _fit_ideal(log, robot, ideal), strict=True)) if ideal else {}
+    return [fits.get(name) or _fit_motor(log, robot, name) for name in names]
 
 
 def _fit_motor(log: Log, robot: RobotDescription, name: str) -> Identified:
     sent, measured = log.commands[name], log.measured[name]
-    given = np.flatnonzero(np.isfinite(sent))
-    sent = sent[given[(np.searchsorted(given, np.arange(len(sent)), "right") - 1).clip(0)]]
+    valid = np.flatnonzero(np.isfinite(sent))
+    sent = sent[valid[(np.searchsorted(valid, np.arange(len(sent)), "right") - 1).clip(0)]]
     motor = FreeMotor(robot, robot.actuator_names.index(name), log.times, np.radians(sent))
     fit, undetermined = motor.fit(np.radians(measured))
     first = np.radians(measured[np.isfinite(measured)][0])
     before, after = (np.degrees(motor.positions(each, first)) for each in (motor.nominal(), fit))
     used = np.isfinite(measured) & (log.times >= SETTLING)
-    was, now = (float(np.sqrt(np.mean((k - measured)[used] ** 2))) for k in (before, after))
-    warnings = _warnings(fit.gain, now, float(np.nanstd(measured)), slow=False)
-    return Identified(name, fit, before, after, (was, now), warnings, undetermined)
+    error_before, error_after = (
+        float(np.sqrt(np.mean((k - measured)[used] ** 2))) for k in (before, after)
+    )
+    warnings = _warnings(fit.gain, error_after, float(np.nanstd(measured)), slow=False)
+    return Identified(name, fit, before, after, (error_before, error_after), warnings, undetermined)
 
 
 def _fit_ideal(log: Log, robot: RobotDescription, names: list[str]) -> list[Identified]:
@@ -109,20 +111,20 @@ def _fit_ideal(log: Log, robot: RobotDescription, names: list[str]) -> list[Iden
     used = np.isfinite(measured) & (log.times >= SETTLING)
     first = np.array([np.median(row[np.isfinite(row)][:15]) for row in measured])
     units = np.array([_units(actuator) for actuator in actuators])
-    frame, part = np.divmod(log.times / CONTROL_DT, 1)
-    frame = frame.astype(int)
+    step, part = np.divmod(log.times / CONTROL_DT, 1)
+    step = step.astype(int)
 
     def predict(parameters: Array, copies: int = 1) -> Array:
         scaled = parameters * np.tile(units, (copies, 1))
         path = respond(np.tile(commands, (copies, 1)), np.tile(first, copies), scaled)
-        return np.asarray(path[..., frame] * (1 - part) + path[..., frame + 1] * part)
+        return np.asarray(path[..., step] * (1 - part) + path[..., step + 1] * part)
 
     wanted, weights = (np.tile(np.nan_to_num(rows), (_STARTS, 1)) for rows in (measured, used))
     random, fitted = np.random.default_rng(0), np.tile(_GUESS, (len(names), 1))
     for scatter in _SCATTERS:
         jitter = scatter * random.normal(size=(_STARTS, *fitted.shape)) * _JITTER
         jitter[0] = 0
-        found, costs = solve_batch(
+        solutions, costs = solve_batch(
             lambda x: (predict(x * _SCALE, _STARTS) - wanted) * weights,
             (fitted / _SCALE + jitter).reshape(-1, 6),
             _LOW / _SCALE,
@@ -130,7 +132,7 @@ def _fit_ideal(log: Log, robot: RobotDescription, names: list[str]) -> list[Iden
             iterations=9,
         )
         best = costs.reshape(_STARTS, -1).argmin(axis=0)
-        fitted = found.reshape(_STARTS, -1, 6)[best, np.arange(len(names))] * _SCALE
+        fitted = solutions.reshape(_STARTS, -1, 6)[best, np.arange(len(names))] * _SCALE
     nominal = np.array([(1, 0, 1, a.servo.dead_band / a.servo.travel, 0, 0.001) for a in actuators])
     curves = np.array([predict(p) for p in (nominal, fitted, fitted * (1, 1, 1.3, 1, 1, 1.3))])
     errors = np.sqrt(
@@ -161,11 +163,11 @@ def _units(actuator: Actuator) -> tuple[float, ...]:
 
 
 def held_commands(times: Array, commands: Array) -> Array:
-    """The command in force in each frame. A blank cell leaves it as it was."""
-    given = np.isfinite(commands)
-    frames = CONTROL_DT * np.arange(int(times[-1] / CONTROL_DT) + 2)
-    latest = np.searchsorted(times[given], frames + CONTROL_DT / 2) - 1
-    return np.asarray(commands[given][latest.clip(0)])
+    """The command in force in each control step. A blank cell keeps the previous command."""
+    valid = np.isfinite(commands)
+    step_times = CONTROL_DT * np.arange(int(times[-1] / CONTROL_DT) + 2)
+    latest = np.searchsorted(times[valid], step_times + CONTROL_DT / 2) - 1
+    return np.asarray(commands[valid][latest.clip(0)])
 
 
 def _warnings(gain: float, error: float, spread: float, *, slow: bool) -> tuple[str, ...]:
@@ -175,4 +177,4 @@ def _warnings(gain: float, error: float, spread: float, *, slow: bool) -> tuple[
         "it never ran at full speed, so that figure is only a lower bound": slow,
         "the model explains it poorly. Was it blocked, or the clocks apart?": error > 0.25 * spread,
     }
-    return tuple(doubt for doubt, holds in warnings.items() if holds)
+    return tuple(message for message, holds in warnings.items() if holds)

@@ -23,7 +23,7 @@ _COLUMN = re.compile(rf"(.+)_(command|measured)(?:_({'|'.join(_UNITS)}))?")
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    """Degrees, or millimetres for a leg, by actuator name. NaN is a blank cell."""
+    """Commands and measurements by actuator, in degrees or a leg's millimetres. NaN is blank."""
 
     times: Array
     commands: dict[str, Array]
@@ -44,7 +44,7 @@ def read_log(path: PathLike) -> Log:
             f"{path}: needs a header with time, and columns such as index_flexion_command and "
             f"index_flexion_measured. It has: {', '.join(filter(None, names[:8])) or 'none'}"
         )
-    # One step is too little to guess a unit from.
+    # A single interval is too little to guess the time unit from.
     timeline = read_times(table, order="strict", unit=1.0 if len(table) < 3 else None)
     if timeline is None:
         raise FileError(
@@ -57,23 +57,23 @@ def read_log(path: PathLike) -> Log:
             f"{path}: covers {times[-1]:g} s, and the limit is {MAX_SECONDS:g}. If those are "
             "milliseconds, name the column time_ms."
         )
-    found: dict[str, dict[str, Array]] = {"command": {}, "measured": {}}
+    columns: dict[str, dict[str, Array]] = {"command": {}, "measured": {}}
     for match, column in zip(matches.values(), table.numbers(matches).T, strict=True):
-        if match[1] in found[match[2]]:
+        if match[1] in columns[match[2]]:
             raise FileError(f"{path}: has two columns for {match[1]}_{match[2]}")
-        if (given := np.isfinite(column)).any():
-            found[match[2]][match[1]] = np.where(given, column, np.nan) * _UNITS.get(match[3], 1)
-        if given.any() and not given.all():
-            table.note(f"{match[0]} has no number in {(~given).sum()} of {len(given)} rows.")
-    if unmeasured := [name for name in found["command"] if name not in found["measured"]]:
+        if (valid := np.isfinite(column)).any():
+            columns[match[2]][match[1]] = np.where(valid, column, np.nan) * _UNITS.get(match[3], 1)
+        if valid.any() and not valid.all():
+            table.note(f"{match[0]} has no number in {(~valid).sum()} of {len(valid)} rows.")
+    if unmeasured := [name for name in columns["command"] if name not in columns["measured"]]:
         table.note(f"Nothing is measured for {', '.join(unmeasured)}.")
     if unused := [table.name(k) for k, n in enumerate(names) if n and k not in (clock, *matches)]:
         table.note(f"These columns are not used: {', '.join(unused)}.")
-    return Log(times, found["command"], found["measured"], tuple(table.notes))
+    return Log(times, columns["command"], columns["measured"], tuple(table.notes))
 
 
 def write_log(path: PathLike, log: Log) -> None:
-    """An actuator with no measurements gets a blank column, to be filled in."""
+    """Write a log as CSV. An actuator with no measurements gets a blank column, to be filled in."""
     columns = {"time": log.times}
     for name, commands in log.commands.items():
         columns[f"{name}_command"] = commands

@@ -1,4 +1,4 @@
-"""Fitting a servo with a model to a log of the robot in free motion."""
+"""Fits a modelled servo to a log of the robot in free motion."""
 
 import numpy as np
 
@@ -15,15 +15,15 @@ from thenar.sim.transmissions import return_springs
 
 MAX_LATENCY = 0.5
 SETTLING = 0.5
-"""Seconds at the start that are not fitted, since where the servo began is not known."""
+"""Seconds at the start that are not fitted, since the servo's initial state is unknown."""
 WINDOW = 2.0
-"""Seconds. A log is fitted in pieces of this length, side by side, which is far quicker."""
+"""A log is cut into windows of this many seconds, simulated in parallel for speed."""
 FACTORS = ("speed", "strength", "stiffness", "friction")
-_MOST_FACTOR = np.log(5.0)
+_MAX_LOG_FACTOR = np.log(5.0)
 
 
 class FreeMotor:
-    """One actuator, which moves only its own links and springs. Their weight is left out."""
+    """Simulates one actuator that moves only its own links and springs, ignoring gravity."""
 
     def __init__(self, robot: RobotDescription, row: int, times: Array, commands: Array) -> None:
         """`commands` are in radians, with one for each of `times`."""
@@ -31,24 +31,24 @@ class FreeMotor:
         motors = ServoParameters(robot, NOMINAL).motors
         assert motors
         self._motors = motors.only(slice(row, row + 1))
-        self._load, self._rubbing = _load_of(robot, row, float(self._motors.inertia[0]))
+        self._load, self._joint_friction = _load_of(robot, row, float(self._motors.inertia[0]))
         self._commands = step_means(times, commands, int(times[-1] / SERVO_DT) + 1)
 
     def nominal(self) -> MotorFit:
-        own = self._actuator
-        play = own.servo.dead_band / own.gearing
-        return MotorFit(1.0, 0.0, np.degrees(own.speed), np.degrees(play), 0.0)
+        actuator = self._actuator
+        play = actuator.servo.dead_band / actuator.gearing
+        return MotorFit(1.0, 0.0, np.degrees(actuator.speed), np.degrees(play), 0.0)
 
     def positions(self, fit: MotorFit, first: float) -> Array:
-        """In radians, at the log's times."""
+        """The simulated positions in radians at the log's times, starting from `first`."""
         factors = fit.speed / self.nominal().speed, fit.strength, fit.stiffness, fit.friction
-        hearing = fit.gain, np.radians(fit.offset), np.radians(fit.backlash), fit.latency
+        command_model = fit.gain, np.radians(fit.offset), np.radians(fit.backlash), fit.latency
         steps = np.arange(len(self._commands), dtype=np.float64)[:, None]
-        path = self._run(np.array([*hearing, *factors]), steps, np.array([first]))
+        path = self._run(np.array([*command_model, *factors]), steps, np.array([first]))
         return sampled(path[:, 0], self._times)
 
     def fit(self, measured: Array) -> tuple[MotorFit, tuple[str, ...]]:
-        """To positions in radians, of which NaN is none; and the `FACTORS` that they leave open."""
+        """Fit positions in radians (NaN if missing). Returns the fit and undetermined `FACTORS`."""
         known = np.isfinite(measured)
         times, measured = self._times[known], measured[known]
         used = times >= SETTLING
@@ -72,24 +72,24 @@ class FreeMotor:
 
         def errors(unknowns: Array) -> Array:
             path = np.moveaxis(self._run(values(unknowns), steps, first), 0, -1)
-            found = path[..., window, step] * (1 - part) + path[..., window, step + 1] * part
-            return np.asarray(np.degrees(found - measured[used]))
+            angles = path[..., window, step] * (1 - part) + path[..., window, step + 1] * part
+            return np.asarray(np.degrees(angles - measured[used]))
 
         limits = np.array([[-3, -np.pi, 0, 0], [3, np.pi, 0.5, MAX_LATENCY]])
-        low, high = np.hstack([(limits - guess) / units, np.outer([-1, 1], [_MOST_FACTOR] * 4)])
-        found = estimate(errors, low, high, starts=2, rounds=2)
+        low, high = np.hstack([(limits - guess) / units, np.outer([-1, 1], [_MAX_LOG_FACTOR] * 4)])
+        result = estimate(errors, low, high, starts=2, rounds=2)
         scales = 1, np.degrees(1), np.degrees(1), 1, self.nominal().speed, 1, 1, 1
         gain, offset, backlash, latency, speed, *factors = (
             float(f"{max(value, 0) if k > 1 else value:.4g}")
-            for k, value in enumerate(values(found.values) * scales)
+            for k, value in enumerate(values(result.values) * scales)
         )
         loose = (
-            name for name, k in zip(FACTORS, found.spread[4:], strict=True) if k > UNDETERMINED
+            name for name, k in zip(FACTORS, result.spread[4:], strict=True) if k > UNDETERMINED
         )
         return MotorFit(gain, offset, speed, backlash, latency, *factors), tuple(loose)
 
     def _run(self, values: Array, steps: Array, first: Array) -> Array:
-        """(steps + 1, ..., windows), for `values` (..., 8) and the log's `steps` in each window."""
+        """Simulate `values` (..., 8) over each window, giving (steps + 1, ..., windows)."""
         gain, offset, backlash, latency, *factors = np.moveaxis(values[..., None], -2, 0)
         speed, strength, stiffness, friction = factors
         motors = self._motors.varied(
@@ -101,29 +101,30 @@ class FreeMotor:
             )
         )
         sent = steps.reshape(len(steps), *[1] * (values.ndim - 1), -1) - latency / SERVO_DT
-        heard = gain * np.interp(sent, np.arange(len(self._commands)), self._commands) + offset
-        motors = motors._replace(dry=motors.dry + self._rubbing / (1 + motors.stiction))
+        delayed = gain * np.interp(sent, np.arange(len(self._commands)), self._commands) + offset
+        motors = motors._replace(dry=motors.dry + self._joint_friction / (1 + motors.stiction))
         return respond(
-            motors, self._load, heard, np.ones(len(steps)), (first, 0 * first), backlash / 2
+            motors, self._load, delayed, np.ones(len(steps)), (first, 0 * first), backlash / 2
         )
 
 
 def _load_of(robot: RobotDescription, row: int, rotor: float) -> tuple[Load, float]:
-    """What an actuator moves besides its `rotor`, and the dry friction of those joints."""
+    """The load on an actuator besides its `rotor` inertia, and its joints' dry friction."""
     spread, actuator = robot.spread[row], robot.actuators[row]
-    rates, inertia, own = dict(zip(robot.joint_names, spread, strict=True)), 0.0, 0.0
+    rates, inertia, on_link = dict(zip(robot.joint_names, spread, strict=True)), 0.0, 0.0
     turning: dict[str, float] = {}
     for link in robot.assembly.links:
         if joint := link.joint:
             turning[link.name] = turning.get(joint.parent, 0.0) + rates.get(joint.name, 0.0)
             inertia += link.rotor_inertia * turning[link.name] ** 2
             if joint.name == actuator.moves[0].joint and not actuator.elastic:
-                own = link.rotor_inertia
-    if row in range(len(robot.actuators))[robot.wrist_slice]:  # whose load goes through its loops
-        inertia = own + ELBOW_INERTIA + HAND_INERTIA * robot.has_hand
+                on_link = link.rotor_inertia
+    # a wrist shaft is loaded through closed loops
+    if row in range(len(robot.actuators))[robot.wrist_slice]:
+        inertia = on_link + ELBOW_INERTIA + HAND_INERTIA * robot.has_hand
     springs, preloads = return_springs(robot)
     damping, friction = np.array([(joint.damping, joint.friction) for joint in robot.joints]).T
     spring = springs @ spread**2
     preload = preloads @ spread - spring * robot.home[row]
-    load = Load(inertia - min(own, rotor), 0.0, spring, preload, damping @ spread**2)
+    load = Load(inertia - min(on_link, rotor), 0.0, spring, preload, damping @ spread**2)
     return load, float(friction @ abs(spread))

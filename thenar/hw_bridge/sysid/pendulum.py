@@ -1,4 +1,4 @@
-"""A pendulum's log, simulated from its first state and its commands: alone, or in an engine."""
+"""Simulates a pendulum log from its initial state and commands, by the servo law or an engine."""
 
 import hashlib
 from collections.abc import Sequence
@@ -25,17 +25,17 @@ from thenar.sim import World
 from thenar.sim.servo_law import SERVO_DT, Motors
 
 AT_REST = 0.2
-"""rad/s. A world starts at rest, and so can replay only a log that starts slower than this."""
-_SPECK = 1e-6  # kg and kg·m², since no link can have none
+"""The highest initial speed, in rad/s, of a log that an engine can replay: worlds start at rest."""
+_TINY = 1e-6  # kg and kg·m², since a link cannot have zero mass or inertia
 
 
 def as_logged(servo: Servo, log: PendulumLog) -> Servo:
-    """At the log's gain and supply."""
+    """The servo with the log's gain and supply voltage."""
     return replace(servo, p_gain=log.p_gain, volts=log.volts)
 
 
-class Swings:
-    """Several logs, which are simulated together."""
+class PendulumBatch:
+    """Simulates several pendulum logs at once."""
 
     def __init__(self, logs: Sequence[PendulumLog], servo: Servo) -> None:
         self._logs, self._play = logs, servo.dead_band / 2
@@ -58,13 +58,13 @@ class Swings:
 
 
 def swing(logs: Sequence[PendulumLog], servo: Servo) -> list[Array]:
-    """Each log's angles in radians, at its times, by the servo law alone."""
-    return Swings(logs, servo)(Motors.of(servo))
+    """Each log's angles in radians at its times, simulated by the servo law with no engine."""
+    return PendulumBatch(logs, servo)(Motors.of(servo))
 
 
 def pendulum(log: PendulumLog, servo: Servo) -> RobotDescription:
-    """A log's rig as a hand of one joint, which is counted from where the log starts."""
-    mass = max(log.mass + log.arm_mass, _SPECK)
+    """A log's test rig as a one-joint robot, whose angle is measured from the log's start."""
+    mass = max(log.mass + log.arm_mass, _TINY)
     reach = log.weight / GRAVITY / mass
 
     def inertial(kilograms: float, below: float, moment: float) -> Inertial:
@@ -72,11 +72,11 @@ def pendulum(log: PendulumLog, servo: Servo) -> RobotDescription:
         return Inertial(kilograms, (0.0, 0.0, -below), rows)
 
     pivot = Joint("swing", "palm", rpy=(0, float(log.positions[0]), 0), axis=(0, 1, 0))
-    own = max(log.inertia - mass * reach**2, _SPECK**1.5)
+    central = max(log.inertia - mass * reach**2, _TINY**1.5)
     links = (
         Link("stand", None, (), inertial=inertial(1.0, 0.0, 1e-3)),
         Link("palm", Joint("mount", "stand", "fixed"), (), inertial=inertial(1.0, 0.0, 1e-3)),
-        Link("arm", pivot, (), inertial=inertial(mass, reach, own)),
+        Link("arm", pivot, (), inertial=inertial(mass, reach, central)),
     )
     servo = as_logged(servo, log)
     assembly = Assembly(links, (Actuator("swing", (-servo.travel, servo.travel), servo),))
@@ -85,15 +85,15 @@ def pendulum(log: PendulumLog, servo: Servo) -> RobotDescription:
 
 
 def swing_in_engine(log: PendulumLog, servo: Servo, engine: str, fidelity: str = "exact") -> Array:
-    """`swing`, in a `World`, which hears one command in each control step."""
+    """Like `swing`, but in a `World`, which takes one command per control step."""
     if abs(log.first_rate) > AT_REST:
         raise InvalidValueError(
             f"the log starts at {log.first_rate:.2g} rad/s, and an engine's world starts at rest. "
             "Replay it without an engine."
         )
-    frames, first = int(log.times[-1] / CONTROL_DT) + 1, log.positions[0]
+    steps, first = int(log.times[-1] / CONTROL_DT) + 1, log.positions[0]
     world = World(pendulum(log, servo), fidelity, engine=engine)
-    commands = (step_means(log.times, k, frames, CONTROL_DT) for k in (log.goals, log.powered))
+    commands = (step_means(log.times, k, steps, CONTROL_DT) for k in (log.goals, log.powered))
     try:
         angles = [0.0]
         for goal, powered in zip(*commands, strict=True):
@@ -102,4 +102,4 @@ def swing_in_engine(log: PendulumLog, servo: Servo, engine: str, fidelity: str =
             angles.append(world.batch.engine.read().actuators[0, 0])
     finally:
         world.close()
-    return np.asarray(first + np.interp(log.times, CONTROL_DT * np.arange(frames + 1), angles))
+    return np.asarray(first + np.interp(log.times, CONTROL_DT * np.arange(steps + 1), angles))

@@ -12,16 +12,16 @@ from scipy.optimize import brentq
 from thenar.core.arrays import Array
 from thenar.core.errors import InvalidValueError
 from thenar.hw_bridge.sysid.estimation import UNDETERMINED, estimate
-from thenar.hw_bridge.sysid.pendulum import Swings, swing
+from thenar.hw_bridge.sysid.pendulum import PendulumBatch, swing
 from thenar.hw_bridge.sysid.pendulum_logs import PendulumLog
 from thenar.robots.servo_catalog import CATALOG, KGF_CM
 from thenar.robots.servos import Servo
 from thenar.sim.servo_law import Motors
 
 MAX_LOGS, MAX_TOTAL_SECONDS = 100, 600.0
-LEAST_SWING = math.radians(5)
-_MOST_FACTOR = 12.0
-# The key of a servo's table that each of `Motors` mostly decides.
+MIN_SWING = math.radians(5)
+_MAX_FACTOR = 12.0
+# For each field of `Motors`, the key of a servo's table that it mainly determines.
 KEYS = {
     "duty_per_error": "duty_per_rad",
     "drive": "torque_kgf_cm",
@@ -42,7 +42,7 @@ class PendulumFit:
     fitted: tuple[str, ...]
     """The keys of `servo` that were free."""
     undetermined: tuple[str, ...]
-    """Those of them that the logs leave open by a factor of two or more."""
+    """The fitted keys that the logs do not determine to within a factor of two."""
     before: list[Array]
     after: list[Array]
     """Each log's angles, with the servo that the fit started from and with the fitted one."""
@@ -50,10 +50,10 @@ class PendulumFit:
 
 
 def fit_pendulum(logs: Sequence[PendulumLog], start: Servo) -> PendulumFit:
-    """The servo that best explains `logs`. What they leave open stays near `start`'s."""
+    """Fit the servo that best explains `logs`. Undetermined constants stay near `start`'s."""
     _check(logs)
     assert start.model
-    first, swings = Motors.of(start), Swings(logs, start)
+    first, swings = Motors.of(start), PendulumBatch(logs, start)
     known_loop = CATALOG[start.model]["duty_per_rad"].source != "assumed"
     names = [name for name in Motors._fields if not (known_loop and name == "duty_per_error")]
     # Each unknown is the logarithm of a factor, on a constant plus a floor that lets it be zero.
@@ -67,17 +67,17 @@ def fit_pendulum(logs: Sequence[PendulumLog], start: Servo) -> PendulumFit:
         return first._replace(**{name: values[..., k, None] for k, name in enumerate(names)})
 
     def errors(unknowns: Array) -> Array:
-        """Each log weighs the same for each of its seconds, however often it was sampled."""
+        """Errors in degrees, weighted so that each second counts equally at any sampling rate."""
         parts = zip(swings(motors(unknowns)), logs, weights, strict=True)
         return np.concatenate([np.degrees(a - log.positions) * w for a, log, w in parts], axis=-1)
 
     density = sum(len(log.times) for log in logs) / sum(log.times[-1] for log in logs)
     weights = [np.sqrt(density * log.times[-1] / len(log.times)) for log in logs]
-    low = np.log(np.where(floor > 0, floor / size, 1 / _MOST_FACTOR))
-    found = estimate(errors, low, np.full(len(names), np.log(_MOST_FACTOR)), starts=4, rounds=3)
-    servo = _as_servo(motors(found.values), start)
-    raised = size * np.exp(found.values)
-    loose = list(compress(names, found.spread * raised > UNDETERMINED * (raised - floor)))
+    low = np.log(np.where(floor > 0, floor / size, 1 / _MAX_FACTOR))
+    result = estimate(errors, low, np.full(len(names), np.log(_MAX_FACTOR)), starts=4, rounds=3)
+    servo = _as_servo(motors(result.values), start)
+    raised = size * np.exp(result.values)
+    loose = list(compress(names, result.spread * raised > UNDETERMINED * (raised - floor)))
     before, after = swing(logs, start), swing(logs, servo)
     fitted, undetermined = (tuple(KEYS[name] for name in each) for each in (names, loose))
     return PendulumFit(servo, fitted, undetermined, before, after, _warnings(logs, servo, after))
@@ -92,21 +92,22 @@ def _check(logs: Sequence[PendulumLog]) -> None:
         )
     if len(motors := {log.motor for log in logs} - {None}) > 1:
         raise InvalidValueError(f"the logs are of several motors: {sorted(map(str, motors))}")
-    if max(np.ptp(log.positions) for log in logs) < LEAST_SWING:
+    if max(np.ptp(log.positions) for log in logs) < MIN_SWING:
         raise InvalidValueError("the pendulum has to swing through 5° or more in some log")
 
 
 def _as_servo(motors: Motors, start: Servo) -> Servo:
-    """`start` with these constants, and so with their stall torque and speed at its rated volts."""
+    """`start` with these constants, and the stall torque and speed they give at rated volts."""
     rated = motors._replace(drive=motors.drive * start.rated_volts / start.volts)
     far, on = np.array([1e6]), np.ones(1)
 
-    def spare(rate: float) -> float:
+    def net_torque(rate: float) -> float:
         torques = rated.torques(far, np.array([rate]), on)
         return float((torques.driving - torques.friction)[0])
 
     stall = float(rated.torques(far, 0 * on, on).motor[0])
-    speed = brentq(spare, 0, (rated.drive / rated.back_emf)[0] + 1) if spare(0) > 0 else 1e-9
+    above_top = (rated.drive / rated.back_emf)[0] + 1
+    speed = brentq(net_torque, 0, above_top) if net_torque(0) > 0 else 1e-9
     values = {KEYS[name]: float(value[0]) for name, value in motors._asdict().items()}
     values |= {"torque_kgf_cm": stall / KGF_CM, "seconds_per_60_deg": math.radians(60) / speed}
     values["saturation"] *= stall
@@ -137,4 +138,4 @@ def _warnings(logs: Sequence[PendulumLog], servo: Servo, after: list[Array]) -> 
         "the model explains the logs poorly. Are the mass and length right, and is zero straight "
         "down?": np.sqrt(np.mean(error**2)) > 0.2 * spread,
     }
-    return tuple(doubt for doubt, holds in warnings.items() if holds)
+    return tuple(message for message, holds in warnings.items() if holds)

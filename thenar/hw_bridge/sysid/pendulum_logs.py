@@ -16,7 +16,7 @@ from thenar.hw_bridge.sysid.logs import MAX_BYTES, MAX_SECONDS
 GRAVITY = 9.81
 MIN_ENTRIES = 10
 MAX_GAP = 0.25
-"""Seconds between entries. The commands in a longer gap are anyone's guess."""
+"""The longest allowed time between entries, in seconds. Commands within a gap are unknown."""
 MAX_ANGLE = 4 * math.pi
 
 _RIG = {
@@ -31,12 +31,12 @@ _SWITCH = {"true": 1.0, "false": 0.0}
 
 @dataclass(frozen=True, eq=False)
 class PendulumLog:
-    """In SI units. An angle of zero is straight down, and each array has an item for each entry."""
+    """One log, in SI units. An angle of zero is straight down. Arrays have one item per entry."""
 
     mass: float
-    """A point at the arm's end."""
+    """The point mass at the end of the arm."""
     arm_mass: float
-    """Spread evenly along it."""
+    """The arm's own mass, spread evenly along it."""
     length: float
     p_gain: float
     volts: float
@@ -55,7 +55,7 @@ class PendulumLog:
 
     @property
     def weight(self) -> float:
-        """N·m, with the arm level."""
+        """The gravity torque in N·m when the arm is horizontal."""
         return (self.mass + self.arm_mass / 2) * GRAVITY * self.length
 
 
@@ -64,7 +64,7 @@ def is_pendulum_log(path: PathLike) -> bool:
 
 
 def read_pendulum_log(path: PathLike) -> PendulumLog:
-    """Read one. Of what an entry measured, only its position and the first speed are kept."""
+    """Read a log. Of the measurements, only the positions and the first speed are kept."""
     try:
         document = json.loads(read_text(path, MAX_BYTES, fallback="cp1252"))
     except (ValueError, RecursionError) as error:
@@ -103,7 +103,7 @@ def _keyed(value: object) -> dict[str, Any]:
 
 
 def _number(value: object) -> float:
-    """NaN if it is none."""
+    """The value as a float, or NaN if it is not a number."""
     try:
         return float(value) if isinstance(value, str | int | float) else math.nan
     except (ValueError, OverflowError):
@@ -113,8 +113,8 @@ def _number(value: object) -> float:
 def _rig_value(header: dict[str, Any], key: str, path: PathLike) -> float:
     low, high, unit = _RIG[key]
     if isinstance(header.get(key), bool) or not low <= (value := _number(header.get(key))) <= high:
-        found = f"is {header[key]!r:.40}" if key in header else "is missing"
-        raise FileError(f"{path}: {key} {found}, and needs {low:g} to {high:g}, in {unit}")
+        problem = f"is {header[key]!r:.40}" if key in header else "is missing"
+        raise FileError(f"{path}: {key} {problem}, and needs {low:g} to {high:g}, in {unit}")
     return value
 
 
@@ -124,8 +124,8 @@ def _column(rows: list[dict[str, Any]], key: str, path: PathLike) -> Array:
         cells = [_SWITCH.get(str(cell).lower(), cell) for cell in cells]
     values = np.array([_number(cell) for cell in cells])
     if len(bad := np.flatnonzero(~np.isfinite(values))):
-        found = f"is {cells[bad[0]]!r:.40}" if key in rows[bad[0]] else "is missing"
-        raise FileError(f"{path}: {key} of entry {bad[0] + 1} {found}, and needs a number")
+        problem = f"is {cells[bad[0]]!r:.40}" if key in rows[bad[0]] else "is missing"
+        raise FileError(f"{path}: {key} of entry {bad[0] + 1} {problem}, and needs a number")
     return values
 
 

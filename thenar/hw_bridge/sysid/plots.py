@@ -1,4 +1,4 @@
-"""The pictures of a fit and of a replay."""
+"""Plots of a fit and of a replay."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -62,7 +62,7 @@ class Trace:
 
 
 def plot_traces(traces: Sequence[Trace], path: PathLike) -> None:
-    """A row for each, or for the `MAX_ROWS` that are furthest off: the motion, and the error."""
+    """Plot each trace's motion and error in a row, keeping the `MAX_ROWS` with most error."""
     worst = sorted(traces, key=lambda trace: -trace.rms)[:MAX_ROWS]
     traces = [trace for trace in traces if trace in worst]
     with figure_at(path, (12, 0.9 + 1.9 * len(traces))) as figure:

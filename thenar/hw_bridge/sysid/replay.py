@@ -1,4 +1,4 @@
-"""A robot's log, simulated from its first positions and its commands."""
+"""Simulates a robot's log from its first positions and its commands."""
 
 import numpy as np
 
@@ -11,14 +11,14 @@ from thenar.robots.description import CONTROL_DT
 from thenar.sim import World
 from thenar.sim.randomization_sample import RandomizationSample
 
-_LEAD_INS, _LEAD_IN_FRAMES = 3, 50
+_LEAD_INS, _LEAD_IN_STEPS = 3, 50
 _AT_HOME = 1.0  # degrees or millimetres, which allows for a noisy first measurement
 
 
 def replay(
     log: Log, robot: RobotDescription, sample: RandomizationSample, engine: str
 ) -> dict[str, Array]:
-    """What each measured actuator reads at the log's times, in the log's units.
+    """Each measured actuator's simulated position at the log's times, in the log's units.
 
     Nothing sets a pose, so the servos first drive the robot to where the log starts.
     """
@@ -36,8 +36,8 @@ def replay(
 
     world = World(robot, engine=engine)
 
-    def run(command: Array, frames: int) -> Array:
-        for _ in range(frames):
+    def run(command: Array, steps: int) -> Array:
+        for _ in range(steps):
             world.step(command)
         return np.asarray(world.batch.engine.read().actuators[0])
 
@@ -48,9 +48,9 @@ def replay(
         away = abs((first - robot.home) / units)[[column(name) for name in names]].max() > _AT_HOME
         for _ in range(_LEAD_INS * int(away)):
             aim = aim + (first - path[0]) / gain
-            path = [run(aim, _LEAD_IN_FRAMES)]
+            path = [run(aim, _LEAD_IN_STEPS)]
         path += [run(command, 1) for command in commands]
     finally:
         world.close()
-    frames, found = CONTROL_DT * np.arange(len(path)), np.array(path) / units
-    return {name: np.interp(log.times, frames, found[:, column(name)]) for name in names}
+    times, positions = CONTROL_DT * np.arange(len(path)), np.array(path) / units
+    return {name: np.interp(log.times, times, positions[:, column(name)]) for name in names}

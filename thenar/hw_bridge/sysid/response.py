@@ -1,4 +1,4 @@
-"""The servo law's motors against a simple load, for many servos and runs at once."""
+"""Simulates the servo law's motors against a simple load, for many servos and runs at once."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from thenar.sim.servo_law import SERVO_DT, Motors, past_dead_band
 
 
 class Load(NamedTuple):
-    """It resists with weight × sin(angle) + spring × angle + preload + damping × rate."""
+    """A load whose torque is weight × sin(angle) + spring × angle + preload + damping × rate."""
 
     inertia: Array | float = 0.0
     weight: Array | float = 0.0
@@ -19,7 +19,7 @@ class Load(NamedTuple):
 
 
 def step_means(times: Array, values: Array, steps: int, seconds: float = SERVO_DT) -> Array:
-    """The mean in each step of a signal that holds each of its `values` until the next."""
+    """The mean over each step of a zero-order-hold signal with `values` at `times`."""
     edges = seconds * np.arange(steps + 1)
     ends = np.append(times, max(edges[-1], times[-1]) + 1)
     area = np.append(0, np.cumsum(values * np.diff(ends)))
@@ -34,13 +34,17 @@ def respond(
     start: tuple[Array, Array],
     play: Array | float,
 ) -> Array:
-    """Positions (steps + 1, ...) in steps of `SERVO_DT`. All that follows the steps is broadcast.
+    """Simulate in steps of `SERVO_DT`, and return the positions, shape (steps + 1, ...).
+
+    All axes after the first are broadcast.
 
     Args:
-        commands: (steps, ...), as the servos hear them.
-        powered: (steps, ...), 1 or 0.
-        start: The first positions and rates.
-        play: Half of the dead band.
+        motors: The motors' constants.
+        load: The load on each.
+        commands: Commands in radians after latency, gain and offset, shape (steps, ...).
+        powered: 1, or 0 where the torque is off, shape (steps, ...).
+        start: The initial positions and velocities.
+        play: Half of the dead band, in radians.
     """
     inertia = motors.stable_inertia(SERVO_DT) + load.inertia
     position, rate = (each + 0 * inertia + 0 * commands[0] for each in start)
@@ -56,7 +60,7 @@ def respond(
 
 
 def sampled(path: Array, times: Array) -> Array:
-    """(..., times) of a `path` (steps + 1, ...) from `respond`."""
+    """Interpolate a `path` (steps + 1, ...) from `respond` at `times`, giving (..., times)."""
     step, part = np.divmod(times / SERVO_DT, 1)
     path, step = np.moveaxis(path, 0, -1), step.astype(int)
     return np.asarray(path[..., step] * (1 - part) + path[..., step + 1] * part)

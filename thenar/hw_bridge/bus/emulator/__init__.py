@@ -1,1 +1,1 @@
-"""Bus servos that exist only here: their tables and packets, behind a pseudo-terminal."""
+"""Emulated bus servos: their control tables and packets, behind a pseudo-terminal."""

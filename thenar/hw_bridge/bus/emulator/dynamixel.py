@@ -1,4 +1,4 @@
-"""An emulated X series servo, and how a bus of them answers."""
+"""An emulated Dynamixel X servo, and the handling of instructions on a bus of them."""
 
 import struct
 from collections.abc import Iterator, Sequence
@@ -29,7 +29,7 @@ Replies = Iterator[tuple["DynamixelServo", bytes]]
 
 
 class DynamixelServo(EmulatedServo):
-    """Its table ends before the indirect addresses."""
+    """An X series servo. Its control table omits the indirect addresses and what follows."""
 
     registers, size = X, 148
 
@@ -41,7 +41,7 @@ class DynamixelServo(EmulatedServo):
             return self._setpoint
         return self[X.GOAL] - self._offset()
 
-    def heard(self) -> None:
+    def feed_watchdog(self) -> None:
         self._silence = 0.0
 
     def write(self, address: int, data: bytes) -> int:
@@ -54,7 +54,7 @@ class DynamixelServo(EmulatedServo):
         if goals and self[X.WATCHDOG] == X.WATCHDOG_TRIPPED:
             return OUT_OF_RANGE
         self.table[address:end] = data
-        if error := self._refusal(address, data):
+        if error := self._write_error(address, data):
             self.table[:] = before
             return error
         self._store(address, end)
@@ -67,7 +67,7 @@ class DynamixelServo(EmulatedServo):
         self[X.POSITION] = round(self.step) + self._offset()
         return 0
 
-    def _refusal(self, address: int, data: bytes) -> int:
+    def _write_error(self, address: int, data: bytes) -> int:
         modes = (0, 1, 3, 4, 5, 16) if self.model.senses_current else (1, 3, 4, 16)
         in_range = (
             self.id <= MAX_ID
@@ -148,30 +148,34 @@ class DynamixelServo(EmulatedServo):
 
 
 def answer(packet: Packet, servos: Sequence[DynamixelServo]) -> Replies:
-    """Carry out an instruction on the servos that heard it, and yield each one's reply."""
-    number, instruction, given = packet
+    """Execute a packet on the servos that received it, and yield each one's reply."""
+    number, instruction, parameters = packet
     addressed = [servo for servo in servos if number in (servo.id, BROADCAST)]
     for servo in addressed:
-        servo.heard()
+        servo.feed_watchdog()
     if number == BROADCAST and instruction > STATUS:
-        yield from _answer_together(instruction, given, servos)
+        yield from _answer_group(instruction, parameters, servos)
     elif instruction != STATUS:
         for servo in sorted(addressed, key=lambda each: each.id):
-            own, level = servo.id, {PING: 0, READ: 1}.get(instruction, 2)
-            error, data = _carry_out(servo, instruction, given)
+            reply_id, level = servo.id, {PING: 0, READ: 1}.get(instruction, 2)
+            error, data = _execute(servo, instruction, parameters)
             if (number != BROADCAST or instruction == PING) and servo[X.RETURN_LEVEL] >= level:
-                yield servo, dynamixel_bytes(Packet(own, STATUS, _flags(servo, error) + data))
+                yield servo, dynamixel_bytes(Packet(reply_id, STATUS, _flags(servo, error) + data))
 
 
-def _carry_out(servo: DynamixelServo, instruction: int, given: bytes) -> tuple[int, bytes]:
+def _execute(servo: DynamixelServo, instruction: int, parameters: bytes) -> tuple[int, bytes]:
     if instruction == PING:
         return 0, bytes(servo.table[: X.MODEL.end]) + bytes([servo[X.FIRMWARE]])
     if instruction == READ:
-        return _read(servo, *struct.unpack("<HH", given)) if len(given) == 4 else (TOO_SHORT, b"")
+        return (
+            _read(servo, *struct.unpack("<HH", parameters))
+            if len(parameters) == 4
+            else (TOO_SHORT, b"")
+        )
     if instruction in (WRITE, STAGE):
-        if len(given) < 3:
+        if len(parameters) < 3:
             return TOO_SHORT, b""
-        write = int.from_bytes(given[:2], "little"), given[2:]
+        write = int.from_bytes(parameters[:2], "little"), parameters[2:]
         if instruction == WRITE:
             return servo.write(*write), b""
         servo.staged = write
@@ -185,28 +189,28 @@ def _carry_out(servo: DynamixelServo, instruction: int, given: bytes) -> tuple[i
     return 0, b""
 
 
-def _answer_together(instruction: int, given: bytes, servos: Sequence[DynamixelServo]) -> Replies:
-    if len(given) < 5:
+def _answer_group(instruction: int, parameters: bytes, servos: Sequence[DynamixelServo]) -> Replies:
+    if len(parameters) < 5:
         return
-    address, size = struct.unpack_from("<HH", given)
+    address, size = struct.unpack_from("<HH", parameters)
     writes: dict[int, tuple[int, bytes]] = {}
     reads: list[tuple[int, ...]] = []
     if instruction == SYNC_WRITE:
-        writes = {number: (address, data) for number, data in rows(given[4:], size).items()}
+        writes = {number: (address, data) for number, data in rows(parameters[4:], size).items()}
     elif instruction in (SYNC_READ, FAST_SYNC_READ):
-        reads = [(number, address, size) for number in dict.fromkeys(given[4:])]
-    elif instruction == BULK_READ and len(given) % 5 == 0:
-        reads = list(struct.iter_unpack("<BHH", given))
-    while instruction == BULK_WRITE and len(given) > 5:
-        number, address, size = struct.unpack_from("<BHH", given)
-        writes[number], given = (address, given[5 : 5 + size]), given[5 + size :]
+        reads = [(number, address, size) for number in dict.fromkeys(parameters[4:])]
+    elif instruction == BULK_READ and len(parameters) % 5 == 0:
+        reads = list(struct.iter_unpack("<BHH", parameters))
+    while instruction == BULK_WRITE and len(parameters) > 5:
+        number, address, size = struct.unpack_from("<BHH", parameters)
+        writes[number], parameters = (address, parameters[5 : 5 + size]), parameters[5 + size :]
     for servo in servos:
         if servo.id in writes:
             servo.write(*writes[servo.id])
     joined = b""
     for number, address, size in reads:
         if not (owners := [servo for servo in servos if servo.id == number]):
-            return  # each waits for the one before it
+            return  # each servo waits for the previous one's reply
         for servo in owners:
             error, data = _read(servo, address, size)
             if instruction != FAST_SYNC_READ:

@@ -1,4 +1,4 @@
-"""An emulated SCS or STS servo, and how a bus of them answers."""
+"""An emulated Feetech SCS or STS servo, and the handling of instructions on a bus of them."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,7 +11,7 @@ PING, READ, WRITE, STAGE, ACTION, SYNC_READ, SYNC_WRITE = 1, 2, 3, 4, 5, 0x82, 0
 SET_MIDDLE = 128
 """Written to an STS's torque switch, it shifts the offset so that the position reads 2048."""
 SATURATING_DEG = 11.0
-"""Of error, at which the duty is full with the factory's gain. Assumed."""
+"""The position error at which the duty saturates, at the factory's gain. Assumed."""
 MA_PER_UNIT = 6.5
 _MAX_VOLTS, _MIN_VOLTS, _REPLY_LEVEL = Register(14), Register(15), Register(8)
 
@@ -96,36 +96,36 @@ class FeetechServo(EmulatedServo):
 
 
 def answer(packet: Packet, servos: Sequence[FeetechServo]) -> Iterator[tuple[FeetechServo, bytes]]:
-    """Carry out an instruction on the servos that heard it, and yield each one's reply."""
-    number, instruction, given = packet
+    """Execute a packet on the servos that received it, and yield each one's reply."""
+    number, instruction, parameters = packet
 
     def reply(servo: FeetechServo, data: bytes = b"") -> tuple[FeetechServo, bytes]:
         return servo, feetech_bytes(Packet(servo.id, servo[F.STATUS], data))
 
     def part(servo: FeetechServo) -> bytes:
-        return bytes(servo.table[given[0] : given[0] + given[1]])
+        return bytes(servo.table[parameters[0] : parameters[0] + parameters[1]])
 
-    if number == BROADCAST and instruction == SYNC_WRITE and len(given) > 2:
-        values = rows(given[2:], given[1])
+    if number == BROADCAST and instruction == SYNC_WRITE and len(parameters) > 2:
+        values = rows(parameters[2:], parameters[1])
         for servo in servos:
             if servo.id in values:
-                servo.write(given[0], values[servo.id])
+                servo.write(parameters[0], values[servo.id])
         return
-    if number == BROADCAST and instruction == SYNC_READ and len(given) > 2:
-        for wanted in given[2:]:
+    if number == BROADCAST and instruction == SYNC_READ and len(parameters) > 2:
+        for wanted in parameters[2:]:
             yield from (reply(s, part(s)) for s in servos if s.id == wanted and s.sts)
         return
     for servo in [servo for servo in servos if number in (servo.id, BROADCAST)]:
-        acknowledged = reply(servo)  # under the ID that it had
+        acknowledged = reply(servo)  # built now, since the write may change its ID
         if instruction == PING:
             yield acknowledged
-        elif instruction == READ and len(given) == 2 and number != BROADCAST:
+        elif instruction == READ and len(parameters) == 2 and number != BROADCAST:
             yield reply(servo, part(servo))
-        elif instruction == ACTION or (instruction in (WRITE, STAGE) and len(given) > 1):
+        elif instruction == ACTION or (instruction in (WRITE, STAGE) and len(parameters) > 1):
             if instruction == WRITE:
-                servo.write(given[0], given[1:])
+                servo.write(parameters[0], parameters[1:])
             elif instruction == STAGE:
-                servo.staged = given[0], given[1:]
+                servo.staged = parameters[0], parameters[1:]
             elif servo.staged:
                 servo.write(*servo.staged)
                 servo.staged = None

@@ -16,25 +16,26 @@ from thenar.hw_bridge.bus.registers import Dynamixel, Feetech
 from thenar.hw_bridge.inference import inference_of
 from thenar.sim import World
 
-Mechanism = Callable[[Array], Array]
-"""Runs one frame with the horns heading for some steps, and returns the steps that they reach."""
+Plant = Callable[[Array], Array]
+"""Runs one control step towards target encoder steps, and returns the encoder steps reached."""
 
 
 class EmulatedBus:
-    """The servos of a calibration, with an EEPROM that lets each take its current cap.
+    """Emulates a calibration's servos, with EEPROMs set up to accept their current limits.
 
     Args:
         calibration: Their IDs, models and baud rate.
-        start: The step at which each horn is, by its actuator's name, in the mechanism's order.
-        mechanism: What they move.
+        start: Each horn's initial encoder step, by actuator name, in the mechanism's order.
+        mechanism: The mechanism that the servos move.
     """
 
     def __init__(
-        self, calibration: BusCalibration, start: dict[str, float], mechanism: Mechanism
+        self, calibration: BusCalibration, start: dict[str, float], mechanism: Plant
     ) -> None:
         self.baud, self._mechanism, self._received = calibration.baud, mechanism, bytearray()
         self.servos = {
-            name: _made(calibration.servos[name], self.baud, step) for name, step in start.items()
+            name: _make_servo(calibration.servos[name], self.baud, step)
+            for name, step in start.items()
         }
         self._goals: list[int] = []
         self._take = take_feetech if calibration.bus == "feetech" else take_dynamixel
@@ -42,7 +43,7 @@ class EmulatedBus:
 
     @classmethod
     def driving(cls, world: World, calibration: BusCalibration) -> "EmulatedBus":
-        """With a simulated robot as the mechanism. Its actuators' limits are hard stops."""
+        """A bus whose servos move a simulated robot. Its actuators' limits are hard stops."""
         description = world.description
         steps = StepMap(calibration, description.actuators)
         low, high = np.array([actuator.limits for actuator in description.actuators]).T
@@ -58,28 +59,28 @@ class EmulatedBus:
         return cls(calibration, start, move)
 
     def receive(self, data: bytes, baud: int | None) -> tuple[bytes, float]:
-        """Take bytes from a host at `baud`, or with None at whatever rate the servos have.
+        """Receive bytes sent at `baud`. None matches whatever rate the servos have.
 
         Returns:
-            What the servos answer, and the seconds from the host's first byte to their last.
+            The servos' replies, and the seconds from the host's first byte to their last.
         """
         self._received += data
         answers, delays = b"", 0.0
         for packet in self._take(self._received):
-            hearing = [s for s in self.servos.values() if s.connected and baud in (None, s.baud)]
-            for _, own in groupby(self._answer(packet, hearing), lambda pair: pair[0].id):
-                (servo, reply), *others = own
-                # Two with one ID talk at once, and neither is understood.
+            listening = [s for s in self.servos.values() if s.connected and baud in (None, s.baud)]
+            for _, replies in groupby(self._answer(packet, listening), lambda pair: pair[0].id):
+                (servo, reply), *others = replies
+                # Servos that share an ID reply at once, and garble each other.
                 answers += bytes(len(reply)) if others else reply
                 delays += servo.return_delay
         return answers, delays + (len(data) + len(answers)) * BITS_PER_BYTE / (baud or self.baud)
 
     def pause(self) -> None:
-        """The line has been quiet, so the servos give up on a packet that is not whole."""
+        """Drop any incomplete packet, as servos do when the line goes quiet."""
         self._received.clear()
 
     def has_new_goals(self) -> bool:
-        """Since the last frame."""
+        """Whether any goal has changed since the last control step."""
         return self._goals != [servo[servo.registers.GOAL] for servo in self.servos.values()]
 
     def run_frame(self) -> None:
@@ -90,20 +91,20 @@ class EmulatedBus:
             servo.moved_to(step)
 
 
-def _made(servo: BusServo, baud: int, step: float) -> EmulatedServo:
+def _make_servo(servo: BusServo, baud: int, step: float) -> EmulatedServo:
     model, (first, last) = servo.kind, sorted(servo.steps)
     kind = feetech.FeetechServo if model.bus == "feetech" else dynamixel.DynamixelServo
-    made = kind(model, servo.id, baud, step)
+    emulated = kind(model, servo.id, baud, step)
     if model.series == "scs":
-        made.preset(
+        emulated.preset(
             {
                 Feetech.MAX_TORQUE: round(servo.cap * Feetech.FULL_TORQUE),
-                Feetech.MIN_POSITION: min(first, made[Feetech.MIN_POSITION]),
-                Feetech.MAX_POSITION: max(last, made[Feetech.MAX_POSITION]),
+                Feetech.MIN_POSITION: min(first, emulated[Feetech.MIN_POSITION]),
+                Feetech.MAX_POSITION: max(last, emulated[Feetech.MAX_POSITION]),
             }
         )
     elif model.senses_current and servo.cap < 1:
-        made.preset({Dynamixel.MODE: Dynamixel.CURRENT_CAPPED_MODE})
+        emulated.preset({Dynamixel.MODE: Dynamixel.CURRENT_CAPPED_MODE})
     elif model.series == "x" and (first < 0 or last > model.last_step):
-        made.preset({Dynamixel.MODE: Dynamixel.MULTI_TURN_MODE})
-    return made
+        emulated.preset({Dynamixel.MODE: Dynamixel.MULTI_TURN_MODE})
+    return emulated

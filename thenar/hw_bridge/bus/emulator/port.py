@@ -13,13 +13,13 @@ from thenar.hw_bridge.bus.emulator.line import EmulatedBus
 from thenar.robots.description import CONTROL_DT
 
 PAUSE_SECONDS = 0.01
-"""Of silence that ends a packet. A Dynamixel takes 1.5 ms, but a terminal is less even."""
+"""The silence that ends a packet. A Dynamixel takes 1.5 ms, but a terminal has more jitter."""
 _GAP, _MAX_LAG = 0.002, 0.05
 _TCGETS2, _TERMIOS2_SIZE = 0x802C542A, 44
 
 
 class BusPort:
-    """The servos hear only a host at their baud rate, unless `any_baud`."""
+    """Serves a bus at `path`. Unless `any_baud`, the host must use the servos' baud rate."""
 
     def __init__(self, bus: EmulatedBus, *, any_baud: bool = False) -> None:
         if os.name != "posix":
@@ -33,23 +33,23 @@ class BusPort:
         os.set_blocking(self._master, False)
 
     def serve(self, go_on: Callable[[], bool]) -> None:
-        """Run the servos for as long as `go_on`, which is called at least once a frame.
+        """Run the servos while `go_on()` is true. It is called at least once per control step.
 
-        A frame may be a little early or late, so as to come just after new goals. Otherwise a host
-        at the same rate would beat against it, and have some of its goals skipped.
+        A step may run a little early or late, so that it comes just after new goals. Otherwise a
+        host at the same rate would drift in and out of phase, and have some goals skipped.
         """
-        heard = due = stepped = time.perf_counter()
+        last_byte = due = stepped = time.perf_counter()
         while go_on():
             start = due + CONTROL_DT * (-1 if self.bus.has_new_goals() else 0.75)
-            # It also waits for a gap in the talk, so that a slow simulation delays few replies.
-            start = max(start, min(heard + _GAP, stepped + CONTROL_DT))
+            # Also wait for a gap in the traffic, so that a slow simulation delays few replies.
+            start = max(start, min(last_byte + _GAP, stepped + CONTROL_DT))
             if (wait := start - time.perf_counter()) <= 0:
                 self.bus.run_frame()
                 stepped = time.perf_counter()
                 due = max(due + CONTROL_DT, stepped - _MAX_LAG)
             if select.select([self._master], [], [], min(max(wait, 0), PAUSE_SECONDS))[0]:
-                heard = self._answer()
-            elif time.perf_counter() - heard >= PAUSE_SECONDS:
+                last_byte = self._answer()
+            elif time.perf_counter() - last_byte >= PAUSE_SECONDS:
                 self.bus.pause()
 
     def close(self) -> None:
@@ -66,11 +66,11 @@ class BusPort:
         return time.perf_counter()
 
     def _baud(self) -> int:
-        """What the host has set."""
+        """The baud rate that the host has set on the terminal."""
         import fcntl
         import termios
 
-        if sys.platform == "linux":  # where tcgetattr knows only the standard rates, by a code
+        if sys.platform == "linux":  # there, tcgetattr gives only codes for the standard rates
             settings = fcntl.ioctl(self._other_end, _TCGETS2, bytes(_TERMIOS2_SIZE))
             return int(struct.unpack_from("I", settings, _TERMIOS2_SIZE - 4)[0]) or 1
         return int(termios.tcgetattr(self._other_end)[5]) or 1

@@ -1,4 +1,4 @@
-"""What every emulated servo has: a table, an EEPROM under it, a horn, a load and a temperature."""
+"""The base of the emulated servos: control table, EEPROM, horn, load and temperature."""
 
 import math
 from abc import ABC, abstractmethod
@@ -8,24 +8,24 @@ from thenar.hw_bridge.bus.models import BAUDS, ServoModel
 from thenar.hw_bridge.bus.registers import Dynamixel, Feetech, Register
 from thenar.robots.description import CONTROL_DT
 
-# All assumed, but for the overload's figures, which are an STS3215's from the factory.
+# The thermal figures are assumed. The overload figures are an STS3215's factory settings.
 ROOM_CELSIUS, STALL_RISE_CELSIUS, COOLING_SECONDS = 25.0, 120.0, 300.0
 OVERLOAD_SHARE, OVERLOAD_SECONDS = 0.8, 2.0
 
 
 class EmulatedServo(ABC):
-    """It starts as from the factory, but for its ID and its baud rate.
+    """A servo with factory settings, except for its ID and its baud rate.
 
     Args:
-        model: Which servo it is.
+        model: The servo's model.
         number: Its ID.
-        baud: Its rate.
-        step: Where its horn is.
+        baud: Its baud rate.
+        step: Its horn's initial position, in encoder steps.
     """
 
     registers: ClassVar[type[Feetech | Dynamixel]]
     size: ClassVar[int]
-    """Of its table, in bytes."""
+    """The size of its control table, in bytes."""
 
     def __init__(self, model: ServoModel, number: int, baud: int, step: float) -> None:
         self.model, self.step = model, step
@@ -36,8 +36,8 @@ class EmulatedServo(ABC):
         self.eeprom_writes = 0
         self.table = bytearray(self.size)
         names, rate = self.registers, BAUDS[model.bus].index(baud)
-        own = {names.MODEL: model.number, names.ID: number, names.BAUD: rate}
-        self.preset(self._factory() | own)
+        identity = {names.MODEL: model.number, names.ID: number, names.BAUD: rate}
+        self.preset(self._factory() | identity)
 
     def __getitem__(self, register: Register) -> int:
         address, size, signed = register
@@ -62,7 +62,7 @@ class EmulatedServo(ABC):
         return 2e-6 * self.table[self.registers.RETURN_DELAY.address]
 
     def preset(self, values: dict[Register, int]) -> None:
-        """Restart with these in the EEPROM, as if they had always been there."""
+        """Restart with `values` in the EEPROM, without counting that as a write."""
         for register, value in values.items():
             self[register] = value
         self.eeprom = bytes(self.table[: self.registers.STORED.end])
@@ -77,17 +77,17 @@ class EmulatedServo(ABC):
         self._report(0.0, 0.0)
 
     def next_target(self) -> float:
-        """The step that the horn heads for in the next frame. Without torque it stays."""
+        """The horn's target for the next control step. Without torque, it stays where it is."""
         if (goal := self.goal()) is not None:
-            most = self._speed() or math.inf
-            most = most * CONTROL_DT if most < self.model.steps_per_second else math.inf
-            self._setpoint += min(max(goal - self._setpoint, -most), most)
+            limit = self._speed() or math.inf
+            limit = limit * CONTROL_DT if limit < self.model.steps_per_second else math.inf
+            self._setpoint += min(max(goal - self._setpoint, -limit), limit)
         elif self.held_at is not None:
             self._setpoint = self.held_at
         return self._setpoint if self.held_at is None else self.held_at
 
     def moved_to(self, step: float) -> None:
-        """End a frame. The load is that of a proportional loop, less what motion takes of it."""
+        """Finish a control step. The load is a proportional loop's duty, reduced with speed."""
         speed, self.step = (step - self.step) / CONTROL_DT, step
         load = 0.0
         if self.goal() is not None:
@@ -114,18 +114,18 @@ class EmulatedServo(ABC):
 
     @abstractmethod
     def write(self, address: int, data: bytes) -> int:
-        """Returns the error number, or 0."""
+        """Write to the control table. Returns the protocol's error number, or 0."""
 
     @abstractmethod
     def _factory(self) -> dict[Register, int]: ...
 
     @abstractmethod
     def _start(self) -> None:
-        """Set the RAM."""
+        """Initialise the RAM registers at power-up."""
 
     @abstractmethod
     def _speed(self) -> float:
-        """Steps a second that the goal is approached at, or 0 for no limit."""
+        """The speed limit in encoder steps per second, or 0 for none."""
 
     @abstractmethod
     def _cap(self) -> float: ...
@@ -145,7 +145,7 @@ def covers(address: int, data: bytes, register: Register) -> bool:
 
 
 def rows(data: bytes, size: int) -> dict[int, bytes]:
-    """A sync write's values by ID. One that does not divide evenly has none."""
+    """A sync write's values by servo ID. Empty if the data do not divide into whole rows."""
     if len(data) % (size + 1):
         return {}
     return {data[k]: data[k + 1 : k + 1 + size] for k in range(0, len(data), size + 1)}
