@@ -2,9 +2,12 @@
 
 import subprocess
 import sys
+from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
-from shutil import which
+from shutil import copyfile, which
 from string import ascii_uppercase, digits
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from PIL import Image, ImageSequence
@@ -18,8 +21,8 @@ from thenar.learning.episodes import make_with_policy, run_episode
 from thenar.sim.film import FRAMES_PER_PICTURE, _save_gif
 from thenar.teleop.glove.profiles import load_profile
 from thenar.teleop.glove.workspaces import plot_workspaces
+from tools.manual import ROOT, follow
 
-ROOT = Path(__file__).parents[1]
 COMMANDS = {
     "spell.gif": ["spell", "thenar", "--hold", "0.3"],
     "asl.png": ["spell", ascii_uppercase + digits],
@@ -34,7 +37,6 @@ COMMANDS = {
         "wrist",
     ],
     "inmoov.png": ["spell", ascii_uppercase, "--robot", "inmoov"],
-    "import.png": ["import", "tests/samples/robot-2.toml"],
     "workspace.png": ["workspace", "stewart", "--samples", "500000"],
     "sensitivities.png": ["synthesize", "stewart"],
     "grasp.gif": ["grasp", "cylinder", "--episodes", "1", "--seed", "2"],
@@ -44,7 +46,7 @@ COMMANDS = {
         *("--engine", "mujoco", "--fidelity", "fast", "--batch", "30"),
     ],
 }
-PLOTTING = "workspace", "synthesize", "import", "evaluate"
+PLOTTING = "workspace", "synthesize", "evaluate"
 
 
 def draw_platforms(path):
@@ -106,15 +108,39 @@ def draw_task(path):
     _save_gif([frame.resize((360, 360), Image.Resampling.LANCZOS) for frame in frames[::2]], path)
 
 
-def draw_studio(path):
+@contextmanager
+def browser_page(width, height):
     from playwright.sync_api import sync_playwright
 
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        browser = playwright.chromium.launch(executable_path=which("chromium"), args=quiet)
+        yield browser.new_page(viewport={"width": width, "height": height})
+
+
+@cache
+def followed(tutorial):
+    """A temporary folder, in whose `work` the tutorial has been followed."""
+    scratch = TemporaryDirectory()
+    (folder := Path(scratch.name, "work")).mkdir()
+    follow(ROOT / "docs" / "tutorials" / f"{tutorial}.md", folder)
+    return scratch
+
+
+def copy_from_tutorial(tutorial, name, path):
+    source = Path(followed(tutorial).name, "work", name)
+    if source.suffix == ".html":
+        with browser_page(1000, 400) as page:
+            page.goto(source.as_uri())
+            page.screenshot(path=path, full_page=True)
+    else:
+        copyfile(source, path)
+
+
+def draw_studio(path):
     command = [sys.executable, "-m", "thenar", "studio", "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as studio:
-        with sync_playwright() as playwright:
-            quiet = ["--disable-background-networking", "--disable-component-update"]
-            browser = playwright.chromium.launch(executable_path=which("chromium"), args=quiet)
-            page = browser.new_page(viewport={"width": 1100, "height": 620})
+        with browser_page(1100, 620) as page:
             page.goto(studio.stdout.readline().split()[-1] + "/?fixedDpr=1")
             page.add_style_tag(content=".mantine-Notification-root { display: none }")
             page.get_by_role("tab", name="Sign").click()
@@ -154,6 +180,11 @@ DRAWN = {
     "environments.png": draw_environments,
     "reorient.gif": draw_reorient,
     "fit.png": draw_fit,
+    "tutorial-import.png": partial(copy_from_tutorial, "hand-to-word", "my_hand/hand.png"),
+    "tutorial-lab.png": partial(copy_from_tutorial, "hand-to-word", "my_hand/lab.png"),
+    "tutorial-curve.png": partial(copy_from_tutorial, "task-to-policy", "runs/pinch/curve.png"),
+    "tutorial-pinch.png": partial(copy_from_tutorial, "task-to-policy", "pinch.png"),
+    "tutorial-report.png": partial(copy_from_tutorial, "scene-in-ci", "report.html"),
 }
 
 for name in sys.argv[1:] or [*COMMANDS, *DRAWN]:

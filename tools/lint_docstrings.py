@@ -16,7 +16,7 @@ import griffe
 
 UNIT = re.compile(
     r"\b((milli|centi)?(metre|second)s?|radians?|degrees?|newtons?|(kilo)?grams?|hertz|volts?"
-    r"|amperes?|pixels?|frames?|N·m|N/m|m/s|rad/s|1/s|kg|°C|units? of|same units?|SI units"
+    r"|amperes?|pixels?|frames?|N·m|N/m|m/s|rad/s|1/s|kg|celsius|units? of|same units?|SI units"
     r"|unitless|dimensionless|factor|fraction|share|ratio|coefficient|weight|exponent"
     r"|probability)\b",
     re.IGNORECASE,
@@ -51,7 +51,10 @@ def listed(docstring: griffe.Docstring | None) -> dict[str, str]:
     entries = (
         entry for section in sections if isinstance(section, LISTS) for entry in section.value
     )
-    return {entry.name.lstrip("*"): entry.description for entry in entries}
+    described: dict[str, str] = {}
+    for entry in entries:
+        described.setdefault(entry.name.lstrip("*"), entry.description)  # Args come first
+    return described
 
 
 def problems(item: griffe.Object) -> Iterator[str]:

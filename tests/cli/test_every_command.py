@@ -31,6 +31,7 @@ MISSING_FILE_AND_WRONG_NAME = {
     "import": ("gone.urdf", "gone.urdf --out a.rong"),
     "urdf": ("gone.toml", "rong"),
     "mjcf": ("gone.toml", "rong"),
+    "example": ("mug.obj gone.obj", "rong"),
     "hw ports": ("gone", "--rong"),
     "hw flash": ("gone/tty", "--build-only --board rong"),
     "hw doctor": (f"{PORT} --robot gone.toml", f"{PORT} --robot rong"),
@@ -117,4 +118,4 @@ def test_ctrl_c_ends_it_quietly_and_leaves_nothing(command, tmp_path, monkeypatc
 
 
 def test_only_the_commands_that_run_other_programs_or_end_at_once_are_never_interrupted():
-    assert set(COMMANDS) - set(LONG_RUNS) == {"hw ports", "hw flash"}
+    assert set(COMMANDS) - set(LONG_RUNS) == {"hw ports", "hw flash", "example"}

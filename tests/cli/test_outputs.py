@@ -107,8 +107,8 @@ def test_every_path_is_declared_an_output_or_known_to_be_read(name):
 def test_each_output_is_refused_at_each_input(name, output):
     command, tried = COMMANDS[name], 0
     parameters = taking(name, Path, str)
-    if output not in parameters:
-        assert (name, output) == ("check", "update")  # whose file has a test of its own
+    if output not in parameters or parameters == {output}:
+        assert (name, output) in [("check", "update"), ("example", "names")]  # tested elsewhere
         return
     for key in sorted(parameters - {output}):
         if key in NEVER_FILES or ((name, key) in OUTPUTS and (name, key) not in SWITCHES):

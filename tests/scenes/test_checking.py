@@ -1,15 +1,12 @@
 import json
 import re
-import shutil
 import subprocess
 import sys
 import xml.etree.ElementTree as ET
 from html.parser import HTMLParser
-from pathlib import Path
 
 import pytest
 
-import thenar
 from thenar.scenes import check_scenes
 
 YAW = """
@@ -127,19 +124,3 @@ def test_pytest_collects_scene_files(write, tmp_path):
         [sys.executable, "-m", "pytest"], cwd=tmp_path, capture_output=True, text=True
     )
     assert "1 failed, 1 passed" in done.stdout and "at most 10" in done.stdout
-
-
-def test_following_the_manual_in_another_folder_gives_a_passing_scene(tmp_path):
-    manual = (Path(thenar.__file__).parents[1] / "docs" / "scenes.md").read_text(encoding="utf-8")
-    first = manual.split("## Your first scene")[1].split("\n## ")[0]
-    for name, text in re.findall(r"```toml\n# (\S+)\n(.*?)```", first, re.DOTALL):
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_text(text, encoding="utf-8")
-    commands = re.findall(r"^thenar ([^#\n]*)", first, re.MULTILINE)
-    assert len(commands) == 2
-    for command in commands:
-        program = shutil.which("thenar", path=Path(sys.executable).parent)
-        done = subprocess.run(
-            [program, *command.split()], cwd=tmp_path, capture_output=True, text=True
-        )
-        assert done.returncode == 0 and "1 of 1 scenes passed" in done.stdout

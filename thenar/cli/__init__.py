@@ -13,6 +13,7 @@ from thenar.cli import (
     alphabet,
     check,
     evaluate,
+    example,
     fit_tip,
     follow,
     grasp,
@@ -60,6 +61,7 @@ app.command()(synthesize.synthesize)
 app.command("import")(importing.import_)
 app.command()(urdf.urdf)
 app.command()(mjcf.mjcf)
+app.command()(example.example)
 app.add_typer(alphabet.app, name="alphabet")
 app.add_typer(hw.app, name="hw")
 guard_commands(app)

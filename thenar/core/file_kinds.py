@@ -47,6 +47,7 @@ DESIGN = FileKind("a synthesized design")
 SERVOS = FileKind("a file of identified servos", (".toml",))
 SERVO_LOG = FileKind("a servo log")
 REPLAY = FileKind("a log of a replay")
+EXAMPLE = FileKind("an example file")
 SESSION = FileKind("a live recording", repeatable=False)
 UPDATED = FileKind("a file to update", mark="")
 """A calibration, profile or alphabet. Its command loads it first, and so refuses any other file."""
