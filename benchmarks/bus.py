@@ -20,10 +20,11 @@ from thenar.hw_bridge.bus.emulator.line import EmulatedBus
 from thenar.hw_bridge.bus.emulator.packets import take_dynamixel, take_feetech
 from thenar.hw_bridge.bus.faults import ServoFault
 from thenar.hw_bridge.bus.models import MODELS
-from thenar.hw_bridge.bus.presets import PRESETS, USUAL_BAUD
+from thenar.hw_bridge.bus.presets import DEFAULT_BAUD, PRESETS
 from thenar.hw_bridge.bus.robot import DRIVERS
-from thenar.hw_bridge.ports import FrameClock
-from thenar.robots.description import CONTROL_DT, Actuator
+from thenar.hw_bridge.ports import ControlClock
+from thenar.robots.assembly import Actuator
+from thenar.robots.description import CONTROL_DT
 from thenar.robots.servos import Servo
 
 END_DEG = 45
@@ -82,7 +83,7 @@ class TimedWire:
         self._now = max(moment, self._now)
         while self._frame_end + CONTROL_DT <= self._now:
             self._frame_end += CONTROL_DT
-            self.bus.run_frame()
+            self.bus.control_step()
 
     def close(self):
         pass
@@ -91,7 +92,7 @@ class TimedWire:
 class Rig:
     """Unloaded servos of one model, named s1, s2 and so on, and the host's driver for them."""
 
-    def __init__(self, model, count=4, baud=USUAL_BAUD, seed=0, **entries):
+    def __init__(self, model, count=4, baud=DEFAULT_BAUD, seed=0, **entries):
         kind = MODELS[model]
         reach = round(END_DEG * kind.steps_per_deg)
         self.ends = kind.middle_step - reach, kind.middle_step + reach
@@ -120,7 +121,7 @@ class Rig:
         return self.driver.enable(np.zeros(len(self.servos)))
 
     def run(self, frames, degrees=0.0):
-        clock = FrameClock(self.wire)
+        clock = ControlClock(self.wire)
         for _ in range(frames):
             self.driver.write(np.radians(degrees) + np.zeros(len(self.servos)))
             clock.wait()
@@ -182,7 +183,7 @@ def frame_seconds(model, baud, count=16, frames=200):
     rig = Rig(model, count, baud)
     driver, wire, on_the_wire, computing = rig.connect(), rig.wire, [], []
     rig.enable()
-    clock, write, emulating = FrameClock(wire), wire.write, []
+    clock, write, emulating = ControlClock(wire), wire.write, []
 
     def timed_write(data):
         clocked = time.process_time()
@@ -205,8 +206,8 @@ WIRINGS = {
     "leap": ("xc330-m288", PRESETS["leap"].baud),
     "orca": ("xc330-t288", PRESETS["orca"].baud),
     "amazing-hand": ("scs0009", PRESETS["amazing-hand"].baud),
-    "dynamixel, with no calibration": ("xl330-m288", USUAL_BAUD),
-    "feetech, with no calibration": ("sts3215", USUAL_BAUD),
+    "dynamixel, with no calibration": ("xl330-m288", DEFAULT_BAUD),
+    "feetech, with no calibration": ("sts3215", DEFAULT_BAUD),
 }
 NOISE_RUNS = ("xl330-m288", False), ("sts3215", True), ("sts3215", False), ("scs0009", True)
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from thenar.hw_bridge.arduino.board import Board, Output
+from thenar.hw_bridge.arduino.board import Board, PulseOutput
 from thenar.hw_bridge.arduino.emulator import Emulator
-from thenar.hw_bridge.arduino.protocol import Command, encode_frame
+from thenar.hw_bridge.arduino.protocol import Command, encode_packet
 
 PINS, DRIVER_OUTPUTS = list(range(2, 14)), list(range(74, 86))
 
@@ -12,13 +12,13 @@ PINS, DRIVER_OUTPUTS = list(range(2, 14)), list(range(74, 86))
 def pulse_errors(rounds=40):
     """The worst µs on the pins, on the PCA9685s, and in the frame, with the line never idle."""
     board, random = Board(emulator := Emulator()), np.random.default_rng(0)
-    board.arm([Output(number, 400, 2600, 2200) for number in PINS + DRIVER_OUTPUTS], 200, 1000)
+    board.arm([PulseOutput(number, 400, 2600, 2200) for number in PINS + DRIVER_OUTPUTS], 200, 1000)
     on_pins, on_drivers = [], []
     for number in range(rounds):
         wanted = random.integers(450, 2550, 24)
         if number % 2:  # neighbours whose pulses end together are the hard case
             wanted[1::2] = wanted[::2] + random.integers(-45, 20, 12)
-        frame = encode_frame(bytes([Command.MOVE, 0]) + wanted.astype("<u2").tobytes())
+        frame = encode_packet(bytes([Command.MOVE, 0]) + wanted.astype("<u2").tobytes())
         emulator.write(frame * 30)
         emulator.wait_until(emulator.now() + 30 * len(frame) * 10 / 115_200)
         emulator.take()

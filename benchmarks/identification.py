@@ -15,7 +15,7 @@ from thenar.hw_bridge.sysid.compare import compare
 from thenar.hw_bridge.sysid.excitation import excite
 from thenar.hw_bridge.sysid.fit import identify
 from thenar.robots.servos import named_servo
-from thenar.sim.servo_files import MotorFit, ServoFit, equipped, write_servos
+from thenar.sim.servo_files import MotorFit, ServoFit, with_servo_model, write_servos
 
 NOISE = 0.3
 
@@ -30,7 +30,7 @@ def run(described, servos, seed, seconds):
 def trial(name="parloma", seconds=60, seed=0, model=None):
     """Each servo's relative errors in its parameters, and the cut on an unseen motion."""
     random = np.random.default_rng(seed)
-    robot = equipped(thenar.load_robot(name), model and named_servo(model))
+    robot = with_servo_model(thenar.load_robot(name), model and named_servo(model))
     hidden = {
         actuator.name: ServoFit(
             random.uniform(0.85, 1.05),

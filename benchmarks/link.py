@@ -13,7 +13,7 @@ from collections import Counter, deque
 from pathlib import Path
 
 from tests.hw_bridge.noise import damaged
-from thenar.hw_bridge.arduino.board import Board, Output
+from thenar.hw_bridge.arduino.board import Board, PulseOutput
 from thenar.hw_bridge.arduino.emulator import Emulator
 from thenar.hw_bridge.arduino.protocol import BAUD
 from thenar.hw_bridge.arduino.toolchain import SKETCH
@@ -85,7 +85,7 @@ class NoisyWire:
 def noise_test(far_end, frames):
     """Counts what happens to random moves. A link that does not recover raises its fault."""
     board, choose, counts = Board(wire := NoisyWire(far_end)), random.Random(1), Counter()
-    board.arm([Output(number, 400, 2600, 2200) for number in OUTPUTS], 200, 2000)
+    board.arm([PulseOutput(number, 400, 2600, 2200) for number in OUTPUTS], 200, 2000)
     wire.chance, recent = 0.25, deque([[0] * len(OUTPUTS)], maxlen=4)
     for _ in range(frames):
         rejected = board.status.rejected

@@ -106,7 +106,7 @@ def test_commands_and_python_snippets_run(page, folder, cli, monkeypatch, toolch
     monkeypatch.setattr("thenar.studio.app.Studio.run", lambda studio: studio.session.close())
     if not AS_PRINTED:
         short = {"rollout": 32, "batch": 32, "clones_routes": False, "teaching_frames": 100}
-        monkeypatch.setattr("thenar.sim.film.FRAMES_PER_PICTURE", 200)
+        monkeypatch.setattr("thenar.sim.film.STEPS_PER_PICTURE", 200)
         monkeypatch.setattr(
             "thenar.learning.training.loop.ppo_config",
             lambda *given: replace(ppo_config(*given), **short),

@@ -73,7 +73,7 @@ class UnwiredBoard(hw_bridge.BoardRobot):
     def _nothing(self, *_):
         pass
 
-    _wire = _follow = _open = _start = _frame = _nothing
+    _wire = _follow = _open = _start = _control_step = _nothing
 
 
 class Idle(envs.Task):

@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from thenar.core.checks import file_path, flag
-from thenar.core.errors import InvalidValueError, require_choice, unknown
+from thenar.core.errors import InvalidValueError, require_choice, unknown_choice
 from thenar.core.files import PathLike
 from thenar.hw_bridge.board_robot import EmulatedRobot, SerialRobot
 from thenar.hw_bridge.bus.calibration import BusCalibration
@@ -27,7 +27,7 @@ from thenar.robots.catalog import Mount, RobotLike
 from thenar.robots.skin import skin_of
 from thenar.sim import Physics, SimRobot
 from thenar.sim.physics import default_physics
-from thenar.sim.servo_files import equipped, read_servos
+from thenar.sim.servo_files import read_servos, with_servo_model
 
 BACKENDS = ("sim", "emulator", "serial:PORT", "feetech:PORT", "dynamixel:PORT")
 
@@ -47,7 +47,7 @@ def parse_backend(backend: str) -> tuple[str, str, str | None]:
     head, _, calibration = str(backend).partition(",calibration=")
     kind, _, port = head.partition(":")
     if not (backend == "sim" or head == "emulator" or (kind in ("serial", *BUSES) and port)):
-        raise InvalidValueError(unknown("backend", backend, BACKENDS))
+        raise InvalidValueError(unknown_choice("backend", backend, BACKENDS))
     return kind, port, calibration or None
 
 
@@ -101,7 +101,7 @@ def connect(
     """
     kind = parse_backend(backend)[0]
     servos = file_path("servos", servos) if servos else None
-    description = equipped(load_robot(robot, side=side, mount=mount), servos)
+    description = with_servo_model(load_robot(robot, side=side, mount=mount), servos)
     sample = read_servos(servos, description) if servos else None
     if calibration and not isinstance(calibration, Calibration | BusCalibration):
         file_path("calibration", calibration, "a .toml file or a preset's name")

@@ -14,6 +14,6 @@ with figure_at(Path(__file__).parents[1] / "docs/images/curves.png", (11, 2.6)) 
             (each.frames / 1e6, 100 * each.success_rate) for each in run.rounds if each.episodes
         ]
         axes.plot(*zip(*rounds, strict=True), color=TEAL)
-        axes.set(title=short_name(run.settings.environment), xlabel="Millions of frames")
+        axes.set(title=short_name(run.settings.environment), xlabel="Millions of control steps")
         axes.grid(alpha=0.3)
     figure.axes[0].set(ylabel="Success in training, %", ylim=(0, 102))

@@ -18,7 +18,7 @@ from thenar._registration import ENVIRONMENTS
 from thenar.contact import Superellipsoid, scans
 from thenar.core.plots import figure_at
 from thenar.learning.episodes import make_with_policy, run_episode
-from thenar.sim.film import FRAMES_PER_PICTURE, _save_gif
+from thenar.sim.film import STEPS_PER_PICTURE, _save_gif
 from thenar.teleop.glove.profiles import load_profile
 from thenar.teleop.glove.workspaces import plot_workspaces
 from tools.manual import ROOT, follow
@@ -87,7 +87,7 @@ def draw_reorient(path):
     frames = []
 
     def on_step(info):
-        if env.unwrapped.world.frames % FRAMES_PER_PICTURE == 0:
+        if env.unwrapped.world.frames % STEPS_PER_PICTURE == 0:
             frames.append(Image.fromarray(env.render()).resize((360, 360), Image.LANCZOS))
 
     run_episode(env, policy, 1, on_step)

@@ -15,7 +15,7 @@ from thenar.cli import main
 from thenar.core.archives import write_archive
 from thenar.robots.dimensions import HandKind
 from thenar.signs import load_alphabet
-from thenar.signs.fitting.examples import gathered, screened
+from thenar.signs.fitting.examples import gather_examples, screen_examples
 from thenar.signs.fitting.handshapes import load_handshapes
 from thenar.teleop import key_poses
 from thenar.teleop.readers.labelled import read_takes
@@ -42,8 +42,10 @@ def write_alphabet(name, hand):
 def learnt_keys(takes, alphabet, robot):
     """The `KeyPoses` of an ASL alphabet that was fitted to `takes`."""
     shapes = load_handshapes("asl")[1]
-    still = gathered([take for take in takes if not shapes[take.sign].moves])
-    examples = screened(still, {sign: shape.like or sign for sign, shape in shapes.items()})[0]
+    still = gather_examples([take for take in takes if not shapes[take.sign].moves])
+    examples = screen_examples(still, {sign: shape.like or sign for sign, shape in shapes.items()})[
+        0
+    ]
     poses = np.array([alphabet.keyframes(sign, robot)[0, robot.hand_slice] for sign in examples])
     return key_poses.KeyPoses.learnt([[*own.values()] for own in examples.values()], poses)
 

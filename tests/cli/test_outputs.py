@@ -201,7 +201,7 @@ def test_a_log_is_replaced_until_someone_edits_it(cli, refused):
 def test_a_picture_report_or_model_is_replaced_even_on_another_machine(cli, monkeypatch, words):
     if "mp4" in words and not find_spec("imageio_ffmpeg"):
         pytest.skip("needs the video extra")
-    monkeypatch.setattr("thenar.sim.film.FRAMES_PER_PICTURE", 20)
+    monkeypatch.setattr("thenar.sim.film.STEPS_PER_PICTURE", 20)
     for cache in ("first", "second"):
         monkeypatch.setenv("XDG_CACHE_HOME", str(Path(cache).absolute()))
         done = cli(*words.split())

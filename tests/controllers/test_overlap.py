@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from thenar import load_robot
+from thenar.robots.hand_jacobians import HandJacobians
 from thenar.robots.hand_model import HandModel
-from thenar.robots.hand_slopes import HandSlopes
 from thenar.signs import load_alphabet
 from thenar.signs.spelling import planner, router
 
@@ -34,7 +34,7 @@ def test_a_free_finger_takes_no_longer_than_its_servo_needs():
 
 @pytest.mark.parametrize("name", ["parloma", "dexterous"])
 def test_the_slopes_of_points_and_gaps_are_their_finite_differences(name):
-    slopes = HandSlopes(model := HandModel(load_robot(name)))
+    slopes = HandJacobians(model := HandModel(load_robot(name)))
     pose = np.random.default_rng(0).uniform(0.2, 0.8, len(model.low)) * model.high
     nudged = model.points_and_gaps(pose + 1e-6 * np.eye(len(pose)))
     points, gaps = model.points_and_gaps(pose)

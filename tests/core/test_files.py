@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from thenar.core.documents import read_document
 from thenar.core.errors import FileError, ThenarError, import_extra
-from thenar.core.files import read_bytes, read_text, replacing
+from thenar.core.files import atomic_path, read_bytes, read_text
 
 LINES = st.lists(st.text(st.characters(categories=["L", "N", "Zs"])), max_size=4)
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
@@ -30,7 +30,7 @@ def test_empty_and_oversized_files_are_refused(write, content, cause):
 
 def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(write, tmp_path):
     path = write("kept.txt", "old")
-    with pytest.raises(KeyboardInterrupt), replacing(path) as scratch:
+    with pytest.raises(KeyboardInterrupt), atomic_path(path) as scratch:
         scratch.write_text("half")
         raise KeyboardInterrupt
     assert path.read_text() == "old"

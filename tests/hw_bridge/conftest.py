@@ -25,7 +25,7 @@ def serve_bus():
 
         def after_steps(count):
             """Run the servos that much longer, at once."""
-            jobs.put((lambda: [bus.run_frame() for _ in range(count)], answer := Queue()))
+            jobs.put((lambda: [bus.control_step() for _ in range(count)], answer := Queue()))
             answer.get(timeout=120)
 
         def unplug():

@@ -108,5 +108,5 @@ def test_no_instruction_breaks_an_emulated_servo(model, data):
     packets = st.builds(Packet, st.sampled_from([1, 2, 254]), instructions, parameters)
     for packet in data.draw(st.lists(packets, max_size=6)):
         rig.bus.receive(pack(packet), None)
-        rig.bus.run_frame()
+        rig.bus.control_step()
     assert [len(servo.table) for servo in rig.servos] == [rig.servos[0].size] * 2

@@ -6,10 +6,10 @@ import pytest
 from benchmarks.firmware import pulse_errors
 from benchmarks.link import NativeBoard, noise_test
 from thenar.hw_bridge import HardwareFault
-from thenar.hw_bridge.arduino.board import Board, Output
+from thenar.hw_bridge.arduino.board import Board, PulseOutput
 from thenar.hw_bridge.arduino.emulator import Emulator
 from thenar.hw_bridge.arduino.pca9685 import Pca9685
-from thenar.hw_bridge.arduino.protocol import Command, State, encode_frame
+from thenar.hw_bridge.arduino.protocol import Command, State, encode_packet
 from thenar.hw_bridge.arduino.toolchain import build_firmware
 
 pytestmark = pytest.mark.usefixtures("toolchain")
@@ -18,7 +18,7 @@ PIN, FIRST_BOARD, SECOND_BOARD = OUTPUTS = (5, 64 + 3, 64 + 16)
 
 def armed(slew=2200, emulator=None):
     board = Board(emulator or Emulator())
-    board.arm([Output(number, 1000, 2000, slew) for number in OUTPUTS], 200, 600)
+    board.arm([PulseOutput(number, 1000, 2000, slew) for number in OUTPUTS], 200, 600)
     return board
 
 
@@ -34,7 +34,7 @@ def test_pulses_are_within_15_microseconds_in_a_20_ms_period_under_full_traffic(
 
 def test_nothing_pulses_before_arming_or_before_the_first_move():
     board = Board(Emulator())
-    board.wire.write(encode_frame(bytes([Command.MOVE, 9]) + b"\xdc\x05" * 3))
+    board.wire.write(encode_packet(bytes([Command.MOVE, 9]) + b"\xdc\x05" * 3))
     assert after(board, 0.1) == [0, 0, 0] and not any(board.wire.pins.values())
     board = armed()
     assert after(board, 0.1) == [0, 0, 0]
@@ -56,10 +56,10 @@ def test_the_firmware_itself_keeps_to_the_pulse_and_slew_limits():
 @pytest.mark.parametrize(
     "output",
     [
-        Output(1, 1000, 2000, 9),
-        Output(96, 1000, 2000, 9),
-        Output(5, 100, 2000, 9),
-        Output(5, 1000, 2000, 0),
+        PulseOutput(1, 1000, 2000, 9),
+        PulseOutput(96, 1000, 2000, 9),
+        PulseOutput(5, 100, 2000, 9),
+        PulseOutput(5, 1000, 2000, 0),
     ],
 )
 def test_an_unsafe_configuration_is_refused(output):
@@ -72,7 +72,7 @@ def test_stop_ends_every_pulse_and_none_is_cut_short():
     board.move([1500] * 3)
     after(board, 0.06)
     for delay in np.linspace(0, 0.02, 20):
-        board.arm([Output(number, 1000, 2000, 99) for number in OUTPUTS], 200, 600)
+        board.arm([PulseOutput(number, 1000, 2000, 99) for number in OUTPUTS], 200, 600)
         board.move([1500] * 3)
         after(board, 0.04 + delay)
         board.stop()

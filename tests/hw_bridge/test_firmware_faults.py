@@ -10,7 +10,7 @@ import pytest
 import thenar
 from tests.driving import hold
 from thenar.hw_bridge import HardwareFault
-from thenar.hw_bridge.arduino.board import Board, Output
+from thenar.hw_bridge.arduino.board import Board, PulseOutput
 from thenar.hw_bridge.arduino.emulator import Emulator
 from thenar.hw_bridge.arduino.pca9685 import ALL_LED, Pca9685
 from thenar.hw_bridge.arduino.protocol import (
@@ -19,7 +19,7 @@ from thenar.hw_bridge.arduino.protocol import (
     PacketParser,
     Result,
     Status,
-    encode_frame,
+    encode_packet,
 )
 from thenar.hw_bridge.arduino.toolchain import build_firmware
 from thenar.hw_bridge.arduino.wiring import SCL, SDA, BusEvent, Wiring
@@ -50,7 +50,7 @@ def running(elf, outputs=OUTPUTS, **wiring):
 
 
 def start(board, outputs=OUTPUTS):
-    board.arm([Output(number, 1000, 2000, 99) for number in outputs], 200, 600)
+    board.arm([PulseOutput(number, 1000, 2000, 99) for number in outputs], 200, 600)
     board.move([1500] * len(outputs))
     assert pulsing(board, 0.06) == outputs
 
@@ -68,7 +68,7 @@ def fault_of(function, *arguments):
 
 def answer_to_stop(board):
     """What the sketch itself says, to any host."""
-    board.wire.write(encode_frame(bytes([Command.STOP, 0])))
+    board.wire.write(encode_packet(bytes([Command.STOP, 0])))
     pulsing(board, 0.05)
     (reply,) = PacketParser().feed(board.wire.take())
     return Status.unpack(reply[3:]).result

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.hw_bridge.noise import damaged
-from thenar.hw_bridge.arduino.protocol import PacketParser, Status, encode_frame
+from thenar.hw_bridge.arduino.protocol import PacketParser, Status, encode_packet
 from thenar.hw_bridge.arduino.toolchain import SKETCH
 
 MESSAGES = st.lists(st.binary(min_size=2, max_size=50), max_size=5)
@@ -17,13 +17,13 @@ MESSAGES = st.lists(st.binary(min_size=2, max_size=50), max_size=5)
 
 def test_a_packet_is_cobs_around_the_standard_crc_32():
     # 0xCBF43926 is the check value that defines CRC-32.
-    assert encode_frame(b"123456789") == b"\0\x0e123456789\x26\x39\xf4\xcb\0"
-    assert encode_frame(b"\x11\0\0\x22")[:6] == b"\0\x02\x11\x01\x06\x22"
+    assert encode_packet(b"123456789") == b"\0\x0e123456789\x26\x39\xf4\xcb\0"
+    assert encode_packet(b"\x11\0\0\x22")[:6] == b"\0\x02\x11\x01\x06\x22"
 
 
 @given(MESSAGES, st.binary(max_size=200), st.integers(1, 70))
 def test_messages_survive_any_junk_before_them_and_any_chunking(messages, junk, chunk):
-    stream, parser = junk + b"".join(map(encode_frame, messages)), PacketParser()
+    stream, parser = junk + b"".join(map(encode_packet, messages)), PacketParser()
     found = [m for at in range(0, len(stream), chunk) for m in parser.feed(stream[at : at + chunk])]
     assert found == messages
 
@@ -68,7 +68,7 @@ def test_both_parsers_agree_on_fuzz_and_the_c_one_is_clean_under_sanitizers(tmp_
     choose, stream, sent = random.Random(0), bytearray(), set()
     for _ in range(60_000):
         sent.add(message := plausible_message(choose))
-        packet = encode_frame(message)
+        packet = encode_packet(message)
         stream += damaged(packet, choose) if choose.random() < 0.4 else packet
         stream += choose.randbytes(choose.choice([0] * 20 + [3, 400]))
     environment = {"ASAN_OPTIONS": "detect_leaks=0"}  # it allocates nothing

@@ -12,7 +12,7 @@ from thenar.hw_bridge import HardwareFault
 from thenar.hw_bridge.arduino.emulator import Emulator
 from thenar.hw_bridge.board_bus import BoardBus
 from thenar.hw_bridge.calibration import load_calibration
-from thenar.hw_bridge.ports import FrameClock
+from thenar.hw_bridge.ports import ControlClock
 
 HOME = np.zeros(3)
 
@@ -43,7 +43,7 @@ def rig(request):
 
 
 def run(bus, degrees, count=25):
-    clock = FrameClock(bus.wire)
+    clock = ControlClock(bus.wire)
     for _ in range(count):
         bus.write(np.radians(degrees))
         clock.wait()

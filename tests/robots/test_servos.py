@@ -11,7 +11,7 @@ import thenar
 from thenar.robots.servo_catalog import CATALOG
 from thenar.robots.servos import SERVO_NAMES, Servo, named_servo, servo_table
 from thenar.sim.randomizer import Randomizer
-from thenar.sim.servo_files import equipped, read_model, read_servos
+from thenar.sim.servo_files import read_model, read_servos, with_servo_model
 
 RPM = np.pi / 30
 
@@ -79,17 +79,17 @@ def test_a_bad_servo_is_refused(write, text, cause):
 
 def test_a_file_of_format_2_gives_its_model_and_its_factors(samples):
     path, ideal = samples / "servos-2.toml", thenar.load_robot("wrist")
-    robot = equipped(ideal, path)
+    robot = with_servo_model(ideal, path)
     assert {(a.servo.model, a.servo.volts) for a in robot.actuators} == {("mg996r", 5)}
     assert read_servos(path, robot).servo_stiffness.tolist() == [0.7, 1, 1]
-    assert equipped(ideal, samples / "servos-1.toml") is ideal
+    assert with_servo_model(ideal, samples / "servos-1.toml") is ideal
     with pytest.raises(thenar.ThenarError, match="another servo"):
         read_servos(path, ideal)
 
 
 def test_randomize_varies_an_assumed_constant_more_than_a_fitted_one():
     def frictions(name):
-        randomizer = Randomizer(True, equipped(thenar.load_robot("wrist"), name))
+        randomizer = Randomizer(True, with_servo_model(thenar.load_robot("wrist"), name))
         random = np.random.default_rng(0)
         return np.array([randomizer.draw(random).servo_friction for _ in range(30)])
 

@@ -51,12 +51,12 @@ def test_halved_friction(monkeypatch):
 @pytest.mark.parametrize(("index", "name"), [(3, "ring_flexion"), (9, "wrist_shaft_2")])
 def test_a_reversed_servo(monkeypatch, index, name):
     assert not complaints("hand-servos")
-    original = Servos.run_frame
+    original = Servos.control_step
 
     def reversed_(self, command):
         original(self, command * [-1 if k == index else 1 for k in range(len(command))])
 
-    monkeypatch.setattr(Servos, "run_frame", reversed_)
+    monkeypatch.setattr(Servos, "control_step", reversed_)
     found = complaints("hand-servos")
     assert f"tracking_error_deg of {name}" in found and "servo is reversed" in found
 

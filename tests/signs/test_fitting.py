@@ -8,7 +8,7 @@ import thenar
 from tests.signs.people import SHAPES, filmed, raised, shape
 from thenar.robots.hand_model import HandModel
 from thenar.signs import load_alphabet
-from thenar.signs.fitting.examples import gathered, rename_signs, screened
+from thenar.signs.fitting.examples import gather_examples, rename_signs, screen_examples
 from thenar.signs.fitting.fit import fit_alphabet
 from thenar.signs.fitting.handshapes import load_handshapes
 from thenar.signs.fitting.trial import first_reachable
@@ -59,7 +59,7 @@ def test_it_overwrites_only_an_alphabet_and_only_if_asked(cli, clips, write, the
 def test_examples_of_another_sign_are_named_and_left_out():
     takes = [take(sign, hand) for sign, hand in SHAPES.items()]
     takes += [take("L", SHAPES["L"], signer="ben"), take("L", SHAPES["B"], signer="eve")]
-    examples, problems = screened(gathered(takes), {})
+    examples, problems = screen_examples(gather_examples(takes), {})
     assert list(examples["L"]) == ["ana", "ben"]
     assert list(problems) == ["L"] and "33% of them look more like B" in problems["L"][0]
 

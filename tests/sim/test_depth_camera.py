@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 import thenar
 from thenar.sim import Box, DepthCamera
 from thenar.sim.depth_camera import calibrated_pose, degraded, rays, true_pose
-from thenar.sim.ray_casting import Body, Scenery, View, cast
+from thenar.sim.ray_casting import CameraView, RenderBody, Scenery, cast
 
 WRIST = thenar.load_robot("wrist")
 FAR_AWAY = (
@@ -35,9 +35,9 @@ def test_a_box_has_the_depths_of_the_slab_method(place, turn, sides, longest):
     camera = DepthCamera((0.1, -0.5, 0.4), size=(40, 24), intrinsics=(50, 60, 17.3, 12.9))
     size, position = longest * (0.6 + 0.4 * sides), 0.1 * place + (0, 0, 0.19)
     rotation = Rotation.from_rotvec(2 * turn).as_matrix()
-    body = Body(Box(tuple(size)), position, rotation, (1, 0, 0))
+    body = RenderBody(Box(tuple(size)), position, rotation, (1, 0, 0))
     (depth,), _ = cast(
-        camera, WRIST, [View(Scenery(calibrated_pose(camera), []), FAR_AWAY, [body])]
+        camera, WRIST, [CameraView(Scenery(calibrated_pose(camera), []), FAR_AWAY, [body])]
     )
     expected = slab_depths(camera, size, position, rotation)
     both = (depth > 0) & np.isfinite(expected)
@@ -55,7 +55,7 @@ def test_the_hand_hides_what_pybullets_rays_say_that_it_does():
         ends = eye + (axes @ rays(camera)).T
         hits = client.rayTestBatch(np.tile(eye, (len(ends), 1)).tolist(), ends.tolist())
     expected = np.array([hit[2] * (hit[0] >= 0) for hit in hits]).reshape(48, 48)
-    (depth,), _ = cast(camera, robot.description, [View(Scenery((eye, axes), []), links, [])])
+    (depth,), _ = cast(camera, robot.description, [CameraView(Scenery((eye, axes), []), links, [])])
     solid = expected > 0
     assert solid.sum() > 300 and (depth[solid] > 0).mean() > 0.98
     assert (depth > 0).sum() < 1.2 * solid.sum()

@@ -11,8 +11,8 @@ from scipy.integrate import solve_ivp
 import thenar
 from thenar.hw_bridge.sysid.pendulum import pendulum, swing, swing_in_engine
 from thenar.hw_bridge.sysid.pendulum_logs import PendulumLog
+from thenar.robots.assembly import Actuator, Inertial, Joint, Link
 from thenar.robots.catalog import describe
-from thenar.robots.description import Actuator, Inertial, Joint, Link
 from thenar.robots.servos import SERVO_NAMES, named_servo
 from thenar.sim import Box, Physics, World
 from thenar.sim.batch import WorldBatch

@@ -31,8 +31,8 @@ from thenar.cli import (
     workspace,
 )
 from thenar.cli.guard import guard_commands
-from thenar.core.checks import wrong
-from thenar.core.console import survive_any_console
+from thenar.core.checks import argument_error
+from thenar.core.console import enable_ascii_fallback
 from thenar.core.errors import ThenarError
 
 __all__ = ["main"]
@@ -78,7 +78,7 @@ def main(arguments: list[str] | None = None) -> None:
         SystemExit: When the command ends, with 0 on success, 1 if a check fails, and 2 on bad
             input.
     """
-    survive_any_console()
+    enable_ascii_fallback()
     try:
         if arguments is not None:
             arguments = _words(arguments)
@@ -105,4 +105,4 @@ def _words(arguments: object) -> list[str]:
             pass
     elif isinstance(arguments, list | tuple):
         return [str(word) for word in arguments]
-    raise wrong("arguments", arguments, 'a list of words, such as ["spell", "hello"]')
+    raise argument_error("arguments", arguments, 'a list of words, such as ["spell", "hello"]')

@@ -10,7 +10,7 @@ from thenar.cli.example_files import EXAMPLE_FILES
 from thenar.cli.guard import Arguments, Writes
 from thenar.core import file_kinds
 from thenar.core.errors import require_choice
-from thenar.core.files import replacing
+from thenar.core.files import atomic_path
 from thenar.core.outputs import Output
 
 
@@ -34,7 +34,7 @@ def example(
     """
     contents = {name: EXAMPLE_FILES[name].content() for name in names or ()}
     for name, content in contents.items():
-        with replacing(name) as temporary:
+        with atomic_path(name) as temporary:
             temporary.write_bytes(content)
     described = {name: EXAMPLE_FILES[name].about for name in names or EXAMPLE_FILES}
     if json:

@@ -102,7 +102,7 @@ def follow(
                 advance(tick := next(ticks))
                 if film:
                     seconds = max(tick - LEAD_STEPS, 0) * CONTROL_DT
-                    film.frame([f"{seconds:.1f} s"], still=tick % every == 0)
+                    film.record_step([f"{seconds:.1f} s"], still=tick % every == 0)
 
             actions = teleop.follow(
                 follower,

@@ -94,7 +94,7 @@ def _filmed(seed: int, out: Path, setting: dict[str, Any]) -> dict[str, Any]:
 
         def on_step(info: dict[str, Any]) -> None:
             lift = f"{max(1000 * info['lift'], 0):.0f} mm"
-            film.frame([lift], still=world.frames % STEPS_PER_STILL == 0)
+            film.record_step([lift], still=world.frames % STEPS_PER_STILL == 0)
 
         episode = run_episode(env, policy, seed, on_step)
     film.save()

@@ -14,7 +14,7 @@ from thenar.cli.hw_options import (
     Port,
     chosen_port,
     engine_if,
-    hardware,
+    resolve_hardware,
 )
 
 app = typer.Typer(
@@ -88,7 +88,7 @@ def doctor(
     from thenar.robots import load_robot
 
     description = load_robot(robot, side=side, mount=mount)
-    kind, port, calibration = hardware(port, bus, calibration)
+    kind, port, calibration = resolve_hardware(port, bus, calibration)
     if kind:
         findings = list(examine_bus(chosen_port(port), kind, description, calibration))
     else:

@@ -8,7 +8,7 @@ import typer
 
 from thenar.cli import options
 from thenar.cli.guard import Arguments, Writes
-from thenar.cli.hw_options import Bus, CalibrationName, Port, chosen_port, hardware
+from thenar.cli.hw_options import Bus, CalibrationName, Port, chosen_port, resolve_hardware
 from thenar.core import file_kinds
 from thenar.core.errors import require_choice
 from thenar.core.outputs import Output
@@ -29,7 +29,8 @@ def _calibration_file(arguments: Arguments) -> list[Output]:
     if not path:
         robot = load_robot(arguments.robot, side=arguments.side, mount=arguments.mount)
         path = saved_path(
-            robot, hardware(arguments.port, arguments.bus, arguments.calibration)[0] or "arduino"
+            robot,
+            resolve_hardware(arguments.port, arguments.bus, arguments.calibration)[0] or "arduino",
         )
     return [Output(path, file_kinds.UPDATED, makes_folder=True)]
 
@@ -83,7 +84,7 @@ def calibrate(
     from thenar.robots import load_robot
 
     description = load_robot(robot, side=side, mount=mount)
-    kind, port, calibration = hardware(port, bus, calibration)
+    kind, port, calibration = resolve_hardware(port, bus, calibration)
     if not kind:
         reason = "an Arduino's servos report and store nothing"
         options.refuse_unused(reason, limp=limp, **{"write-eeprom": write_eeprom})
@@ -123,9 +124,9 @@ def _measure(
     from thenar.hw_bridge.bus.wizard import BusWizard
     from thenar.hw_bridge.calibration import Calibration
     from thenar.hw_bridge.ports import SerialWire
-    from thenar.hw_bridge.wizard import Person
+    from thenar.hw_bridge.wizard import Prompter
 
-    person = Person(options.ask, options.note)
+    person = Prompter(options.ask, options.note)
     if isinstance(start, Calibration):
         with closing(Board(SerialWire(port))) as board:
             board.keep_alive()

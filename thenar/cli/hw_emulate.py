@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from thenar.cli import options
-from thenar.cli.hw_options import Bus, CalibrationName, Engine, engine_if, hardware
+from thenar.cli.hw_options import Bus, CalibrationName, Engine, engine_if, resolve_hardware
 
 if TYPE_CHECKING:
     from thenar.hw_bridge.bus import models
@@ -30,7 +30,7 @@ def emulate(
     """
     from thenar.backends import connect
 
-    kind = hardware(None, bus, calibration)[0]
+    kind = resolve_hardware(None, bus, calibration)[0]
     robot_flags = {"robot": robot != "parloma" and robot, "side": side, "mount": mount}
     flags = f",calibration={calibration}" if calibration else ""
     flags += "".join(f" --{name} {value}" for name, value in robot_flags.items() if value)

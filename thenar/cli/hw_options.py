@@ -43,7 +43,7 @@ def engine_if(engine: str | None) -> dict[str, Any]:
     return {} if engine is None else {"engine": engine}
 
 
-def hardware(
+def resolve_hardware(
     port: str | None, bus: str | None, calibration: str | None
 ) -> tuple["models.Bus | None", str | None, str | None]:
     """Resolve the options to (bus, bare port, calibration). The bus is None for an Arduino."""

@@ -10,7 +10,7 @@ from thenar.core.checks import is_file
 from thenar.core.errors import FileError, InvalidValueError
 
 if TYPE_CHECKING:
-    from thenar.core.documents import Table
+    from thenar.core.documents import TomlTable
 
 
 def import_(
@@ -47,7 +47,7 @@ def import_(
     from thenar.robots.imported.robot_file import ROBOT_FORMAT, write_robot_file
     from thenar.signs import load_alphabet
 
-    table: Table = {"model": model.name}
+    table: TomlTable = {"model": model.name}
     if model.suffix.lower() != ".toml" and not is_file(model):
         raise FileError(f"{model}: there is no such file")
     if model.suffix.lower() == ".toml" and "model" not in (
@@ -95,9 +95,9 @@ def import_(
         options.note(f"Wrote {path}")
 
 
-def _choices(servo: str | None, palm: str | None, arguments: list[str]) -> "Table":
+def _choices(servo: str | None, palm: str | None, arguments: list[str]) -> "TomlTable":
     """Convert the options to the keys of a robot file."""
-    table: Table = {"servo": servo} if servo else {}
+    table: TomlTable = {"servo": servo} if servo else {}
     if palm:
         table["palm"] = {"link": palm}
     for each in arguments:

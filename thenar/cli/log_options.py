@@ -32,9 +32,9 @@ ServoModel = Annotated[
 
 def logged_robot(name: str | None, mount: str | None, servo: str | None) -> "RobotDescription":
     from thenar.robots import load_robot
-    from thenar.sim.servo_files import equipped
+    from thenar.sim.servo_files import with_servo_model
 
-    return equipped(load_robot(name or "parloma", mount=mount), servo)
+    return with_servo_model(load_robot(name or "parloma", mount=mount), servo)
 
 
 def swung_by(servo: str | None, file: Path, log: "PendulumLog") -> "Servo":

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 def _film(arguments: Arguments) -> list[Output]:
     if arguments.out and arguments.out.suffix.lower() == ".mp4":
         import_extra("imageio_ffmpeg", "video", "An MP4")
-    return [Output(arguments.out, file_kinds.FILM)] if arguments.out else []
+    return [Output(arguments.out, file_kinds.ANIMATION)] if arguments.out else []
 
 
 SHORTFALL_CAUSES = "A servo that falls short is too weak, too slow or blocked."

@@ -9,7 +9,7 @@ from thenar.cli import options
 from thenar.cli.log_options import LogFiles, LogsRobot, ServoModel, logged_robot, swung_by
 
 if TYPE_CHECKING:
-    from thenar.hw_bridge.sysid.plots import Trace
+    from thenar.hw_bridge.sysid.plots import ServoTrace
     from thenar.robots import RobotDescription
 
 
@@ -58,23 +58,23 @@ def replay(
 
 def _replay_pendulum(
     file: Path, servo: str | None, engine: str | None
-) -> tuple[list["Trace"], float | None]:
+) -> tuple[list["ServoTrace"], float | None]:
     from thenar.hw_bridge.sysid.pendulum import swing, swing_in_engine
     from thenar.hw_bridge.sysid.pendulum_logs import read_pendulum_log
-    from thenar.hw_bridge.sysid.plots import Trace
+    from thenar.hw_bridge.sysid.plots import ServoTrace
 
     model = swung_by(servo, file, log := read_pendulum_log(file))
     angles = swing_in_engine(log, model, engine) if engine else swing([log], model)[0]
-    trace = Trace.of_pendulum(str(file), log, angles)
+    trace = ServoTrace.of_pendulum(str(file), log, angles)
     return [trace], trace.rms
 
 
 def _replay_robot(
     file: Path, robot: "RobotDescription", servo: str | None, engine: str
-) -> tuple[list["Trace"], float | None]:
+) -> tuple[list["ServoTrace"], float | None]:
     """Replay a robot's log. Returns its traces, and the RMS error over any rotary servos."""
     from thenar.hw_bridge.sysid import logs, replay
-    from thenar.hw_bridge.sysid.plots import Trace
+    from thenar.hw_bridge.sysid.plots import ServoTrace
     from thenar.sim.randomization_sample import NOMINAL
     from thenar.sim.servo_files import read_servos
 
@@ -83,7 +83,7 @@ def _replay_robot(
         options.note(f"{file}: {note}")
     simulated = replay.replay(run, robot, read_servos(servo, robot) if servo else NOMINAL, engine)
     traces = {
-        name: Trace(f"{file}: {name}", run.times, run.commands[name], run.measured[name], row)
+        name: ServoTrace(f"{file}: {name}", run.times, run.commands[name], run.measured[name], row)
         for name, row in simulated.items()
     }
     squares = [

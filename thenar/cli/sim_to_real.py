@@ -48,9 +48,9 @@ def log(
     from thenar.hw_bridge.sysid.logs import write_log
     from thenar.robots import load_robot
     from thenar.robots.description import CONTROL_DT
-    from thenar.sim.servo_files import equipped
+    from thenar.sim.servo_files import with_servo_model
 
-    built = equipped(load_robot(robot, side=side, mount=mount), servos)
+    built = with_servo_model(load_robot(robot, side=side, mount=mount), servos)
     with (
         connect(built, backend, control="motor", servos=servos, engine=engine) as moving,
         options.progress("Moving", round(seconds / CONTROL_DT)) as advance,
@@ -156,14 +156,14 @@ def _identify_motor(
 ) -> None:
     from thenar.hw_bridge.sysid.pendulum_fit import fit_pendulum
     from thenar.hw_bridge.sysid.pendulum_logs import read_pendulum_log
-    from thenar.hw_bridge.sysid.plots import Trace, plot_traces
+    from thenar.hw_bridge.sysid.plots import ServoTrace, plot_traces
     from thenar.sim.servo_files import write_servos
 
     logs = [read_pendulum_log(file) for file in files]
     start = swung_by(servo, files[0], logs[0])
     result = fit_pendulum(logs, start)
     before, after = (
-        list(map(Trace.of_pendulum, (file.name for file in files), logs, angles))
+        list(map(ServoTrace.of_pendulum, (file.name for file in files), logs, angles))
         for angles in (result.before, result.after)
     )
     write_servos(out, {}, result.servo)

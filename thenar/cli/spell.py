@@ -43,7 +43,7 @@ def spell(
             def on_frame(index: int, held: bool) -> None:
                 advance(index + held)
                 if film:
-                    film.frame(letters, index, still=held and letters[index] != " ")
+                    film.record_step(letters, index, still=held and letters[index] != " ")
 
             signed = signs.spell(
                 hand, words, known, hold=hold, on_frame=on_frame, on_shortfall=lambda _: None

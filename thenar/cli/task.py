@@ -4,7 +4,7 @@ import typer
 
 from thenar.cli import options
 
-FRAMES_PER_STILL = 50
+STEPS_PER_STILL = 50
 
 
 def task(
@@ -41,7 +41,7 @@ def task(
 
         def on_frame(state: str) -> None:
             if film:
-                film.frame([state], still=robot.world.frames % FRAMES_PER_STILL == 0)
+                film.record_step([state], still=robot.world.frames % STEPS_PER_STILL == 0)
 
         result = perform(name, seed, robot, on_frame)
         options.finish(robot, film, out)

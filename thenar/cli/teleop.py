@@ -119,7 +119,7 @@ def teleop(
             logger.add(step)
             if film and logger.frames * CONTROL_DT < MAX_SECONDS:
                 caption = "holding" if step.lost else f"{logger.frames * CONTROL_DT:.1f} s"
-                film.frame([caption], still=logger.frames % 50 == 1)
+                film.record_step([caption], still=logger.frames % 50 == 1)
 
         steps = round(min(seconds, 1e9) / CONTROL_DT) if seconds else None
         try:

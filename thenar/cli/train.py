@@ -129,7 +129,7 @@ def train(
             str(demonstrations) if demonstrations else None,
         )
         how: tuple[Any, ...] = engine, sensing, teacher, REVISION
-        run = runs.Run(runs.Settings(portable_id(env_id), frames, seed, count, *task, *how))
+        run = runs.Run(runs.RunSettings(portable_id(env_id), frames, seed, count, *task, *how))
     printed_at = [-SECONDS_BETWEEN_LINES * 1.0]
     try:
         with options.progress("Training", run.settings.frames) as advance:

@@ -32,7 +32,7 @@ def height_above(points: Array, hull: Array) -> Array:
     return np.asarray((points @ planes[:, :3].T + planes[:, 3]).max(axis=-1))
 
 
-def exits(hull: Array, starts: Array, direction: Array) -> tuple[Array, Array, Mask]:
+def ray_exits(hull: Array, starts: Array, direction: Array) -> tuple[Array, Array, Mask]:
     """Intersects lines through `starts` along `direction` with a hull.
 
     Returns the points where they leave it, the normals there, and a mask of the lines that hit.
@@ -125,7 +125,7 @@ def narrowest(points: Array) -> float:
     return float(np.ptp(points @ normals.T, axis=0).min())
 
 
-def resting_side(points: Array, preferred: Array, min_tipping: float) -> Array:
+def resting_direction(points: Array, preferred: Array, min_tipping: float) -> Array:
     """Returns the down direction of a hull at rest on a table, in the hull's frame.
 
     The centre of mass is the origin. A face near `preferred` is chosen if toppling from it takes a

@@ -6,7 +6,7 @@ import scipy
 from thenar.contact.hulls import sphere_points
 from thenar.contact.placed import PlacedSuperellipsoid
 from thenar.core.arrays import Array, Mask
-from thenar.core.checks import instance, whole
+from thenar.core.checks import instance, whole_number
 
 COLLISION_VOLUME = 15e-9
 """Overlap in m³ that the thesis allows between soft fingertips. It is about 0.9 mm deep."""
@@ -34,13 +34,13 @@ def overlap_volume(
         The volume, in the cube of the shapes' unit.
     """
     _require_placed(first, second)
-    samples = whole("samples", samples, 100, 10**7)
+    samples = whole_number("samples", samples, 100, 10**7)
 
     def in_both(points: Array) -> Mask:
         inside = [shape.inside_outside(shape.to_local(points)) < 1 for shape in (first, second)]
         return np.asarray(inside[0] & inside[1])
 
-    random = np.random.default_rng(seed if isinstance(seed, _SEEDS) else whole("seed", seed))
+    random = np.random.default_rng(seed if isinstance(seed, _SEEDS) else whole_number("seed", seed))
     low = np.max([np.diag(_furthest(shape, -np.eye(3))) for shape in (first, second)], axis=0)
     high = np.min([np.diag(_furthest(shape, np.eye(3))) for shape in (first, second)], axis=0)
     if (low >= high).any():

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from thenar.contact.superellipsoid import Superellipsoid
 from thenar.core.arrays import Array, Vector, finite, unit_quaternion, vector
-from thenar.core.checks import store
+from thenar.core.checks import set_frozen
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class PlacedSuperellipsoid(Superellipsoid):
         super().__post_init__()
         unit_quaternion("quaternion", self.quaternion)
         turn = tuple(finite("quaternion", self.quaternion, 4).tolist())
-        store(self, position=vector(finite("position", self.position, 3)), quaternion=turn)
+        set_frozen(self, position=vector(finite("position", self.position, 3)), quaternion=turn)
 
     @cached_property
     def rotation(self) -> Array:

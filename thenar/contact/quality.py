@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import ConvexHull, QhullError
 
-from thenar.core.arrays import Array, finite, sizes, unit
+from thenar.core.arrays import Array, finite, non_negative_array, unit
 from thenar.core.checks import positive
 from thenar.core.errors import InvalidValueError
 
@@ -71,7 +71,7 @@ def _vectors(name: str, value: ArrayLike) -> Array:
 
 def _for_each(name: str, value: ArrayLike, count: int) -> Array:
     """Broadcasts one value, or one for each contact, to shape (count, 1, 1)."""
-    array = sizes(name, value, batch=True).ravel()
+    array = non_negative_array(name, value, batch=True).ravel()
     if len(array) not in (1, count):
         raise InvalidValueError(f"{name} has {len(array)} values, and needs 1 or {count}")
     return np.broadcast_to(array, count)[:, None, None]

@@ -11,7 +11,7 @@ from scipy import special
 
 from thenar.contact.implicit_function import implicit_function, implicit_hessian
 from thenar.core.arrays import Array, finite, same_shape, unit, unit_quaternion, vector
-from thenar.core.checks import not_negative, number, positive, store, whole
+from thenar.core.checks import not_negative, number, positive, set_frozen, whole_number
 from thenar.core.errors import InvalidValueError, require_choice
 
 if TYPE_CHECKING:
@@ -58,8 +58,8 @@ class Superellipsoid:
     n: float
 
     def __post_init__(self) -> None:
-        store(self, **{k: positive(f"the semi-axis {k}", getattr(self, k)) for k in "abc"})
-        store(self, **{k: number(f"the exponent {k}", getattr(self, k)) for k in "en"})
+        set_frozen(self, **{k: positive(f"the semi-axis {k}", getattr(self, k)) for k in "abc"})
+        set_frozen(self, **{k: number(f"the exponent {k}", getattr(self, k)) for k in "en"})
         if not (0 < self.e < 2 and 0 < self.n < 2):
             raise InvalidValueError(f"exponents must be between 0 and 2, not {self.e, self.n}")
 
@@ -255,7 +255,10 @@ class Superellipsoid:
         from trimesh import Trimesh
         from trimesh.creation import icosphere
 
-        sphere, inset = icosphere(whole("subdivisions", subdivisions, 0, 7)), number("inset", inset)
+        sphere, inset = (
+            icosphere(whole_number("subdivisions", subdivisions, 0, 7)),
+            number("inset", inset),
+        )
         points, normals = self.along(sphere.vertices * self.axes)
         return Trimesh(
             points - inset * normals, sphere.faces, vertex_normals=normals, process=False

@@ -14,10 +14,10 @@ from thenar.controllers.references import (
 )
 from thenar.controllers.sites import SiteReader, locate, taxels
 from thenar.core.arrays import Array
-from thenar.core.checks import several
+from thenar.core.checks import tuple_of
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.kinematics.resolved_rates import within_limits
-from thenar.kinematics.tree import placed
+from thenar.kinematics.tree import transform_points
 from thenar.robots import RobotDescription, RobotState, load_robot
 from thenar.robots.chain import chain_of
 from thenar.robots.description import CONTROL_DT
@@ -61,7 +61,7 @@ class MultiPointController:
         description = load_robot(description)
         self._description, self._chain = description, chain_of(description)
         self._free = np.ones(len(self._chain.names))
-        for name in several("locked", locked, str):
+        for name in tuple_of("locked", locked, str):
             self._free[self._column(name)] = 0
         self._units = np.where(self._chain.linear, LENGTH_SCALE, 1.0)
         self.reset()
@@ -98,7 +98,7 @@ class MultiPointController:
         self._links = np.array([place[0] for place in places], dtype=np.intp)
         self._offsets, self._normals = (np.reshape([p[k] for p in places], (-1, 3)) for k in (1, 2))
         self._bases = np.array([self._chain.links[r.frame] for r in sites], dtype=np.intp)
-        carries = self._chain.tree.carries
+        carries = self._chain.tree.ancestor_mask
         self._between = (carries[self._links] - carries[self._bases])[:, None]
         self._references, self._time = sites, 0.0
 
@@ -147,7 +147,7 @@ class MultiPointController:
             Jacobians from task rates to twists, shape (sites, 6, actions), and each site's state.
         """
         origins, axes = reading.frames
-        points = placed(reading.frames, self._links, self._offsets)
+        points = transform_points(reading.frames, self._links, self._offsets)
         to_base = axes[self._bases].swapaxes(1, 2)
         by_joint = self._chain.tree.jacobians(reading.frames, points) * self._between
         halves = (by_joint @ self._chain.spread.T).reshape(-1, 2, 3, len(self.rates))

@@ -6,7 +6,7 @@ from thenar.controllers.routes import CLEARANCE, GAP_SLACK, Router, least_gaps
 from thenar.core.arrays import Array
 from thenar.robots import ActionMap, RobotDescription
 from thenar.robots.description import CONTROL_DT
-from thenar.robots.hand_slopes import HandSlopes
+from thenar.robots.hand_jacobians import HandJacobians
 
 SPEED_SHARE = 0.97
 """Fraction of a servo's no-load speed that a plan may use."""
@@ -36,7 +36,7 @@ class OverlapPlanner:
     def __init__(self, description: RobotDescription, router: Router, berth: float = 0.0) -> None:
         self._berth = berth
         self._router, self._model = router, router.model
-        self._slopes, self._hand = HandSlopes(router.model), description.hand_slice
+        self._slopes, self._hand = HandJacobians(router.model), description.hand_slice
         self._actions = ActionMap(description)
         self._steps = (
             SPEED_SHARE * CONTROL_DT * np.array([each.speed for each in description.actuators])

@@ -7,7 +7,8 @@ from thenar.core.arrays import Array, finite
 from thenar.core.checks import number
 from thenar.core.errors import InvalidValueError, UnreachableError, require_choice
 from thenar.robots import RobotDescription, load_robot
-from thenar.robots.description import CONTROL_DT, Actuator
+from thenar.robots.assembly import Actuator
+from thenar.robots.description import CONTROL_DT
 from thenar.robots.stewart_drive import StewartDrive
 from thenar.robots.wrist_drive import WristDrive
 

@@ -14,7 +14,7 @@ from scipy.spatial.transform import Rotation
 
 from thenar.controllers.sites import Site
 from thenar.core.arrays import Array, finite
-from thenar.core.checks import instance, not_negative, store
+from thenar.core.checks import instance, not_negative, set_frozen
 from thenar.core.errors import InvalidValueError
 from thenar.kinematics.rotations import matrix_from_rpy
 from thenar.robots.description import CONTROL_DT
@@ -65,9 +65,9 @@ class SiteReference(ABC):
         instance("frame", self.frame, str, '"world" or the name of a link')
         for name, value in vars(self).items():
             if name in ("weight", "seconds", "gain", "newtons"):
-                store(self, **{name: not_negative(name, value)})
+                set_frozen(self, **{name: not_negative(name, value)})
             elif name not in ("spot", "frame") and (value is not None or name not in _OPTIONAL):
-                store(self, **{name: finite(name, value, 3).copy()})
+                set_frozen(self, **{name: finite(name, value, 3).copy()})
 
     @abstractmethod
     def wanted(self, time: float, start: SiteState, now: SiteState) -> Array:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Array, finite, unit, unit_quaternion
-from thenar.core.checks import flag, instance, not_negative, wrong
+from thenar.core.checks import argument_error, flag, instance, not_negative
 from thenar.core.errors import InvalidValueError
 from thenar.kinematics import grasp_map
 from thenar.robots import RobotDescription, load_robot
@@ -245,6 +245,6 @@ def _pose(name: str, pose: tuple[ArrayLike, ArrayLike]) -> tuple[Array, Rotation
     try:
         position, quaternion = pose
     except (TypeError, ValueError):
-        raise wrong(name, pose, "a pair: a position (3,) and a quaternion (4,)") from None
+        raise argument_error(name, pose, "a pair: a position (3,) and a quaternion (4,)") from None
     turn = unit_quaternion(f"{name}'s quaternion", quaternion)
     return finite(f"{name}'s position", position, 3), Rotation.from_quat(turn)

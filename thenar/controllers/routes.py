@@ -54,9 +54,9 @@ class Router:
         poses = self.route(start[self._hand], goal[self._hand])
         waypoints = np.linspace(start, goal, len(poses))
         waypoints[:, self._hand] = poses
-        return np.concatenate([self.stroke(a, b) for a, b in pairwise(waypoints)])
+        return np.concatenate([self.straight_move(a, b) for a, b in pairwise(waypoints)])
 
-    def stroke(self, start: Array, goal: Array, min_seconds: float = 0.1) -> Array:
+    def straight_move(self, start: Array, goal: Array, min_seconds: float = 0.1) -> Array:
         """Returns the control steps of a straight, eased move within the servos' speed limits."""
         seconds = max(1.35 * float((np.abs(goal - start) / self._speeds).max()), min_seconds)
         count = int(np.ceil(seconds / CONTROL_DT))

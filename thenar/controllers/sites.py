@@ -7,7 +7,7 @@ import numpy as np
 
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Vector, finite, vector
-from thenar.core.checks import instance, number, store
+from thenar.core.checks import instance, number, set_frozen
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots import RobotDescription, RobotState
 from thenar.robots.builtin.hand_links import PHALANGES
@@ -46,11 +46,11 @@ class Site:
     def __post_init__(self) -> None:
         instance("link", self.link, str, 'the name of a link, such as "index_distal"')
         require_choice("side of a link", self.side, SIDES)
-        store(self, along=number("along", self.along))
+        set_frozen(self, along=number("along", self.along))
         if not 0 < self.along < 1:
             raise InvalidValueError(f"along is {self.along}, and must be between 0 and 1")
         if self.xyz is not None:
-            store(self, xyz=vector(finite("xyz", self.xyz, 3)))
+            set_frozen(self, xyz=vector(finite("xyz", self.xyz, 3)))
 
     def __str__(self) -> str:
         return f"{self.link} {self.side}"
@@ -97,7 +97,7 @@ def locate(description: RobotDescription, spot: Site) -> tuple[int, Array, Array
         raise InvalidValueError(f"{spot.link} has no surface, so a site on it needs xyz")
     vertices = np.concatenate([piece.mesh().vertices for piece in pieces])
     start = vertices.min(axis=0) + np.ptp(vertices, axis=0) * (0.5, 0.5, spot.along)
-    return links[spot.link], hulls.exits(vertices, start[None], normal)[0][0], normal
+    return links[spot.link], hulls.ray_exits(vertices, start[None], normal)[0][0], normal
 
 
 @lru_cache(maxsize=1024)

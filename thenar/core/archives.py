@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from thenar.core.documents import Table, without_format
+from thenar.core.documents import TomlTable, without_format
 from thenar.core.errors import FileError
-from thenar.core.files import MEGABYTE, PathLike, read_bytes, replacing
+from thenar.core.files import MEGABYTE, PathLike, atomic_path, read_bytes
 
 MAX_ARCHIVE_BYTES = 200 * MEGABYTE
 FORMAT = 2
@@ -23,13 +23,13 @@ Format 2 only added entries, whose defaults give format 1's behaviour.
 Arrays = dict[str, NDArray[Any]]
 
 
-def write_archive(path: PathLike, about: Table, arrays: Mapping[str, Any]) -> None:
+def write_archive(path: PathLike, about: TomlTable, arrays: Mapping[str, Any]) -> None:
     """Writes `arrays` and the metadata `about`, atomically."""
-    with replacing(path) as scratch, scratch.open("wb") as file:
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
         np.savez(file, about=np.array(json.dumps({"format": FORMAT} | about)), **arrays)
 
 
-def read_archive(path: PathLike, kind: str) -> tuple[Table, Arrays]:
+def read_archive(path: PathLike, kind: str) -> tuple[TomlTable, Arrays]:
     """Returns the metadata and the arrays, which must be finite.
 
     `kind` names the file in errors.

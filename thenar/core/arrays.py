@@ -33,7 +33,7 @@ def finite(name: str, value: ArrayLike, *shape: int, batch: bool = False) -> Arr
     return array
 
 
-def sizes(name: str, value: ArrayLike, *shape: int, batch: bool = False) -> Array:
+def non_negative_array(name: str, value: ArrayLike, *shape: int, batch: bool = False) -> Array:
     """Checks `value` as `finite` does, and also refuses negative numbers."""
     array = finite(name, value, *shape, batch=batch)
     if (array < 0).any():

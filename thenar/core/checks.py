@@ -15,7 +15,7 @@ from thenar.core.errors import InvalidValueError
 Kind = TypeVar("Kind")
 
 
-def wrong(name: str, value: object, wanted: str) -> InvalidValueError:
+def argument_error(name: str, value: object, wanted: str) -> InvalidValueError:
     """Returns the error for a bad argument. `wanted` describes a valid value."""
     shown = " ".join(repr(value).split())
     if isinstance(value, float):
@@ -31,7 +31,7 @@ def number(
     """Requires a finite number from `low` to `high`. Numeric text is accepted."""
     parsed = math.nan if isinstance(value, bool) else _real(value)
     if not (low <= parsed <= high and math.isfinite(parsed)):
-        raise wrong(name, value, f"a finite number{_range(low, high)} {unit}".rstrip())
+        raise argument_error(name, value, f"a finite number{_range(low, high)} {unit}".rstrip())
     return parsed
 
 
@@ -39,7 +39,7 @@ def positive(name: str, value: Any, unit: str = "", *, infinite: bool = False) -
     """Requires a number above zero. Infinity is allowed if `infinite` is true."""
     parsed = _real(value)
     if not (parsed > 0 and (infinite or parsed < math.inf)):
-        raise wrong(name, value, "a positive number" + (f" of {unit}" if unit else ""))
+        raise argument_error(name, value, "a positive number" + (f" of {unit}" if unit else ""))
     return parsed
 
 
@@ -48,36 +48,38 @@ def not_negative(name: str, value: Any, unit: str = "") -> float:
     parsed = _real(value)
     if not 0 <= parsed < math.inf:
         of = f" of {unit}" if unit else ""
-        raise wrong(name, value, f"a finite number{of}. It cannot be negative.")
+        raise argument_error(name, value, f"a finite number{of}. It cannot be negative.")
     return parsed
 
 
-def whole(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
+def whole_number(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
     """Requires a whole number from `low` to `high`. A float such as 1e6 is accepted."""
     parsed = value if isinstance(value, int) else _real(value)
     if not (low <= parsed <= high and parsed < math.inf and parsed == int(parsed)):
-        raise wrong(name, value, f"a whole number{_range(low, high)}")
+        raise argument_error(name, value, f"a whole number{_range(low, high)}")
     return int(parsed)
 
 
 def flag(name: str, value: Any) -> bool:
     """Requires True or False. Text and NaN are refused, since `bool` takes "no" and NaN as true."""
     if value is not None and (isinstance(value, str) or _real(value) not in (0, 1)):
-        raise wrong(name, value, "True or False")
+        raise argument_error(name, value, "True or False")
     return bool(value)
 
 
 def instance(name: str, value: object, kind: type[Kind], wanted: str = "") -> Kind:
     """Requires an instance of `kind`. `wanted` replaces the class's name in the error."""
     if not isinstance(value, kind):
-        raise wrong(name, value, wanted or ("text" if kind is str else f"a {kind.__name__}"))
+        raise argument_error(
+            name, value, wanted or ("text" if kind is str else f"a {kind.__name__}")
+        )
     return value
 
 
 def provides(name: str, value: Kind, members: Iterable[str], wanted: str) -> Kind:
     """Requires an object of any class that has all of `members`, as for a protocol."""
     if isinstance(value, type) or not all(hasattr(value, member) for member in members):
-        raise wrong(name, value, wanted)
+        raise argument_error(name, value, wanted)
     return value
 
 
@@ -91,11 +93,11 @@ def connected(name: str, value: Kind) -> Kind:
 def callback(name: str, value: Kind, *, optional: bool = True) -> Kind:
     """Requires a callable. None is allowed if `optional` is true."""
     if not (callable(value) or (optional and value is None)):
-        raise wrong(name, value, "a function, or None" if optional else "a function")
+        raise argument_error(name, value, "a function, or None" if optional else "a function")
     return value
 
 
-def several(name: str, value: Any, kind: type[Kind], wanted: str = "") -> tuple[Kind, ...]:
+def tuple_of(name: str, value: Any, kind: type[Kind], wanted: str = "") -> tuple[Kind, ...]:
     """Requires instances of `kind`, and returns a tuple. A lone one is wrapped; None is empty."""
     if value is None or isinstance(value, kind):
         return () if value is None else (value,)
@@ -104,14 +106,16 @@ def several(name: str, value: Any, kind: type[Kind], wanted: str = "") -> tuple[
     except TypeError:
         items = (value,)
     if not all(isinstance(item, kind) for item in items):
-        raise wrong(name, value, wanted or f"a list of {'names' if kind is str else kind.__name__}")
+        raise argument_error(
+            name, value, wanted or f"a list of {'names' if kind is str else kind.__name__}"
+        )
     return items
 
 
 def file_path(name: str, value: Any, wanted: str = "a path") -> str | os.PathLike[str]:
     """Requires text or a `Path` that could name a file. The file need not exist."""
     if not isinstance(value, str | os.PathLike) or value == "" or "\0" in str(value):
-        raise wrong(name, value, wanted)
+        raise argument_error(name, value, wanted)
     return value
 
 
@@ -123,7 +127,7 @@ def is_file(path: str | os.PathLike[str]) -> bool:
         return False
 
 
-def store(frozen: object, **values: object) -> None:
+def set_frozen(frozen: object, **values: object) -> None:
     """Set the checked values on a frozen dataclass, from its ``__post_init__``."""
     for name, value in values.items():
         object.__setattr__(frozen, name, value)

@@ -9,7 +9,7 @@ _PLAIN = {"→": "->", "≥": ">=", "≤": "<=", "−": "-", "–": "-", "×": "
 _PLAIN |= {"°": " deg", "µ": "u", "²": "^2", "³": "^3", "·": "*", "π": "pi", "κ": "kappa"}
 
 
-def survive_any_console() -> None:
+def enable_ascii_fallback() -> None:
     r"""Have stdout and stderr spell out what they cannot encode: → as ->, and Ж as \u0416."""
     codecs.register_error("thenar", _spelt_out)
     for stream in (sys.stdout, sys.stderr):

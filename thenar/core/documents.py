@@ -23,11 +23,11 @@ MAX_DOCUMENT_BYTES = MEGABYTE
 ANY_FORMAT = 1000
 """A `version` that accepts any format, for reading a file of unknown kind."""
 
-Table = dict[str, Any]
+TomlTable = dict[str, Any]
 Schema = TypeVar("Schema")
 
 
-def read_document(path: PathLike, version: int = 1) -> Table:
+def read_document(path: PathLike, version: int = 1) -> TomlTable:
     """Parse a TOML file, and check and remove its ``format`` key. Without one it is format 1."""
     text = _text(path)
     try:
@@ -39,7 +39,7 @@ def read_document(path: PathLike, version: int = 1) -> Table:
     return without_format(table, path, version)
 
 
-def without_format(table: Table, path: PathLike, version: int = 1) -> Table:
+def without_format(table: TomlTable, path: PathLike, version: int = 1) -> TomlTable:
     """Removes the ``format`` key from `table`, and refuses a format newer than `version`."""
     stated = table.pop("format", 1)
     if type(stated) is int and 1 <= stated <= version:
@@ -51,10 +51,10 @@ def without_format(table: Table, path: PathLike, version: int = 1) -> Table:
         else f"`format` is {stated!r:.40}, and needs a whole number from 1, with no quotes. "
         f"Write: format = {stated if str(stated) in map(str, range(1, version)) else version}"
     )
-    raise refusal(path, ("format",), message)
+    raise entry_error(path, ("format",), message)
 
 
-def write_document(path: PathLike, table: Table) -> None:
+def write_document(path: PathLike, table: TomlTable) -> None:
     """Writes a TOML file of format 1, atomically."""
     import tomlkit
 
@@ -62,12 +62,12 @@ def write_document(path: PathLike, table: Table) -> None:
 
 
 def convert(
-    table: Table,
+    table: TomlTable,
     schema: type[Schema],
     source: PathLike,
     *,
     taken: Sequence[str] = (),
-    given: Table | None = None,
+    given: TomlTable | None = None,
 ) -> Schema:
     """Validates `table` against `schema`, and converts it to that type.
 
@@ -87,12 +87,14 @@ def convert(
             SchemaChecker(kind, taken, given or table).check(table, kind)
             raise SchemaError((), str(error)) from error
     except SchemaError as problem:
-        raise refusal(source, problem.keys, str(problem), given) from None
+        raise entry_error(source, problem.keys, str(problem), given) from None
     except RecursionError:
         raise FileError(f"{source}: its tables are nested too deeply") from None
 
 
-def refusal(source: PathLike, keys: Keys, message: str, given: Table | None = None) -> FileError:
+def entry_error(
+    source: PathLike, keys: Keys, message: str, given: TomlTable | None = None
+) -> FileError:
     """Returns the error for an entry of a TOML file, with its line number if it has one.
 
     Args:
@@ -118,7 +120,7 @@ def refusal(source: PathLike, keys: Keys, message: str, given: Table | None = No
     return FileError(f"{source}: line {line}: {message}" if line else f"{source}: {message}")
 
 
-def merged(defaults: Table, overrides: Table) -> Table:
+def merged(defaults: TomlTable, overrides: TomlTable) -> TomlTable:
     """Merges `overrides` into a copy of `defaults`, recursing into nested tables."""
     result = dict(defaults)
     for key, value in overrides.items():

@@ -34,7 +34,7 @@ class UnreachableError(InvalidValueError):
         self.nearest = nearest
 
 
-def unknown(kind: str, name: object, choices: Iterable[str]) -> str:
+def unknown_choice(kind: str, name: object, choices: Iterable[str]) -> str:
     """Returns a message that `name` is not one of `choices`, and suggests the closest."""
     choices = list(choices)
     lowered = {choice.lower(): choice for choice in choices}
@@ -48,7 +48,7 @@ def require_choice(kind: str, name: object, choices: Iterable[str]) -> None:
     """Raise `InvalidValueError` unless `name` is one of `choices`."""
     choices = list(choices)
     if not isinstance(name, str) or name not in choices:
-        raise InvalidValueError(unknown(kind, name, choices))
+        raise InvalidValueError(unknown_choice(kind, name, choices))
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

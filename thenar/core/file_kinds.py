@@ -28,7 +28,7 @@ class FileKind:
 
 _PICTURE = rf"(?s)\A(GIF8|.PNG|....ftyp|%PDF|<\?xml.{{,400}}<svg).*{SIGNATURE}"
 
-FILM = FileKind("a picture", (".gif", ".png", ".mp4"), _PICTURE)
+ANIMATION = FileKind("a picture", (".gif", ".png", ".mp4"), _PICTURE)
 PLOT = FileKind("a picture", (".png", ".svg", ".pdf"), _PICTURE)
 PNG = FileKind("a picture", (".png",), _PICTURE)
 JUNIT = FileKind("a JUnit report", mark=r'\A<\?xml.*\s<testsuites .*\s+<testsuite .*name="thenar"')

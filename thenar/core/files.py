@@ -102,7 +102,7 @@ def require_writable(path: PathLike, *, folder: bool = False, parents: bool = Fa
 
 
 @contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
+def atomic_path(path: PathLike) -> Iterator[Path]:
     """Yields a temporary path, which atomically replaces `path` if the block succeeds."""
     require_writable(path)
     target = Path(path).resolve()
@@ -134,7 +134,7 @@ def uninterrupted() -> Iterator[None]:
 
 def write_text(path: PathLike, text: str) -> None:
     """Write UTF-8 atomically."""
-    with replacing(path) as scratch:
+    with atomic_path(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")
 
 

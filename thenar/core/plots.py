@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from thenar.core.errors import FileError
 from thenar.core.file_kinds import PLOT, SIGNATURE
-from thenar.core.files import PathLike, replacing, require_writable
+from thenar.core.files import PathLike, atomic_path, require_writable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,5 +28,5 @@ def figure_at(path: PathLike, inches: tuple[float, float]) -> Iterator["Figure"]
 
     require_plot_path(path)
     yield (figure := Figure(figsize=inches, layout="constrained"))
-    with replacing(path) as scratch:
+    with atomic_path(path) as scratch:
         figure.savefig(scratch, dpi=100, metadata={"Creator": SIGNATURE})

@@ -14,7 +14,7 @@ from typing import Any
 import msgspec
 from msgspec import inspect
 
-from thenar.core.errors import unknown
+from thenar.core.errors import unknown_choice
 from thenar.core.toml_lines import Keys, dotted, entry_name
 
 _LISTS = (inspect.ListType, inspect.VarTupleType, inspect.TupleType)
@@ -104,7 +104,7 @@ class SchemaChecker:
         if moved := self._belongs_elsewhere(key, value, keys):
             return moved
         choices = [*fields, *([] if keys else self.taken)]
-        message = where + unknown("key", key, choices)
+        message = where + unknown_choice("key", key, choices)
         for name, field in fields.items():
             inner = getattr(field, "value_type", None)
             if isinstance(value, dict) and value and set(value) <= set(_fields(inner)):
@@ -155,7 +155,7 @@ class SchemaChecker:
                     f"{name} is {_describe_value(value)}, and needs {wanted}. Write: {_toml(meant)}"
                 )
         if isinstance(first, inspect.LiteralType):
-            return unknown(name, value, map(str, first.values))
+            return unknown_choice(name, value, map(str, first.values))
         if _fields(first):
             wanted += f". Write [{dotted(keys)}], and under it any of: {', '.join(_fields(first))}"
         return f"{name} is {_describe_value(value)}, and needs {wanted}."

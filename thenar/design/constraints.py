@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.errors import InvalidValueError, unknown_choice
 
 MAX_LENGTH, HUGE = 200, 1e12
 Values = Mapping[str, float]
@@ -69,7 +69,7 @@ def _value(node: ast.expr, values: Values) -> float:
             return float(number)
         case ast.Name(id=name):
             if name not in values:
-                raise ValueError(unknown("dimension", name, values))
+                raise ValueError(unknown_choice("dimension", name, values))
             return float(values[name])
         case ast.UnaryOp(op=ast.USub(), operand=inner):
             return -_value(inner, values)

@@ -7,7 +7,7 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 
 from thenar.core.arrays import Array, Indices
 from thenar.core.errors import FileError, InvalidValueError
-from thenar.core.files import PathLike, replacing, require_writable
+from thenar.core.files import PathLike, atomic_path, require_writable
 
 POINTS = 20_000
 """The number of samples for a surface: enough for a smooth one, in about a second."""
@@ -75,7 +75,7 @@ class Envelope:
             np.pad(self.points, [(0, 0), (0, int(plane))]), self.cells if plane else self.sides
         )
         mesh.remove_unreferenced_vertices()
-        with replacing(path) as scratch:
+        with atomic_path(path) as scratch:
             mesh.export(scratch)
 
 

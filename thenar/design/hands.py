@@ -12,7 +12,7 @@ import numpy as np
 
 from thenar.contact import Superellipsoid
 from thenar.core.arrays import Array, batch_of
-from thenar.core.checks import instance, not_negative, number, several, store, wrong
+from thenar.core.checks import argument_error, instance, not_negative, number, set_frozen, tuple_of
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.design.mechanism import FAR, condition_numbers
 from thenar.design.tips import (
@@ -68,17 +68,17 @@ class HeldBall:
     def __post_init__(self) -> None:
         require_choice("contact", self.contact, CONTACTS)
         instance("hand", self.hand, ThreeFingerHand, "a kinematics.ThreeFingerHand")
-        store(
+        set_frozen(
             self,
             radius=number("radius", self.radius),
             cone=number("cone", self.cone),
             tilt=not_negative("tilt", self.tilt, "radians"),
-            shapes=several("shapes", self.shapes, Superellipsoid),
+            shapes=tuple_of("shapes", self.shapes, Superellipsoid),
         )
         if not (0.001 <= self.radius <= 0.2 and 0 < self.cone <= np.pi / 2):
             raise InvalidValueError("the radius must be 1 to 200 mm, and the cone up to 90°")
         if len(self.shapes) != len(DIGITS):
-            raise wrong("shapes", self.shapes, "three fingertips: index, middle and thumb")
+            raise argument_error("shapes", self.shapes, "three fingertips: index, middle and thumb")
 
     @cached_property
     def tips(self) -> list[Tip]:

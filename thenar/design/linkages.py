@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from thenar.core.arrays import Array, batch_of
-from thenar.core.checks import number, store
+from thenar.core.checks import number, set_frozen
 from thenar.core.errors import InvalidValueError
 from thenar.design.mechanism import condition_numbers
 
@@ -33,7 +33,7 @@ class FiveBar:
     positions: ClassVar[int] = 2
 
     def __post_init__(self) -> None:
-        store(self, **{name: number(name, value) for name, value in vars(self).items()})
+        set_frozen(self, **{name: number(name, value) for name, value in vars(self).items()})
         d, *links = vars(self).values()
         if d < 0 or not 1e-9 < min(links) <= max(d, *links) < 1e9:
             raise InvalidValueError("links must be positive and under 1e9, and d not negative")
@@ -100,7 +100,7 @@ class Scara:
     positions: ClassVar[int] = 3
 
     def __post_init__(self) -> None:
-        store(self, **{name: number(name, value) for name, value in vars(self).items()})
+        set_frozen(self, **{name: number(name, value) for name, value in vars(self).items()})
         number("fold", self.fold, 0, np.pi, "radians")
         *lengths, _ = vars(self).values()
         if not 1e-9 < min(lengths) <= max(lengths) < 1e9:

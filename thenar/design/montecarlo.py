@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from thenar.core.arrays import Array
-from thenar.core.checks import callback, flag, number, whole
+from thenar.core.checks import callback, flag, number, whole_number
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.design import sampling
 from thenar.design.mechanism import Mechanism
@@ -89,7 +89,7 @@ def workspace(
     """
     region = Region(mechanism, kind, at, max_condition)
     samples = math.ceil(number("samples", samples, MIN_SAMPLES, MAX_SAMPLES))
-    seed, keep = whole("seed", seed), whole("keep", keep)
+    seed, keep = whole_number("seed", seed), whole_number("keep", keep)
     condition_index = flag("condition_index", condition_index)
     callback("on_progress", on_progress)
     if error is not None and not 0 < (error := number("error", error)) < 1:

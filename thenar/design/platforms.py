@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from thenar.core.arrays import Array, batch_of
-from thenar.core.checks import instance, not_negative, store
+from thenar.core.checks import instance, not_negative, set_frozen
 from thenar.design.mechanism import FAR, condition_numbers
 from thenar.kinematics import StewartPlatform
 from thenar.kinematics.rotations import matrix_from_rpy
@@ -38,7 +38,7 @@ class PlatformRange:
 
     def __post_init__(self) -> None:
         instance("platform", self.platform, StewartPlatform, "a kinematics.StewartPlatform")
-        store(self, tilt=not_negative("tilt", self.tilt, "radians"))
+        set_frozen(self, tilt=not_negative("tilt", self.tilt, "radians"))
 
     @cached_property
     def bounds(self) -> Array:

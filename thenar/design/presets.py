@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.errors import InvalidValueError, unknown_choice
 from thenar.design.hands import HeldBall
 from thenar.design.linkages import FiveBar, Scara
 from thenar.design.mechanism import Mechanism
@@ -91,7 +91,7 @@ def _build(name: str, overrides: dict[str, Any]) -> MechanismPreset:
         return MechanismPreset(Scara(*overrides.get("arm", ())))
     if name not in ROBOTS and not name.lower().endswith(".toml"):
         raise InvalidValueError(
-            unknown("mechanism", name, NAMES) + " Or give a robot's .toml file."
+            unknown_choice("mechanism", name, NAMES) + " Or give a robot's .toml file."
         )
     sizes = load_robot(name).dimensions
     settings: dict[str, Any] = {

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.core.documents import Table
+from thenar.core.documents import TomlTable
 from thenar.core.errors import require_choice
 from thenar.design.constraints import Values
 from thenar.design.hands import HeldBall
@@ -80,7 +80,7 @@ def hand(ball: HeldBall) -> Problem:
     return Problem(ranges, build, usual, "average", sampler="importance", samples=2**14)
 
 
-def stewart_file(values: Values, crossed: bool) -> Table:
+def stewart_file(values: Values, crossed: bool) -> TomlTable:
     """Convert a platform's design to the table of a robot file."""
     v = {name: round(value, 2) for name, value in values.items()}
     sizes = {f"{k}_{'deg' if 'angle' in k else 'mm'}": v[k] for k in v if k != "stroke"}
@@ -88,7 +88,7 @@ def stewart_file(values: Values, crossed: bool) -> Table:
     return {"base": "stewart-crossed" if crossed else "stewart", "stewart": table}
 
 
-def hand_file(values: Values, model: str) -> Table:
+def hand_file(values: Values, model: str) -> TomlTable:
     """Convert a hand's design to the table of a robot file."""
     lengths = np.round(_digits(values), 2).tolist()
     digits = {name: {"lengths_mm": sides} for name, sides in zip(DIGITS, lengths, strict=True)}

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.stats import qmc
 
 from thenar.core.arrays import Array, Mask, finite
-from thenar.core.checks import positive, provides, store, wrong
+from thenar.core.checks import argument_error, positive, provides, set_frozen
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.design.mechanism import Mechanism
 
@@ -25,7 +25,7 @@ _MECHANISMS = (
 def checked_condition(limit: float | None) -> float | None:
     """Validate a limit on the condition number. It may be None or infinity."""
     if limit is not None and (limit := positive("max_condition", limit, infinite=True)) < 1:
-        raise wrong("max_condition", limit, "1 or more")
+        raise argument_error("max_condition", limit, "1 or more")
     return limit
 
 
@@ -56,7 +56,7 @@ class Region:
         if not len(bounds[self.measured]):
             other = "constant" if self.kind == "orientations" else "orientations"
             raise InvalidValueError(f"this mechanism has no {self.kind} workspace. Try {other}.")
-        store(self, max_condition=checked_condition(self.max_condition))
+        set_frozen(self, max_condition=checked_condition(self.max_condition))
         self._fixed  # noqa: B018, as computing it validates `at`
 
     @property

@@ -12,7 +12,14 @@ from numpy.typing import ArrayLike
 from scipy.special import log_expit, logsumexp
 
 from thenar.core.arrays import Array, finite
-from thenar.core.checks import callback, instance, several, store, whole, wrong
+from thenar.core.checks import (
+    argument_error,
+    callback,
+    instance,
+    set_frozen,
+    tuple_of,
+    whole_number,
+)
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.design import sampling
 from thenar.design.constraints import Constraint, Values
@@ -56,19 +63,21 @@ class Problem:
     def __post_init__(self) -> None:
         wanted = "a dict of each dimension's name to its least, typical and greatest value"
         if not (isinstance(self.ranges, Mapping) and self.ranges):
-            raise wrong("ranges", self.ranges, wanted)
+            raise argument_error("ranges", self.ranges, wanted)
         for name, limits in self.ranges.items():
             least, _, most = finite(f"the range of {name}", limits, 3)
             if not 0 < least <= most:
-                raise wrong(f"the range of {name}", limits, "positive, with the least value first")
+                raise argument_error(
+                    f"the range of {name}", limits, "positive, with the least value first"
+                )
         callback("build", self.build, optional=False)
         require_choice("kind of workspace", self.kind, KINDS)
         require_choice("sampler", self.sampler, SAMPLERS)
-        store(
+        set_frozen(
             self,
-            constraints=several("constraints", self.constraints, str, _CONSTRAINTS),
+            constraints=tuple_of("constraints", self.constraints, str, _CONSTRAINTS),
             max_condition=checked_condition(self.max_condition),
-            samples=whole("samples", self.samples, 16, MAX_SAMPLES // 16),
+            samples=whole_number("samples", self.samples, 16, MAX_SAMPLES // 16),
         )
 
     def region(self, values: Values) -> Region:
@@ -134,8 +143,8 @@ def synthesize(
         ThenarError: If a constraint cannot be parsed, or no design meets them all.
     """
     instance("problem", problem, Problem, "a design.Problem(ranges, build)")
-    constraints = several("constraints", constraints, str, _CONSTRAINTS)
-    starts, seed = whole("starts", starts, 1, 100), whole("seed", seed)
+    constraints = tuple_of("constraints", constraints, str, _CONSTRAINTS)
+    starts, seed = whole_number("starts", starts, 1, 100), whole_number("seed", seed)
     callback("on_progress", on_progress)
     if len(constraints) > 50:
         raise InvalidValueError(f"there are {len(constraints)} constraints, and the limit is 50")

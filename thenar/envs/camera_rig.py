@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Array
-from thenar.core.checks import callback, instance, several
+from thenar.core.checks import callback, instance, tuple_of
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.envs.point_clouds import (
     MAX_DEPTH,
@@ -26,7 +26,7 @@ from thenar.robots import RobotDescription
 from thenar.robots.description import CONTROL_DT
 from thenar.sim import World
 from thenar.sim.depth_camera import Depth, DepthCamera, degraded, true_pose
-from thenar.sim.ray_casting import Body, Scenery, View, cast, shaded
+from thenar.sim.ray_casting import CameraView, RenderBody, Scenery, cast, shaded
 from thenar.sim.shapes import Hinged
 
 IMAGES = ("depth", "colour")
@@ -41,7 +41,7 @@ class Capture:
     seed: int
     link_poses: tuple[Array, Array]
     """The links' positions and rotations as the robot sensed them, for masking it out."""
-    view: View | None = None
+    view: CameraView | None = None
     observation: Info | None = None
 
 
@@ -71,7 +71,7 @@ class CameraRig:
         default = DepthCamera((x, y if robot.dimensions.side == "right" else -y, z))
         wanted = "a thenar.sim.DepthCamera"
         self.camera = instance("camera", default if camera is None else camera, DepthCamera, wanted)
-        self._images = several("images", images, str)
+        self._images = tuple_of("images", images, str)
         for name in self._images:
             require_choice("image", name, IMAGES)
         self._robot, self._source = robot, callback("depth_source", source)
@@ -103,7 +103,7 @@ class CameraRig:
     def start(self, world: World, rng: np.random.Generator) -> Stream:
         """Starts an episode's stream. Call it once the world's fixed objects are in place."""
         fixed = [
-            Body(p.shape, p.position, Rotation.from_quat(p.orientation).as_matrix(), p.colour)
+            RenderBody(p.shape, p.position, Rotation.from_quat(p.orientation).as_matrix(), p.colour)
             for p in world.placements.values()
             if not (p.free or isinstance(p.shape, Hinged))
         ]
@@ -124,7 +124,9 @@ class CameraRig:
             if self._source:
                 capture.observation = self._from_source(self._source(), capture)
             else:
-                capture.view = View(stream.scenery, (true[0][world], true[1][world]), bodies[world])
+                capture.view = CameraView(
+                    stream.scenery, (true[0][world], true[1][world]), bodies[world]
+                )
             older = stream.captures[-1 - self._delay // self._period - bool(self._delay) :]
             streams[world] = Stream(stream.scenery, stream.seed, (*older, capture))
         return streams
@@ -184,8 +186,8 @@ class CameraRig:
         return {"points": cloud.points, "camera": summary} | {k: images[k] for k in self._images}
 
 
-def _free_bodies(state: TaskState, worlds: list[int]) -> dict[int, list[Body]]:
-    scene, bodies = state.sources.scene, {world: list[Body]() for world in worlds}
+def _free_bodies(state: TaskState, worlds: list[int]) -> dict[int, list[RenderBody]]:
+    scene, bodies = state.sources.scene, {world: list[RenderBody]() for world in worlds}
     for name, present in scene.free_objects():
         if not (holders := [world for world in worlds if present[world]]):
             continue
@@ -194,5 +196,7 @@ def _free_bodies(state: TaskState, worlds: list[int]) -> dict[int, list[Body]]:
         for world, pose, rotation in zip(holders, poses, rotations, strict=True):
             placement = scene.contents[world].placements[name]
             if not isinstance(placement.shape, Hinged):
-                bodies[world].append(Body(placement.shape, pose[:3], rotation, placement.colour))
+                bodies[world].append(
+                    RenderBody(placement.shape, pose[:3], rotation, placement.colour)
+                )
     return bodies

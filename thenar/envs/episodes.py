@@ -264,7 +264,7 @@ class Episodes:
         robots, batch = self.robots, self.robots.batch
         readings, loads, temperatures = robots.read()
         return TaskState(
-            np.multiply(batch.frames, CONTROL_DT),
+            np.multiply(batch.steps, CONTROL_DT),
             self.steps,
             robots.applied,
             *readings,

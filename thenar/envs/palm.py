@@ -8,7 +8,7 @@ from thenar.contact import hulls
 from thenar.core.arrays import Array
 from thenar.core.errors import InvalidValueError
 from thenar.envs.state import TaskState
-from thenar.kinematics.tree import placed
+from thenar.kinematics.tree import transform_points
 from thenar.robots import RobotDescription
 from thenar.robots.chain import hand_links, tree_of
 from thenar.robots.hand_model import KNUCKLES
@@ -35,7 +35,7 @@ class Palm:
         positions, rotations = frames = tree_of(links).frames(home)
         points = robot.assembly.landmarks
         on, offsets = [columns[point.link] for point in points], [point.xyz for point in points]
-        landmarks = placed(frames, np.array(on), np.array(offsets))
+        landmarks = transform_points(frames, np.array(on), np.array(offsets))
         knuckles = np.unique(landmarks[KNUCKLES], axis=0).mean(axis=0)
         middle = (knuckles + TOWARDS_HEEL * (landmarks[0] - knuckles))[:2]
         steps = np.linspace(-side, side, GRID)
@@ -47,7 +47,7 @@ class Palm:
         for k in hand:
             for collider in links[k].colliders:
                 hull = positions[k] + collider.mesh().vertices @ rotations[k].T
-                tops, _, hit = hulls.exits(hull, samples, np.eye(3)[2])
+                tops, _, hit = hulls.ray_exits(hull, samples, np.eye(3)[2])
                 self._heights[hit] = np.maximum(self._heights[hit], tops[hit, 2])
         self.origin: Array = np.array([*middle, self.resting_height(np.zeros(2), 0.0)])
         """World position, at home, of the centre of an unrotated cube resting mid-palm."""

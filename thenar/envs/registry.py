@@ -13,7 +13,7 @@ from typing import Any
 import gymnasium
 
 from thenar._registration import ENVIRONMENTS
-from thenar.core.errors import InvalidValueError, ThenarError, unknown
+from thenar.core.errors import InvalidValueError, ThenarError, unknown_choice
 from thenar.envs.task import Task
 
 _ENTRY_POINT = "thenar.envs.env:TaskEnv"
@@ -72,7 +72,7 @@ def environment_id(name: str, folders: Sequence[Path] | None = None) -> str:
     if not matches:
         hint = "" if module else " A task of your own goes after its module: pinch_task:Pinch-v0."
         listed = registered if module and registered else map(short_name, known)
-        raise InvalidValueError(unknown("environment", bare, listed) + hint)
+        raise InvalidValueError(unknown_choice("environment", bare, listed) + hint)
     env_id = bare if bare in matches else matches[0]
     if module:
         _IMPORTED.setdefault(env_id, module)

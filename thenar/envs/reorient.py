@@ -11,7 +11,7 @@ from PIL import ImageDraw
 from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Action, Array, Image, Mask, finite
-from thenar.core.checks import whole
+from thenar.core.checks import whole_number
 from thenar.envs.env import TaskEnv
 from thenar.envs.palm import palm_of
 from thenar.envs.state import TaskState
@@ -73,7 +73,7 @@ class Reorient(Task):
         **options: Any,
     ) -> None:
         super().__init__(robot, side=side, mount=mount, object_pose=object_pose, **options)
-        self.goals = whole("goals", goals, 1, MAX_GOALS)
+        self.goals = whole_number("goals", goals, 1, MAX_GOALS)
         self.cube_side = cube_side(self.description)
         self._palm = palm_of(self.description, self.cube_side)
         self.observation_space = spaces.Dict(

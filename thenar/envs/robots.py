@@ -7,9 +7,9 @@ from thenar.backends import ConnectedRobot, connect
 from thenar.core.arrays import Array, Indices, finite
 from thenar.envs.settings import Settings
 from thenar.envs.state import Noise
-from thenar.hw_bridge.inference import inference_of
+from thenar.hw_bridge.state_estimator import state_estimator_of
 from thenar.robots import ActionMap, RobotDescription
-from thenar.robots.description import Actuator
+from thenar.robots.assembly import Actuator
 from thenar.robots.skin import skin_of
 from thenar.sim import World
 from thenar.sim.batch import WorldBatch
@@ -101,14 +101,14 @@ class Robots:
 
     def _encoders(self) -> Array:
         """Returns the simulated servos' true encoder positions, shape (worlds, actuators)."""
-        return inference_of(self.batch.description).encoders(self.batch.engine.read())
+        return state_estimator_of(self.batch.description).encoders(self.batch.engine.read())
 
     def sensed(self, twin: WorldBatch, noise: Noise | None) -> RobotReadings:
         """The state that a real hand would report."""
         readings = twin.engine.read()
         if not self._steps.any():
             return readings
-        actuators, inference = self._encoders(), inference_of(twin.description)
+        actuators, inference = self._encoders(), state_estimator_of(twin.description)
         actuators = noise.added_to(actuators, 1.0) if noise else actuators
         return inference.corrected(
             readings, self._measured(actuators, inference.encoders(readings))

@@ -5,7 +5,7 @@ from typing import Any
 
 from thenar.backends import robot_type
 from thenar.core.checks import flag
-from thenar.core.errors import InvalidValueError, require_choice, unknown
+from thenar.core.errors import InvalidValueError, require_choice, unknown_choice
 from thenar.envs.tracking import ObjectPose
 from thenar.sim import Physics
 from thenar.sim.randomizer import Randomize
@@ -67,7 +67,7 @@ class Settings:
     def of(cls, options: dict[str, Any]) -> "Settings":
         """Builds the settings from keywords, and refuses any that is unknown."""
         if extra := set(options) - set(SETTINGS):
-            raise InvalidValueError(unknown("keyword", min(extra), SETTINGS))
+            raise InvalidValueError(unknown_choice("keyword", min(extra), SETTINGS))
         return cls(**options)
 
     @property

@@ -24,7 +24,7 @@ from thenar.robots.description import CONTROL_DT
 from thenar.robots.hand_model import HandModel
 from thenar.signs import load_alphabet
 from thenar.signs.alphabet import PAUSE, AlphabetLike
-from thenar.signs.spelling import stepped_back
+from thenar.signs.spelling import double_letter_pose
 from thenar.signs.words import WORDS
 from thenar.sim import World
 
@@ -96,7 +96,7 @@ class Spell(Task):
             for repeat, _ in enumerate(run):
                 keys = list(self._keys[letter])
                 if repeat and len(keys) == 1:
-                    keys.insert(0, stepped_back(self.description, keys[0]))
+                    keys.insert(0, double_letter_pose(self.description, keys[0]))
                 poses += keys
                 ends += [False] * (len(keys) - 1) + [letter != PAUSE]
         if (count := len(poses) - 1) > MAX_GOALS:

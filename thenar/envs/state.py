@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from thenar.core.arrays import Array, Indices, Mask, finite, unit
-from thenar.core.checks import not_negative, several
+from thenar.core.checks import not_negative, tuple_of
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.envs.tracking import ObjectTracker
 from thenar.robots import RobotDescription
@@ -206,7 +206,7 @@ class TaskState:
             ThenarError: The robot is a real one, which cannot sense its contacts.
         """
         columns = self.sources.scene.description.link_columns
-        chosen = list(columns) if links is None else several("links", links, str, "links' names")
+        chosen = list(columns) if links is None else tuple_of("links", links, str, "links' names")
         for link in set(chosen) - set(columns):
             require_choice("link", link, columns)
         newtons = self.contacts(name).newtons

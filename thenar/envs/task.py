@@ -17,7 +17,7 @@ from thenar.robots.catalog import Mount, RobotLike
 from thenar.sim import World
 from thenar.sim.camera import Camera, default_camera
 from thenar.sim.randomizer import servos_in
-from thenar.sim.servo_files import equipped
+from thenar.sim.servo_files import with_servo_model
 
 Info = dict[str, Any]
 
@@ -83,7 +83,7 @@ class Task(ABC):
                 f'{type(self).__name__} has no depth camera, so its sensing is "full" or "real". '
                 "Grasp has one."
             )
-        self.description = equipped(described, servos_in(self.settings.randomize))
+        self.description = with_servo_model(described, servos_in(self.settings.randomize))
 
     def scene(self, world: World) -> None:  # noqa: B027
         """Adds the objects that every episode has. It is called before each `reset`.

@@ -11,7 +11,7 @@ from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Array, Image, Indices, Mask, finite
-from thenar.core.checks import whole
+from thenar.core.checks import whole_number
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.core.workers import cores
 from thenar.envs.episodes import Episodes, EpisodesSnapshot, observation_of
@@ -76,13 +76,13 @@ class TaskVectorEnv(VectorEnv[Any, Any, Any]):
             raise InvalidValueError("the first reset must be of every world, with no reset_mask")
         seeds = [None] * count if seed is None else seed if np.iterable(seed) else None
         if seeds is None:
-            super().reset(seed=(first := whole("seed", seed, 0)))
+            super().reset(seed=(first := whole_number("seed", seed, 0)))
             seeds = range(first, first + count)
         if len(seeds) != count:
             raise InvalidValueError(f"seed needs one number, or one for each of {count} worlds")
         for world, world_seed in enumerate(seeds):
             if mask[world] and world_seed is not None:
-                self.episodes.rngs[world] = np_random(whole("seed", world_seed, 0))[0]
+                self.episodes.rngs[world] = np_random(whole_number("seed", world_seed, 0))[0]
         info = self._restart(mask, options)
         return _copied(self._observations), info
 
@@ -192,13 +192,13 @@ def make_vec(
         A Gymnasium vector environment, which also has `snapshot` and `restore`.
     """
     require_choice("engine", engine, MAX_WORLDS)
-    count = whole("num_envs", num_envs, 1, MAX_WORLDS[engine])
-    threads = whole("threads", cores() if threads is None else threads, 1, MAX_THREADS)
+    count = whole_number("num_envs", num_envs, 1, MAX_WORLDS[engine])
+    threads = whole_number("threads", cores() if threads is None else threads, 1, MAX_THREADS)
     env_id, mode = environment_id(env_id), options.pop("autoreset_mode", AutoresetMode.NEXT_STEP)
     if not isinstance(mode, AutoresetMode):
         require_choice("autoreset_mode", mode, [each.value for each in AutoresetMode])
     limit = options.pop("max_episode_steps", None)
-    limit = whole("max_episode_steps", max_steps_of(env_id) if limit is None else limit, 1)
+    limit = whole_number("max_episode_steps", max_steps_of(env_id) if limit is None else limit, 1)
     task = make_task(env_id, engine=engine, **options)
     if task.settings.render_mode == "human":
         raise InvalidValueError('a batch has no window. Its render_mode can be "rgb_array".')

@@ -6,7 +6,7 @@ from thenar.core.arrays import Array
 from thenar.hw_bridge.arduino.board import Board
 from thenar.hw_bridge.calibration import Calibration, PulseMap
 from thenar.hw_bridge.faults import HardwareFault
-from thenar.hw_bridge.ports import FrameClock, Wire
+from thenar.hw_bridge.ports import ControlClock, Wire
 from thenar.robots import RobotDescription
 
 STAGGER_STEPS = 3
@@ -25,7 +25,7 @@ class BoardBus:
     def enable(self, expected: Array) -> Array:
         pulses = self._map.pulses(expected)
         self.board.arm(self._map.outputs, self._calibration.hold_ms, self._calibration.release_ms)
-        clock = FrameClock(self.wire)
+        clock = ControlClock(self.wire)
         for count in np.repeat(range(1, len(pulses) + 1), STAGGER_STEPS):
             self.board.move(pulses[:count] + [0] * (len(pulses) - count))
             clock.wait()

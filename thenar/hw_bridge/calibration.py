@@ -15,16 +15,17 @@ from msgspec import Meta, Struct
 
 from thenar.core.arrays import Array
 from thenar.core.checks import file_path
-from thenar.core.documents import convert, read_document, refusal, write_document
-from thenar.core.errors import FileError, InvalidValueError, unknown
+from thenar.core.documents import convert, entry_error, read_document, write_document
+from thenar.core.errors import FileError, InvalidValueError, unknown_choice
 from thenar.core.files import PathLike, config_folder
 from thenar.core.toml_lines import Keys, dotted
-from thenar.hw_bridge.arduino.board import Output
+from thenar.hw_bridge.arduino.board import PulseOutput
 from thenar.hw_bridge.arduino.protocol import MAX_CHANNELS, PCA_OUTPUT, PULSE_LIMITS_US
 from thenar.robots import RobotDescription, load_robot
 from thenar.robots.anatomy import DIGITS
+from thenar.robots.assembly import Actuator
 from thenar.robots.catalog import RobotLike
-from thenar.robots.description import CONTROL_DT, Actuator
+from thenar.robots.description import CONTROL_DT
 from thenar.robots.hand_model import digits_of
 from thenar.robots.servos import PULSE_SPAN_US
 
@@ -66,8 +67,8 @@ class Channel(Struct, frozen=True):
             raise ValueError(f"position is {[*self.position]}, and its two ends must differ")
 
     @property
-    def limits(self) -> Output:
-        return Output(
+    def limits(self) -> PulseOutput:
+        return PulseOutput(
             output_number(self.output), min(self.pulse_us), max(self.pulse_us), self.slew_us
         )
 
@@ -142,19 +143,21 @@ def load_calibration(
         return _preset(description, str(source))
     elif Path(source).suffix or os.path.exists(source):  # noqa: PTH110 (a long name raises)
         if "bus" in (table := read_document(source)):
-            raise refusal(
+            raise entry_error(
                 source, ("bus",), "is for bus servos: use feetech:PORT or dynamixel:PORT."
             )
         calibration = convert(table, Calibration, source)
     else:
-        raise InvalidValueError(unknown("calibration", source, PRESETS) + " Or give a .toml file.")
+        raise InvalidValueError(
+            unknown_choice("calibration", source, PRESETS) + " Or give a .toml file."
+        )
     for actuator in description.actuators:
         require_entry(source, "channels", calibration.channels, actuator.name, description)
         channel, (pulses, ends) = calibration.channels[actuator.name], _nominal_ends(actuator)
         nominal = (ends[1] - ends[0]) / (pulses[1] - pulses[0]) * np.ptp(channel.pulse_us)
         keys = "channels", actuator.name, "position"
         if cause := implausible(keys, channel.position, nominal, actuator, "pulses"):
-            raise refusal(source, keys, cause)
+            raise entry_error(source, keys, cause)
     return calibration
 
 
@@ -170,7 +173,7 @@ def require_entry(
             f"has no {table.removesuffix('s')} for {name}. It has: {', '.join(entries) or 'none'}. "
             f"{remedy} a [{dotted((table, name))}] table."
         )
-        raise refusal(source, (table, *close) if close else (), message)
+        raise entry_error(source, (table, *close) if close else (), message)
 
 
 def implausible(

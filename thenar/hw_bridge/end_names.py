@@ -7,7 +7,7 @@ import numpy as np
 from thenar.core.arrays import Array
 from thenar.robots import RobotDescription
 from thenar.robots.anatomy import DIGITS
-from thenar.robots.description import Actuator
+from thenar.robots.assembly import Actuator
 from thenar.robots.hand_model import HandModel, digits_of, palm_frame
 
 _HEEL, _PINKY_KNUCKLE = 0, 17

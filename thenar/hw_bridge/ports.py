@@ -51,7 +51,7 @@ class BusWire(Wire, Protocol):
         """Drop any unread bytes."""
 
 
-class FrameClock:
+class ControlClock:
     """Paces 20 ms control steps by a wire's clock."""
 
     def __init__(self, wire: Wire) -> None:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from thenar.core.arrays import Action, Array
 from thenar.core.errors import InvalidValueError
 from thenar.hw_bridge.faults import HardwareFault
-from thenar.hw_bridge.ports import FrameClock
+from thenar.hw_bridge.ports import ControlClock
 from thenar.hw_bridge.servo_bus import ServoBus, ServoReadings
 from thenar.hw_bridge.strain import StrainMonitor
 from thenar.robots import RobotDescription, RobotState, Skin
@@ -112,7 +112,7 @@ class HardwareRobot(ABC):
         if not np.allclose(command, wanted, rtol=0, atol=1e-4):
             applied = self.actions.from_actuators(command)
         with self._stopping_on_error():
-            self._frame(command)
+            self._control_step(command)
             self.applied = applied
             self._follow()
             if self.real_time:
@@ -177,7 +177,7 @@ class HardwareRobot(ABC):
     def _start(self) -> None:
         with self._stopping_on_error():
             held = self.bus.enable(self._command)
-            self._clock = FrameClock(self.bus.wire)
+            self._clock = ControlClock(self.bus.wire)
             self._strain.restart()
             if self.bus.read() is not None:
                 self._glide(held, self._command)
@@ -197,9 +197,9 @@ class HardwareRobot(ABC):
         for command in np.linspace(start, end, steps):
             if self._cancelled and self._cancelled():
                 self.stop()  # so that the step below raises
-            self._frame(command)
+            self._control_step(command)
 
-    def _frame(self, command: Array) -> None:
+    def _control_step(self, command: Array) -> None:
         self.bus.write(command)
         self._command = command.clip(*self._limits)
         self._clock.wait()

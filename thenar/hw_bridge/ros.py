@@ -11,7 +11,7 @@ import numpy as np
 
 from thenar.core.arrays import Array, Mask
 from thenar.core.errors import ThenarError, require_choice
-from thenar.hw_bridge.inference import inference_of
+from thenar.hw_bridge.state_estimator import state_estimator_of
 from thenar.robots import Robot
 from thenar.robots.description import CONTROL_DT
 
@@ -136,7 +136,9 @@ def joint_topics(robot: Robot) -> dict[str, Mask]:
     description = robot.description
     measured = np.full(len(description.joints), "joints" in robot.measures)
     if "actuators" in robot.measures:
-        measured |= description.transmission[inference_of(description).on_the_shaft].any(axis=0)
+        measured |= description.transmission[state_estimator_of(description).on_the_shaft].any(
+            axis=0
+        )
     topics = {MEASURED: measured, ESTIMATED: ~measured}
     return {topic: mask for topic, mask in topics.items() if mask.any()}
 

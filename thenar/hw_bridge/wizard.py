@@ -16,11 +16,11 @@ from thenar.core.documents import convert, read_document, write_document
 from thenar.core.errors import InvalidValueError
 from thenar.hw_bridge.end_names import end_names
 from thenar.robots import RobotDescription
-from thenar.robots.description import Actuator
+from thenar.robots.assembly import Actuator
 
 
 @dataclass(frozen=True)
-class Person:
+class Prompter:
     """How the wizard talks to its user."""
 
     ask: Callable[[str, str], str]
@@ -63,7 +63,7 @@ class Wizard(ABC):
     unit: str
     """The unit of a servo's command. `command` is the word for one."""
 
-    def __init__(self, robot: RobotDescription, path: Path, person: Person) -> None:
+    def __init__(self, robot: RobotDescription, path: Path, person: Prompter) -> None:
         self.robot, self.path, self._person = robot, path, person
         self._progress_path = path.with_name(f"{path.name}.unfinished")
         self._progress = _Progress()

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Array, Vector, finite
-from thenar.core.checks import not_negative, positive, store
+from thenar.core.checks import not_negative, positive, set_frozen
 from thenar.core.errors import InvalidValueError
 from thenar.kinematics.thumbs import QUARTER, TWIST, RobotThumb
 
@@ -31,7 +31,7 @@ class RadialProjection:
 
     def __post_init__(self) -> None:
         first = not_negative("first", self.first, "metres")
-        store(self, first=first, second=positive("second", self.second, "metres"))
+        set_frozen(self, first=first, second=positive("second", self.second, "metres"))
 
     @property
     def bounds(self) -> Array:

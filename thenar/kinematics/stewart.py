@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thenar.core.arrays import Array, Mask, finite, sizes
-from thenar.core.checks import flag, not_negative, positive, store
+from thenar.core.arrays import Array, Mask, finite, non_negative_array
+from thenar.core.checks import flag, not_negative, positive, set_frozen
 from thenar.core.errors import InvalidValueError, UnreachableError
 from thenar.kinematics.reach import pull_back
 from thenar.kinematics.rotations import matrix_from_rpy, rates_to_angular_velocity, wrap
@@ -52,12 +52,14 @@ class StewartPlatform:
 
     def __post_init__(self) -> None:
         for name in ("base_radius", "top_radius", "retracted", "stroke"):
-            store(self, **{name: positive(name, getattr(self, name), "metres")})
+            set_frozen(self, **{name: positive(name, getattr(self, name), "metres")})
         for name in ("base_angle", "top_angle"):
-            store(self, **{name: not_negative(name, getattr(self, name), "radians")})
+            set_frozen(self, **{name: not_negative(name, getattr(self, name), "radians")})
         for name in ("universal_limit", "spherical_limit"):
-            store(self, **{name: positive(name, getattr(self, name), "radians", infinite=True)})
-        store(self, crossed=flag("crossed", self.crossed))
+            set_frozen(
+                self, **{name: positive(name, getattr(self, name), "radians", infinite=True)}
+            )
+        set_frozen(self, crossed=flag("crossed", self.crossed))
         if self.base_angle + self.top_angle > np.radians(110):
             raise InvalidValueError(
                 "the angles between paired joints must sum to at most 110°, in radians. "
@@ -174,7 +176,7 @@ class StewartPlatform:
         Raises:
             UnreachableError: The platform cannot be assembled with these lengths.
         """
-        wanted = sizes("lengths", lengths, 6, batch=True)
+        wanted = non_negative_array("lengths", lengths, 6, batch=True)
         pose, converged = self.newton(wanted)
         if not converged.all():
             raise UnreachableError(

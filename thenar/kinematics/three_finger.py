@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thenar.core.arrays import Array, Mask, finite, sizes, vector
-from thenar.core.checks import not_negative, number, store, wrong
+from thenar.core.arrays import Array, Mask, finite, non_negative_array, vector
+from thenar.core.checks import argument_error, not_negative, number, set_frozen
 from thenar.core.errors import UnreachableError, require_choice
 from thenar.kinematics.fingers import FingerChain
 from thenar.kinematics.rotations import matrix_from_rpy
@@ -51,9 +51,9 @@ class ThreeFingerHand:
 
     def __post_init__(self) -> None:
         require_choice("model", self.model, THESIS_LIMITS)
-        store(
+        set_frozen(
             self,
-            lengths=tuple(map(vector, sizes("lengths", self.lengths, 3, 3))),
+            lengths=tuple(map(vector, non_negative_array("lengths", self.lengths, 3, 3))),
             half_width=not_negative("half_width", self.half_width, "metres"),
             palm=not_negative("palm", self.palm, "metres"),
             rigid_end=number("rigid_end", self.rigid_end),
@@ -185,7 +185,9 @@ def _checked_limits(limits: ArrayLike) -> Array:
     except (TypeError, ValueError):
         ends = np.zeros(0)
     if ends.shape not in ((3, 3, 2), (3, 2)) or not (ends[..., 0] <= ends[..., 1]).all():
-        raise wrong("limits", limits, "radians as (digit, joint, 2), with each lower end first")
+        raise argument_error(
+            "limits", limits, "radians as (digit, joint, 2), with each lower end first"
+        )
     return ends
 
 

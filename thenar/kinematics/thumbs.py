@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thenar.core.arrays import Array, Vector, finite, sizes
-from thenar.core.checks import not_negative, store
+from thenar.core.arrays import Array, Vector, finite, non_negative_array
+from thenar.core.checks import not_negative, set_frozen
 from thenar.kinematics.rotations import matrix_from_rpy
 
 QUARTER = math.pi / 2
@@ -53,8 +53,8 @@ class HumanThumb:
     pad: float = 0.008
 
     def __post_init__(self) -> None:
-        lengths = tuple(sizes("lengths", self.lengths, 3).tolist())
-        store(self, lengths=lengths, pad=not_negative("pad", self.pad, "metres"))
+        lengths = tuple(non_negative_array("lengths", self.lengths, 3).tolist())
+        set_frozen(self, lengths=lengths, pad=not_negative("pad", self.pad, "metres"))
 
     def forward(self, angles: ArrayLike) -> Array:
         """Computes the positions of the joints and the contact point.
@@ -87,8 +87,8 @@ class RobotThumb:
     pad: float = 0.0059
 
     def __post_init__(self) -> None:
-        lengths = tuple(sizes("lengths", self.lengths, 4).tolist())
-        store(self, lengths=lengths, pad=not_negative("pad", self.pad, "metres"))
+        lengths = tuple(non_negative_array("lengths", self.lengths, 4).tolist())
+        set_frozen(self, lengths=lengths, pad=not_negative("pad", self.pad, "metres"))
 
     def forward(self, angles: ArrayLike) -> Array:
         """Computes the positions of the joints and the contact point.

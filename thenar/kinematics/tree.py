@@ -43,13 +43,13 @@ class Tree:
 
     def points(self, angles: Array, links: Indices, offsets: Array) -> Array:
         """Transforms points (n, 3) fixed in `links` (n,) to the root's frame, as (..., n, 3)."""
-        return placed(self.frames(angles), links, offsets)
+        return transform_points(self.frames(angles), links, offsets)
 
     def velocities(self, frames: tuple[Array, Array], points: Array) -> Array:
         """Linear Jacobians (..., n, 3, joints) of `points` (..., n, 3) in the root's frame.
 
         Every joint is treated as moving every point. For a point fixed in one link, multiply by
-        that link's row of `carries`.
+        that link's row of `ancestor_mask`.
         """
         axes = self._root_axes(frames)[..., None, :, :]
         moves = cross(axes, points[..., None, :] - frames[0][..., None, 1:, :])
@@ -67,7 +67,7 @@ class Tree:
         return np.asarray((frames[1][..., 1:, :, :] @ self.axes[..., None])[..., 0])
 
     @cached_property
-    def carries(self) -> Array:
+    def ancestor_mask(self) -> Array:
         """Ancestor mask (links, joints): 1 where the joint lies between the root and the link."""
         rows = np.eye(len(self.parents) + 1, len(self.parents), -1)
         for joint, parent in enumerate(self.parents):
@@ -77,7 +77,7 @@ class Tree:
     @cached_property
     def _generations(self) -> list[tuple[Indices, Indices, Indices]]:
         """Joints grouped by depth, with their parent and child links. Each group is one batch."""
-        depths = self.carries[1:].sum(axis=1)
+        depths = self.ancestor_mask[1:].sum(axis=1)
         groups = (np.flatnonzero(depths == depth) for depth in np.unique(depths))
         return [(joints, self.parents[joints], joints + 1) for joints in groups]
 
@@ -95,7 +95,7 @@ class Tree:
         return terms.reshape(-1, 4, 16)
 
 
-def placed(frames: tuple[Array, Array], links: Indices, offsets: Array) -> Array:
+def transform_points(frames: tuple[Array, Array], links: Indices, offsets: Array) -> Array:
     """Transforms points (n, 3) fixed in `links` (n,) by link poses from `Tree.frames`."""
     positions, rotations = frames
     turned = (rotations.take(links, -3) @ offsets[..., None])[..., 0]

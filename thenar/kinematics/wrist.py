@@ -12,7 +12,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from thenar.core.arrays import Array, Mask, finite, same_shape
-from thenar.core.checks import number, store
+from thenar.core.checks import number, set_frozen
 from thenar.core.errors import InvalidValueError, UnreachableError
 from thenar.kinematics.rotations import (
     matrix_from_rpy,
@@ -47,7 +47,7 @@ class SphericalWrist:
     home: ClassVar[Array] = _HOME
 
     def __post_init__(self) -> None:
-        store(self, proximal_angle=number("proximal_angle", self.proximal_angle))
+        set_frozen(self, proximal_angle=number("proximal_angle", self.proximal_angle))
         if not 0 < self.proximal_angle < np.pi / 2:
             raise InvalidValueError(
                 f"proximal_angle is {self.proximal_angle}, and must be between 0 and π/2 radians"

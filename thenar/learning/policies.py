@@ -10,7 +10,7 @@ import numpy as np
 from thenar._registration import ENVIRONMENTS
 from thenar.core.arrays import Action
 from thenar.core.checks import file_path
-from thenar.core.errors import InvalidValueError, require_choice, unknown
+from thenar.core.errors import InvalidValueError, require_choice, unknown_choice
 from thenar.core.files import PathLike
 from thenar.envs.registry import environment_id, make_task, portable_id, short_name, task_type
 from thenar.envs.results import ResultChecker
@@ -174,5 +174,7 @@ def _trained(env_id: str, name: PolicyLike, sensing: str | None) -> PolicyFile:
                 f"{short_name(env_id)} has no pretrained policy. `thenar train {wanted}` makes one."
             )
     elif not (path.suffix or os.path.exists(path)):  # noqa: PTH110 (a long name raises)
-        raise InvalidValueError(unknown("policy", str(name), NAMES) + " Or give a .npz file.")
+        raise InvalidValueError(
+            unknown_choice("policy", str(name), NAMES) + " Or give a .npz file."
+        )
     return read_policy(path / "policy.npz" if path.is_dir() else path)

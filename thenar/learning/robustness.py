@@ -17,7 +17,7 @@ from thenar.learning.policies import PolicyLike
 from thenar.learning.scores import Score
 from thenar.robots import RobotDescription
 from thenar.sim.randomization_sample import NOMINAL
-from thenar.sim.randomizer import Quantity, quantities_of, usual_range
+from thenar.sim.randomizer import Quantity, default_range, quantities_of
 
 MULTIPLES = (1, 2, 4, 8)
 """Multiples of the distance from nominal to the training range's end. For a factor, exponents."""
@@ -71,8 +71,10 @@ def levels_for(robot: RobotDescription, names: Sequence[str] = ()) -> list[Level
 
 
 def _levels(name: str, quantity: Quantity, robot: RobotDescription) -> Iterator[Level]:
-    usual, nominal = np.asarray(usual_range(quantity, robot)), getattr(NOMINAL, name)
-    for direction in ("less", "more") if quantity.flaw == "either" else (quantity.flaw,):
+    usual, nominal = np.asarray(default_range(quantity, robot)), getattr(NOMINAL, name)
+    for direction in (
+        ("less", "more") if quantity.worse_direction == "either" else (quantity.worse_direction,)
+    ):
         end = usual.min() if direction == "less" else usual.max()
         for multiple in MULTIPLES:
             if direction == "spread" or not nominal:

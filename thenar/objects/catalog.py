@@ -10,7 +10,7 @@ from scipy.spatial import ConvexHull, QhullError
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Indices, vector
 from thenar.core.checks import file_path, number
-from thenar.core.errors import FileError, InvalidValueError, require_choice, unknown
+from thenar.core.errors import FileError, InvalidValueError, require_choice, unknown_choice
 from thenar.core.files import PathLike
 from thenar.core.meshes.mesh_files import in_file_order, read_mesh
 from thenar.objects import repair
@@ -74,7 +74,9 @@ def load_object(
     elif Path(str(source)).suffix or Path(str(source)).exists():
         item = _from_file(source, units)
     else:
-        raise InvalidValueError(unknown("object", source, BUILT_IN) + " Or give a mesh file.")
+        raise InvalidValueError(
+            unknown_choice("object", source, BUILT_IN) + " Or give a mesh file."
+        )
     return item if kilograms is None else replace(item, mass=kilograms)
 
 

@@ -13,7 +13,7 @@ from scipy.spatial import QhullError
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Indices
 from thenar.core.errors import FileError
-from thenar.core.files import cache_folder, make_folder, replacing
+from thenar.core.files import atomic_path, cache_folder, make_folder
 from thenar.sim.pybullet.client import bullet, silenced
 from thenar.sim.shapes import obj_text
 
@@ -39,7 +39,7 @@ def convex_pieces(vertices: Array, faces: Indices, volume: float) -> list[Array]
     pieces = _decompose(vertices, faces, hull)
     with suppress(FileError):  # a cache that cannot be written only costs time
         make_folder(path.parent)
-        with replacing(path) as scratch:
+        with atomic_path(path) as scratch:
             np.savez(scratch, *pieces)
     return pieces
 

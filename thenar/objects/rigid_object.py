@@ -77,7 +77,7 @@ class RigidObject:
     @cached_property
     def resting(self) -> Rotation:
         """The rotation from the shape's frame to the world's, when it rests on a table."""
-        down = hulls.resting_side(self.hull, -np.array(self.up), MIN_TIPPING)
+        down = hulls.resting_direction(self.hull, -np.array(self.up), MIN_TIPPING)
         return Rotation.align_vectors([0, 0, -1], down)[0]
 
 

@@ -13,8 +13,8 @@ from msgspec.structs import replace
 
 from thenar.contact.superellipsoid import PRESETS_MM
 from thenar.core.checks import file_path, is_file
-from thenar.core.documents import Table, convert, merged, read_document, refusal
-from thenar.core.errors import FileError, InvalidValueError, require_choice, unknown
+from thenar.core.documents import TomlTable, convert, entry_error, merged, read_document
+from thenar.core.errors import FileError, InvalidValueError, require_choice, unknown_choice
 from thenar.core.files import PathLike
 from thenar.core.toml_lines import Keys
 from thenar.robots.assembly import Assembly, Joint
@@ -83,7 +83,7 @@ def load_robot(
         return load_robot(robot_from_table(table, robot), side=side, mount=mount)
     else:
         more = " Or give a .toml, .urdf, .xacro or .xml file."
-        raise InvalidValueError(unknown("robot", robot, ROBOTS) + more)
+        raise InvalidValueError(unknown_choice("robot", robot, ROBOTS) + more)
     if side is not None:
         require_choice("side", side, ("right", "left"))
         dimensions = replace(dimensions, side=side)
@@ -106,7 +106,9 @@ def _from_model(model: Path) -> RobotDescription:
     return describe(name_of(model), Dimensions(hand.side), hand)
 
 
-def imported_from_table(table: Table, source: PathLike) -> tuple[RobotDescription, Path, Import]:
+def imported_from_table(
+    table: TomlTable, source: PathLike
+) -> tuple[RobotDescription, Path, Import]:
     """Builds an imported hand's robot from its robot file.
 
     Returns the description, the model's path and the result of the import.
@@ -114,7 +116,7 @@ def imported_from_table(table: Table, source: PathLike) -> tuple[RobotDescriptio
     for key in ("base", "hand", "tripod"):
         if key in table:
             message = f"has both `model` and `{key}`, which is for a built-in hand. Keep one."
-            raise refusal(source, (key,), message, table)
+            raise entry_error(source, (key,), message, table)
     mounts = {key: table[key] for key in MOUNT_KEYS if key in table}
     parts = _dimensions(mounts, table, source, "the hand", Dimensions(), imported=True)
     servo = parts.servo if "servo" in table else None
@@ -123,24 +125,24 @@ def imported_from_table(table: Table, source: PathLike) -> tuple[RobotDescriptio
     return describe(name, parts, result.hand), model, result
 
 
-def robot_from_table(table: Table, source: PathLike) -> RobotDescription:
+def robot_from_table(table: TomlTable, source: PathLike) -> RobotDescription:
     """Builds a robot from a robot file's parsed `table`. `source` is that file's path."""
     if "model" in table:
         return imported_from_table(table, source)[0]
     changes = dict(table)
     name = changes.pop("base", "parloma")
     if not isinstance(name, str) or name not in ROBOTS:
-        raise refusal(source, ("base",), unknown("base", name, ROBOTS), table)
+        raise entry_error(source, ("base",), unknown_choice("base", name, ROBOTS), table)
     dimensions = without_wrist(_dimensions(changes, table, source, name, ROBOTS[name]))
     try:
         return describe(name, dimensions)
     except LeftOutError as error:
-        raise refusal(source, ("hand", "without"), str(error), table) from error
+        raise entry_error(source, ("hand", "without"), str(error), table) from error
 
 
 def _dimensions(
-    changes: Table,
-    table: Table,
+    changes: TomlTable,
+    table: TomlTable,
     source: PathLike,
     name: str,
     base: Dimensions,
@@ -150,7 +152,7 @@ def _dimensions(
     """Returns `base` with `changes` applied. `table` is the whole file, for error messages."""
 
     def refuse(keys: Keys, message: str) -> FileError:
-        return refusal(source, keys, message, table)
+        return entry_error(source, keys, message, table)
 
     try:
         defaults = msgspec.to_builtins(
@@ -188,7 +190,7 @@ def _with_tip(digit: object, folder: Path, refuse: Callable[[str], FileError]) -
     if name in PRESETS_MM:
         return digit | {"tip": msgspec.to_builtins(Fingertip.preset(name))}
     if not Path(name).suffix:
-        raise refuse(f"{unknown('tip', name, PRESETS_MM)} Or give a .toml file.")
+        raise refuse(f"{unknown_choice('tip', name, PRESETS_MM)} Or give a .toml file.")
     if not is_file(path := folder / name):
         raise refuse(
             f"`tip` is {name!r}, and there is no file {path}. A path starts from this file."

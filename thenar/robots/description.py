@@ -7,22 +7,8 @@ import numpy as np
 
 from thenar.core.arrays import Array, Mask
 from thenar.robots.anatomy import Anatomy
-from thenar.robots.assembly import ORIGIN, Actuator, Assembly, Inertial, Joint, Link, Part, Point
+from thenar.robots.assembly import Actuator, Assembly, Joint
 from thenar.robots.dimensions import Dimensions, Side, Tendon
-
-__all__ = [
-    "CONTROL_DT",
-    "ORIGIN",
-    "Actuator",
-    "Assembly",
-    "ImportedHand",
-    "Inertial",
-    "Joint",
-    "Link",
-    "Part",
-    "Point",
-    "RobotDescription",
-]
 
 CONTROL_DT = 0.02
 """Seconds in one control step. It is the period of a hobby servo's pulses."""

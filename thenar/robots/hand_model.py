@@ -9,7 +9,7 @@ from thenar.core.arrays import Array, Indices, Mask, cross, unit
 from thenar.core.errors import InvalidValueError
 from thenar.kinematics.least_squares import solve_batch
 from thenar.kinematics.segments import segment_distance
-from thenar.kinematics.tree import placed
+from thenar.kinematics.tree import transform_points
 from thenar.robots.anatomy import DIGITS, Anatomy, Digit
 from thenar.robots.builtin.anatomy import built_in_anatomy, built_in_digits
 from thenar.robots.chain import hand_links
@@ -117,7 +117,7 @@ class HandModel:
     def points_and_gaps(self, pose: Array) -> tuple[Array, Array]:
         """Returns the 26 points of `points_and_jacobian`, and `gaps`, in one forward pass."""
         frames = self.tree.frames(self.joints(pose))
-        return placed(frames, *self.tracked[:2]), self._gaps_in(frames, slice(None))
+        return transform_points(frames, *self.tracked[:2]), self._gaps_in(frames, slice(None))
 
     def points_and_jacobian(self, pose: Array) -> tuple[Array, Array]:
         """Returns 26 points (..., 26, 3) and their Jacobian (..., 26, 3, actuators).
@@ -126,7 +126,10 @@ class HandModel:
         """
         links, offsets, carries = self.tracked
         frames = self.tree.frames(self.motion.joints(pose))
-        points, joint_jacobian = placed(frames, links, offsets), self.motion.jacobian(pose)
+        points, joint_jacobian = (
+            transform_points(frames, links, offsets),
+            self.motion.jacobian(pose),
+        )
         joint_jacobian = (
             joint_jacobian if joint_jacobian.ndim == 2 else joint_jacobian[..., None, :, :]
         )
@@ -139,7 +142,11 @@ class HandModel:
         tips = self._landmark_links[4::4]
         centres = [ends[capsule_links == link][0, 1] for link in tips]
         links = np.concatenate([self._landmark_links, tips])
-        return links, np.vstack([self._landmark_offsets, centres]), self.tree.carries[links, None]
+        return (
+            links,
+            np.vstack([self._landmark_offsets, centres]),
+            self.tree.ancestor_mask[links, None],
+        )
 
     def collision_spheres(self, pose: Array) -> tuple[Array, Array]:
         """Returns the digits' collision spheres: centres (..., 5, 7, 3) and radii (5, 7)."""
@@ -181,7 +188,7 @@ class HandModel:
     def _gaps_in(self, frames: tuple[Array, Array], pairs: Mask | slice) -> Array:
         links, offsets, _, first, second = self.capsules
         first, second, radii = first[pairs], second[pairs], self.clearance_radii
-        ends = placed(frames, np.repeat(links, 2), offsets.reshape(-1, 3))
+        ends = transform_points(frames, np.repeat(links, 2), offsets.reshape(-1, 3))
         start, end = ends[..., ::2, :], ends[..., 1::2, :]
         distance = segment_distance(
             start[..., first, :], end[..., first, :], start[..., second, :], end[..., second, :]
@@ -191,7 +198,10 @@ class HandModel:
     def actuators_between(self, pairs: Mask) -> Mask:
         """Returns a mask of the actuators that change any of the `gaps` that `pairs` selects."""
         links, _, _, first, second = self.capsules
-        apart = self.tree.carries[links[first[pairs]]] != self.tree.carries[links[second[pairs]]]
+        apart = (
+            self.tree.ancestor_mask[links[first[pairs]]]
+            != self.tree.ancestor_mask[links[second[pairs]]]
+        )
         return np.asarray(apart.any(axis=0) @ (self.motion.jacobian(self.home) != 0))
 
     def separated(self, pose: Array) -> Array:

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from PIL import Image as Pillow
 from PIL import ImageDraw
 
-from thenar.core.arrays import Array, Image, sizes
-from thenar.core.checks import positive, whole
+from thenar.core.arrays import Array, Image, non_negative_array
+from thenar.core.checks import positive, whole_number
 from thenar.robots.catalog import RobotLike, load_robot
 from thenar.robots.chain import hand_links, tree_of
 from thenar.robots.description import RobotDescription
@@ -40,8 +40,11 @@ def heat_map(
 
     description = load_robot(robot)
     points, normals = _flat_layout(description), skin_of(description).normals
-    forces = sizes("touch", touch, len(points))
-    full_scale, height = positive("full_scale", full_scale), whole("height", height, 16, 1024)
+    forces = non_negative_array("touch", touch, len(points))
+    full_scale, height = (
+        positive("full_scale", full_scale),
+        whole_number("height", height, 16, 1024),
+    )
     size = _SUPERSAMPLING * height
     scale = 0.92 * size / np.ptp(points[:, 1:], axis=0).max()
     points = scale * (points - (points.max(axis=0) + points.min(axis=0)) / 2)

@@ -8,7 +8,7 @@ import numpy as np
 
 from thenar.contact import hulls
 from thenar.core.arrays import Array, Indices, Mask
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.errors import InvalidValueError, unknown_choice
 from thenar.robots.assembly import Link
 from thenar.robots.chain import hand_links
 from thenar.robots.description import RobotDescription
@@ -62,7 +62,7 @@ class Skin:
             ThenarError: If the link has no taxels.
         """
         if not (isinstance(link, str) and link in self.links):
-            raise InvalidValueError(unknown("link with skin", link, self.links))
+            raise InvalidValueError(unknown_choice("link with skin", link, self.links))
         return np.asarray(self.link == self.links.index(link))
 
     def spread(self, link: str, point: Array) -> tuple[Indices, Array]:
@@ -115,6 +115,6 @@ def _grids(vertices: Array, pitch: float) -> Iterator[Array]:
         plane = np.where(np.arange(3) == axis, 1, counts)
         starts = middle + pitch * (np.indices(plane.tolist()).reshape(3, -1).T - (plane - 1) / 2)
         for direction in (np.eye(3)[axis], -np.eye(3)[axis]):
-            points, normals, hit = hulls.exits(vertices, starts, direction)
+            points, normals, hit = hulls.ray_exits(vertices, starts, direction)
             facing = normals @ direction > _OVERLAP * np.abs(normals).max(axis=-1)
             yield np.hstack([points, normals])[hit & facing]

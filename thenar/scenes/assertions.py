@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from thenar.core.arrays import Array, Mask
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.errors import InvalidValueError, unknown_choice
 from thenar.robots.description import CONTROL_DT
 from thenar.scenes.files import Series
 from thenar.scenes.metrics import METRICS, Channels
@@ -23,7 +23,9 @@ def series_for(expectation: Expectation, samples: list[Channels]) -> Series:
             raise InvalidValueError(f"this scene has nothing that {expectation.measure} measures")
         matches = [pattern] if pattern in names else [n for n in names if fnmatchcase(n, pattern)]
         if not matches:
-            raise InvalidValueError(unknown(f"channel of {expectation.measure}", pattern, names))
+            raise InvalidValueError(
+                unknown_choice(f"channel of {expectation.measure}", pattern, names)
+            )
         chosen += matches
     if not METRICS[expectation.measure].drift:
         return {name: np.array([s.get(name, np.nan) for s in samples], float) for name in chosen}

@@ -9,8 +9,8 @@ import msgspec
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.core.documents import ANY_FORMAT, convert, read_document, refusal
-from thenar.core.errors import FileError, unknown
+from thenar.core.documents import ANY_FORMAT, convert, entry_error, read_document
+from thenar.core.errors import FileError, unknown_choice
 from thenar.core.file_kinds import BASELINE
 from thenar.core.files import MEGABYTE, PathLike, read_text, write_text
 from thenar.core.outputs import Output
@@ -48,10 +48,10 @@ def read_scene(path: Path) -> Scene:
     scene = convert(read_document(path), Scene, path)
     for index, expectation in enumerate(scene.expect):
         if expectation.measure not in METRICS:
-            message = unknown("measure", expectation.measure, METRICS)
-            raise refusal(path, ("expect", index, "measure"), message)
+            message = unknown_choice("measure", expectation.measure, METRICS)
+            raise entry_error(path, ("expect", index, "measure"), message)
         if fault := vacuous_as_written(expectation):
-            raise refusal(path, ("expect", index, fault[0]), fault[1])
+            raise entry_error(path, ("expect", index, fault[0]), fault[1])
     return scene
 
 

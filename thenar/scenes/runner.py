@@ -14,7 +14,7 @@ from scipy.spatial.transform import Rotation
 
 from thenar.backends import ConnectedRobot, connect, robot_type
 from thenar.core.arrays import Array, vector
-from thenar.core.documents import refusal
+from thenar.core.documents import entry_error
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.envs.env import TaskEnv
 from thenar.envs.registry import environment_id, keywords_of
@@ -32,7 +32,7 @@ from thenar.signs import spell
 from thenar.sim import Ball, Box, Cylinder, World
 from thenar.sim.physics import default_physics
 from thenar.sim.randomizer import Randomize, Randomizer, servos_in
-from thenar.sim.servo_files import equipped
+from thenar.sim.servo_files import with_servo_model
 from thenar.sim.shapes import Shape
 from thenar.tasks.runner import perform, task_robot
 from thenar.teleop import ThumbTracker, follow, read_recording, teleoperate
@@ -81,7 +81,7 @@ class SceneRunner:
         steps = self._robot.world.frames
         for name, body in scene.objects.items():
             if round(body.added / CONTROL_DT) >= steps:
-                raise refusal(
+                raise entry_error(
                     self._path,
                     ("objects", name, "added"),
                     f"{name} is added at {body.added:g} s, and the run took "
@@ -98,7 +98,9 @@ class SceneRunner:
 
     def _run_script(self, options: dict[str, Any]) -> None:
         scene, drive = self._scene, self._scene.drive
-        built = equipped(load_robot(options.pop("robot", "parloma")), servos_in(self._randomize()))
+        built = with_servo_model(
+            load_robot(options.pop("robot", "parloma")), servos_in(self._randomize())
+        )
         self._adopt(robot := connect(built, **options))
         if randomizer := Randomizer(self._randomize(), robot.description):
             robot.world.reset(randomizer.draw(np.random.default_rng(scene.seed)))

@@ -10,9 +10,9 @@ from pathlib import Path
 from PIL import Image
 
 from thenar.backends import robot_type
-from thenar.core.checks import file_path, flag, several
-from thenar.core.documents import refusal
-from thenar.core.errors import InvalidValueError, ThenarError, unknown
+from thenar.core.checks import file_path, flag, tuple_of
+from thenar.core.documents import entry_error
+from thenar.core.errors import InvalidValueError, ThenarError, unknown_choice
 from thenar.core.files import PathLike
 from thenar.core.outputs import require_safe
 from thenar.core.workers import Workers, map_jobs
@@ -59,7 +59,7 @@ def check_scenes(
     listed = paths if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
     wanted, update = "a scene file, a folder, or a list of them", flag("update", update)
     chosen = select(
-        [file_path("paths", path, wanted) for path in listed], several("tags", tags, str)
+        [file_path("paths", path, wanted) for path in listed], tuple_of("tags", tags, str)
     )
     return list(run_scenes(chosen, backend, update, workers, pictures=False, engine=engine))
 
@@ -76,7 +76,7 @@ def select(paths: Iterable[PathLike], tags: Iterable[str]) -> list[Path]:
             tagged[path] = files.read_scene(path).tags
     known = sorted({tag for tags in tagged.values() for tag in tags})
     if missing := wanted - set(known):
-        raise InvalidValueError(unknown("tag", min(missing), known))
+        raise InvalidValueError(unknown_choice("tag", min(missing), known))
     return [
         p for p in scenes if p not in tagged or wanted & {*tagged[p]} or not (wanted or tagged[p])
     ]
@@ -156,7 +156,7 @@ class _Run:
         baseline: dict[str, files.Series] = {}
         for index, (expectation, series) in enumerate(measured):
             if cause := why_vacuous(expectation, series):
-                raise refusal(self._path, ("expect", index), cause)
+                raise entry_error(self._path, ("expect", index), cause)
             if expectation.baseline:
                 baseline.setdefault(expectation.measure, {}).update(series)
         if baseline and update:

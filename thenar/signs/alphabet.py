@@ -13,13 +13,13 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from thenar.core.arrays import Array
-from thenar.core.checks import file_path, instance, is_file, wrong
-from thenar.core.documents import convert, read_document, refusal
-from thenar.core.errors import FileError, InvalidValueError, require_choice, unknown
+from thenar.core.checks import argument_error, file_path, instance, is_file
+from thenar.core.documents import convert, entry_error, read_document
+from thenar.core.errors import FileError, InvalidValueError, require_choice, unknown_choice
 from thenar.core.files import PathLike, config_folder
 from thenar.core.toml_lines import Keys
 from thenar.robots import ActionMap, RobotDescription, load_robot
-from thenar.robots.builtin.left_out import missed
+from thenar.robots.builtin.left_out import servos_needed_for
 from thenar.robots.catalog import describe
 from thenar.robots.dimensions import HandKind
 from thenar.robots.hand_model import HandModel, digits_of
@@ -42,7 +42,7 @@ _PLAIN = str.maketrans({"Æ": "AE", "Œ": "OE", "Ø": "O", "Ł": "L", "Đ": "D",
 _model_of = lru_cache(maxsize=8)(HandModel)
 
 
-class Sign(Struct, frozen=True):
+class SignDefinition(Struct, frozen=True):
     """One sign, as a right hand's angles in degrees by action name. Omitted angles stay at home."""
 
     pose: dict[str, float]
@@ -55,7 +55,7 @@ class Sign(Struct, frozen=True):
 
 
 class _AlphabetFile(Struct):
-    signs: dict[str, Sign]
+    signs: dict[str, SignDefinition]
     extends: str | None = None
     hand: str = "parloma"
 
@@ -72,16 +72,19 @@ class Alphabet:
     """
 
     source: str
-    signs: dict[str, Sign]
-    variants: dict[tuple[str, str], Sign] = field(default_factory=dict)
+    signs: dict[str, SignDefinition]
+    variants: dict[tuple[str, str], SignDefinition] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         instance("source", self.source, str)
         for name, table in (("signs", self.signs), ("variants", self.variants)):
             if not (
-                isinstance(table, Mapping) and all(isinstance(s, Sign) for s in table.values())
+                isinstance(table, Mapping)
+                and all(isinstance(s, SignDefinition) for s in table.values())
             ):
-                raise wrong(name, table, "a dict of signs. `load_alphabet` makes an alphabet.")
+                raise argument_error(
+                    name, table, "a dict of signs. `load_alphabet` makes an alphabet."
+                )
 
     def split(self, text: str) -> list[str]:
         """Split text into the signs that spell it, taking the longest match first.
@@ -172,7 +175,7 @@ class Alphabet:
             return f"This hand cannot form it, as it has no {' and no '.join(absent)} finger."
         if turns and not robot.has_wrist:
             return "It needs a wrist, and this hand is not mounted on one."
-        if lacking := missed(robot, sign.pose):
+        if lacking := servos_needed_for(robot, sign.pose):
             return f"It needs {', '.join(lacking)}, which this hand is built without."
         return sign.approximate
 
@@ -200,13 +203,13 @@ class Alphabet:
             require_choice("sign", letter := upper(letter), self.signs)
         return letter
 
-    def _sign(self, letter: str, robot: RobotDescription) -> Sign:
+    def _sign(self, letter: str, robot: RobotDescription) -> SignDefinition:
         """The sign's variant for `robot`. An imported hand copies the most jointed built-in one."""
         kind = "dexterous" if robot.imported else hand_kind(robot).partition(",")[0]
         return self.variants.get((letter, kind), self.signs[letter])
 
     def _on_original_hand(
-        self, letter: str, sign: Sign, robot: RobotDescription
+        self, letter: str, sign: SignDefinition, robot: RobotDescription
     ) -> tuple[Array, Array]:
         """A sign's wrist angles (keys, 3) and landmarks (keys, 21, 3), on its original hand."""
         if (kind := sign.hand or "parloma").startswith(IMPORTED):
@@ -220,7 +223,7 @@ class Alphabet:
             keys[:, original.hand_slice]
         )
 
-    def _retargeted(self, letter: str, sign: Sign, robot: RobotDescription) -> Array:
+    def _retargeted(self, letter: str, sign: SignDefinition, robot: RobotDescription) -> Array:
         """Retarget a sign from the hand that it was written for to `robot`."""
         wrist, landmarks = self._on_original_hand(letter, sign, robot)
         values = np.zeros((len(wrist), len(robot.actuators)))
@@ -231,13 +234,13 @@ class Alphabet:
 
     def _check(self, keys: Keys, name: str, value: float, actions: ActionMap) -> None:
         if name not in actions.names and name not in WristDrive.task_names:
-            cause = unknown("angle", name, actions.names)
+            cause = unknown_choice("angle", name, actions.names)
         elif abs(value) > 180:
             cause = f"{name} is {value:g}°, past ±180°. Give it in degrees."
         else:
             return
         path = own_alphabet() if self.source == "mine" else self.source
-        raise refusal(path, (*keys, name), f"sign {keys[1]}: {cause}")
+        raise entry_error(path, (*keys, name), f"sign {keys[1]}: {cause}")
 
 
 AlphabetLike = str | PathLike | Alphabet
@@ -293,10 +296,12 @@ def load_alphabet(alphabet: AlphabetLike = "asl") -> Alphabet:
     source = str(file_path("alphabet", alphabet, '"asl", "lis", "dgs", "mine" or a .toml file'))
     path = own_alphabet() if source == "mine" else BUILT_IN.get(source.lower(), Path(source))
     if path.suffix.lower() != ".toml" and not is_file(path):
-        raise InvalidValueError(unknown("alphabet", source, BUILT_IN) + " Or give a .toml file.")
+        raise InvalidValueError(
+            unknown_choice("alphabet", source, BUILT_IN) + " Or give a .toml file."
+        )
     file = convert(read_document(path), _AlphabetFile, path)
-    signs: dict[str, Sign] = {}
-    variants: dict[tuple[str, str], Sign] = {}
+    signs: dict[str, SignDefinition] = {}
+    variants: dict[tuple[str, str], SignDefinition] = {}
     if source.lower() in BUILT_IN:
         for other in sorted(path.parent.glob(f"*/{path.name}")):
             fitted = load_alphabet(other).signs
@@ -305,15 +310,17 @@ def load_alphabet(alphabet: AlphabetLike = "asl") -> Alphabet:
         sign = replace(entry, hand=entry.hand or file.hand)
         if not _is_hand(str(sign.hand)):
             keys = ("signs", key, "hand") if entry.hand else ("hand",)
-            raise refusal(path, keys, unknown("hand", sign.hand, get_args(HandKind)))
+            raise entry_error(path, keys, unknown_choice("hand", sign.hand, get_args(HandKind)))
         if key.split() != [key]:
-            raise refusal(path, ("signs", key), f"the sign {key!r} needs a name without spaces")
+            raise entry_error(path, ("signs", key), f"the sign {key!r} needs a name without spaces")
         if signs.setdefault(upper(key), sign) is not sign:
             message = f"has {upper(key)!r} twice, as case does not count. Keep one."
-            raise refusal(path, ("signs", key), message)
+            raise entry_error(path, ("signs", key), message)
     if file.extends is not None:
         if file.extends.lower() not in BUILT_IN:
-            raise refusal(path, ("extends",), unknown("alphabet to extend", file.extends, BUILT_IN))
+            raise entry_error(
+                path, ("extends",), unknown_choice("alphabet to extend", file.extends, BUILT_IN)
+            )
         base = load_alphabet(file.extends)
         variants = {key: sign for key, sign in base.variants.items() if key[0] not in signs}
         signs = base.signs | signs

@@ -21,7 +21,14 @@ from thenar.core.files import (
 )
 from thenar.robots import RobotDescription
 from thenar.robots.wrist_drive import WristDrive
-from thenar.signs.alphabet import BUILT_IN, Sign, hand_kind, load_alphabet, own_alphabet, upper
+from thenar.signs.alphabet import (
+    BUILT_IN,
+    SignDefinition,
+    hand_kind,
+    load_alphabet,
+    own_alphabet,
+    upper,
+)
 from thenar.signs.motion import movement
 from thenar.signs.transfer import retarget_sign
 from thenar.teleop import Recording, Retargeter
@@ -39,7 +46,7 @@ def captured_sign(
     times: Array,
     moving: bool | None = None,
     signs: bool = True,
-) -> Sign:
+) -> SignDefinition:
     """Make a sign from the shape that a recording holds longest, with its strokes if it moves.
 
     The pose is made free of collisions.
@@ -68,7 +75,9 @@ def captured_sign(
     return keyed_sign(robot, np.tile(retargeter.model.separated(usual), (len(wrist), 1)), wrist)
 
 
-def keyed_sign(robot: RobotDescription, poses: Array, wrist: Array, approximate: str = "") -> Sign:
+def keyed_sign(
+    robot: RobotDescription, poses: Array, wrist: Array, approximate: str = ""
+) -> SignDefinition:
     """Make a sign of a right hand's `poses` (keys, actuators) and `wrist` (keys, 3) in radians."""
     names = (*robot.actuator_names[robot.hand_slice], *WristDrive.task_names)
     home = np.append(robot.home[robot.hand_slice], np.zeros(3))
@@ -77,7 +86,7 @@ def keyed_sign(robot: RobotDescription, poses: Array, wrist: Array, approximate:
         {name: new for name, old, new in zip(names, *pair, strict=True) if new != old}
         for pair in pairwise(rows)
     )
-    return Sign(pose, tuple(filter(None, moves)), approximate, hand_kind(robot))
+    return SignDefinition(pose, tuple(filter(None, moves)), approximate, hand_kind(robot))
 
 
 class AlphabetEdit:
@@ -108,15 +117,17 @@ class AlphabetEdit:
         """Save a still sign. `pose` is in degrees, and angles that are at home are left out."""
         home = dict(zip(robot.actuator_names, np.degrees(robot.home), strict=True))
         angles = {name: angle for name, angle in pose.items() if angle != home.get(name, 0)}
-        self.save_sign(Sign(angles, hand=hand_kind(robot)))
+        self.save_sign(SignDefinition(angles, hand=hand_kind(robot)))
 
-    def save_sign(self, sign: Sign) -> None:
+    def save_sign(self, sign: SignDefinition) -> None:
         entry: dict[str, object] = {"hand": sign.hand, "pose": _inline(sign.pose)}
         self._signs[self._name] = entry | ({"moves": _moves(sign)} if sign.moves else {})
         write_text(self.path, self._document.as_string())
 
 
-def alphabet_text(signs: Mapping[str, Sign], robot: RobotDescription, about: Sequence[str]) -> str:
+def alphabet_text(
+    signs: Mapping[str, SignDefinition], robot: RobotDescription, about: Sequence[str]
+) -> str:
     """Format a whole alphabet file for `robot`, with `about` as its opening comment."""
     lines = [*(f"# {' '.join(line.split())}" for line in about), "format = 1"]
     lines.append(f"hand = {tomlkit.item(hand_kind(robot)).as_string()}")
@@ -138,7 +149,7 @@ def _inline(angles: Mapping[str, float]) -> InlineTable:
     return table
 
 
-def _moves(sign: Sign) -> TomlArray:
+def _moves(sign: SignDefinition) -> TomlArray:
     moves = tomlkit.array()
     moves.extend(map(_inline, sign.moves))
     return moves.multiline(True)

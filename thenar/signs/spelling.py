@@ -123,7 +123,7 @@ def signing(
     return letters, steps(start)
 
 
-def stepped_back(robot: RobotDescription, values: Array) -> Array:
+def double_letter_pose(robot: RobotDescription, values: Array) -> Array:
     """The pose between doubled letters: the wrist nods, or without one the hand half opens."""
     if not robot.has_wrist:
         return (values + robot.home) / 2
@@ -136,12 +136,12 @@ def _moves(robot: RobotDescription, start: Array, keys: Array, doubled: bool) ->
     """Yield the trajectories, in task values, that go from `start` through a sign's keyframes."""
     plan = planner(robot).motion
     if doubled and len(keys) == 1:
-        yield plan(start, start := stepped_back(robot, start))
+        yield plan(start, start := double_letter_pose(robot, start))
         yield np.tile(start, (SETTLE_STEPS, 1))
     yield plan(start, keys[0])
     for before, after in pairwise(keys):
         if np.array_equal(before[robot.hand_slice], after[robot.hand_slice]):
-            yield router(robot).stroke(before, after, STROKE_SECONDS)
+            yield router(robot).straight_move(before, after, STROKE_SECONDS)
         else:
             rows = plan(before, after)
             yield np.vstack([rows, *[after] * (round(STROKE_SECONDS / CONTROL_DT) - len(rows))])

@@ -61,7 +61,7 @@ class WorldBatch:
             engine, description, count, fidelity, solver, threads
         )
         self.contents = [WorldContents() for _ in range(count)]
-        self.frames = np.zeros(count, np.intp)
+        self.steps = np.zeros(count, np.intp)
         """Control steps since each world's reset."""
         self._all_worlds = np.arange(count)
         self.render_model: RenderModel | None = None
@@ -79,15 +79,15 @@ class WorldBatch:
         sample = sample or self.contents[world].randomization
         self.contents[world] = WorldContents(sample)
         self.engine.reset(world, sample)
-        self.frames[world], self._free_objects = 0, None
+        self.steps[world], self._free_objects = 0, None
 
     def step(self, commands: Array, worlds: Indices | None = None) -> list[int]:
         """Run one control step of `worlds`, or of all. Returns the worlds that diverged."""
         diverged = self.engine.step(commands, self._all_worlds if worlds is None else worlds)
         if worlds is None:
-            self.frames += 1
+            self.steps += 1
         else:
-            self.frames[worlds] += 1
+            self.steps[worlds] += 1
         return diverged
 
     def touches(self, skin: Skin | None) -> Array:
@@ -128,7 +128,7 @@ class WorldBatch:
 
     def snapshot(self, world: int) -> Snapshot:
         kind = self.description, self.fidelity, self.engine_name
-        contents, steps = self.contents[world].copy(), int(self.frames[world])
+        contents, steps = self.contents[world].copy(), int(self.steps[world])
         return Snapshot(*kind, contents, steps, self.engine.save(world))
 
     def restore(self, world: int, snapshot: Snapshot) -> None:
@@ -141,7 +141,7 @@ class WorldBatch:
             if saved != current:
                 raise InvalidValueError(f"the snapshot is {saved}, and this is {current}")
         self.engine.load(world, snapshot.saved, snapshot.contents.randomization)
-        self.contents[world], self.frames[world] = snapshot.contents.copy(), snapshot.steps
+        self.contents[world], self.steps[world] = snapshot.contents.copy(), snapshot.steps
         self._free_objects = None
 
     def close(self) -> None:

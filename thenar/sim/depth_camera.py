@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Array, Vector, cross, finite, unit, unit_quaternion, vector
-from thenar.core.checks import number, store, whole
+from thenar.core.checks import number, set_frozen, whole_number
 from thenar.core.errors import InvalidValueError
 from thenar.sim.camera import MAX_PIXELS
 
@@ -60,14 +60,16 @@ class DepthCamera:
 
     def __post_init__(self) -> None:
         position, target = finite("position", self.position, 3), finite("target", self.target, 3)
-        width, height = (whole("size", n, 8, MAX_PIXELS) for n in finite("size", self.size, 2))
+        width, height = (
+            whole_number("size", n, 8, MAX_PIXELS) for n in finite("size", self.size, 2)
+        )
         focal = height / 2 / np.tan(np.radians(15))
         default = focal, focal, (width - 1) / 2, (height - 1) / 2
         lens = finite("intrinsics", default if self.intrinsics is None else self.intrinsics, 4)
         if lens[:2].min() <= 0:
             raise InvalidValueError(f"intrinsics is {self.intrinsics}: fx and fy must be positive")
         quaternion = _look_at(position, target) if self.orientation is None else self.orientation
-        store(
+        set_frozen(
             self,
             position=vector(position),
             orientation=tuple(unit_quaternion("orientation", quaternion).tolist()),

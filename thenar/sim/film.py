@@ -11,15 +11,15 @@ from PIL import Image, ImageDraw, ImageFont, PngImagePlugin
 
 from thenar.core.arrays import Image as Pixels
 from thenar.core.errors import FileError, InvalidValueError, import_extra
-from thenar.core.file_kinds import FILM, SIGNATURE
-from thenar.core.files import PathLike, replacing, require_writable
+from thenar.core.file_kinds import ANIMATION, SIGNATURE
+from thenar.core.files import PathLike, atomic_path, require_writable
 from thenar.robots.description import CONTROL_DT
 from thenar.sim.batch import Snapshot
 from thenar.sim.world import World
 
-FRAMES_PER_PICTURE = 3
+STEPS_PER_PICTURE = 3
 MAX_PICTURES = 1000
-MAX_SECONDS = MAX_PICTURES * FRAMES_PER_PICTURE * CONTROL_DT
+MAX_SECONDS = MAX_PICTURES * STEPS_PER_PICTURE * CONTROL_DT
 MAX_STILLS = 100
 
 _BRIGHT, _DIM = (255, 255, 255), (130, 142, 162)
@@ -28,7 +28,7 @@ _BRIGHT, _DIM = (255, 255, 255), (130, 142, 162)
 def require_film(path: PathLike, seconds: float = 0.0, stills: int = 0) -> None:
     """Raise if `path` cannot be written, or if the run would be too long for its format."""
     kind = Path(path).suffix.lower()
-    if kind not in FILM.suffixes:
+    if kind not in ANIMATION.suffixes:
         raise FileError(f"{path}: pictures are written as .gif, .png or .mp4")
     if kind == ".mp4":
         import_extra("imageio_ffmpeg", "video", "An MP4")
@@ -59,7 +59,9 @@ class Film:
         self.inset: Callable[[], Pixels] | None = None
         """Returns a small picture to paste in the bottom right corner."""
 
-    def frame(self, words: Sequence[str] = (), current: int = 0, *, still: bool = False) -> None:
+    def record_step(
+        self, words: Sequence[str] = (), current: int = 0, *, still: bool = False
+    ) -> None:
         """Call after each control step. A contact sheet keeps only the steps marked `still`.
 
         The caption is `words`, with the one at index `current` highlighted. A contact sheet shows
@@ -69,7 +71,7 @@ class Film:
         if self._kind == ".png":
             if still:
                 self._take(words[current : current + 1], 0)
-        elif self._steps % FRAMES_PER_PICTURE == 1:
+        elif self._steps % STEPS_PER_PICTURE == 1:
             self._take(words, current)
 
     def save(self) -> None:
@@ -77,7 +79,7 @@ class Film:
         for snapshot, words, current in deferred:
             self._world.restore(snapshot)
             self._take(words, current)
-        with replacing(self._path) as scratch:
+        with atomic_path(self._path) as scratch:
             {".gif": _save_gif, ".png": _save_sheet, ".mp4": _save_mp4}[self._kind](
                 self._pictures, scratch
             )
@@ -117,7 +119,7 @@ def _save_gif(pictures: list[Image.Image], path: Path) -> None:
     sample = np.concatenate([np.asarray(p) for p in pictures[:: len(pictures) // 8 + 1]])
     palette = Image.fromarray(sample).quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=2)
     first, *rest = (p.quantize(palette=palette, dither=Image.Dither.NONE) for p in pictures)
-    milliseconds = round(1000 * FRAMES_PER_PICTURE * CONTROL_DT)
+    milliseconds = round(1000 * STEPS_PER_PICTURE * CONTROL_DT)
     first.save(
         path, save_all=True, append_images=rest, duration=milliseconds, loop=0, comment=SIGNATURE
     )
@@ -142,7 +144,7 @@ def _save_mp4(pictures: list[Image.Image], path: Path) -> None:
     writer = ffmpeg.write_frames(
         str(path),
         pictures[0].size,
-        fps=1 / FRAMES_PER_PICTURE / CONTROL_DT,
+        fps=1 / STEPS_PER_PICTURE / CONTROL_DT,
         output_params=["-metadata", f"comment={SIGNATURE}"],
     )
     writer.send(None)

@@ -8,8 +8,9 @@ import numpy as np
 
 from thenar.core.arrays import Array, Indices, vector
 from thenar.kinematics.rotations import stable_rpy
+from thenar.robots.assembly import Link
 from thenar.robots.chain import tree_of
-from thenar.robots.description import Link, RobotDescription
+from thenar.robots.description import RobotDescription
 from thenar.sim.engine import Engine, RobotReadings
 
 

@@ -30,26 +30,28 @@ class Quantity:
     each_servo: bool = False
     constant: str | None = None
     """The servo catalogue's constant that this scales. If assumed, the range is `IF_ASSUMED`."""
-    flaw: Literal["more", "less", "either", "spread"] = "more"
+    worse_direction: Literal["more", "less", "either", "spread"] = "more"
     """Which direction from nominal is worse. "spread" means that servos differ from each other."""
 
 
 QUANTITIES = {
-    "mass": Quantity((0.8, 1.25), (0.1, 10.0), flaw="either"),
-    "friction": Quantity((0.7, 1.3), (0.0, 5.0), flaw="either"),
+    "mass": Quantity((0.8, 1.25), (0.1, 10.0), worse_direction="either"),
+    "friction": Quantity((0.7, 1.3), (0.0, 5.0), worse_direction="either"),
     "tendon_slack": Quantity((0.0, 0.04), (0.0, 1.0), each_servo=True),
-    "servo_strength": Quantity((0.8, 1.1), (0.0, 3.0), each_servo=True, flaw="less"),
-    "servo_offset": Quantity((-0.008, 0.008), (-0.2, 0.2), each_servo=True, flaw="spread"),
+    "servo_strength": Quantity((0.8, 1.1), (0.0, 3.0), each_servo=True, worse_direction="less"),
+    "servo_offset": Quantity(
+        (-0.008, 0.008), (-0.2, 0.2), each_servo=True, worse_direction="spread"
+    ),
     "backlash": Quantity((0.0, 0.004), (0.0, 0.2), each_servo=True),
     "latency": Quantity((0.0, 0.04), (0.0, 1.0)),
     "sensor_noise": Quantity((0.0, 0.004), (0.0, 0.5)),
-    "servo_gain": Quantity((0.99, 1.01), (-3.0, 3.0), each_servo=True, flaw="spread"),
-    "servo_speed": Quantity((0.9, 1.1), (0.01, 4.0), each_servo=True, flaw="less"),
+    "servo_gain": Quantity((0.99, 1.01), (-3.0, 3.0), each_servo=True, worse_direction="spread"),
+    "servo_speed": Quantity((0.9, 1.1), (0.01, 4.0), each_servo=True, worse_direction="less"),
 }
 MOTOR_QUANTITIES = {
     "servo_friction": Quantity((0.8, 1.25), (0.0, 5.0), True, "dry_friction_nm"),
     "servo_stiffness": Quantity((0.95, 1.05), (0.05, 5.0), True, "duty_per_rad", "either"),
-    "supply": Quantity((0.9, 1.05), (0.0, 2.0), flaw="less"),
+    "supply": Quantity((0.9, 1.05), (0.0, 2.0), worse_direction="less"),
 }
 """The quantities that apply only to modelled servos."""
 IF_ASSUMED = (0.5, 1.5)
@@ -73,7 +75,7 @@ def quantities_of(robot: RobotDescription) -> dict[str, Quantity]:
     return QUANTITIES | (MOTOR_QUANTITIES if any(map(has_model, robot.actuators)) else {})
 
 
-def usual_range(quantity: Quantity, robot: RobotDescription) -> tuple[float, float] | Array:
+def default_range(quantity: Quantity, robot: RobotDescription) -> tuple[float, float] | Array:
     """A quantity's range under ``randomize=True``: (low, high), or an array (2, actuators)."""
     if not (key := quantity.constant):
         return quantity.default
@@ -123,7 +125,7 @@ class Randomizer:
         require_choice("quantity to randomize", name, [*self._quantities, "servos"])
         quantity = self._quantities[name]
         if value is True:
-            return usual_range(quantity, self._robot)
+            return default_range(quantity, self._robot)
         ends: Any = (value, value) if np.isscalar(value) else value
         (low, high), (least, most) = finite(f"the range of {name}", ends, 2), quantity.allowed
         if not least <= low <= high <= most:

@@ -42,7 +42,7 @@ class Pieces(NamedTuple):
     """(pieces, 8, 3): the corners of each piece's bounding box."""
 
 
-class Body(NamedTuple):
+class RenderBody(NamedTuple):
     shape: Shape
     position: Array
     rotation: Array
@@ -54,17 +54,17 @@ class Scenery:
     """A camera's pose and the static bodies, which are drawn once and cached in `drawn`."""
 
     camera: tuple[Array, Array]
-    bodies: Sequence[Body]
+    bodies: Sequence[RenderBody]
     drawn: NDArray[np.int32] | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class View:
+class CameraView:
     """One world to render. `links` holds the positions and rotations in the world frame."""
 
     scenery: Scenery
     links: tuple[Array, Array]
-    bodies: Sequence[Body]
+    bodies: Sequence[RenderBody]
 
 
 @lru_cache(maxsize=8)
@@ -97,7 +97,7 @@ def _bounding_corners(points: Array) -> Array:
 
 
 def cast(
-    camera: DepthCamera, robot: RobotDescription, views: Sequence[View]
+    camera: DepthCamera, robot: RobotDescription, views: Sequence[CameraView]
 ) -> tuple[Depth, Indices]:
     """Render each view's depth and segmentation: 0 for nothing, links from 1, then bodies."""
     canvas, (pieces, links) = _Canvas(camera, views), link_pieces(robot)
@@ -133,14 +133,14 @@ def cast(
 class _Canvas:
     """A z-buffer of inverse depths, stored as int32: positive floats sort as their bits do."""
 
-    def __init__(self, camera: DepthCamera, views: Sequence[View]) -> None:
+    def __init__(self, camera: DepthCamera, views: Sequence[CameraView]) -> None:
         assert camera.intrinsics
         self._size = np.array(camera.size)
         self._focal, self._centre = np.reshape(camera.intrinsics, (2, 2))
         self.bits = np.zeros((len(views), *camera.size[::-1]), np.int32)
         self._eyes, self._axes = (np.array([v.scenery.camera[k] for v in views]) for k in (0, 1))
 
-    def draw_bodies(self, bodies: Sequence[tuple[int, int, Body]]) -> None:
+    def draw_bodies(self, bodies: Sequence[tuple[int, int, RenderBody]]) -> None:
         """Draw bodies, each given as (image index, owner number, body)."""
         by_face_count = defaultdict(list)
         for image, owner, body in bodies:
@@ -237,7 +237,7 @@ def _pixels(width: int, height: int) -> NDArray[np.float32]:
 
 
 def shaded(
-    camera: DepthCamera, robot: RobotDescription, view: View, depth: Depth, owners: Indices
+    camera: DepthCamera, robot: RobotDescription, view: CameraView, depth: Depth, owners: Indices
 ) -> Image:
     """Shade one view's `cast` into a uint8 (height, width, 3) picture, lit from the side."""
     links = [k.parts[0].material.colour if k.parts else (0.5,) * 3 for k in robot.assembly.links]

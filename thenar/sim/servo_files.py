@@ -12,8 +12,8 @@ from msgspec import Meta, Struct
 from msgspec.structs import replace
 
 from thenar.core.checks import file_path, is_file
-from thenar.core.documents import Table, convert, read_document, refusal, write_document
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.documents import TomlTable, convert, entry_error, read_document, write_document
+from thenar.core.errors import InvalidValueError, unknown_choice
 from thenar.core.files import PathLike
 from thenar.robots import RobotDescription
 from thenar.robots.catalog import describe
@@ -54,7 +54,7 @@ class _ServoFile(Struct):
 
 def write_servos(path: PathLike, servos: dict[str, ServoFit], model: Servo | None = None) -> None:
     """Write a servo file. If all servos are ideal it has format 1, which older releases read."""
-    table: Table = {"servos": servos} if servos or not model else {}
+    table: TomlTable = {"servos": servos} if servos or not model else {}
     if model or any(isinstance(fit, MotorFit) for fit in servos.values()):
         table = {"format": FORMAT} | ({"servo": model} if model else {}) | table
     write_document(path, msgspec.to_builtins(table))
@@ -66,13 +66,15 @@ def _read(source: PathLike) -> _ServoFile:
         return _ServoFile({}, named_servo(source))
     path = file_path("servos", source, "a .toml file or a servo's name")
     if isinstance(source, str) and not is_file(path) and not source.lower().endswith(".toml"):
-        raise InvalidValueError(unknown("servo", source, SERVO_NAMES) + " Or give a .toml file.")
+        raise InvalidValueError(
+            unknown_choice("servo", source, SERVO_NAMES) + " Or give a .toml file."
+        )
     table = given = read_document(path, FORMAT)
     if "servo" in given:
         try:
             table = {"servos": {}} | given | {"servo": servo_table(given["servo"])}
         except InvalidValueError as error:
-            raise refusal(path, ("servo", "model"), str(error), given) from error
+            raise entry_error(path, ("servo", "model"), str(error), given) from error
     return convert(table, _ServoFile, path, given=given)
 
 
@@ -81,7 +83,7 @@ def read_model(source: PathLike) -> Servo | None:
     return _read(source).servo
 
 
-def equipped(robot: RobotDescription, servos: PathLike | Servo | None) -> RobotDescription:
+def with_servo_model(robot: RobotDescription, servos: PathLike | Servo | None) -> RobotDescription:
     """A copy of the robot in which every rotary servo is replaced by the given model.
 
     Args:
@@ -117,11 +119,13 @@ def read_servos(path: PathLike, robot: RobotDescription) -> RandomizationSample:
     offset, backlash, latency = np.zeros((3, len(robot.actuators)))
     for name, fit in file.servos.items():
         if name not in robot.actuator_names:
-            raise refusal(path, ("servos", name), unknown("actuator", name, robot.actuator_names))
+            raise entry_error(
+                path, ("servos", name), unknown_choice("actuator", name, robot.actuator_names)
+            )
         actuator = robot.actuators[k := robot.actuator_names.index(name)]
         if not has_model(actuator) and (fit.stiffness, fit.friction) != (1, 1):
             cause = f"{name} has a stiffness or a friction, which only a servo with a model takes."
-            raise refusal(path, ("servos", name), cause)
+            raise entry_error(path, ("servos", name), cause)
         share = actuator.file_unit / actuator.travel
         gain[k], offset[k], latency[k] = fit.gain, fit.offset * share, fit.latency
         speed[k] = fit.speed * actuator.file_unit / actuator.speed

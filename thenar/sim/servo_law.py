@@ -13,7 +13,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from thenar.core.arrays import Array, Mask, clip
-from thenar.robots.description import CONTROL_DT, Actuator, RobotDescription
+from thenar.robots.assembly import Actuator
+from thenar.robots.description import CONTROL_DT, RobotDescription
 from thenar.robots.servo_catalog import KGF_CM
 from thenar.robots.servos import Servo
 from thenar.sim.randomization_sample import RandomizationSample

@@ -14,7 +14,7 @@ from thenar.contact import hulls
 from thenar.core.arrays import Array, Indices, Vector, finite
 from thenar.core.checks import not_negative
 from thenar.core.errors import InvalidValueError
-from thenar.robots.description import Link
+from thenar.robots.assembly import Link
 from thenar.robots.solids import HULL_MARGIN
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thenar.core.arrays import Array, Image, Vector, finite, sizes, vector
-from thenar.core.checks import flag, instance, several, wrong
+from thenar.core.arrays import Array, Image, Vector, finite, non_negative_array, vector
+from thenar.core.checks import argument_error, flag, instance, tuple_of
 from thenar.core.errors import InvalidValueError, ThenarError, require_choice
 from thenar.robots.description import CONTROL_DT, RobotDescription
 from thenar.sim.batch import Snapshot, WorldBatch, checked_physics
@@ -80,7 +80,7 @@ class World:
     @property
     def frames(self) -> int:
         """The number of 20 ms control steps since the last reset."""
-        return int(self.batch.frames[self._index])
+        return int(self.batch.steps[self._index])
 
     @property
     def randomization(self) -> RandomizationSample:
@@ -147,7 +147,7 @@ class World:
         """
         actuators, flags = self.description.actuators, finite("on", on, batch=True)
         if flags.shape not in ((), (len(actuators),)) or ((flags != 0) & (flags != 1)).any():
-            raise wrong("on", on, f"True or False, or {len(actuators)} of them")
+            raise argument_error("on", on, f"True or False, or {len(actuators)} of them")
         powered = np.broadcast_to(flags == 1, len(actuators))
         if ideal := [a.name for a in compress(actuators, ~powered) if not has_model(a)]:
             raise InvalidValueError(
@@ -209,7 +209,7 @@ class World:
         amounts = finite("mass and friction", (mass, friction, rolling_friction), 3).tolist()
         if min(amounts) < 0:
             raise InvalidValueError(f"mass {mass} and friction {friction} cannot be negative")
-        colour, solid = vector(sizes("colour", colour, 3)), flag("solid", solid)
+        colour, solid = vector(non_negative_array("colour", colour, 3)), flag("solid", solid)
         sample, pose = self.randomization, checked_pose(position, orientation)
         varied = amounts[0] * sample.mass, amounts[1] * sample.friction**0.5, amounts[2]
         placement = Placement(shape, *pose, *varied, colour, solid)
@@ -265,7 +265,7 @@ class World:
         Returns:
             Positions in metres, shape (n, 3), and rotation matrices, shape (n, 3, 3).
         """
-        links = several("links", links, str, "links' names")
+        links = tuple_of("links", links, str, "links' names")
         for link in links:
             if link not in self.description.link_columns:
                 require_choice("link", link, self.description.link_columns)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from thenar.controllers.sites import Site, SiteReader, require_site, require_state
 from thenar.core.arrays import finite
-from thenar.core.checks import callback, instance, not_negative, provides, wrong
+from thenar.core.checks import argument_error, callback, instance, not_negative, provides
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots import RobotDescription, RobotState
 
@@ -212,7 +212,7 @@ class _Joined(Event):
 
     def __post_init__(self) -> None:
         if not isinstance(self.second, Event):
-            raise wrong("what follows & or |", self.second, "an Event")
+            raise argument_error("what follows & or |", self.second, "an Event")
 
     def fired(self, now: EventContext) -> bool:
         both = self.first.fired(now), self.second.fired(now)  # no short cut: `check` tests both

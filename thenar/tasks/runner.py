@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from thenar.backends import ConnectedRobot, connect
-from thenar.core.checks import callback, connected, whole
+from thenar.core.checks import callback, connected, whole_number
 from thenar.core.errors import require_choice
 from thenar.sim import Physics
 from thenar.tasks.chopsticks import Chopsticks
@@ -71,7 +71,7 @@ def perform(
             a dict of measurements in millimetres.
     """
     require_choice("task", name, TASKS)
-    seed, on_frame = whole("seed", seed), callback("on_frame", on_frame)
+    seed, on_frame = whole_number("seed", seed), callback("on_frame", on_frame)
     if robot is None:
         with task_robot() as default_robot:
             return perform(name, seed, default_robot, on_frame)

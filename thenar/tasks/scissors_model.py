@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Array, Vector, vector
-from thenar.robots.description import Joint, Link, Part
+from thenar.robots.assembly import Joint, Link, Part
 from thenar.robots.materials import PLA_ORANGE, STEEL
 from thenar.robots.solids import Rod, RoundedHull
 from thenar.sim import World

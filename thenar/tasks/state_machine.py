@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from thenar.controllers.multipoint import MultiPointController
 from thenar.controllers.references import Reference
-from thenar.core.checks import callback, connected, number, wrong
+from thenar.core.checks import argument_error, callback, connected, number
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots import Robot
 from thenar.robots.description import CONTROL_DT
@@ -32,11 +32,11 @@ class State:
     def __init__(self, *references: Reference, on: Mapping[Event, str]) -> None:
         for reference in references:
             if not isinstance(reference, Reference):
-                raise wrong("a reference", reference, _REFERENCES)
+                raise argument_error("a reference", reference, _REFERENCES)
         try:
             self.references, self.on = references, dict(on)
         except (TypeError, ValueError):
-            raise wrong("on", on, _EVENTS) from None
+            raise argument_error("on", on, _EVENTS) from None
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from thenar.core.checks import flag
 from thenar.core.errors import InvalidValueError, require_choice
 from thenar.robots import load_robot
 from thenar.robots.catalog import RobotLike
+from thenar.robots.hand_jacobians import HandJacobians, HandKinematics
 from thenar.robots.hand_model import GAP, HandModel
-from thenar.robots.hand_slopes import HandSlopes, Placement
 from thenar.teleop.key_poses import key_poses_of
 from thenar.teleop.landmarks import as_landmarks, has_palm, in_palm_frame, infer_side
 from thenar.teleop.retarget_goal import CostBuilder, QuadraticCost, ramp
@@ -61,7 +61,7 @@ class Retargeter:
         self.key_poses = key_poses_of(right) if flag("signs", signs) else None
         self._goal, self._jacobians = (
             CostBuilder(model, built_in=not right.imported),
-            HandSlopes(model),
+            HandJacobians(model),
         )
         self._start = model.anatomy.opened
         self._closing = model.shares * (model.anatomy.closed - self._start)
@@ -166,7 +166,7 @@ class Retargeter:
         step = np.linalg.solve(normal + weight[..., None] * self._eye, gradient[..., None])[..., 0]
         return np.asarray(np.minimum(np.maximum(poses - step, self._low), self._high))
 
-    def _normal_equations(self, at: Placement, goal: QuadraticCost) -> tuple[Array, Array]:
+    def _normal_equations(self, at: HandKinematics, goal: QuadraticCost) -> tuple[Array, Array]:
         """The normal matrix (frames, actuators, actuators) and the gradient of `goal`'s cost."""
         count, axes = len(at.points), self._goal.axes
         points, jacobian = at.points @ axes, axes.T @ self._jacobians.point_jacobian(at)

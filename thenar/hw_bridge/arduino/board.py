@@ -18,7 +18,7 @@ from thenar.hw_bridge.arduino.protocol import (
     Result,
     State,
     Status,
-    encode_frame,
+    encode_packet,
 )
 from thenar.hw_bridge.faults import HardwareFault
 from thenar.hw_bridge.ports import KEEP_ALIVE_SECONDS, Wire
@@ -41,7 +41,7 @@ _PROBE_MS = 200
 
 
 @dataclass(frozen=True)
-class Output:
+class PulseOutput:
     """A channel's output number, and the pulse limits that the firmware enforces, in µs."""
 
     number: int
@@ -63,7 +63,7 @@ class Board:
         self._parser, self._sequence = PacketParser(), 0
         self._lock, self._closed = threading.RLock(), threading.Event()
         self._last_move: tuple[float, Sequence[int]] = (0.0, ())
-        self._unreleased: Sequence[Output] = ()
+        self._unreleased: Sequence[PulseOutput] = ()
         """The armed outputs whose release has not yet been confirmed."""
         try:
             self.status = self._request(Command.HELLO)
@@ -71,7 +71,7 @@ class Board:
             wire.close()
             raise
 
-    def arm(self, outputs: Sequence[Output], hold_ms: int, release_ms: int) -> None:
+    def arm(self, outputs: Sequence[PulseOutput], hold_ms: int, release_ms: int) -> None:
         """Configure and arm the outputs. Each starts pulsing at its first non-zero `move`."""
         with self._lock:
             with self._recording_fault():
@@ -140,7 +140,7 @@ class Board:
             self.fault = fault
             raise
 
-    def _arm(self, outputs: Sequence[Output], hold_ms: int, release_ms: int) -> None:
+    def _arm(self, outputs: Sequence[PulseOutput], hold_ms: int, release_ms: int) -> None:
         for index, out in enumerate(outputs):
             body = struct.pack("<BBHHH", index, out.number, out.low_us, out.high_us, out.slew_us)
             self._command(Command.CONFIGURE, body)
@@ -197,7 +197,7 @@ class Board:
         timeout = BOOT_SECONDS if booting else LOST_SECONDS
         interval = HELLO_SECONDS if booting else RETRY_SECONDS
         wire, self._sequence = self.wire, (self._sequence + 1) % 256
-        packet = encode_frame(bytes([command, self._sequence]) + body)
+        packet = encode_packet(bytes([command, self._sequence]) + body)
         try:
             # Count attempts, not time, so that a suspended host does not give up on waking.
             for attempt in range(round(timeout / interval)):

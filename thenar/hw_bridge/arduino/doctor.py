@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing
 
 from thenar.core.errors import ThenarError
-from thenar.hw_bridge.arduino.board import Board, Output
+from thenar.hw_bridge.arduino.board import Board, PulseOutput
 from thenar.hw_bridge.arduino.protocol import OE_PIN, PCA_OUTPUT, REVISION, VERSION
 from thenar.hw_bridge.calibration import (
     CalibrationLike,
@@ -63,7 +63,7 @@ def examine(
         yield False, str(error)
 
 
-def _about_oe(board: Board, outputs: list[Output]) -> str:
+def _about_oe(board: Board, outputs: list[PulseOutput]) -> str:
     numbers, health = [output.number for output in outputs], board.health()
     if max(numbers) < PCA_OUTPUT or health.revision < REVISION:
         return ""

@@ -68,7 +68,7 @@ class Status:
             return None
 
 
-def encode_frame(message: bytes) -> bytes:
+def encode_packet(message: bytes) -> bytes:
     """A packet: message and CRC-32, COBS-encoded between zeros. No run reaches COBS's 254."""
     runs = (message + struct.pack("<I", zlib.crc32(message))).split(b"\0")
     return b"\0" + b"".join(bytes([len(run) + 1]) + run for run in runs) + b"\0"

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from thenar.hw_bridge.arduino.board import Board, Output
+from thenar.hw_bridge.arduino.board import Board, PulseOutput
 from thenar.hw_bridge.arduino.protocol import PULSE_LIMITS_US
 from thenar.hw_bridge.calibration import Calibration, Channel, PulseMap, output_number, slew_for
-from thenar.hw_bridge.wizard import Answers, Jog, Person, Wizard
+from thenar.hw_bridge.wizard import Answers, Jog, Prompter, Wizard
 from thenar.robots import RobotDescription
-from thenar.robots.description import Actuator
+from thenar.robots.assembly import Actuator
 
 JOG_US, JOG_SLEW_US = 10, 8
 
@@ -36,7 +36,12 @@ class BoardWizard(Wizard):
     output_question, command, unit = "Which output is {name} on", "pulse", "µs"
 
     def __init__(
-        self, board: Board, robot: RobotDescription, start: Calibration, path: Path, person: Person
+        self,
+        board: Board,
+        robot: RobotDescription,
+        start: Calibration,
+        path: Path,
+        person: Prompter,
     ) -> None:
         super().__init__(robot, path, person)
         self._board, self._start = board, start
@@ -50,7 +55,7 @@ class BoardWizard(Wizard):
     @contextmanager
     def _jogging(self, actuator: Actuator, output: str) -> Iterator[Jog]:
         homes = PulseMap(self._start, self.robot).pulses(self.robot.home)
-        free = Output(output_number(output), *PULSE_LIMITS_US, JOG_SLEW_US)
+        free = PulseOutput(output_number(output), *PULSE_LIMITS_US, JOG_SLEW_US)
         self._board.arm([free], self._start.hold_ms, self._start.release_ms)
         yield _PulseJog(self._board, homes[self.robot.actuators.index(actuator)])
         self._board.stop()

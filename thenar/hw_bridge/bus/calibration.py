@@ -12,7 +12,7 @@ from thenar.core.documents import write_document
 from thenar.core.errors import require_choice
 from thenar.core.files import PathLike
 from thenar.hw_bridge.bus.models import BAUDS, MAX_ID, MODELS, Bus, ServoModel
-from thenar.robots.description import Actuator
+from thenar.robots.assembly import Actuator
 
 MIN_SPAN_DEG = 2.0
 """The smallest allowed rotation of a servo between its two ends."""

@@ -18,9 +18,10 @@ from thenar.hw_bridge.bus.link import BusLink
 from thenar.hw_bridge.bus.registers import Block, Dynamixel, Feetech, Register
 from thenar.hw_bridge.bus.tables import ATTEMPTS, PATIENCE, ControlTables, Node, fault_of
 from thenar.hw_bridge.faults import HardwareFault
-from thenar.hw_bridge.ports import KEEP_ALIVE_SECONDS, BusWire, FrameClock, SerialWire
+from thenar.hw_bridge.ports import KEEP_ALIVE_SECONDS, BusWire, ControlClock, SerialWire
 from thenar.hw_bridge.servo_bus import ServoReadings
-from thenar.robots.description import CONTROL_DT, Actuator
+from thenar.robots.assembly import Actuator
+from thenar.robots.description import CONTROL_DT
 
 MAX_OUTSIDE_DEG = 30.0
 """How far a limp servo may be past its calibrated ends before the calibration is refused."""
@@ -106,7 +107,7 @@ class BusDriver(ABC):
             )
             self._power(creep=outside > 0)
             if outside:
-                clock = FrameClock(self.wire)
+                clock = ControlClock(self.wire)
                 for _ in range(int(outside / CREEP_DEG_PER_S / CONTROL_DT) + 2):
                     self.poll()
                     clock.wait()

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from thenar.core.checks import file_path, is_file
-from thenar.core.documents import convert, read_document, refusal
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.documents import convert, entry_error, read_document
+from thenar.core.errors import InvalidValueError, unknown_choice
 from thenar.core.files import PathLike
 from thenar.hw_bridge.bus.calibration import BusCalibration, nominal_ends
 from thenar.hw_bridge.bus.models import BUSES, Bus
@@ -42,22 +42,24 @@ def load_bus_calibration(
         calibration = preset_calibration(str(source), robot)
     elif Path(source).suffix or os.path.exists(source):  # noqa: PTH110 (a long name raises)
         if "channels" in (table := read_document(source)):
-            raise refusal(source, (), f"is an Arduino's calibration, and the bus is {bus}.")
+            raise entry_error(source, (), f"is an Arduino's calibration, and the bus is {bus}.")
         calibration = convert(table, BusCalibration, source)
     else:
         presets = [name for name, preset in PRESETS.items() if preset.bus == bus]
         raise InvalidValueError(
-            unknown(f"{bus} calibration", source, presets) + " Or give a .toml file."
+            unknown_choice(f"{bus} calibration", source, presets) + " Or give a .toml file."
         )
     if calibration.bus != bus:
-        raise refusal(source, ("bus",), f"is for {calibration.bus} servos, and the bus is {bus}.")
+        raise entry_error(
+            source, ("bus",), f"is for {calibration.bus} servos, and the bus is {bus}."
+        )
     for actuator in robot.actuators:
         require_entry(source, "servos", calibration.servos, actuator.name, robot)
         servo, keys = calibration.servos[actuator.name], ("servos", actuator.name, "position")
         steps, ends = nominal_ends(actuator, servo.kind)
         nominal = (ends[1] - ends[0]) / (steps[1] - steps[0]) * abs(servo.steps[1] - servo.steps[0])
         if cause := implausible(keys, servo.position, nominal, actuator, "steps"):
-            raise refusal(source, keys, cause)
+            raise entry_error(source, keys, cause)
     return calibration
 
 

@@ -19,10 +19,10 @@ from thenar.hw_bridge.bus.driver import BusDriver
 from thenar.hw_bridge.bus.registers import Dynamixel
 from thenar.hw_bridge.bus.tables import Node, fault_of
 from thenar.hw_bridge.end_names import end_names
-from thenar.hw_bridge.ports import FrameClock
-from thenar.hw_bridge.wizard import Person
+from thenar.hw_bridge.ports import ControlClock
+from thenar.hw_bridge.wizard import Prompter
 from thenar.robots import RobotDescription
-from thenar.robots.description import Actuator
+from thenar.robots.assembly import Actuator
 
 MIN_COVERAGE, MAX_COVERAGE = 0.7, 1.2
 """A sweep between these fractions of the model's range counts as running from end to end."""
@@ -39,7 +39,7 @@ class LimpCalibration:
     For any other, such as one on a tendon, the ends of the sweep become the ends of its range.
     """
 
-    def __init__(self, driver: BusDriver, robot: RobotDescription, person: Person) -> None:
+    def __init__(self, driver: BusDriver, robot: RobotDescription, person: Prompter) -> None:
         self._driver, self._robot, self._person = driver, robot, person
         self._actuators = {each.name: each for each in robot.actuators}
         self._steps: Array | None = None
@@ -80,7 +80,7 @@ class LimpCalibration:
         done, errors = threading.Event(), []
 
         def record() -> None:
-            clock, last = FrameClock(self._driver.wire), False
+            clock, last = ControlClock(self._driver.wire), False
             try:
                 while not last:
                     last, steps = done.is_set(), self._read()

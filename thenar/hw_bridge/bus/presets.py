@@ -10,9 +10,9 @@ from thenar.core.errors import InvalidValueError
 from thenar.hw_bridge.bus.calibration import BusCalibration, BusServo, nominal_ends
 from thenar.hw_bridge.bus.models import DEFAULT_MODEL, MODELS, Bus, ServoModel
 from thenar.robots import RobotDescription
-from thenar.robots.description import Actuator
+from thenar.robots.assembly import Actuator
 
-USUAL_BAUD = 1_000_000
+DEFAULT_BAUD = 1_000_000
 DEFAULT_CAP = 0.7
 """The current limit as a fraction of stall. An STS3215 cuts out after 2 s above 0.8.
 
@@ -102,7 +102,7 @@ def preset_calibration(name: str, robot: RobotDescription) -> BusCalibration:
 
 def default_calibration(bus: Bus, robot: RobotDescription) -> BusCalibration:
     """IDs from 1 in the order of the actions, on XL330s or STS3215s."""
-    return BusCalibration(bus, USUAL_BAUD, _in_order(robot.actuators, 1, bus))
+    return BusCalibration(bus, DEFAULT_BAUD, _in_order(robot.actuators, 1, bus))
 
 
 def _in_order(actuators: tuple[Actuator, ...], first: int, bus: Bus) -> dict[str, BusServo]:

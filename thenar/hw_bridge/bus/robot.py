@@ -11,11 +11,12 @@ from thenar.hw_bridge.bus.calibration import BusCalibration, StepMap
 from thenar.hw_bridge.bus.driver import BusDriver
 from thenar.hw_bridge.bus.dynamixel import DynamixelDriver
 from thenar.hw_bridge.bus.feetech import FeetechDriver
-from thenar.hw_bridge.inference import inference_of
 from thenar.hw_bridge.ports import SerialWire
 from thenar.hw_bridge.robot import HardwareRobot
+from thenar.hw_bridge.state_estimator import state_estimator_of
 from thenar.robots import RobotDescription, RobotState
-from thenar.robots.description import CONTROL_DT, Actuator
+from thenar.robots.assembly import Actuator
+from thenar.robots.description import CONTROL_DT
 
 SETTLING_CONTROL_STEPS, AT_HOME_SHARE = 25, 0.003
 """Homing waits up to this many steps for the servos to be within this share of their range."""
@@ -65,7 +66,7 @@ class BusRobot(HardwareRobot):
             self._readings = self.bus.read()
         assert self._readings
         positions, loads, temperatures = (part.copy() for part in self._readings)
-        inferred = inference_of(self.description).corrected(twin, positions[None])
+        inferred = state_estimator_of(self.description).corrected(twin, positions[None])
         state = RobotState(self.world.frames * CONTROL_DT, *[part[0] for part in inferred])
         return replace(state, loads=loads, temperatures=temperatures)
 
@@ -77,7 +78,7 @@ class BusRobot(HardwareRobot):
         for _ in range(SETTLING_CONTROL_STEPS):
             if (np.abs(self._position() - end) < self._close_enough).all():
                 break
-            self._frame(end)
+            self._control_step(end)
 
     def _follow(self) -> None:
         self.world.step(self._position())

@@ -13,10 +13,11 @@ from thenar.hw_bridge.bus.calibration import MIN_SPAN_DEG, BusCalibration
 from thenar.hw_bridge.bus.driver import CREEP_DEG_PER_S, BusDriver
 from thenar.hw_bridge.bus.models import MAX_ID
 from thenar.hw_bridge.bus.robot import open_bus
-from thenar.hw_bridge.ports import FrameClock
-from thenar.hw_bridge.wizard import Answers, Jog, Person, Wizard
+from thenar.hw_bridge.ports import ControlClock
+from thenar.hw_bridge.wizard import Answers, Jog, Prompter, Wizard
 from thenar.robots import RobotDescription
-from thenar.robots.description import CONTROL_DT, Actuator
+from thenar.robots.assembly import Actuator
+from thenar.robots.description import CONTROL_DT
 
 JOG_DEG = 1.0
 SETTLING_CONTROL_STEPS = 10
@@ -37,7 +38,7 @@ class _StepJog:
         self.min_span = math.ceil(MIN_SPAN_DEG * self._per_deg)
 
     def move(self, value: int) -> int:
-        driver, clock = self._driver, FrameClock(self._driver.wire)
+        driver, clock = self._driver, ControlClock(self._driver.wire)
         count = abs(value - self._goal) / self._per_deg / CREEP_DEG_PER_S / CONTROL_DT
         path = (
             np.linspace(self._goal, value, int(count) + 2).tolist()
@@ -57,7 +58,12 @@ class BusWizard(Wizard):
     output_question, command, unit = "Which ID has {name}", "step", "steps"
 
     def __init__(
-        self, port: str, robot: RobotDescription, start: BusCalibration, path: Path, person: Person
+        self,
+        port: str,
+        robot: RobotDescription,
+        start: BusCalibration,
+        path: Path,
+        person: Prompter,
     ) -> None:
         super().__init__(robot, path, person)
         self._port, self._start = port, start

@@ -10,7 +10,8 @@ from thenar.hw_bridge.sysid.logs import Log
 from thenar.hw_bridge.sysid.motor_fit import MAX_LATENCY, SETTLING, FreeMotor
 from thenar.kinematics.least_squares import solve_batch
 from thenar.robots import RobotDescription
-from thenar.robots.description import CONTROL_DT, Actuator
+from thenar.robots.assembly import Actuator
+from thenar.robots.description import CONTROL_DT
 from thenar.sim.servo_files import ServoFit
 from thenar.sim.servo_law import SERVO_DT, accelerated, has_model, past_dead_band, servo_move
 

@@ -10,15 +10,8 @@ from thenar.core.arrays import Array
 from thenar.core.errors import InvalidValueError
 from thenar.hw_bridge.sysid.pendulum_logs import GRAVITY, PendulumLog
 from thenar.hw_bridge.sysid.response import Load, respond, sampled, step_means
-from thenar.robots.description import (
-    CONTROL_DT,
-    Actuator,
-    Assembly,
-    Inertial,
-    Joint,
-    Link,
-    RobotDescription,
-)
+from thenar.robots.assembly import Actuator, Assembly, Inertial, Joint, Link
+from thenar.robots.description import CONTROL_DT, RobotDescription
 from thenar.robots.dimensions import Dimensions
 from thenar.robots.servos import Servo
 from thenar.sim import World

@@ -42,7 +42,7 @@ def _plot_servo(motion: Any, error: Any, log: Log, servo: Identified) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class ServoTrace:
     """One servo's run, in degrees or millimetres. A command is NaN where the torque was off."""
 
     name: str
@@ -52,7 +52,7 @@ class Trace:
     simulated: Array
 
     @classmethod
-    def of_pendulum(cls, name: str, log: PendulumLog, angles: Array) -> "Trace":
+    def of_pendulum(cls, name: str, log: PendulumLog, angles: Array) -> "ServoTrace":
         commands = np.where(log.powered, log.goals, np.nan)
         return cls(name, log.times, *np.degrees([commands, log.positions, angles]))
 
@@ -61,7 +61,7 @@ class Trace:
         return float(np.sqrt(np.nanmean((self.simulated - self.measured) ** 2)))
 
 
-def plot_traces(traces: Sequence[Trace], path: PathLike) -> None:
+def plot_traces(traces: Sequence[ServoTrace], path: PathLike) -> None:
     """Plot each trace's motion and error in a row, keeping the `MAX_ROWS` with most error."""
     worst = sorted(traces, key=lambda trace: -trace.rms)[:MAX_ROWS]
     traces = [trace for trace in traces if trace in worst]

@@ -8,8 +8,8 @@ from thenar.learning.features import Features, rows
 from thenar.learning.setups import Setup
 from thenar.learning.training.ppo_configs import PPOConfig
 from thenar.robots import RobotDescription
+from thenar.robots.hand_jacobians import HandJacobians
 from thenar.robots.hand_model import HandModel
-from thenar.robots.hand_slopes import HandSlopes
 
 _LOOKS = (0.0, 0.2)
 """Look-ahead distances: gaps are computed with each actuator this many radians nearer the goal."""
@@ -22,7 +22,7 @@ class SpellFeatures(Features):
 
     def __init__(self, description: RobotDescription) -> None:
         super().__init__(description)
-        self._slopes = HandSlopes(HandModel(description))
+        self._slopes = HandJacobians(HandModel(description))
 
     def __call__(self, observations: dict[str, Action]) -> Array:
         start, goal, _ = observations["poses"].swapaxes(0, 1)

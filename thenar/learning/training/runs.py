@@ -19,7 +19,7 @@ from thenar.learning.setups import REVISION
 CHECKPOINT, POLICY = "checkpoint.npz", "policy.npz"
 
 
-class Settings(Struct, frozen=True):
+class RunSettings(Struct, frozen=True):
     """The options of a run, as its checkpoint stores them. `frames` counts control steps."""
 
     environment: str
@@ -58,7 +58,7 @@ class Round(Struct, frozen=True, array_like=True):
 
 
 class Run(Struct):
-    settings: Settings
+    settings: RunSettings
     rounds: list[Round] = []
 
     @property
@@ -89,5 +89,5 @@ def write_curve(folder: PathLike, run: Run) -> None:
         curves = ("Success, %", 100 * success), ("Return", returns)
         for axes, (label, values) in zip(figure.subplots(1, 2), curves, strict=True):
             axes.plot(frames / 1e6, values, color=TEAL)
-            axes.set(xlabel="Millions of 20 ms frames", ylabel=label)
+            axes.set(xlabel="Millions of control steps", ylabel=label)
             axes.grid(alpha=0.3)

@@ -56,7 +56,7 @@ def grasp_centre(hand: Hand, side: Side) -> Array:
     return np.asarray(np.multiply(millimetres, hand.scale) / 1000)
 
 
-def plain_tips(robot: RobotDescription) -> frozenset[str]:
+def default_tip_links(robot: RobotDescription) -> frozenset[str]:
     """Returns the distal links that have the default fingertip, which a capsule fits well."""
     hand = robot.dimensions.hand
     return frozenset(f"{name}_distal" for name in FINGERS if hand and not getattr(hand, name).tip)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import vector
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.errors import InvalidValueError, unknown_choice
 from thenar.kinematics.rotations import matrix_from_rpy, rpy_from_matrix
 from thenar.robots.assembly import Assembly, Link
 from thenar.robots.description import RobotDescription
@@ -55,7 +55,7 @@ def without_servos(assembly: Assembly, hand: Hand) -> Assembly:
     names = [actuator.name for actuator in assembly.actuators]
     for name in hand.without:
         if name not in names:
-            raise LeftOutError(unknown("servo to leave out", name, [*names, WRIST]))
+            raise LeftOutError(unknown_choice("servo to leave out", name, [*names, WRIST]))
     if not (kept := tuple(each for each in assembly.actuators if each.name not in hand.without)):
         raise LeftOutError("`without` lists every servo, and a hand needs at least one")
     angles = {
@@ -82,7 +82,7 @@ def _with_fixed_joint(link: Link, angles: dict[str, float]) -> Link:
     return replace(link, joint=fixed, rotor_inertia=0.0)
 
 
-def missed(robot: RobotDescription, pose_deg: Mapping[str, float]) -> list[str]:
+def servos_needed_for(robot: RobotDescription, pose_deg: Mapping[str, float]) -> list[str]:
     """Returns the removed servos whose joints are fixed far from the angles that a pose needs.
 
     Args:

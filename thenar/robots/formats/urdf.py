@@ -14,10 +14,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.core.checks import file_path, instance, wrong
+from thenar.core.checks import argument_error, file_path, instance
 from thenar.core.files import PathLike, make_folder, write_text
+from thenar.robots.assembly import Assembly, Joint, Link
 from thenar.robots.catalog import RobotLike, load_robot
-from thenar.robots.description import Assembly, Joint, Link, RobotDescription
+from thenar.robots.description import RobotDescription
 from thenar.robots.dimensions import Dimensions
 from thenar.robots.solids import HULL_MARGIN, Surface
 
@@ -102,7 +103,7 @@ def write_urdf(
     description = load_robot(robot)
     name = description.name if name is None else instance("name", name, str) or description.name
     if not name.isprintable() or len(name.encode()) > 200:
-        raise wrong("name", name, "a file's name of up to 200 printable characters")
+        raise argument_error("name", name, "a file's name of up to 200 printable characters")
     mesh_prefix = "" if package is None else _package_url(package)
     return _write(description, file_path("folder", folder), name, mesh_prefix)
 
@@ -110,7 +111,7 @@ def write_urdf(
 def _package_url(package: str) -> str:
     """Check a ROS package's name, with any folders after it, and return ``package://PACKAGE/``."""
     if not _PACKAGE_PATH.fullmatch(instance("package", package, str)):
-        raise wrong(
+        raise argument_error(
             "package",
             package,
             "a ROS package's name such as my_hand (a letter, then letters, digits, _ or -), "

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from thenar.core.arrays import Array, unit
-from thenar.core.errors import unknown
+from thenar.core.errors import unknown_choice
 from thenar.kinematics.rotations import matrix_from_rpy
 from thenar.robots.formats.model import Mimic, ModelBody, ModelLoop, ModelSite
 from thenar.robots.formats.sources import SourceFiles
@@ -34,7 +34,7 @@ def read_mimics(
         if (tag := joint.find("mimic")) is None:
             continue
         if (leader := required(tag, "joint")) not in joints:
-            raise fault(tag, f"{name!r} mimics an {unknown('joint', leader, joints):.400}")
+            raise fault(tag, f"{name!r} mimics an {unknown_choice('joint', leader, joints):.400}")
         direct[name] = Mimic(
             name, leader, number(tag, "multiplier", 1.0), number(tag, "offset", 0.0)
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from thenar.core.arrays import Array, vector
-from thenar.core.errors import FileError, unknown
+from thenar.core.errors import FileError, unknown_choice
 from thenar.kinematics.rotations import matrix_from_rpy
 from thenar.robots.formats.model import ModelInertial, ModelShape
 from thenar.robots.formats.shapes import count_shape, placed, primitive, read_mesh_file
@@ -139,7 +139,7 @@ def _scale(mesh: ET.Element) -> Array:
 def _primitive(geometry: ET.Element) -> ModelShape:
     kind = geometry.tag.removeprefix("drake:")
     if kind not in _GEOMETRIES:
-        raise fault(geometry, unknown("geometry", geometry.tag, _GEOMETRIES))
+        raise fault(geometry, unknown_choice("geometry", geometry.tag, _GEOMETRIES))
     if kind == "box":
         half = parse_numbers(geometry, "the size of <box>", required(geometry, "size"), 3) / 2
     elif kind == "ellipsoid":

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from thenar.core.arrays import Array, cross, unit
-from thenar.core.errors import FileError, unknown
+from thenar.core.errors import FileError, unknown_choice
 from thenar.robots.formats.model import JointKind, Model, ModelBody, ModelJoint
 from thenar.robots.formats.sources import MAX_LINKS, SourceFiles, unused
 from thenar.robots.formats.urdf_constraints import read_loops, read_mimics
@@ -82,7 +82,7 @@ def _link(joint: ET.Element, end: str) -> str:
 
 def _type(joint: ET.Element) -> str:
     if (kind := required(joint, "type").lower()) not in _KINDS:
-        raise fault(joint, unknown("joint type", kind, _KINDS))
+        raise fault(joint, unknown_choice("joint type", kind, _KINDS))
     return kind
 
 
@@ -95,7 +95,7 @@ def _joints_by_child(
             links["world"] = ET.Element("link")
         for end in ("parent", "child"):
             if _link(joint, end) not in links:
-                cause = unknown("link", _link(joint, end), links)[:400]
+                cause = unknown_choice("link", _link(joint, end), links)[:400]
                 raise fault(child(joint, end), f"the {end} of the joint {name!r} is an {cause}")
         if (link := _link(joint, "child")) in above:
             raise fault(

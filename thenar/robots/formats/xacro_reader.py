@@ -13,7 +13,13 @@ from pathlib import Path
 from typing import Any
 from xml.dom import minidom
 
-from thenar.core.errors import FileError, InvalidValueError, ThenarError, import_extra, unknown
+from thenar.core.errors import (
+    FileError,
+    InvalidValueError,
+    ThenarError,
+    import_extra,
+    unknown_choice,
+)
 from thenar.core.files import decode_text
 from thenar.robots.formats.paths import MissingFileError
 from thenar.robots.formats.sources import (
@@ -87,7 +93,7 @@ class _Expansion:
         except Exception as error:  # xacro raises whatever an expression runs into
             raise self._explained(error) from error
         for name in self._user_arguments.keys() - self._asked_for.keys():
-            cause = unknown("xacro argument", name, self._asked_for)
+            cause = unknown_choice("xacro argument", name, self._asked_for)
             raise InvalidValueError(f"{self._sources.model}: {cause}")
         for name in self._asked_for:
             if name not in self._user_arguments and name in self._arguments:
@@ -249,7 +255,9 @@ class _Expansion:
                 )
             self._sources.note("The environment is not read, so defaults are used", text)
             return default.strip()
-        raise RefusedError(unknown("substitution", command, ("find", "arg", "optenv", "eval")))
+        raise RefusedError(
+            unknown_choice("substitution", command, ("find", "arg", "optenv", "eval"))
+        )
 
     def _included_files(self, written: str, symbols: Any) -> Iterator[str]:
         reference = str(self._xacro.eval_text(written, symbols))

@@ -7,7 +7,7 @@ from msgspec import structs
 
 from thenar.core.arrays import Array
 from thenar.core.errors import InvalidValueError
-from thenar.kinematics.tree import placed
+from thenar.kinematics.tree import transform_points
 from thenar.robots.assembly import Actuator, Assembly, Link
 from thenar.robots.imported.notes import Notes
 from thenar.robots.imported.settings import ActuatorSettings, SettingError
@@ -41,8 +41,8 @@ def gravity_loads(skeleton: Skeleton, links: list[Link], opened: Array) -> Array
     tree, motion = skeleton.motion.tree, skeleton.motion
     frames, every = tree.frames(motion.joints(opened)), np.arange(len(links))
     inertials = [link.inertial for link in links if link.inertial]
-    centres = placed(frames, every, np.array([each.centre for each in inertials]))
-    moves = tree.velocities(frames, centres) * tree.carries[:, None] @ motion.jacobian(opened)
+    centres = transform_points(frames, every, np.array([each.centre for each in inertials]))
+    moves = tree.velocities(frames, centres) * tree.ancestor_mask[:, None] @ motion.jacobian(opened)
     return np.asarray(
         9.81 * np.linalg.norm(np.tensordot([k.mass for k in inertials], moves, 1), axis=0)
     )

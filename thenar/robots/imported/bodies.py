@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from thenar.contact import hulls
 from thenar.core.arrays import Array
-from thenar.core.errors import unknown
+from thenar.core.errors import unknown_choice
 from thenar.robots.formats.model import Model, ModelBody, ModelJoint, ModelSite
 from thenar.robots.imported.frames import moved, transform_of
 from thenar.robots.imported.settings import SettingError
@@ -102,6 +102,8 @@ class Bodies:
         if name in self.links:
             return self.links[name]
         if name not in self._sites:
-            raise SettingError(keys, unknown("link or site", name, [*self.links, *self._sites]))
+            raise SettingError(
+                keys, unknown_choice("link or site", name, [*self.links, *self._sites])
+            )
         body, pose = self.links[self._sites[name].body]
         return body, pose @ transform_of(np.eye(3), self._sites[name].xyz)

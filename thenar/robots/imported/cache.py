@@ -13,7 +13,7 @@ import msgspec
 import numpy as np
 
 from thenar.core.errors import FileError
-from thenar.core.files import cache_folder, make_folder, replacing
+from thenar.core.files import atomic_path, cache_folder, make_folder
 from thenar.robots import anatomy, assembly, description, materials, servos, solids
 from thenar.robots.description import ImportedHand
 from thenar.robots.imported.settings import HandSettings
@@ -66,7 +66,7 @@ def save(model: Path, settings_key: bytes, result: Import) -> None:
     content = _serialise(result.hand), result.settings, names, result.checksum
     with suppress(FileError, OSError):  # a cache that cannot be written only costs time
         folder = make_folder((path := _path(model, settings_key)).parent)
-        with replacing(path) as scratch:
+        with atomic_path(path) as scratch:
             scratch.write_bytes(msgspec.msgpack.encode(content))
         for old in sorted(folder.glob("[!.]*"), key=lambda k: k.stat().st_mtime)[:-MAX_ENTRIES]:
             old.unlink()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.errors import InvalidValueError, unknown_choice
 from thenar.robots.assembly import Gear, Pulley
 from thenar.robots.formats.model import Model, ModelActuator, ModelJoint, ModelTendon
 from thenar.robots.imported.notes import Notes
@@ -128,7 +128,7 @@ def apply_limits(
         if name not in by_name:
             if name in drives.locked or name in drives.gears:
                 continue  # the robot file has since locked or coupled it
-            raise SettingError(("actuators", name), unknown("actuator", name, by_name))
+            raise SettingError(("actuators", name), unknown_choice("actuator", name, by_name))
         drive = by_name[name]
         if setting.limits:
             low, high = (file_unit(joints[drive.joint]) * each for each in setting.limits)
@@ -331,4 +331,4 @@ def _spanning(first: Limits, second: Limits | None) -> Limits:
 
 def _require_joint(name: str, joints: dict[str, ModelJoint], keys: tuple[str, ...]) -> None:
     if name not in joints:
-        raise SettingError(keys, unknown("joint of the hand", name, joints))
+        raise SettingError(keys, unknown_choice("joint of the hand", name, joints))

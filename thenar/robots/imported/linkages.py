@@ -8,7 +8,7 @@ from scipy.linalg import null_space
 
 from thenar.core.arrays import Array
 from thenar.core.errors import InvalidValueError
-from thenar.kinematics.tree import placed
+from thenar.kinematics.tree import transform_points
 from thenar.robots.assembly import Gear, Link, Loop
 from thenar.robots.chain import tree_of
 
@@ -121,7 +121,9 @@ class LoopSolver:
     def _gaps(self, angles: Array) -> tuple[Array, Array]:
         """Returns the loop errors (poses, 3 × loops) in metres, and their Jacobian by joint."""
         frames = self._tree.frames(angles)
-        points = placed(frames, self._links, self._offsets)
-        jacobian = self._tree.velocities(frames, points) * self._tree.carries[self._links, None]
+        points = transform_points(frames, self._links, self._offsets)
+        jacobian = (
+            self._tree.velocities(frames, points) * self._tree.ancestor_mask[self._links, None]
+        )
         gaps = (points[:, ::2] - points[:, 1::2]).reshape(len(angles), -1)
         return gaps, (jacobian[:, ::2] - jacobian[:, 1::2]).reshape(*gaps.shape, -1)

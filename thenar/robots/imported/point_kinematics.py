@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.kinematics.tree import placed
+from thenar.kinematics.tree import transform_points
 from thenar.robots.assembly import Point
 from thenar.robots.description import RobotDescription
 from thenar.robots.free_motion import FreeMotion
@@ -26,4 +26,4 @@ class PointKinematics:
 
     def __call__(self, pose: Array) -> Array:
         frames = self._motion.tree.frames(self._motion.joints(pose))
-        return placed(frames, self._links, self._offsets)
+        return transform_points(frames, self._links, self._offsets)

@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 
 from thenar.core.checks import is_file
-from thenar.core.documents import Table, convert, refusal
+from thenar.core.documents import TomlTable, convert, entry_error
 from thenar.core.files import PathLike, write_text
 from thenar.robots.imported.cache import Import
 from thenar.robots.imported.loading import import_hand, name_of
@@ -31,7 +31,7 @@ _COMMENTS = {
 
 
 def read_hand(
-    table: Table, source: PathLike, servo: Servo | None, taken: tuple[str, ...]
+    table: TomlTable, source: PathLike, servo: Servo | None, taken: tuple[str, ...]
 ) -> tuple[str, Path, Import]:
     """Imports the hand of a robot file. Returns its name, its model's path and the import.
 
@@ -41,23 +41,23 @@ def read_hand(
     texts = {key: hand_table.pop(key, "") for key in OWN_KEYS[:3]}
     for key, value in texts.items():
         if not isinstance(value, str) or re.search(r"[\x00-\x1f]", value):
-            raise refusal(
+            raise entry_error(
                 source, (key,), f"`{key}` is {value!r:.40}, and needs text in quotes", table
             )
     if not re.fullmatch(r"[^/\\:]{0,100}", texts["name"]):
-        raise refusal(source, ("name",), "`name` must do as a file's, so no / \\ or :", table)
+        raise entry_error(source, ("name",), "`name` must do as a file's, so no / \\ or :", table)
     settings = convert(hand_table, HandSettings, source, taken=(*OWN_KEYS[:3], *taken), given=table)
     model = Path(source).parent / texts["model"].replace("\\", "/")
     if not is_file(model):
         message = (
             f"there is no model {model}. Its path starts from this file, so move both together."
         )
-        raise refusal(source, ("model",), message, table)
+        raise entry_error(source, ("model",), message, table)
     try:
         result = import_hand(model, settings, servo)
     except SettingError as error:
         hint = " If the model has changed, import it again." if texts["checksum"] else ""
-        raise refusal(source, error.keys, f"{str(error).rstrip('.')}.{hint}", table) from None
+        raise entry_error(source, error.keys, f"{str(error).rstrip('.')}.{hint}", table) from None
     if texts["checksum"] not in ("", result.checksum):
         warnings.warn(
             f"{source}: its model {model.name}, or a file of that, has changed since it was "
@@ -68,7 +68,7 @@ def read_hand(
     return texts["name"] or name_of(model), model, result
 
 
-def write_robot_file(path: Path, name: str, model: Path, result: Import, others: Table) -> None:
+def write_robot_file(path: Path, name: str, model: Path, result: Import, others: TomlTable) -> None:
     """Writes an import's robot file. `others` holds its keys for the servo and the mounts."""
     import tomlkit
 
@@ -87,7 +87,7 @@ def write_robot_file(path: Path, name: str, model: Path, result: Import, others:
     write_text(path, _HEADER + text)
 
 
-def _flat(table: Table) -> Any:
+def _flat(table: TomlTable) -> Any:
     """Formats a table with each sub-table inline, on one line."""
     import tomlkit
 
@@ -96,7 +96,7 @@ def _flat(table: Table) -> Any:
     return outer
 
 
-def _digit(table: Table) -> Table:
+def _digit(table: TomlTable) -> TomlTable:
     import tomlkit
 
     lists = {key: tomlkit.array().multiline(True) for key in ("joints", "spheres")}
@@ -105,7 +105,7 @@ def _digit(table: Table) -> Table:
     return table | lists
 
 
-def _inline(table: Table) -> Any:
+def _inline(table: TomlTable) -> Any:
     import tomlkit
 
     (line := tomlkit.inline_table()).update(table)

@@ -8,7 +8,7 @@ from itertools import count, pairwise
 import numpy as np
 
 from thenar.core.arrays import Array, unit
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.errors import InvalidValueError, unknown_choice
 from thenar.kinematics.segments import segment_distance
 from thenar.robots.anatomy import DIGITS
 from thenar.robots.imported.bodies import Bodies, RigidBody
@@ -161,7 +161,7 @@ def _from_settings(
     """Returns the palm and the branches that the settings name, in the order of `DIGITS`."""
     for name in settings.digits:
         if name not in DIGITS:
-            raise SettingError(("digits", name), unknown("digit", name, DIGITS))
+            raise SettingError(("digits", name), unknown_choice("digit", name, DIGITS))
     if len(settings.digits) < 3 or set(settings.digits) != set(DIGITS[: len(settings.digits)]):
         message = (
             f"has the digits {listed(settings.digits)}, and needs the first three to five of: "

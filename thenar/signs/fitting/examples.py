@@ -9,11 +9,11 @@ from string import ascii_uppercase
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.errors import InvalidValueError, unknown_choice
 from thenar.core.tables.names import counted
 from thenar.signs.alphabet import upper
 from thenar.signs.fitting.likeness import Examples, mean_shape
-from thenar.signs.motion import held_frames, shape_distances
+from thenar.signs.motion import shape_distances
 from thenar.teleop.landmarks import in_palm_frame
 from thenar.teleop.readers.labelled import Take
 from thenar.teleop.readers.labels import MAX_SIGNS
@@ -38,7 +38,7 @@ def rename_signs(takes: Sequence[Take], rename: Mapping[str, str], notes: list[s
     labels = list(dict.fromkeys(upper(take.sign) for take in takes))
     names = {upper(old): upper(new) for old, new in rename.items()}
     for label in set(names) - set(labels):
-        raise InvalidValueError(unknown("label to rename", label, labels))
+        raise InvalidValueError(unknown_choice("label to rename", label, labels))
     if "UE" in labels and {"AE", "OE"} & set(labels):
         guessed = {k: v for k, v in UMLAUTS.items() if k in labels and k not in names}
         renamings = ", ".join(f"{old} as {new}" for old, new in guessed.items())
@@ -65,16 +65,16 @@ def same_kind(first: str, second: str) -> bool:
     return first.isdigit() == second.isdigit()
 
 
-def held(take: Take) -> Array:
+def sign_frames(take: Take) -> Array:
     """The frames (n, 21, 3) of a take that show its sign."""
-    return take.hands[held_frames(take.hands, take.times)] if take.clip else take.hands
+    return take.hands[sign_frames(take.hands, take.times)] if take.clip else take.hands
 
 
-def gathered(takes: Sequence[Take]) -> dict[str, dict[str, Array]]:
+def gather_examples(takes: Sequence[Take]) -> dict[str, dict[str, Array]]:
     """Group the takes' held frames into `Examples`, evenly thinned to `MOST_FRAMES`."""
     frames: dict[str, dict[str, list[Array]]] = defaultdict(lambda: defaultdict(list))
     for take in takes:
-        frames[take.sign][take.signer].append(held(take))
+        frames[take.sign][take.signer].append(sign_frames(take))
     return {
         sign: {signer: _thinned(np.concatenate(clips)) for signer, clips in signers.items()}
         for sign, signers in frames.items()
@@ -86,7 +86,7 @@ def _thinned(hands: Array) -> Array:
     return in_palm_frame(hands[np.arange(count) * len(hands) // count])
 
 
-def screened(
+def screen_examples(
     examples: Examples, shape_of: Mapping[str, str]
 ) -> tuple[Examples, dict[str, list[str]]]:
     """Drop the examples that contradict the rest. Returns those kept, and each sign's problems.

@@ -8,10 +8,10 @@ import numpy as np
 
 from thenar.backends import connect
 from thenar.core.arrays import Array
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.errors import InvalidValueError, unknown_choice
 from thenar.robots import RobotDescription, load_robot
 from thenar.robots.wrist_drive import WristDrive
-from thenar.signs.alphabet import Sign, upper
+from thenar.signs.alphabet import SignDefinition, upper
 from thenar.signs.capture import keyed_sign
 from thenar.signs.fitting import examples as screening
 from thenar.signs.fitting.geometry import infer_handshape
@@ -31,7 +31,7 @@ DISTINCT = 0.01
 
 @dataclass(frozen=True)
 class FittedSign:
-    sign: Sign
+    sign: SignDefinition
     frames: int
     signers: int
     miss: float
@@ -68,9 +68,9 @@ def fit_alphabet(
     """
     robot, described, notes = load_robot(robot, side="right"), dict(handshapes or {}), list[str]()
     search, takes = PoseSearch(robot), screening.rename_signs(takes, rename or {}, notes)
-    raw_examples, paths = screening.gathered(takes), _paths(takes, described, moving, notes)
+    raw_examples, paths = screening.gather_examples(takes), _paths(takes, described, moving, notes)
     shape_of = {sign: described[sign].like or sign for sign in described}
-    examples, problems = screening.screened(_distinct(raw_examples, described), shape_of)
+    examples, problems = screening.screen_examples(_distinct(raw_examples, described), shape_of)
     names = [sign for sign in described if shape_of[sign] in examples]
     names += sorted(
         set(raw_examples) - set(described), key=lambda sign: (sign.isdigit(), len(sign), sign)
@@ -126,7 +126,7 @@ def _paths(
     signs = list(dict.fromkeys(take.sign for take in takes))
     wanted = None if moving is None else set(map(upper, moving))
     for sign in (wanted or set()) - set(signs):
-        raise InvalidValueError(unknown("moving sign", sign, signs))
+        raise InvalidValueError(unknown_choice("moving sign", sign, signs))
     for sign in sorted((wanted or set()) & set(described)):
         if not described[sign].moves:
             raise InvalidValueError(f"{sign} is to move, and its handshape gives it no `moves`")
@@ -177,7 +177,9 @@ def _rivals(
     return both_described or not turned or apart[sign, other] > SAME_SHAPE
 
 
-def _sign(robot: RobotDescription, pose: Array, path: WristPath, approximate: str) -> Sign:
+def _sign(
+    robot: RobotDescription, pose: Array, path: WristPath, approximate: str
+) -> SignDefinition:
     poses = np.tile(pose, (len(path.keys), 1))
     if path.shapes is not None:
         poses = retarget_sign(path.shapes, robot, "right")

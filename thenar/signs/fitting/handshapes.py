@@ -7,8 +7,8 @@ from msgspec import Struct, field
 from msgspec.structs import asdict, replace
 
 from thenar.core.checks import is_file
-from thenar.core.documents import convert, read_document, refusal
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.documents import convert, entry_error, read_document
+from thenar.core.errors import InvalidValueError, unknown_choice
 from thenar.core.files import PathLike
 from thenar.robots.wrist_drive import WristDrive
 from thenar.signs.alphabet import upper
@@ -79,27 +79,29 @@ def load_handshapes(source: PathLike) -> tuple[str, dict[str, Handshape]]:
     """Load "asl", "lis", "dgs" or a TOML file. Returns its title, and each sign's handshape."""
     path = BUILT_IN.get(str(source).lower(), Path(source))
     if path.suffix.lower() != ".toml" and not is_file(path):
-        cause = unknown("set of handshapes", str(source), BUILT_IN)
+        cause = unknown_choice("set of handshapes", str(source), BUILT_IN)
         raise InvalidValueError(f"{cause} Or give a .toml file.")
     file = convert(read_document(path), _HandshapeFile, path)
     shapes: dict[str, Handshape] = {}
     for key, shape in file.signs.items():
         if shapes.setdefault(upper(key), shape) is not shape:
             message = f"has {upper(key)!r} twice, as case does not count. Keep one."
-            raise refusal(path, ("signs", key), message)
+            raise entry_error(path, ("signs", key), message)
         for angles in (shape.wrist, *shape.moves):
             for name, value in angles.items():
                 if name not in WristDrive.task_names:
-                    cause = unknown("wrist angle", name, WristDrive.task_names)
-                    raise refusal(path, ("signs", key), f"sign {key}: {cause}")
+                    cause = unknown_choice("wrist angle", name, WristDrive.task_names)
+                    raise entry_error(path, ("signs", key), f"sign {key}: {cause}")
                 if not abs(value) <= 180:
                     cause = f"{name} is {value:g}°, past ±180°. Give it in degrees."
-                    raise refusal(path, ("signs", key), f"sign {key}: {cause}")
+                    raise entry_error(path, ("signs", key), f"sign {key}: {cause}")
     for key, shape in file.signs.items():
         if shape.like is not None:
             originals = [name for name, other in shapes.items() if other.like is None]
             if (like := upper(shape.like)) not in originals:
-                raise refusal(path, ("signs", key, "like"), unknown("sign", like, originals))
+                raise entry_error(
+                    path, ("signs", key, "like"), unknown_choice("sign", like, originals)
+                )
             shape_fields = {name: asdict(shapes[like])[name] for name in _OF_THE_HAND}
             shapes[upper(key)] = replace(shape, like=like, **shape_fields)
     return file.title, shapes

@@ -51,7 +51,7 @@ def draw_sheet(
         film = Film(hand.world, path)
         for done, name in enumerate(alphabet.signs, start=1):
             _form(hand, alphabet.keyframes(name, robot)[0])
-            film.frame([name + " …" * bool(alphabet.signs[name].moves)], still=True)
+            film.record_step([name + " …" * bool(alphabet.signs[name].moves)], still=True)
             on_sign(done)
         film.save()
 

@@ -10,7 +10,7 @@ from thenar.core.arrays import Array
 from thenar.robots.dimensions import Wrist
 from thenar.robots.hand_model import palm_frame
 from thenar.robots.wrist_drive import WristDrive
-from thenar.signs.fitting.examples import held
+from thenar.signs.fitting.examples import sign_frames
 from thenar.signs.motion import movement, upright
 from thenar.teleop.landmarks import in_palm_frame
 from thenar.teleop.readers.labelled import Take
@@ -43,7 +43,7 @@ def wrist_paths(
     for take in takes:
         by_sign[take.sign].append(take)
         if take.sign not in palms[take.signer]:
-            palms[take.signer][take.sign] = held(take)
+            palms[take.signer][take.sign] = sign_frames(take)
     levels = {
         signer: upright(np.array([mean_orientation(hands) for hands in group.values()]))
         for signer, group in palms.items()

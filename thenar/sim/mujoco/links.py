@@ -11,7 +11,7 @@ import numpy as np
 from thenar.contact import hulls
 from thenar.core.arrays import Array
 from thenar.kinematics.rotations import matrix_from_rpy
-from thenar.robots.description import Link
+from thenar.robots.assembly import Link
 from thenar.robots.solids import Collider, Hull, Rod, RoundedHull, Tip
 
 CORNER_POINTS = 60

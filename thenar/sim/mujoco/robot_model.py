@@ -8,8 +8,9 @@ import mujoco
 import numpy as np
 
 from thenar.core.arrays import Array
-from thenar.robots.builtin.hand import plain_tips
-from thenar.robots.description import Actuator, RobotDescription
+from thenar.robots.assembly import Actuator
+from thenar.robots.builtin.hand import default_tip_links
+from thenar.robots.description import RobotDescription
 from thenar.robots.formats.urdf import urdf_path
 from thenar.sim.mujoco.links import add_links, element, text
 from thenar.sim.physics import Physics
@@ -70,7 +71,7 @@ def robot_mjcf(robot: RobotDescription, fidelity: str, physics: Physics) -> str:
     assets, world, equality, contact = (
         element(root, tag) for tag in ("asset", "worldbody", "equality", "contact")
     )
-    capsules = plain_tips(robot) if fidelity == "fast" else frozenset()
+    capsules = default_tip_links(robot) if fidelity == "fast" else frozenset()
     bodies = add_links(world, assets, assembly.links, urdf_path(robot), capsules=capsules)
     for loop in assembly.loops:
         for end, point in (("first", loop.first), ("second", loop.second)):

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Array, Vector
-from thenar.robots.description import ORIGIN, Link, Point, RobotDescription
+from thenar.robots.assembly import ORIGIN, Link, Point
+from thenar.robots.description import RobotDescription
 from thenar.robots.formats.urdf import urdf_path
 from thenar.sim.pybullet.client import Client
 from thenar.sim.randomization_sample import RandomizationSample

@@ -38,7 +38,7 @@ class BulletEngine:
 
     def step(self, commands: Array, worlds: Indices) -> list[int]:
         for row, world in enumerate(worlds.tolist()):
-            self.worlds[world].servos.run_frame(commands[row])
+            self.worlds[world].servos.control_step(commands[row])
         return []  # PyBullet does not report divergence. It shows only in the readings.
 
     def read(self) -> RobotReadings:

@@ -85,7 +85,7 @@ class Servos:
         motors = MotorState.at_rest(self._parameters)
         self.state = ServoState(home, np.zeros(len(self._max_moves)), 0 * self._weights[0], motors)
 
-    def run_frame(self, command: Array) -> None:
+    def control_step(self, command: Array) -> None:
         """Run the engine for one control step, with `command` as target actuator positions."""
         state = self.state
         state.recent = np.concatenate([command[None], state.recent[:-1]])

@@ -9,7 +9,7 @@ from msgspec import Meta, Struct
 
 from thenar.core.checks import file_path
 from thenar.core.documents import convert, read_document, write_document
-from thenar.core.errors import InvalidValueError, unknown
+from thenar.core.errors import InvalidValueError, unknown_choice
 from thenar.core.files import PathLike, config_folder
 from thenar.kinematics.four_bar import four_bar_angle
 from thenar.robots.builtin.hand_links import FINGERS
@@ -112,5 +112,7 @@ def load_profile(profile: ProfileLike = "volunteer-1") -> Profile:
     if isinstance(profile, str) and profile in PRESETS:
         return PRESETS[profile]
     if not Path(profile).suffix and not Path(profile).exists():
-        raise InvalidValueError(unknown("profile", profile, PRESETS) + " Or give a .toml file.")
+        raise InvalidValueError(
+            unknown_choice("profile", profile, PRESETS) + " Or give a .toml file."
+        )
     return convert(read_document(profile), Profile, profile)

@@ -7,7 +7,7 @@ import numpy as np
 
 from thenar.core.arrays import Array
 from thenar.core.errors import FileError
-from thenar.core.files import PathLike, replacing
+from thenar.core.files import PathLike, atomic_path
 from thenar.core.tables import Table, read_table
 
 FORMAT = 1
@@ -15,7 +15,7 @@ _TITLE = "# Thenar teleoperation log, format"
 
 
 def write_log(path: PathLike, names: Sequence[str], rows: Array) -> None:
-    with replacing(path) as scratch:
+    with atomic_path(path) as scratch:
         header = f"{_TITLE} {FORMAT}\n{','.join(names)}"
         np.savetxt(scratch, rows, "%.7g", ",", header=header, comments="")
 

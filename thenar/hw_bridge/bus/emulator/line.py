@@ -13,7 +13,7 @@ from thenar.hw_bridge.bus.emulator.packets import take_dynamixel, take_feetech
 from thenar.hw_bridge.bus.emulator.servo import EmulatedServo
 from thenar.hw_bridge.bus.link import BITS_PER_BYTE
 from thenar.hw_bridge.bus.registers import Dynamixel, Feetech
-from thenar.hw_bridge.inference import inference_of
+from thenar.hw_bridge.state_estimator import state_estimator_of
 from thenar.sim import World
 
 Plant = Callable[[Array], Array]
@@ -49,7 +49,9 @@ class EmulatedBus:
         low, high = np.array([actuator.limits for actuator in description.actuators]).T
 
         def where() -> Array:
-            return steps.steps(inference_of(description).encoders(world.batch.engine.read())[0])
+            return steps.steps(
+                state_estimator_of(description).encoders(world.batch.engine.read())[0]
+            )
 
         def move(targets: Array) -> Array:
             world.step(steps.positions(targets).clip(low, high))
@@ -83,7 +85,7 @@ class EmulatedBus:
         """Whether any goal has changed since the last control step."""
         return self._goals != [servo[servo.registers.GOAL] for servo in self.servos.values()]
 
-    def run_frame(self) -> None:
+    def control_step(self) -> None:
         servos = self.servos.values()
         self._goals = [servo[servo.registers.GOAL] for servo in servos]
         reached = self._mechanism(np.array([servo.next_target() for servo in servos], float))

@@ -44,7 +44,7 @@ class BusPort:
             # Also wait for a gap in the traffic, so that a slow simulation delays few replies.
             start = max(start, min(last_byte + _GAP, stepped + CONTROL_DT))
             if (wait := start - time.perf_counter()) <= 0:
-                self.bus.run_frame()
+                self.bus.control_step()
                 stepped = time.perf_counter()
                 due = max(due + CONTROL_DT, stepped - _MAX_LAG)
             if select.select([self._master], [], [], min(max(wait, 0), PAUSE_SECONDS))[0]:

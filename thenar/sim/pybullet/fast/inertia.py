@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 
 from thenar.core.arrays import Array, Vector
-from thenar.kinematics.tree import placed
+from thenar.kinematics.tree import transform_points
+from thenar.robots.assembly import Link
 from thenar.robots.chain import tree_of
-from thenar.robots.description import Link
 from thenar.sim.pybullet.articulation import Articulation
 from thenar.sim.pybullet.client import Client
 
@@ -32,6 +32,6 @@ def _jacobians(links: tuple[Link, ...], centres: tuple[Vector, ...]) -> Array:
     """The stacked Jacobians of the links' centres of mass: at home, and at mid-travel."""
     tree, joints = tree_of(links), [link.joint for link in links if link.joint]
     frames = tree.frames(np.outer([0, 0.5], [sum(joint.limits or ()) for joint in joints]))
-    points = placed(frames, np.arange(len(links)), np.array(centres))
-    jacobian = tree.jacobians(frames, points) * tree.carries[:, None]
+    points = transform_points(frames, np.arange(len(links)), np.array(centres))
+    jacobian = tree.jacobians(frames, points) * tree.ancestor_mask[:, None]
     return jacobian.reshape(2, -1, len(joints))[..., [joint.kind != "fixed" for joint in joints]]

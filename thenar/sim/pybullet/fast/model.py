@@ -15,10 +15,11 @@ import numpy as np
 from thenar.core.arrays import Vector, vector
 from thenar.core.files import write_text
 from thenar.kinematics.rotations import matrix_from_rpy, rpy_from_matrix
-from thenar.robots.builtin.hand import plain_tips
+from thenar.robots.assembly import ORIGIN, Joint, Link
+from thenar.robots.builtin.hand import default_tip_links
 from thenar.robots.builtin.wrist import centre_height
 from thenar.robots.chain import hand_links
-from thenar.robots.description import ORIGIN, Joint, Link, RobotDescription
+from thenar.robots.description import RobotDescription
 from thenar.robots.formats.urdf import joint_element, numbers, urdf_path
 from thenar.robots.solids import RoundedHull, Tip
 
@@ -118,7 +119,7 @@ def _capsule(link: Link, robot: RobotDescription) -> tuple[float, float, float] 
     shape = link.collider
     if isinstance(shape, RoundedHull) and len(shape.centres) == 2 and shape.centres[0] == ORIGIN:
         return shape.radius, 0.0, shape.centres[1][2]
-    if isinstance(shape, Tip) and link.name in plain_tips(robot):
+    if isinstance(shape, Tip) and link.name in default_tip_links(robot):
         radius, half = shape.shape.a, shape.shape.c
         return radius, shape.centre[2] - half + radius, shape.centre[2] + half - radius
     return None

@@ -114,7 +114,7 @@ class FastServos:
         actuators, joints, rates, rpy, pose = [part.copy() for part in self.state.reading]
         return RobotReadings(actuators, joints, rates, self._articulation.landmarks(), rpy, pose)
 
-    def run_frame(self, command: Array) -> None:
+    def control_step(self, command: Array) -> None:
         state, client, articulation = self.state, self._client, self._articulation
         motors = self._motors
         steps = client.physics.substeps if motors or state.touching or self._any_moving() else 1

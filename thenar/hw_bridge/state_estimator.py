@@ -21,7 +21,7 @@ class StateEstimator:
         self._tree = tree_of(links)
         names = [link.joint.name for link in links if link.joint]
         self._to_tree = 1.0 * np.equal.outer(robot.joint_names, names)
-        carries = self._tree.carries
+        carries = self._tree.ancestor_mask
         looped = np.zeros(len(names), bool)
         for loop in robot.assembly.loops:
             looped |= carries[columns[loop.first.link]] != carries[columns[loop.second.link]]
@@ -65,4 +65,4 @@ class StateEstimator:
         )
 
 
-inference_of = lru_cache(maxsize=8)(StateEstimator)
+state_estimator_of = lru_cache(maxsize=8)(StateEstimator)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thenar.core.arrays import Array, cross
-from thenar.kinematics.tree import placed
+from thenar.kinematics.tree import transform_points
 from thenar.robots.hand_model import HandModel
 
 # The velocity ω × p + v of a point is this matrix, times (p, 1), times the twist (ω, v).
@@ -19,7 +19,7 @@ _BLOCKS[3, :, 3:] = np.eye(3)
 _POINT_ROWS = _BLOCKS.reshape(4, 18)
 
 
-class Placement(NamedTuple):
+class HandKinematics(NamedTuple):
     """The forward kinematics of a batch of poses."""
 
     points: Array
@@ -30,7 +30,7 @@ class Placement(NamedTuple):
     """Each link's twist (ω, v) per unit actuator speed, shape (batch, links, 6, actuators)."""
 
 
-class HandSlopes:
+class HandJacobians:
     """Computes a `HandModel`'s points, gaps and Jacobians for poses (batch, actuators)."""
 
     def __init__(self, model: HandModel) -> None:
@@ -46,26 +46,28 @@ class HandSlopes:
         """Maps end points to each pair's two axes and their offset, shape (pairs, 3, ends)."""
         self._starts = 2 * first
 
-    def place(self, poses: Array) -> Placement:
+    def place(self, poses: Array) -> HandKinematics:
         """Runs the forward kinematics, whose result the other methods take."""
         tree, motion = self._model.tree, self._model.motion
         positions, rotations = frames = tree.frames(motion.joints(poses))
-        points = placed(frames, self._links, self._offsets)
+        points = transform_points(frames, self._links, self._offsets)
         axes = (rotations[:, 1:] @ tree.axes[..., None])[..., 0]
         twists = np.concatenate([axes, cross(positions[:, 1:], axes)], axis=-1)
         if tree.sliding is not None:
             slides = np.concatenate([0 * axes, axes], axis=-1)
             twists = np.where(tree.sliding[:, None], slides, twists)
         by_actuator = twists[..., None] * motion.jacobian(poses)[..., None, :]
-        carried = tree.carries @ by_actuator.reshape(*twists.shape[:2], -1)
-        return Placement(points[:, :26], points[:, 26:], carried.reshape(*carried.shape[:2], 6, -1))
+        carried = tree.ancestor_mask @ by_actuator.reshape(*twists.shape[:2], -1)
+        return HandKinematics(
+            points[:, :26], points[:, 26:], carried.reshape(*carried.shape[:2], 6, -1)
+        )
 
-    def point_jacobian(self, at: Placement) -> Array:
+    def point_jacobian(self, at: HandKinematics) -> Array:
         """Returns the Jacobian of `at.points`, shape (batch, 26, 3, actuators)."""
         rows = (at.points @ _POINT_ROWS[:3] + _POINT_ROWS[3]).reshape(-1, 26, 3, 6)
         return np.asarray(rows @ at.twists.take(self._tracked, 1))
 
-    def gaps(self, at: Placement) -> tuple[Array, Array]:
+    def gaps(self, at: HandKinematics) -> tuple[Array, Array]:
         """Returns `HandModel.gaps` (batch, pairs) and its Jacobian (batch, pairs, actuators)."""
         count = len(at.ends)
         segments = (self._segments.reshape(-1, at.ends.shape[1]) @ at.ends).reshape(count, -1, 3, 3)
