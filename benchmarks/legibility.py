@@ -17,7 +17,7 @@ from scipy.spatial.distance import cdist, pdist
 import thenar
 from thenar.core.arrays import unit
 from thenar.signs import Alphabet, spell
-from thenar.signs.fitting.examples import held_frames
+from thenar.signs.fitting.examples import sign_frames
 from thenar.signs.fitting.fit import fit_alphabet
 from thenar.signs.fitting.handshapes import load_handshapes
 from thenar.teleop import Retargeter
@@ -38,7 +38,7 @@ FRAMES = 12
 
 def examples(takes, most=FRAMES):
     """Hands (n, 21, 3) in the palm's frame, and their signs."""
-    frames = [held_frames(take) for take in takes]
+    frames = [sign_frames(take) for take in takes]
     frames = [own[:: max(len(own) // most, 1)][:most] for own in frames]
     signs = [take.sign for take, own in zip(takes, frames, strict=True) for _ in own]
     return in_palm_frame(np.concatenate(frames)), np.array([s.translate(SAME_SHAPE) for s in signs])
@@ -76,7 +76,7 @@ def misread(reader, hands):
 
 
 def middle_frames(takes):
-    return {take.sign: (own := held_frames(take))[len(own) // 2] for take in takes}
+    return {take.sign: (own := sign_frames(take))[len(own) // 2] for take in takes}
 
 
 def stored(robot, alphabet, text=STILL):

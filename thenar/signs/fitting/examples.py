@@ -67,7 +67,7 @@ def same_kind(first: str, second: str) -> bool:
 
 def sign_frames(take: Take) -> Array:
     """The frames (n, 21, 3) of a take that show its sign."""
-    return take.hands[sign_frames(take.hands, take.times)] if take.clip else take.hands
+    return take.hands[held_frames(take.hands, take.times)] if take.clip else take.hands
 
 
 def gather_examples(takes: Sequence[Take]) -> dict[str, dict[str, Array]]:
