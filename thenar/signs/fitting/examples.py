@@ -13,7 +13,7 @@ from thenar.core.errors import InvalidValueError, unknown_choice
 from thenar.core.tables.names import counted
 from thenar.signs.alphabet import upper
 from thenar.signs.fitting.likeness import Examples, mean_shape
-from thenar.signs.motion import shape_distances
+from thenar.signs.motion import held_frames, shape_distances
 from thenar.teleop.landmarks import in_palm_frame
 from thenar.teleop.readers.labelled import Take
 from thenar.teleop.readers.labels import MAX_SIGNS
