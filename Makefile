@@ -1,6 +1,13 @@
 PYTHON ?= python3
 BIN = .venv/bin
-PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal
+TOO_OLD = Thenar needs Python 3.11 or later. Try make PYTHON=python3.11, or conda as in docs/install.md
+
+# Says where PyBullet will come from before pip starts, and stops if compiling it would fail.
+define VENV
+@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "$(TOO_OLD)")'
+@$(PYTHON) tools/make_venv.py .venv $(if $(filter yes,$(COMPILE)),--compile)
+endef
 
 .PHONY: demo test test-slow test-exhaustive lint site
 
@@ -26,19 +33,17 @@ lint: .venv/dev
 site: .venv/dev
 	$(BIN)/mkdocs build --strict
 
-$(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Thenar needs Python 3.11 or later. Try: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-
-.venv/core: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+.venv/core: pyproject.toml
+	$(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[dev]"
-	touch $@
+.venv/dev: pyproject.toml
+	$(VENV)
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch .venv/core $@
 
 .venv/slow: .venv/dev
-	$(BIN)/pip install --quiet torch==2.13.0
-	$(BIN)/pip install --quiet --editable ".[train,ray,studio,ros-test,browser-test]"
+	$(BIN)/python -m pip install --quiet torch==2.13.0
+	$(BIN)/python -m pip install --quiet --editable ".[train,ray,studio,ros-test,browser-test]"
 	touch $@

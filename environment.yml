@@ -13,7 +13,7 @@ dependencies:
   - python=3.13
   - pip
   - mapbox_earcut>=1.0.2
-  - matplotlib-base>=3.8
+  - matplotlib-base>=3.8.4
   - msgspec>=0.19
   - numpy>=2.0
   - pillow>=10.1

@@ -11,6 +11,7 @@ import pytest
 from hypothesis import settings
 
 import thenar
+from tests.not_run import NotRun
 from thenar.cli import main
 from thenar.hw_bridge.arduino.emulator import Emulator
 from thenar.hw_bridge.arduino.pseudo_port import PseudoPort
@@ -22,6 +23,10 @@ collect_ignore = ["field"]  # users' files, among them a scene that must be refu
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    config.pluginmanager.register(NotRun())
 
 
 def pytest_runtest_setup(item):
