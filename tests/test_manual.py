@@ -30,6 +30,7 @@ from tools.manual import PAGES, ROOT, TUTORIALS, blocks
 AS_PRINTED = bool(os.environ.get("AS_PRINTED"))
 # tests/core/test_workers.py runs the cluster's commands, and tests/hw_bridge/test_ros.py the node.
 ONLY_PARSED = re.compile(r"/dev/tty|thenar hw (flash|doctor|calibrate|ros)|--workers ray|--gui")
+ON_A_BOARD = r'(?<=backend.serial:)/dev/tty\w+|(?<=backend="serial:)/dev/tty\w+'
 SHORTER = {
     "evaluate": "--episodes 1",
     "record": "--episodes 1",
@@ -102,7 +103,7 @@ def test_toml_snippets_load(page, folder, cli):
 )
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @pages_with("sh", "python")
-def test_commands_and_python_snippets_run(page, folder, cli, monkeypatch, toolchain):
+def test_commands_and_python_snippets_run(page, folder, cli, monkeypatch, plug_in):
     monkeypatch.setattr("thenar.studio.app.Studio.run", lambda studio: studio.session.close())
     if not AS_PRINTED:
         short = {"rollout": 32, "batch": 32, "clones_routes": False, "teaching_frames": 100}
@@ -112,7 +113,7 @@ def test_commands_and_python_snippets_run(page, folder, cli, monkeypatch, toolch
             lambda *given: replace(ppo_config(*given), **short),
         )
     for block in blocks(page):
-        text = re.sub(r'(backend[= ]"?)serial:/dev/tty\w+', r"\1emulator", block.text)
+        text = re.sub(ON_A_BOARD, lambda _: plug_in().path, block.text)
         if block.file_name:
             Path(block.file_name).write_text(text, "utf-8")
         elif block.language == "python":

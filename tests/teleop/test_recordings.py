@@ -14,7 +14,6 @@ from thenar.robots.hand_model import HandModel
 from thenar.teleop import Retargeter, read_recording
 from thenar.teleop.landmarks import bones, log_ratios, median_error, sample
 from thenar.teleop.readers.formats import read_contents
-from thenar.teleop.readers.point_names import POINT_NAMES
 
 HANDS = HandModel(load_robot()).landmarks(np.linspace(0, 0.6, 4)[:, None] * np.ones(8)).round(5)
 NAMES = [f"{axis}{point}" for point in range(21) for axis in "xyz"]
@@ -159,6 +158,15 @@ def points(hand):
 
 FLAT, INDEX = HANDS.reshape(4, 63), np.arange(4)
 GONE = np.zeros((4, 63))
+POINT_NAMES = [
+    "wrist",
+    *(f"thumb_{joint}" for joint in ("cmc", "mcp", "ip", "tip")),
+    *(
+        f"{finger}_{joint}"
+        for finger in ("index", "middle", "ring", "pinky")
+        for joint in ("mcp", "pip", "dip", "tip")
+    ),
+]
 WORDS = [f"{name.upper()}.{axis}" for name in POINT_NAMES for axis in "xyz"]
 FORMS = {
     "from 1.csv": csv(FLAT, [f"lm_{point}_{axis}" for point in range(1, 22) for axis in "xyz"]),

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from thenar.core.arrays import Array
+from thenar.robots.anatomy import DIGITS
 from thenar.robots.assembly import Actuator, Assembly, Joint
-from thenar.robots.builtin.hand_links import FINGERS, HandGeometry
+from thenar.robots.builtin.hand_links import HandGeometry
 from thenar.robots.builtin.left_out import without_servos
 from thenar.robots.builtin.servo_digits import dexterous_digit, four_joint_thumb, geared_digit
 from thenar.robots.builtin.tendon_digits import inmoov_digit, tendon_digit
@@ -35,11 +36,11 @@ _ORDER = ("flexion", "curl", "tip_curl", "abduction", "fold")
 def build_hand(hand: Hand, side: Side, servo: Servo, mounting: Joint) -> Assembly:
     """Builds a hand with its palm on `mounting`. The flexion actuators come first."""
     geometry = HandGeometry(hand.scaled(), side)
-    joined = [("palm", f"{name}_proximal") for name in FINGERS]
+    joined = [("palm", f"{name}_proximal") for name in DIGITS]
     joined += [(f"{name}_metacarpal", f"{name}_proximal") for name in geometry.hinges]
     joined += [("ring_metacarpal", "pinky_metacarpal"), ("palm", "pinky_metacarpal")]
     palm = Assembly((geometry.palm(mounting),), landmarks=(geometry.heel,))
-    whole = Assembly.of([palm, *(_DIGITS[hand.model](geometry, name, servo) for name in FINGERS)])
+    whole = Assembly.of([palm, *(_DIGITS[hand.model](geometry, name, servo) for name in DIGITS)])
     whole = without_servos(whole, hand)
     parents = {(link.joint.parent, link.name) for link in whole.links if link.joint}
     return replace(
@@ -59,7 +60,7 @@ def grasp_centre(hand: Hand, side: Side) -> Array:
 def default_tip_links(robot: RobotDescription) -> frozenset[str]:
     """Returns the distal links that have the default fingertip, which a capsule fits well."""
     hand = robot.dimensions.hand
-    return frozenset(f"{name}_distal" for name in FINGERS if hand and not getattr(hand, name).tip)
+    return frozenset(f"{name}_distal" for name in DIGITS if hand and not getattr(hand, name).tip)
 
 
 def _actuator_order(actuator: Actuator) -> int:

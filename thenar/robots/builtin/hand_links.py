@@ -8,13 +8,13 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from thenar.core.arrays import Array, Vector, unit, vector
+from thenar.robots.anatomy import DIGITS
 from thenar.robots.assembly import ORIGIN, Joint, Link, Part, Point
 from thenar.robots.builtin import hand_shapes as shapes
 from thenar.robots.dimensions import Finger, Hand, Side
 from thenar.robots.materials import PLA, PLA_DARK, PLA_SHELL, RUBBER
 from thenar.robots.solids import RoundedHull, Tip
 
-FINGERS = ("thumb", "index", "middle", "ring", "pinky")
 PHALANGES = ("proximal", "middle", "distal")
 
 # The thumb's mounting is not published. These were fitted so that its two motors follow the
@@ -52,12 +52,12 @@ class HandGeometry:
 
     @cached_property
     def knuckles(self) -> dict[str, Array]:
-        return {name: np.array(self.finger(name).knuckle_mm) / 1000 for name in FINGERS}
+        return {name: np.array(self.finger(name).knuckle_mm) / 1000 for name in DIGITS}
 
     @cached_property
     def hinges(self) -> dict[str, Array]:
         """The positions of the hinges at which the palm folds, under ring and pinky."""
-        return dict(zip(FINGERS[3:], shapes.palm_hinges(*self._outline), strict=True))
+        return dict(zip(DIGITS[3:], shapes.palm_hinges(*self._outline), strict=True))
 
     @property
     def heel(self) -> Point:

@@ -1,6 +1,6 @@
 """The built-in robots by name, and each hand's grip."""
 
-from thenar.robots.builtin.hand_links import FINGERS
+from thenar.robots.anatomy import DIGITS
 from thenar.robots.builtin.hand_sizes import DEXTEROUS, GROUP_DRIVE, INMOOV, THUMB4
 from thenar.robots.dimensions import Dimensions, Hand, HandKind, Stewart, ThreeFinger, Wrist
 from thenar.robots.servos import Servo
@@ -35,8 +35,8 @@ GRIPS_DEG: dict[HandKind, dict[str, tuple[float, float]]] = {
         "thumb_flexion": (-15, 40),
         "thumb_curl": (0, 45),
         "thumb_tip_curl": (0, 45),
-        **{f"{finger}_flexion": (0, 85) for finger in FINGERS[1:]},
-        **{f"{finger}_curl": (0, 60) for finger in FINGERS[1:]},
+        **{f"{finger}_flexion": (0, 85) for finger in DIGITS[1:]},
+        **{f"{finger}_curl": (0, 60) for finger in DIGITS[1:]},
     },
 }
 """Actuator angles in the open and the closed grip.

@@ -12,7 +12,7 @@ from thenar.core.documents import convert, read_document, write_document
 from thenar.core.errors import InvalidValueError, unknown_choice
 from thenar.core.files import PathLike, config_folder
 from thenar.kinematics.four_bar import four_bar_angle
-from thenar.robots.builtin.hand_links import FINGERS
+from thenar.robots.anatomy import DIGITS
 
 SUPPLY = 5.0
 POT_TRAVEL = math.radians(90.0)
@@ -69,9 +69,9 @@ class Profile(Struct, frozen=True):
             first, last = getattr(self, name)
             if abs(last - first) < 5:
                 raise ValueError(f"{name} spans {abs(last - first):.1f}°, and needs 5° or more")
-        if len(self.glove_volts) != len(FINGERS):
+        if len(self.glove_volts) != len(DIGITS):
             raise ValueError("glove_volts needs five pairs, from thumb to pinky")
-        for finger, (straight, bent) in zip(FINGERS, self.glove_volts, strict=True):
+        for finger, (straight, bent) in zip(DIGITS, self.glove_volts, strict=True):
             if abs(bent - straight) < 0.1:
                 raise ValueError(f"the {finger}'s glove_volts differ by less than 0.1 V")
 

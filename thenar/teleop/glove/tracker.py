@@ -9,7 +9,7 @@ from thenar.core.arrays import Array, finite
 from thenar.kinematics import RadialProjection
 from thenar.kinematics.thumbs import QUARTER
 from thenar.robots import load_robot
-from thenar.robots.builtin.hand_links import FINGERS
+from thenar.robots.anatomy import DIGITS
 from thenar.robots.catalog import RobotLike
 from thenar.robots.hand_model import HandModel
 from thenar.teleop.glove.profiles import SUPPLY, ProfileLike, load_profile
@@ -19,7 +19,7 @@ from thenar.teleop.live import TrackingLostError
 WIRES = (
     "the flexion potentiometer",
     "the abduction potentiometer",
-    *(f"the {finger}'s flex sensor" for finger in FINGERS),
+    *(f"the {finger}'s flex sensor" for finger in DIGITS),
 )
 """The sensors on the analog inputs A0 to A6."""
 MARGIN = 0.4

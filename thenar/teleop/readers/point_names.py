@@ -5,15 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 
 from thenar.core.tables.names import words
 
-POINT_NAMES = [
-    "wrist",
-    *(f"thumb_{joint}" for joint in ("cmc", "mcp", "ip", "tip")),
-    *(
-        f"{finger}_{joint}"
-        for finger in ("index", "middle", "ring", "pinky")
-        for joint in ("mcp", "pip", "dip", "tip")
-    ),
-]
 NOT_A_HAND = re.compile(r"face|pose|body|lips?|eyes?|mouth", re.IGNORECASE)
 
 _DIGITS = {"thumb": 0, "index": 1, "fore": 1, "middle": 2, "ring": 3, "pinky": 4, "little": 4}
