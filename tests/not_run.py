@@ -6,14 +6,18 @@ from collections import Counter, defaultdict
 import pytest
 
 ARDUINO = "apt install arduino-core-avr arduino-builder libsimavr-dev libelf-dev gcc g++"
-# What to do about a skip, by a pattern in its reason. Extras that a reason names are added.
+# The extra that provides each module that a skip's reason may name.
+EXTRAS = {
+    "stable_baselines3|minari": "train",
+    "'mujoco'": "mujoco",
+    r"\bray\b": "ray",
+    "viser": "studio",
+    "playwright": "browser-test",
+    "scservo_sdk|dynamixel_sdk": "servos",
+    "griffe": "docs",
+}
+# What else to do about a skip, by a pattern in its reason.
 REMEDIES = {
-    r"stable_baselines3|minari": '.venv/bin/pip install ".[train]"',
-    r"'mujoco'": '.venv/bin/pip install ".[mujoco]"',
-    r"\bray\b": '.venv/bin/pip install ".[ray]"',
-    r"viser": '.venv/bin/pip install ".[studio]"',
-    r"playwright": '.venv/bin/pip install ".[browser-test]"',
-    r"the extras": '.venv/bin/pip install ".[train,studio]"',
     r"chromium": "apt install chromium",
     r"Xvfb": "apt install xvfb xauth libgl1 libgl1-mesa-dri libglx-mesa0",
     r"unshare": "apt install util-linux iproute2",
@@ -34,11 +38,12 @@ SUITES = {
 
 
 def remedies(reason):
-    extras = [
-        f'.venv/bin/pip install ".[{extra}]"'
-        for extra in re.findall(r"the ([\w-]+) extra\b", reason)
-    ]
-    return extras + [remedy for pattern, remedy in REMEDIES.items() if re.search(pattern, reason)]
+    """The commands that install what a skip's reason asks for."""
+    named = re.search(r"the ([\w-]+(?:(?:, | and )[\w-]+)*) extras?\b", reason)
+    extras = re.split(", | and ", named[1]) if named else []
+    extras += [extra for pattern, extra in EXTRAS.items() if re.search(pattern, reason)]
+    pip = [f'.venv/bin/pip install ".[{",".join(extras)}]"'] if extras else []
+    return pip + [remedy for pattern, remedy in REMEDIES.items() if re.search(pattern, reason)]
 
 
 def _tests(count):

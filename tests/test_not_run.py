@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.not_run import NotRun
+from tests.not_run import NotRun, remedies
 
 ROOT = Path(__file__).parents[1]
 CONFTEST = """
@@ -68,6 +68,21 @@ def test_a_quick_run_ends_with_what_it_did_not_run_and_what_to_install(summary, 
     command, packages = after("Left out the slow suite, 3 tests")
     assert "make test-slow" in command and "libsimavr-dev" in packages
     assert "make test-exhaustive" in after("Left out the exhaustive suite, 1 test")[0]
+
+
+@pytest.mark.parametrize(
+    ("reason", "extras", "package"),
+    [
+        ("needs the train and studio extras", "train,studio", None),
+        ("needs the ros-test extra", "ros-test", None),
+        ("needs ray, unshare and ip", "ray", "iproute2"),
+        ("needs viser, playwright and chromium", "studio,browser-test", "chromium"),
+    ],
+)
+def test_a_reason_that_names_several_things_gets_them_all(reason, extras, package):
+    pip, *apt = remedies(reason)
+    assert pip == f'.venv/bin/pip install ".[{extras}]"'
+    assert [line.split()[-1] for line in apt] == ([package] if package else [])
 
 
 def test_this_suite_uses_the_plugin(pytestconfig):
