@@ -31,7 +31,7 @@ lint: .venv/dev
 	$(BIN)/python -m tools.lint_docstrings
 
 site: .venv/dev
-	$(BIN)/mkdocs build --strict
+	$(BIN)/python -m tools.build_site
 
 .venv/core: pyproject.toml
 	$(VENV)

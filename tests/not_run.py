@@ -13,8 +13,6 @@ EXTRAS = {
     r"\bray\b": "ray",
     "viser": "studio",
     "playwright": "browser-test",
-    "scservo_sdk|dynamixel_sdk": "servos",
-    "griffe": "docs",
 }
 # What else to do about a skip, by a pattern in its reason.
 REMEDIES = {
