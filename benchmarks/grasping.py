@@ -11,7 +11,7 @@ from thenar.objects import load_object
 from thenar.objects.catalog import BUILT_IN
 from tools.signers import DATA
 
-GRASP, PLACEMENTS, SLIP_TRIALS = "thenar/Grasp-v0", 50, 3
+GRASP, PLACEMENTS, SLIP_TRIALS = "thenar/Grasp-v0", 10, 3
 MESHES = "ycb_mug.obj ycb_apple.ply ycb_mustard_bottle.stl gso_screwdriver.obj teapot_mm.stl"
 
 

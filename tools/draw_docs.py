@@ -2,7 +2,7 @@
 
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache, partial
 from pathlib import Path
 from shutil import copyfile, which
@@ -139,17 +139,19 @@ def copy_from_tutorial(tutorial, name, path):
 
 def draw_studio(path):
     command = [sys.executable, "-m", "thenar", "studio", "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as studio:
-        with browser_page(1100, 620) as page:
-            page.goto(studio.stdout.readline().split()[-1] + "/?fixedDpr=1")
-            page.add_style_tag(content=".mantine-Notification-root { display: none }")
-            page.get_by_role("tab", name="Sign").click()
-            page.locator("xpath=//*[text()='Word']/following::input[1]").fill("y")
-            page.get_by_role("button", name="Sign it").click()
-            page.get_by_text("Signed y").wait_for()
-            page.get_by_role("tab", name="Move").click()
-            page.screenshot(path=path)
-        studio.terminate()
+    with ExitStack() as stack:
+        studio = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        stack.callback(studio.terminate)
+        page = stack.enter_context(browser_page(1100, 620))
+        page.set_default_timeout(120_000)  # the browser draws in software
+        page.goto(studio.stdout.readline().split()[-1] + "/?fixedDpr=1")
+        page.add_style_tag(content=".mantine-Notification-root { display: none }")
+        page.get_by_role("tab", name="Sign").click()
+        page.locator("xpath=//*[text()='Word']/following::input[1]").fill("y")
+        page.get_by_role("button", name="Sign it").click()
+        page.get_by_text("Signed y").wait_for()
+        page.get_by_role("tab", name="Move").click()
+        page.screenshot(path=path)
 
 
 def draw_camera(path):
