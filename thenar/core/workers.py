@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -14,6 +15,9 @@ from thenar.core.errors import InvalidValueError, ThenarError
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
+
+MAX_WINDOWS_WORKERS = 61
+"""On Windows, `ProcessPoolExecutor` refuses more."""
 
 Workers = int | str | None
 """A number of processes, None for one per core, or "ray" or "ray:ADDRESS" for a cluster."""
@@ -31,6 +35,8 @@ def map_jobs(
             f"workers is {workers!r}, and must be from 1 to 1024, ray, or ray:HOST:PORT"
         )
     count = min(int(text), len(jobs))
+    if sys.platform == "win32":
+        count = min(count, MAX_WINDOWS_WORKERS)
     return _in_processes(function, jobs, count) if count > 1 else map(function, jobs)
 
 

@@ -48,13 +48,13 @@ def _decompose(vertices: Array, faces: Indices, hull: Array) -> list[Array]:
     scale = np.ptp(vertices, axis=0).max()
     with tempfile.TemporaryDirectory() as folder:
         source, result = Path(folder, "mesh.obj"), Path(folder, "pieces.obj")
-        source.write_text(obj_text([(vertices / scale, faces)]))
+        source.write_text(obj_text([(vertices / scale, faces)]), "utf-8")
         for voxels, concavity in _SETTINGS:
             with silenced():
                 bullet().vhacd(
                     str(source), str(result), os.devnull, resolution=voxels, concavity=concavity
                 )
-            groups = ("\n" + result.read_text()).split("\no ")[1:] if result.exists() else []
+            groups = ("\n" + result.read_text("utf-8")).split("\no ")[1:] if result.exists() else []
             if len(groups) <= MAX_PIECES:
                 break
     pieces = []

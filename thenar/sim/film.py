@@ -107,7 +107,7 @@ def _font(size: int) -> ImageFont.FreeTypeFont:
     assert spec and spec.origin
     try:
         folder = Path(spec.origin).with_name("mpl-data") / "fonts" / "ttf"
-        return ImageFont.truetype(folder / "DejaVuSans-Bold.ttf", size)
+        return ImageFont.truetype(str(folder / "DejaVuSans-Bold.ttf"), size)
     except OSError:  # some distributions move Matplotlib's fonts
         font = ImageFont.load_default(size)
         assert isinstance(font, ImageFont.FreeTypeFont)

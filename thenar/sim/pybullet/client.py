@@ -23,13 +23,13 @@ def silenced() -> Iterator[None]:
             stream.flush()
     saved = {number: os.dup(number) for number in (1, 2)}
     try:
-        with open(os.devnull, "w") as sink:  # noqa: PTH123
+        with open(os.devnull, "wb") as sink:  # noqa: PTH123
             for number in saved:
                 os.dup2(sink.fileno(), number)
             yield
     finally:
-        with suppress(OSError, TypeError):  # Windows has no C library under this name
-            ctypes.CDLL(None).fflush(None)
+        with suppress(OSError):  # flush C's buffers now, or they would be printed later
+            ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
         for number, copy in saved.items():
             os.dup2(copy, number)
             os.close(copy)

@@ -136,5 +136,5 @@ def _unit_ball() -> str:
 
 def _file(obj: str, files: ExitStack) -> str:
     path = Path(files.enter_context(tempfile.TemporaryDirectory()), "shape.obj")
-    path.write_text(obj)
+    path.write_text(obj, "utf-8")
     return str(path)

@@ -14,6 +14,8 @@ _GRID = np.stack(np.meshgrid(_STEPS, _STEPS), axis=-1)
 
 def plot_workspaces(profile: Profile, path: PathLike) -> None:
     """Plot where the metacarpal and the robot's second link end, as positions and directions."""
+    from matplotlib.colors import to_rgba  # up to 3.9.0, ("C0", alpha) is not a colour
+
     first, second, third = np.divide(profile.lengths_mm, 1000).tolist()
     human, bounds = HumanThumb((first, second, third)), RadialProjection().bounds
     spans = np.radians(np.abs(np.diff([profile.flexion_deg, profile.abduction_deg])))[:, 0]
@@ -33,7 +35,7 @@ def plot_workspaces(profile: Profile, path: PathLike) -> None:
             abduction = np.degrees(np.arctan2(y, np.hypot(x, z)))
             edge = np.stack([flexion, abduction])
             rim = np.hstack([edge[:, 0], edge[:, :, -1], edge[:, -1, ::-1], edge[:, ::-1, 0]])
-            angles.fill(*rim, facecolor=(f"C{index}", 0.2), edgecolor=f"C{index}")
+            angles.fill(*rim, facecolor=to_rgba(f"C{index}", 0.2), edgecolor=f"C{index}")
         space.set(xlabel="x, mm", ylabel="y, mm", zlabel="z, mm", aspect="equal")
         space.view_init(15, 25)
         angles.set(xlabel="Flexion, °", ylabel="Abduction, °", title="Directions from the base")
