@@ -14,15 +14,15 @@ dependencies:
   - pip
   - mapbox_earcut>=1.0.2
   - matplotlib-base>=3.8.4
-  - msgspec>=0.19
+  - msgspec>=0.21
   - numpy>=2.0
   - pillow>=10.1
   - pybullet>=3.25
   - pyserial>=3.5
   - rich>=13
-  - scipy>=1.14
+  - scipy>=1.15
   - tomlkit>=0.13
   - trimesh>=4.6
-  - typer>=0.16
+  - typer>=0.19
   - pip:
-      - gymnasium>=1.1 # pure Python, and not on every conda-forge mirror for Python 3.13
+      - gymnasium>=1.2.2 # pure Python, and not on every conda-forge mirror for Python 3.13

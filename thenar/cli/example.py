@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from thenar.cli import options
-from thenar.cli.example_files import EXAMPLE_FILES
 from thenar.cli.guard import Arguments, Writes
 from thenar.core import file_kinds
 from thenar.core.errors import require_choice
@@ -15,6 +14,8 @@ from thenar.core.outputs import Output
 
 
 def _named_files(arguments: Arguments) -> list[Output]:
+    from thenar.cli.example_files import EXAMPLE_FILES
+
     for name in arguments.names or ():
         require_choice("example file", name, EXAMPLE_FILES)
     return [Output(Path(name), file_kinds.EXAMPLE) for name in arguments.names or ()]
@@ -32,6 +33,8 @@ def example(
 
     Example: thenar example hand.urdf mug.obj
     """
+    from thenar.cli.example_files import EXAMPLE_FILES
+
     contents = {name: EXAMPLE_FILES[name].content() for name in names or ()}
     for name, content in contents.items():
         with atomic_path(name) as temporary:

@@ -42,7 +42,7 @@ def follow(
     save_sign: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="Save the recording as a sign with this name, in --alphabet."
+            metavar="NAME", help="Add the recording to --alphabet, as a sign with this name."
         ),
     ] = None,
     moving: Annotated[

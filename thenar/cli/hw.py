@@ -122,10 +122,11 @@ def ros(
 
     Example: thenar hw ros --backend serial:/dev/ttyACM0
     """
-    from thenar.backends import connect
+    from thenar.backends import connect, robot_type
     from thenar.hw_bridge.ros import require_ros, run_node
 
-    require_ros()  # before connecting, which powers a real robot's servos
+    if robot_type(backend).real_time:
+        require_ros()  # before connecting, which powers a real robot's servos
     with connect(
         robot, backend, control=control, side=side, mount=mount, **engine_if(engine)
     ) as connected_robot:

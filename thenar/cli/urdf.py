@@ -36,8 +36,8 @@ def urdf(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="Write mesh paths as package://NAME/meshes/…, for RViz. NAME is the ROS package "
-            "that installs the folder, or PACKAGE/FOLDER.",
+            help="The ROS package that installs the folder, or PACKAGE/FOLDER. Mesh paths then "
+            "start with package://NAME/, which RViz needs.",
         ),
     ] = None,
 ) -> None:

@@ -40,7 +40,9 @@ def rates_to_angular_velocity(rpy: Array) -> Array:
 
 def rotation_between(start: Array, end: Array) -> Array:
     """The fixed-frame rotation vector that turns orientation `start` into `end`, both rpy."""
-    turn = matrix_from_rpy(end) @ np.swapaxes(matrix_from_rpy(start), -1, -2)
+    # Before 2.3, NumPy rounds a product of strided matrices differently in a batch and alone.
+    first, second = (np.ascontiguousarray(matrix_from_rpy(rpy)) for rpy in (start, end))
+    turn = second @ np.swapaxes(first, -1, -2)
     rotvec: Array = Rotation.from_matrix(turn.reshape(-1, 3, 3)).as_rotvec()
     return rotvec.reshape(turn.shape[:-1])
 
