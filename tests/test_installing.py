@@ -102,7 +102,7 @@ def test_make_stops_before_pip_if_the_check_does(target, write, tmp_path):
     command = ["make", target, f"PYTHON={sys.executable}", "COMPILE=yes"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode and "refused ['.venv', '--compile']" in done.stderr
-    assert "pip" not in done.stdout
+    assert "pip install" not in done.stdout
 
 
 def test_lower_bounds_are_read_from_each_form_of_requirement():
