@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import warnings
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -17,6 +18,13 @@ from thenar.core.workers import map_jobs
 def test_a_local_worker_that_dies_is_one_clear_error():
     with pytest.raises(ThenarError, match="worker process died"):
         list(map_jobs(os._exit, [1, 1], 2))
+
+
+def test_workers_warnings_are_raised_in_the_parent_in_order(capfd):
+    with pytest.warns(UserWarning) as raised:
+        list(map_jobs(warnings.warn, ["first", "second"], 2))
+    assert [str(each.message) for each in raised] == ["first", "second"]
+    assert capfd.readouterr().err == ""
 
 
 @pytest.fixture

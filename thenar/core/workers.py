@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -54,11 +55,14 @@ def _in_processes(
         _mask_interrupt("SIG_BLOCK")  # workers start in `submit`, and inherit this
         try:
             # Not `map`. It cancels futures on Ctrl-C, and Python 3.11's pool can then hang.
-            futures = deque(pool.submit(function, job) for job in jobs)
+            futures = deque(pool.submit(_with_warnings, function, job) for job in jobs)
         finally:
             _mask_interrupt("SIG_UNBLOCK")
         while futures:
-            yield futures.popleft().result()
+            result, raised = futures.popleft().result()
+            for category, message in raised:
+                warnings.warn(message, category, stacklevel=2)
+            yield result
     except BrokenProcessPool as error:
         raise ThenarError(
             "a worker process died. If memory ran out, use fewer. A script that starts workers "
@@ -66,6 +70,15 @@ def _in_processes(
         ) from error
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _with_warnings(
+    function: Callable[[Job], Result], job: Job
+) -> tuple[Result, list[tuple[type[Warning], str]]]:
+    """Runs a job in a worker, and returns its warnings for the parent to filter and show."""
+    with warnings.catch_warnings(record=True) as raised:
+        result = function(job)
+    return result, [(each.category, str(each.message)) for each in raised]
 
 
 def _die_on_interrupt() -> None:
