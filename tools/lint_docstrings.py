@@ -3,16 +3,21 @@
     python -m tools.lint_docstrings [PATH…]
 
 Public means the names in a package's ``__all__``, and their classes' methods with no underscore.
+The environments' keywords count too.
 Docstrings are read with Griffe, as the API reference reads them. A float must name its unit, or
 say that it has none, and an array must give its shape.
 """
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import griffe
+import gymnasium
+from gymnasium.envs.registration import load_env_creator
+
+from thenar.envs.settings import Settings
 
 UNIT = re.compile(
     r"\b((milli|centi)?(metre|second)s?|radians?|degrees?|newtons?|(kilo)?grams?|hertz|volts?"
@@ -25,6 +30,14 @@ SHAPE = re.compile(r"\([^()]*,[^()]*\)|\bshape", re.IGNORECASE)
 ARRAY = re.compile(r"\b(Array|ArrayLike|NDArray|ndarray)\b")
 FLOAT = re.compile(r"\bfloat\b")
 LISTS = (griffe.DocstringSectionParameters, griffe.DocstringSectionAttributes)
+
+
+def keyword_classes() -> dict[str, str]:
+    """The classes whose arguments are `gymnasium.make`'s keywords, by what they apply to."""
+    specs = [spec for spec in gymnasium.registry.values() if spec.namespace == "thenar"]
+    classes = {"every environment": Settings}
+    classes |= {spec.id: load_env_creator(spec.entry_point).task_type for spec in specs}
+    return {title: f"{each.__module__}.{each.__name__}" for title, each in classes.items()}
 
 
 def public_objects(package: griffe.Module) -> Iterator[griffe.Object]:
@@ -81,18 +94,22 @@ def problems(item: griffe.Object) -> Iterator[str]:
             yield f"gives no unit for `{name}`"
 
 
-def lint(root: Path, name: str = "thenar") -> list[str]:
-    """One line for each fault in the package `name`, which lies in the folder `root`."""
+def lint(root: Path, name: str, also: Iterable[str] = ()) -> list[str]:
+    """One line for each fault in the package `name`, which lies in the folder `root`.
+
+    `also` has the dotted paths of more objects to check.
+    """
     package = griffe.load(name, search_paths=[root], allow_inspection=False)
     return [
         f"{item.filepath.relative_to(root)}:{item.lineno}: {item.name} {problem}"
-        for item in public_objects(package)
+        for item in (*public_objects(package), *(package[path.partition(".")[2]] for path in also))
         for problem in problems(item)
     ]
 
 
 if __name__ == "__main__":
     wanted = tuple(sys.argv[1:]) or ""
-    faults = [line for line in lint(Path(__file__).parents[1]) if line.startswith(wanted)]
+    everywhere = lint(Path(__file__).parents[1], "thenar", keyword_classes().values())
+    faults = [line for line in everywhere if line.startswith(wanted)]
     print(*faults, f"{len(faults)} faults in the public docstrings", sep="\n")
     sys.exit(bool(faults))

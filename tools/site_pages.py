@@ -11,13 +11,11 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
 
-import gymnasium
 import typer
-from gymnasium.envs.registration import load_env_creator
 
 import thenar
 from thenar.cli import app
-from thenar.envs.settings import Settings
+from tools.lint_docstrings import keyword_classes
 from tools.manual import ROOT
 
 OUTSIDE_DOCS = {"README.md": "index.md", "CONTRIBUTING.md": "contributing.md"}
@@ -71,14 +69,11 @@ def _api_pages() -> dict[str, str]:
 
 
 def _environment_keywords() -> Iterator[str]:
-    """The text of the classes that take `gymnasium.make`'s keywords. They are not public."""
-    specs = [spec for spec in gymnasium.registry.values() if spec.namespace == "thenar"]
-    owners = {"every environment": Settings}
-    owners |= {spec.id: load_env_creator(spec.entry_point) for spec in specs}
-    for title, owner in owners.items():
-        yield f"## Keywords of {title}"
-        yield f"::: {owner.__module__}.{owner.__name__}"
-        yield "    options: {members: false, show_root_heading: false, show_root_toc_entry: false}"
+    """Only the docstrings of these classes are shown, as the classes themselves are not public."""
+    hidden = "members", "inherited_members", "show_root_heading", "show_root_toc_entry"
+    options = ", ".join(f"{option}: false" for option in hidden)
+    for title, path in keyword_classes().items():
+        yield f"## Keywords of {title}\n\n::: {path}\n    options: {{{options}}}"
 
 
 def _command_help(group: Any, words: str = "thenar") -> Iterator[str]:

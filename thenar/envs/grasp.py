@@ -75,7 +75,7 @@ class Grasp(Task):
         depth_source: On a real robot, a function that returns a depth image of shape
             (height, width), as float metres or integer millimetres, or points in the camera's frame
             in metres, shape (n, 3). With a colour image it returns ``(depth, colour)``.
-        **options: The keywords of every environment. See `Settings`.
+        **options: The keywords of every environment.
     """
 
     default_mount = "stewart"

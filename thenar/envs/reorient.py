@@ -54,7 +54,7 @@ class Reorient(Task):
         goals: Number of headings in an episode, from 1 to 100.
         object_pose: On a real robot, a function that returns the cube's position in metres, shape
             (3,), and its quaternion as x, y, z, w, shape (4,).
-        **options: The keywords of every environment. See `Settings`.
+        **options: The keywords of every environment.
     """
 
     default_robot = "dexterous"

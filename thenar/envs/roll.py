@@ -35,7 +35,7 @@ class Roll(Task):
         robot: The three-finger hand: a name, a robot file or a `RobotDescription`.
         object_pose: On a real robot, a function that returns the ball's position in metres, shape
             (3,), and its quaternion as x, y, z, w, shape (4,).
-        **options: The keywords of every environment. See `Settings`.
+        **options: The keywords of every environment.
     """
 
     default_robot = "three-finger"

@@ -36,7 +36,7 @@ class Sign(Task):
         side: "right" or "left".
         mount: What to mount the hand on: "wrist", "stewart", "both" or "stand".
         alphabet: An alphabet's name, an alphabet file or an `Alphabet`.
-        **options: The keywords of every environment. See `Settings`.
+        **options: The keywords of every environment.
     """
 
     reset_options = ("letter",)

@@ -33,7 +33,7 @@ class WristTrack(Task):
         robot: A robot with a wrist: a name, a robot file or a `RobotDescription`.
         side: "right" or "left", if the robot has a hand.
         mount: What to mount a hand on: "wrist", "stewart", "both" or "stand".
-        **options: The keywords of every environment. See `Settings`.
+        **options: The keywords of every environment.
     """
 
     default_robot = "wrist"
