@@ -3,35 +3,47 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.spatial.transform import Rotation
 
 import thenar
 from tests.driving import hold, in_pybullet
+from thenar.controllers.sites import SiteReader
 from thenar.sim import Ball
 from thenar.tasks import chopsticks, perform, scissors, scissors_model
+from thenar.tasks.chopsticks_control import APART, felt_gap
+from thenar.tasks.handover import Pose, link_pose
 from thenar.tasks.runner import task_robot
 
 
 @pytest.mark.slow
 def test_scissors_make_five_cuts_switched_by_touch(cli):
     result = cli("task", "scissors", "--seed", 1, "--json").json
-    assert result["states"] == ["start", "setup", "wait", *["hold", "close", "open", "move"] * 5]
+    cuts = ["hold", "close", "open", "move"] * 5
+    assert result["states"] == ["start", "setup", "wait", "centre", *cuts]
     assert (result["success"], result["cycles"]) == (True, 5)
     by_touch = {step["source"] for step in result["trace"] if " N" in step["event"]}
-    assert by_touch == {"wait", "hold", "close", "open"}
+    assert by_touch == {"wait", "centre", "hold", "close", "open"}
     assert result["cut_mm"] == pytest.approx(5.3 * 1000 * scissors.ADVANCE, rel=0.1)
 
 
 @pytest.mark.slow
 def test_chopsticks_lift_a_cube_with_nothing_but_contact_holding_them():
     with task_robot() as robot:
-        own, extra = in_pybullet(robot).client.getNumConstraints(), []
+        own, extra, misses = in_pybullet(robot).client.getNumConstraints(), [], []
 
         def count(state):
             if state == "close":
                 extra.append(set(robot.world.fixtures.held))
+                lower, upper = (
+                    Pose.of(robot.world, name).then((0, 0, 0.105)) for name in ("lower", "upper")
+                )
+                gap = link_pose(robot.world, "palm").rotation.inv().apply(upper[0] - lower[0])
+                felt = felt_gap(SiteReader(robot.description, robot.read()))
+                misses.append(abs((felt - gap) @ APART))
 
         result = perform("chopsticks", 1, robot, count)
-        assert (result.success, result.cycles, len(set(result.trace.states))) == (True, 5, 6)
+        assert (result.success, result.cycles, len(set(result.trace.states))) == (True, 5, 9)
+        assert np.median(misses) < 0.005  # a quarter of the tips' stroke
         assert "N more" in result.trace.transitions[-2].event
         assert set().union(*extra) == {"tray"}
         assert in_pybullet(robot).client.getNumConstraints() == own + 1
@@ -51,6 +63,13 @@ def test_a_sheet_that_is_too_tough_stops_the_blades(monkeypatch):
     monkeypatch.setattr(scissors, "TOUGHNESS", (30, 30))
     result = perform("scissors")
     assert (result.success, result.cycles) == (False, 0)
+
+
+def test_the_operator_is_up_to_3_mm_and_3_degrees_off_on_each_axis():
+    random, nominal = np.random.default_rng(0), Pose(np.zeros(3), Rotation.identity())
+    poses = [nominal.perturbed(random) for _ in range(300)]
+    errors = [[*1000 * pose.position, *pose.rotation.as_rotvec(degrees=True)] for pose in poses]
+    assert_allclose([np.min(errors, axis=0), np.max(errors, axis=0)], [[-3] * 6, [3] * 6], atol=0.1)
 
 
 def test_a_fixture_carries_an_object_until_it_lets_go_and_a_snapshot_keeps_it(robot):
@@ -78,7 +97,7 @@ def test_the_scissors_hinge_is_free_but_for_its_brake(robot, brake, angle):
     assert robot.world.fixtures.hinge("scissors") == pytest.approx(angle, abs=np.radians(0.5))
 
 
-def test_the_command_draws_a_network_and_refuses_an_unknown_one(cli):
+def test_the_command_draws_a_state_machine_and_refuses_an_unknown_one(cli):
     assert cli("task", "chopsticks", "--diagram").out.startswith("stateDiagram-v2\n")
     refused = cli("task", "scisors")
     assert (refused.code, "Did you mean 'scissors'" in refused.err) == (2, True)

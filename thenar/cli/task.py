@@ -32,7 +32,7 @@ def task(
     require_choice("task", name, TASKS)
     if diagram:
         options.refuse_unused("--diagram prints text and runs nothing", out=out, gui=gui, json=json)
-        typer.echo(TASKS[name].network.mermaid(), nl=False)
+        typer.echo(TASKS[name].machine.mermaid(), nl=False)
         return
     with task_robot(gui=gui, engine=engine) as robot:
         film = Film(robot.world, out) if out else None

@@ -78,10 +78,10 @@ def perform(
     task = TASKS[name](connected("robot", robot), np.random.default_rng(seed))
 
     def after_step(state: str) -> None:
-        task.on_frame(state)
+        task.after_step(state)
         if on_frame:
             on_frame(state)
 
-    trace = task.network.run(robot, locked=task.locked, on_frame=after_step)
-    worked, cycles, figures = task.verdict()
+    trace = task.machine.run(robot, locked=task.locked, on_frame=after_step)
+    worked, cycles, figures = task.score()
     return Performance(trace.success and worked, cycles, trace, figures)

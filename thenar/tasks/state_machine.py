@@ -39,6 +39,23 @@ class State:
             raise argument_error("on", on, _EVENTS) from None
 
 
+class FeedbackState(State):
+    """A state whose references are worked out again from the readings before each control step.
+
+    Each reference starts afresh at every step. That suits `Velocity`, but not a `Force`'s ramp.
+
+    Args:
+        law: Takes the latest readings, and returns the references for the next control step.
+        on: As for `State`.
+    """
+
+    def __init__(
+        self, law: Callable[[EventContext], Iterable[Reference]], *, on: Mapping[Event, str]
+    ) -> None:
+        super().__init__(on=on)
+        self.law = law
+
+
 @dataclass(frozen=True)
 class Transition:
     """One change of state in a run.
@@ -128,7 +145,8 @@ class StateMachine:
         now = EventContext(robot.description, state, state, 0.0, 0.0, dict.fromkeys(self.states, 0))
         for name, each in self.states.items():
             with _in_state(name):
-                controller.follow(*each.references)
+                feedback = each.law(now) if isinstance(each, FeedbackState) else ()
+                controller.follow(*each.references, *feedback)
                 controller.step(state)
                 for event in each.on:
                     event.fired(now)
@@ -159,15 +177,19 @@ class StateMachine:
         visits, transitions = dict.fromkeys(self.states, 0), list[Transition]()
         name, entry_step, state = next(iter(self.states)), 0, robot.read()
         for step in range(1, round(seconds / CONTROL_DT) + 1):
+            current = self.states[name]
             if step == entry_step + 1:
                 visits[name], entered = visits[name] + 1, state
-                controller.follow(*self.states[name].references)
+                now = EventContext(robot.description, state, entered, 0.0, controller.error, visits)
+                controller.follow(*current.references)
+            if isinstance(current, FeedbackState):
+                controller.follow(*current.law(now))
             robot.send(robot.actions.from_task(controller.step(state)))
             if on_frame:
                 on_frame(name)
             state, elapsed = robot.read(), (step - entry_step) * CONTROL_DT
             now = EventContext(robot.description, state, entered, elapsed, controller.error, visits)
-            for event, target in self.states[name].on.items():
+            for event, target in current.on.items():
                 if event.fired(now):
                     transitions.append(Transition(step * CONTROL_DT, name, str(event), target))
                     name, entry_step = target, step
