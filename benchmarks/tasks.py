@@ -1,6 +1,6 @@
 """How often each of the paper's tasks succeeds: ``python -m benchmarks.tasks [COUNT [NAME…]]``.
 
-Runs COUNT seeds (40 by default) from 100. Keep those unseen: tune on seeds from 1000 up.
+Runs COUNT seeds (30 by default) from 100. Keep those unseen: tune on seeds from 1000 up.
 """
 
 import sys
@@ -16,7 +16,7 @@ from thenar.tasks.runner import TASKS, perform
 FIRST_SEED = 100
 
 if __name__ == "__main__":
-    count, *names = sys.argv[1:] or ["40"]
+    count, *names = sys.argv[1:] or ["30"]
     seeds = range(FIRST_SEED, FIRST_SEED + int(count))
     print(
         f"PyBullet {version('pybullet')}, seeds {seeds[0]} to {seeds[-1]}, handed over up to "

@@ -7,7 +7,7 @@ from thenar.tasks import ReachedToForce, State, StateMachine, TimeUp, Visited
 
 pad = Site("index_distal", "pad")
 forward = Velocity(pad, (0.04, 0, -0.01))
-network = StateMachine(
+machine = StateMachine(
     ready=State(Posture(0.4, index_flexion=0.2, index_curl=0.4), on={TimeUp(0.5): "feel"}),
     feel=State(forward, on={ReachedToForce(pad, 0.2): "press", TimeUp(0.5): "recover"}),
     recover=State(
@@ -24,9 +24,9 @@ network = StateMachine(
 def press(button):
     with thenar.connect("dexterous", skin=True) as robot:
         robot.world.add("button", Ball(0.008), button)
-        return network.run(robot)
+        return machine.run(robot)
 
 
 if __name__ == "__main__":
     print(press(button=(0.055, 0.056, 0.315)))  # to one side, so that the first try misses
-    print(network.mermaid())
+    print(machine.mermaid())

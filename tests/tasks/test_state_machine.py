@@ -103,7 +103,7 @@ def test_a_loop_leaves_a_trace_and_running_out_of_time_fails(hand):
         ({"a": State(on={"done": TimeUp(1)})}, "write it as"),
     ],
 )
-def test_a_network_that_cannot_work_is_refused(states, cause):
+def test_a_state_machine_that_cannot_work_is_refused(states, cause):
     with pytest.raises(thenar.ThenarError, match=cause):
         StateMachine(**states)
 

@@ -97,6 +97,19 @@ def test_the_scissors_hinge_is_free_but_for_its_brake(robot, brake, angle):
     assert robot.world.fixtures.hinge("scissors") == pytest.approx(angle, abs=np.radians(0.5))
 
 
+def test_the_slit_is_drawn_on_after_another_object_is_removed(robot):
+    world, pose = robot.world, Pose(np.array([0.3, 0, 0.5]), Rotation.identity())
+    world.add("scissors", scissors_model.scissors(), pose.position)
+    world.add("finger", Ball(0.01), (0.3, 0.3, 0.5))
+    sheet = scissors_model.Sheet(world, pose.then((0.1, 0, 0)), 2.0, 0.01)
+    sheet.cut = 0.005
+    sheet.resist()
+    world.remove("finger")
+    sheet.cut = 0.02
+    sheet.resist()
+    assert sum(name.startswith("slit") for name in world.objects) == 2
+
+
 def test_the_command_draws_a_state_machine_and_refuses_an_unknown_one(cli):
     assert cli("task", "chopsticks", "--diagram").out.startswith("stateDiagram-v2\n")
     refused = cli("task", "scisors")

@@ -107,9 +107,8 @@ class Sheet:
         if biting:
             self.cut = max(self.cut, float(along))
         elif self.cut > self._drawn + BITE:
-            self._show(
-                f"slit_{len(world.objects)}", (self._drawn, self.cut), (0.001, 0.003), (0.1,) * 3
-            )
+            name = f"slit_to_{1000 * self.cut:.1f}_mm"
+            self._show(name, (self._drawn, self.cut), (0.001, 0.003), (0.1,) * 3)
             self._drawn = self.cut
 
     def _show(

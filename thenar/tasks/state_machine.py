@@ -114,7 +114,9 @@ class StateMachine:
     def __init__(self, **states: State) -> None:
         self.states = states
         if not states or DONE in states or FAILED in states:
-            raise InvalidValueError(f"a network needs states, and none named {DONE} or {FAILED}")
+            raise InvalidValueError(
+                f"a state machine needs states, and none named {DONE} or {FAILED}"
+            )
         for name, state in states.items():
             with _in_state(name):
                 if not isinstance(state, State) or not all(isinstance(e, Event) for e in state.on):
