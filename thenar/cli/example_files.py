@@ -13,6 +13,8 @@ from thenar.core.arrays import Array
 TRACKER_NOISE = 0.0005
 """The standard deviation added to each landmark, in metres. Assumed."""
 FPS = 25
+LABELLED_STEPS = 16
+"""The control steps at the end of each hold that are labelled with its letter."""
 LANDMARK_COLUMNS = [f"{axis}{point}" for point in range(21) for axis in "xyz"]
 
 
@@ -60,14 +62,14 @@ def _signed(text: str) -> tuple[Array, list[str]]:
     from thenar.robots.description import CONTROL_DT
     from thenar.signs import spell
 
-    landmarks, letters, held_pictures = [], [], 8
+    landmarks, letters = [], []
     with connect("dexterous", fidelity="fast") as robot:
 
         def track(place: int, end_of_hold: bool) -> None:
             landmarks.append(robot.read().landmarks)
             letters.append("")
             if end_of_hold:
-                letters[-2 * held_pictures :] = text[place] * 2 * held_pictures
+                letters[-LABELLED_STEPS:] = [text[place]] * LABELLED_STEPS
 
         spell(robot, text, on_frame=track, on_shortfall=lambda _: None)
     stride = round(1 / (FPS * CONTROL_DT))
